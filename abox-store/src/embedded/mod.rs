@@ -1,0 +1,108 @@
+//! The embedded store: relations in memory, made durable by one SQLite file.
+
+mod dictionary;
+mod relation;
+mod sqlite;
+mod state;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
+use sqlite::File;
+use state::{Session, State};
+
+/// Knowledge bases in memory. A write makes a new state that shares what it did not touch, so
+/// readers neither wait nor see it half done.
+#[derive(Default)]
+pub struct EmbeddedStore {
+    /// `None` until the knowledge base is first read from the file.
+    states: Mutex<BTreeMap<String, Option<Arc<State>>>>,
+    /// Taken before `states`, by whoever takes both.
+    file: Option<Mutex<File>>,
+    writing: Mutex<BTreeSet<String>>,
+    write_ended: Condvar,
+}
+
+/// No lock here guards a value that a panic could leave half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl EmbeddedStore {
+    /// A store that keeps nothing when it is dropped.
+    pub fn in_memory() -> Self {
+        Self::default()
+    }
+
+    /// The store in `folder`, which is made if it is missing. One process at a time can have it.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let file = File::open(folder)?;
+        let states = file.names()?.into_iter().map(|name| (name, None)).collect();
+        Ok(Self { states: Mutex::new(states), file: Some(Mutex::new(file)), ..Self::default() })
+    }
+
+    fn state(&self, name: &str) -> Result<Option<Arc<State>>> {
+        let known = || lock(&self.states).get(name).cloned();
+        let (Some(None), Some(file)) = (known(), &self.file) else { return Ok(known().flatten()) };
+        let file = lock(file);
+        // Someone else may have read or dropped it meanwhile.
+        if let Some(None) = known() {
+            let state = Arc::new(file.load(name)?);
+            lock(&self.states).insert(name.to_owned(), Some(state));
+        }
+        Ok(known().flatten())
+    }
+
+    fn take_turn(&self, name: &str, meter: &Meter) -> Result<Turn<'_>> {
+        let mut writing = lock(&self.writing);
+        while !writing.insert(name.to_owned()) {
+            meter.check()?;
+            writing = self.write_ended.wait_timeout(writing, Duration::from_millis(100)).unwrap_or_else(PoisonError::into_inner).0;
+        }
+        Ok(Turn { store: self, name: name.to_owned() })
+    }
+}
+
+/// The sole right to write to one knowledge base.
+struct Turn<'a> {
+    store: &'a EmbeddedStore,
+    name: String,
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        lock(&self.store.writing).remove(&self.name);
+        self.store.write_ended.notify_all();
+    }
+}
+
+impl Store for EmbeddedStore {
+    fn list(&self) -> Result<Vec<String>> {
+        Ok(lock(&self.states).keys().cloned().collect())
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        let _turn = self.take_turn(name, &Meter::default())?;
+        let mut file = self.file.as_ref().map(lock);
+        file.as_mut().map(|file| file.remove(name)).transpose()?;
+        lock(&self.states).remove(name).map(drop).ok_or_else(|| StoreError::NotFound(name.to_owned()))
+    }
+
+    fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
+        let state = self.state(name)?.ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        Ok(Box::new(Session::new(state, meter, ())))
+    }
+
+    fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
+        let turn = self.take_turn(name, &meter)?;
+        let state = self.state(name)?.or_else(|| create.then(Arc::default)).ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        Ok(Box::new(Session::for_writing(state, meter, turn)))
+    }
+
+    fn ping(&self) -> Result<()> {
+        Ok(())
+    }
+}

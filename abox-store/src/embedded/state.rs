@@ -1,0 +1,181 @@
+//! One state of an embedded knowledge base, and reading and writing it.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::dictionary::Dictionary;
+use super::relation::Relation;
+use super::{Turn, lock};
+use crate::evaluate::{self, Links, Scan};
+use crate::plan::Column;
+use crate::{Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Row, Snapshot, StoreError, StoredFact, Table, Term, Transaction, new_stamp};
+
+const PAGE: usize = 10_000;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct State {
+    pub catalog: Arc<Catalog>,
+    pub tbox: Arc<str>,
+    pub dictionary: Dictionary,
+    /// By key. A predicate's id is its place here.
+    pub relations: IndexMap<Arc<str>, Arc<Relation>, FxBuildHasher>,
+}
+
+impl State {
+    /// Brings the catalog up to date with the relations.
+    pub fn recount(&mut self) {
+        let predicates = self.relations.iter().zip(0..).map(|((key, relation), id)| Predicate { id: PredicateId(id), key: key.to_string(), facts: relation.sorted(false).len() as u64 });
+        let catalog = Arc::make_mut(&mut self.catalog);
+        (catalog.predicates, catalog.stamp) = (predicates.filter(|predicate| predicate.facts > 0).collect(), new_stamp());
+    }
+
+    fn relation(&self, predicate: PredicateId) -> &Relation {
+        &self.relations[predicate.0 as usize]
+    }
+}
+
+impl Scan for State {
+    fn scan(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Links> {
+        let mut links = Vec::new();
+        columns.iter().for_each(|column| self.relation(column.predicate).runs(column.from_object, keys, |run| links.extend_from_slice(run)));
+        Ok(links)
+    }
+
+    fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>> {
+        let mut ids = Vec::new();
+        columns.iter().for_each(|column| self.relation(column.predicate).runs(column.from_object, keys, |run| ids.push(run[0].0)));
+        Ok(ids)
+    }
+}
+
+/// A state in use by one request. `W` is what a writer needs besides.
+pub(super) struct Session<W> {
+    state: Arc<State>,
+    meter: Arc<Meter>,
+    writer: W,
+}
+
+pub(super) struct Writer<'a> {
+    turn: Turn<'a>,
+    before: Arc<State>,
+    /// By predicate id.
+    pending: Vec<Change>,
+    /// What the flushes did, in order.
+    applied: Vec<(PredicateId, Change)>,
+}
+
+#[derive(Default)]
+pub(super) struct Change {
+    pub removed: Links,
+    pub added: Links,
+}
+
+impl<W> Session<W> {
+    pub fn new(state: Arc<State>, meter: Arc<Meter>, writer: W) -> Self {
+        Self { state, meter, writer }
+    }
+}
+
+impl<'a> Session<Writer<'a>> {
+    pub fn for_writing(state: Arc<State>, meter: Arc<Meter>, turn: Turn<'a>) -> Self {
+        Self::new(Arc::new(State::clone(&state)), meter, Writer { turn, before: state, pending: Vec::new(), applied: Vec::new() })
+    }
+
+    fn pending(&mut self, predicate: usize) -> &mut Change {
+        let pending = &mut self.writer.pending;
+        pending.resize_with(pending.len().max(predicate + 1), Change::default);
+        &mut pending[predicate]
+    }
+}
+
+impl<W> Snapshot for Session<W> {
+    fn catalog(&self) -> &Arc<Catalog> {
+        &self.state.catalog
+    }
+
+    fn meter(&self) -> &Arc<Meter> {
+        &self.meter
+    }
+
+    fn tbox(&self) -> Result<Arc<str>> {
+        Ok(Arc::clone(&self.state.tbox))
+    }
+
+    fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {
+        Ok(terms.iter().map(|term| self.state.dictionary.find(term)).collect())
+    }
+
+    fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
+        let term = |id: &Id| self.state.dictionary.term(id.number()).map(|term| Term { kind: term.kind, text: term.text.into_owned().into() });
+        ids.iter().map(term).collect::<Option<_>>().ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
+    }
+
+    fn select(&self, join: &Join) -> Result<Table> {
+        evaluate::select(&*self.state, &self.meter, join).inspect(|table| self.meter.record(table.len()))
+    }
+
+    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
+        self.meter.check()?;
+        let facts = self.state.relation(predicate).sorted(false);
+        Ok(facts[facts.partition_point(|&fact| Some(fact) <= last)..].iter().take(PAGE).copied().collect())
+    }
+}
+
+impl Transaction for Session<Writer<'_>> {
+    fn insert(&mut self, row: &Row<'_>) -> Result<()> {
+        let state = Arc::make_mut(&mut self.state);
+        let predicate = state.relations.get_index_of(row.predicate).unwrap_or_else(|| state.relations.insert_full(row.predicate.into(), Arc::default()).0);
+        let fact = (state.dictionary.intern(&row.subject), row.object.as_ref().map_or(Id::NONE, |object| state.dictionary.intern(object)));
+        self.pending(predicate).added.push(fact);
+        Ok(())
+    }
+
+    fn delete(&mut self, row: &Row<'_>) -> Result<()> {
+        let State { relations, dictionary, .. } = &*self.state;
+        let object = row.object.as_ref().map_or(Some(Id::NONE), |object| dictionary.find(object));
+        if let (Some(predicate), Some(subject), Some(object)) = (relations.get_index_of(row.predicate), dictionary.find(&row.subject), object) {
+            self.pending(predicate).removed.push((subject, object));
+        }
+        Ok(())
+    }
+
+    fn set_tbox(&mut self, tbox: &str) -> Result<()> {
+        Arc::make_mut(&mut self.state).tbox = tbox.into();
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
+        let (state, mut new) = (Arc::make_mut(&mut self.state), Some(Vec::new()));
+        for (mut change, id) in self.writer.pending.drain(..).zip(0..) {
+            let relation = &mut state.relations[id as usize];
+            for facts in [&mut change.removed, &mut change.added] {
+                facts.sort_unstable();
+                facts.dedup();
+            }
+            change.removed.retain(|fact| relation.contains(fact));
+            change.added.retain(|fact| !relation.contains(fact) || change.removed.binary_search(fact).is_ok());
+            if change.removed.is_empty() && change.added.is_empty() {
+                continue;
+            }
+            *relation = Arc::new(relation.changed(&change.removed, &change.added));
+            new = new.filter(|new| new.len() + change.added.len() <= MAX_REPORTED_FACTS);
+            new.iter_mut().for_each(|new| new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object))));
+            self.writer.applied.extend(self.writer.turn.store.file.is_some().then_some((PredicateId(id), change)));
+        }
+        state.recount();
+        Ok(new)
+    }
+
+    fn commit(self: Box<Self>, note: &str) -> Result<()> {
+        let (mut state, Writer { turn, before, applied, .. }) = (Arc::unwrap_or_clone(self.state), self.writer);
+        let catalog = Arc::make_mut(&mut state.catalog);
+        (catalog.version, catalog.note) = (catalog.version + 1, note.to_owned());
+        state.dictionary.seal();
+        let mut file = turn.store.file.as_ref().map(lock);
+        file.as_mut().map(|file| file.save(&turn.name, &before, &state, &applied)).transpose()?;
+        lock(&turn.store.states).insert(turn.name.clone(), Some(Arc::new(state)));
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! What can go wrong in a store.
+
+/// The result of a call to a store.
+pub type Result<T, E = StoreError> = std::result::Result<T, E>;
+
+/// A call to a store failed. A failed write has changed nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// No knowledge base has this name.
+    #[error("there is no knowledge base named {0:?}")]
+    NotFound(String),
+    /// The [`Meter`](crate::Meter) ended the work.
+    #[error("the work was stopped")]
+    Stopped,
+    /// The store cannot be reached now, or another process has it.
+    #[error("{0}")]
+    Unavailable(String),
+    /// Anything else.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Failed(format!("the embedded store failed: {error}"))
+    }
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        // Classes 08, 53 and 57: a lost connection, a lack of resources, a shutdown.
+        let is_transient = match &error {
+            sqlx::Error::Database(error) => error.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class))),
+            other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed),
+        };
+        if is_transient { Self::Unavailable(format!("PostgreSQL is not available: {error}")) } else { Self::Failed(format!("PostgreSQL failed: {error}")) }
+    }
+}

@@ -1,0 +1,245 @@
+//! Solves joins a set at a time, for a store that offers only scans.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::plan::{Column, PairsKind, SetKind, Step, sorted_set};
+use crate::{Id, Join, Meter, Pairs, Result, Set, Table, TermKind};
+
+/// Sorted, distinct pairs.
+pub(crate) type Links = Vec<(Id, Id)>;
+
+/// Access to stored relations. `keys` are sorted and distinct, and `None` means all.
+pub(crate) trait Scan {
+    /// The pairs that start at `keys`, in any order.
+    fn scan(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Links>;
+
+    /// Those of `keys` at which a pair starts, in any order.
+    fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>>;
+}
+
+/// An expression this large shares parts, whose pairs are then worth keeping.
+const MIN_SIZE_TO_KEEP: u64 = 16;
+
+pub(crate) fn select(source: &dyn Scan, meter: &Meter, join: &Join) -> Result<Table> {
+    if join.is_empty() {
+        return Ok(Table::new(join.output.len()));
+    }
+    let (evaluator, steps) = (Evaluator { source, meter, kept: RefCell::default() }, join.steps());
+    let (mut table, mut variables) = (Table::new(0), Vec::new());
+    table.push([]);
+    let places = |variables: &[usize], wanted: &[usize]| -> Vec<_> { wanted.iter().filter_map(|wanted| variables.iter().position(|variable| variable == wanted)).collect() };
+    for (number, step) in steps.iter().enumerate() {
+        let ends = step.variables();
+        table = evaluator.step(&table, step, &places(&variables, &ends))?;
+        variables.extend(Some(ends[1]).filter(|last| !variables.contains(last)));
+        let is_needed = |variable: &usize| join.output.contains(variable) || steps[number + 1..].iter().any(|later| later.variables().contains(variable));
+        let needed: Vec<_> = variables.iter().copied().filter(is_needed).collect();
+        if needed.len() < variables.len() {
+            (table, variables) = (table.project(&places(&variables, &needed)), needed);
+        }
+    }
+    if variables != join.output {
+        table = table.project(&places(&variables, &join.output));
+    }
+    table.truncate(join.limit.unwrap_or(usize::MAX));
+    Ok(table)
+}
+
+/// The part of `links` that starts at `key`.
+pub(crate) fn starting_at(links: &[(Id, Id)], key: Id) -> &[(Id, Id)] {
+    let rest = &links[links.partition_point(|link| link.0 < key)..];
+    &rest[..gallop(rest, |link| link.0 == key)]
+}
+
+/// `partition_point`, at a cost that grows with the answer and not with the slice.
+pub(crate) fn gallop<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    let mut end = 1;
+    while end < items.len() && is_before(&items[end - 1]) {
+        end *= 2;
+    }
+    end / 2 + items[end / 2..end.min(items.len())].partition_point(is_before)
+}
+
+fn firsts(links: &[(Id, Id)]) -> Vec<Id> {
+    links.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0).collect()
+}
+
+fn seconds(links: &[(Id, Id)]) -> Vec<Id> {
+    sorted_set(links.iter().map(|link| link.1).collect())
+}
+
+fn turned(links: Links) -> Links {
+    sorted_set(links.into_iter().map(|(a, b)| (b, a)).collect())
+}
+
+fn has(sorted: &[Id], id: Id) -> bool {
+    sorted.binary_search(&id).is_ok()
+}
+
+fn without(mut all: Vec<Id>, except: &[Id]) -> Vec<Id> {
+    all.retain(|&id| !has(except, id));
+    all
+}
+
+struct Evaluator<'a> {
+    source: &'a dyn Scan,
+    meter: &'a Meter,
+    /// All the pairs of large expressions, by identity and direction.
+    kept: RefCell<FxHashMap<(usize, bool), Rc<Links>>>,
+}
+
+impl Evaluator<'_> {
+    /// `places` are the columns of the step's variables that are bound.
+    fn step(&self, table: &Table, step: &Step, places: &[usize]) -> Result<Table> {
+        let (members, links) = match step {
+            _ if table.is_empty() => (Vec::new(), Vec::new()),
+            Step::List(set, _) => (self.members(set, None)?, Vec::new()),
+            Step::Test(set, _) => (self.members(set, Some(&table.column(places[0])))?, Vec::new()),
+            Step::Follow(pairs, ..) | Step::Confirm(pairs, ..) => (Vec::new(), self.links(pairs, false, Some(&table.column(places[0])))?),
+        };
+        let width = table.rows().next().map_or(0, <[Id]>::len);
+        let mut next = Table::new(width + usize::from(matches!(step, Step::List(..) | Step::Follow(..))));
+        for (number, row) in table.rows().enumerate() {
+            if number % 1024 == 0 || members.len() > 1024 && matches!(step, Step::List(..)) {
+                self.meter.check()?;
+            }
+            let mut push = |new: Option<Id>| next.push(row.iter().copied().chain(new));
+            match step {
+                Step::List(..) => members.iter().for_each(|&member| push(Some(member))),
+                Step::Follow(..) => starting_at(&links, row[places[0]]).iter().for_each(|link| push(Some(link.1))),
+                Step::Test(..) if has(&members, row[places[0]]) => push(None),
+                Step::Confirm(..) if links.binary_search(&(row[places[0]], row[places[1]])).is_ok() => push(None),
+                _ => {}
+            }
+        }
+        Ok(next)
+    }
+
+    /// The members of `set`, or those among `keys`; sorted.
+    fn members(&self, set: &Set, keys: Option<&[Id]>) -> Result<Vec<Id>> {
+        self.meter.check()?;
+        Ok(match (set.kind(), keys) {
+            (_, Some([])) => Vec::new(),
+            (SetKind::Stored(columns), _) => sorted_set(self.source.starts(columns, keys)?),
+            (SetKind::Ids(ids), None) => ids.clone(),
+            (SetKind::Ids(ids), Some(keys)) => keys.iter().copied().filter(|&key| has(ids, key)).collect(),
+            (SetKind::Everything(listed), None) => self.members(listed, None)?,
+            (SetKind::Everything(_), Some(keys)) => keys.to_vec(),
+            (SetKind::Union(parts), None) => sorted_set(parts.iter().map(|part| self.members(part, None)).collect::<Result<Vec<_>>>()?.concat()),
+            (SetKind::Union(parts), Some(keys)) => {
+                let outside = parts.iter().try_fold(keys.to_vec(), |open, part| self.members(part, Some(&open)).map(|found| without(open, &found)))?;
+                without(keys.to_vec(), &outside)
+            }
+            (SetKind::Intersection(parts), _) => parts[1..].iter().try_fold(self.members(&parts[0], keys)?, |so_far, part| self.members(part, Some(&so_far)))?,
+            (SetKind::Difference(all, except), _) => {
+                let all = self.members(all, keys)?;
+                let except = self.members(except, Some(&all))?;
+                without(all, &except)
+            }
+            (SetKind::AtLeast(count, pairs), _) => {
+                let is_enough = |run: &&[(Id, Id)]| *count == 1 || run.iter().filter(|link| link.1.kind() != TermKind::Blank).count() >= *count as usize;
+                self.links(pairs, false, keys)?.chunk_by(|a, b| a.0 == b.0).filter(is_enough).map(|run| run[0].0).collect()
+            }
+        })
+    }
+
+    /// The pairs, turned round if `backward`, that start at `keys`.
+    fn links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
+        self.meter.check()?;
+        if keys.is_some_and(<[Id]>::is_empty) {
+            return Ok(Vec::new());
+        }
+        let is_shared = pairs.size() >= MIN_SIZE_TO_KEEP && matches!(pairs.kind(), PairsKind::Then(..) | PairsKind::Closure(_));
+        if !is_shared {
+            return self.compute_links(pairs, backward, keys);
+        }
+        let known = self.kept.borrow().get(&(pairs.identity(), backward)).cloned();
+        let all = match known {
+            Some(all) => all,
+            None => Rc::new(self.compute_links(pairs, backward, None)?),
+        };
+        self.kept.borrow_mut().insert((pairs.identity(), backward), Rc::clone(&all));
+        Ok(keys.map_or_else(|| all.to_vec(), |keys| keys.iter().flat_map(|&key| starting_at(&all, key)).copied().collect()))
+    }
+
+    fn compute_links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
+        Ok(match pairs.kind() {
+            PairsKind::Stored(columns) => sorted_set(self.source.scan(&columns.iter().map(|column| column.turned(backward)).collect::<Vec<_>>(), keys)?),
+            PairsKind::Inverse(pairs) => self.links(pairs, !backward, keys)?,
+            PairsKind::Union(parts) => sorted_set(parts.iter().map(|part| self.links(part, backward, keys)).collect::<Result<Vec<_>>>()?.concat()),
+            PairsKind::Intersection(small, large) => {
+                let mut links = self.links(small, backward, keys)?;
+                let others = self.links(large, backward, Some(&firsts(&links)))?;
+                links.retain(|link| others.binary_search(link).is_ok());
+                links
+            }
+            PairsKind::Into(inner, set) if backward => self.links(inner, true, Some(&self.members(set, keys)?))?,
+            PairsKind::Into(inner, set) if keys.is_none() && set.estimate() < inner.estimate() => turned(self.compute_links(pairs, true, None)?),
+            PairsKind::Into(inner, set) => {
+                let mut links = self.links(inner, false, keys)?;
+                let members = self.members(set, Some(&seconds(&links)))?;
+                links.retain(|link| has(&members, link.1));
+                links
+            }
+            PairsKind::Then(first, second) => {
+                let (first, second) = if backward { (second, first) } else { (first, second) };
+                let first = self.links(first, backward, keys)?;
+                let second = self.links(second, backward, Some(&seconds(&first)))?;
+                self.reach(&first, &second, false)?
+            }
+            PairsKind::Closure(step) => {
+                let first = self.links(step, backward, keys)?;
+                let (mut all, mut visited, mut frontier) = (first.clone(), FxHashSet::from_iter(firsts(&first)), seconds(&first));
+                while keys.is_some() && !frontier.is_empty() {
+                    frontier.retain(|&id| visited.insert(id));
+                    let more = self.links(step, backward, Some(&frontier))?;
+                    frontier = seconds(&more);
+                    all.extend(more);
+                }
+                self.reach(&first, &sorted_set(all), true)?
+            }
+            PairsKind::Towards(_, Some(target)) if backward && keys.is_some_and(|keys| !has(keys, *target)) => Vec::new(),
+            PairsKind::Towards(set, Some(target)) if backward => self.members(set, None)?.into_iter().map(|member| (*target, member)).collect(),
+            PairsKind::Towards(set, target) => self.members(set, keys)?.into_iter().map(|member| (member, target.unwrap_or(member))).collect(),
+        })
+    }
+
+    /// `first ∘ next`; or with `repeat`, `first ∘ next*`.
+    fn reach(&self, first: &[(Id, Id)], next: &[(Id, Id)], repeat: bool) -> Result<Links> {
+        let (mut links, mut seen) = (Vec::new(), FxHashSet::default());
+        for run in first.chunk_by(|a, b| a.0 == b.0) {
+            self.meter.check()?;
+            let mut pending: Vec<_> = run.iter().map(|link| link.1).collect();
+            seen.extend(pending.iter().filter(|_| repeat).copied());
+            while let Some(middle) = pending.pop() {
+                for &(_, end) in starting_at(next, middle) {
+                    if seen.insert(end) && repeat {
+                        pending.push(end);
+                    }
+                }
+            }
+            let start = links.len();
+            links.extend(std::mem::take(&mut seen).into_iter().map(|end| (run[0].0, end)));
+            links[start..].sort_unstable();
+        }
+        Ok(links)
+    }
+}
+
+/// Scans by selecting, for a store that solves simple joins itself.
+pub(crate) struct BySelect<F>(pub F);
+
+impl<F: Fn(&Join) -> Result<Table>> Scan for BySelect<F> {
+    fn scan(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Links> {
+        let table = self.0(&Join::pairs(Pairs::columns(columns.to_vec()), keys.map(<[Id]>::to_vec)))?;
+        Ok(table.rows().map(|row| (row[0], row[1])).collect())
+    }
+
+    fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>> {
+        let stored = Set::at_least(1, Pairs::columns(columns.to_vec()));
+        Ok(self.0(&Join::members(stored.and(keys.map(|keys| Set::ids(keys.to_vec())))))?.column(0))
+    }
+}

@@ -1,0 +1,136 @@
+//! Facts: a term dictionary, unary and binary relations, and snapshots. It knows no logic.
+//!
+//! A [`Store`] holds named knowledge bases. Every read goes through one [`Snapshot`] and asks for a
+//! whole [`Join`] at a time; every write is one [`Transaction`].
+//!
+//! This crate serves `dlog-reasoner`, which is the supported Rust API.
+
+mod embedded;
+mod error;
+mod evaluate;
+mod merged;
+mod meter;
+mod plan;
+mod postgres;
+mod term;
+
+use std::sync::Arc;
+
+pub use embedded::EmbeddedStore;
+pub use error::{Result, StoreError};
+pub use merged::Merged;
+pub use meter::Meter;
+pub use plan::{Atom, Join, Pairs, Set, Table};
+pub use postgres::PostgresStore;
+pub use term::{Id, Term, TermKind};
+
+/// A flush reports its new facts one by one up to this many.
+const MAX_REPORTED_FACTS: usize = 5_000;
+
+/// Identifies a relation within a knowledge base.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PredicateId(i32);
+
+/// A stored relation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predicate {
+    /// Its id.
+    pub id: PredicateId,
+    /// Its name, which means nothing to the store.
+    pub key: String,
+    /// How many facts it has.
+    pub facts: u64,
+}
+
+/// What one state of a knowledge base holds.
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    /// The number of writes so far.
+    pub version: u64,
+    /// Tells this state from every other, of any knowledge base. Caches are keyed by it.
+    pub stamp: u64,
+    /// What the last write committed with its changes.
+    pub note: String,
+    /// The relations that have facts.
+    pub predicates: Vec<Predicate>,
+}
+
+/// A fact by its ids. The object of a unary fact is [`Id::NONE`].
+pub type StoredFact = (PredicateId, Id, Id);
+
+/// A fact by its names.
+#[derive(Clone, Debug)]
+pub struct Row<'a> {
+    /// The key of its relation.
+    pub predicate: &'a str,
+    /// The first argument.
+    pub subject: Term<'a>,
+    /// The second, for a binary relation.
+    pub object: Option<Term<'a>>,
+}
+
+/// A place for knowledge bases. Calls block, so keep them off async threads.
+pub trait Store: Send + Sync {
+    /// The names of the knowledge bases, sorted.
+    fn list(&self) -> Result<Vec<String>>;
+
+    /// Drops a knowledge base.
+    fn remove(&self, name: &str) -> Result<()>;
+
+    /// The latest committed state. Later writes do not show in it.
+    fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>>;
+
+    /// Starts a write, once earlier ones to that knowledge base have ended. With `create`, a
+    /// missing knowledge base comes into being when the write commits.
+    fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>>;
+
+    /// Whether the store can be reached.
+    fn ping(&self) -> Result<()>;
+}
+
+/// One state of a knowledge base.
+pub trait Snapshot {
+    /// Its version and relations.
+    fn catalog(&self) -> &Arc<Catalog>;
+
+    /// Counts the work, and can stop it.
+    fn meter(&self) -> &Arc<Meter>;
+
+    /// The text last given to [`Transaction::set_tbox`].
+    fn tbox(&self) -> Result<Arc<str>>;
+
+    /// The id of each term, if it has one. Ids hold only within this knowledge base.
+    fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>>;
+
+    /// The term for each id.
+    fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>>;
+
+    /// The distinct solutions of `join`.
+    fn select(&self, join: &Join) -> Result<Table>;
+
+    /// The next facts of a relation after `last`, in an order of the store's own; none at its end.
+    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>>;
+}
+
+/// A write. Dropping it undoes everything. As a [`Snapshot`] it shows the changes that have been flushed.
+pub trait Transaction: Snapshot {
+    /// Adds a fact, unless it is there.
+    fn insert(&mut self, row: &Row<'_>) -> Result<()>;
+
+    /// Removes a fact, if it is there. Within a flush, removals come first.
+    fn delete(&mut self, row: &Row<'_>) -> Result<()>;
+
+    /// Replaces the TBox.
+    fn set_tbox(&mut self, tbox: &str) -> Result<()>;
+
+    /// Applies the changes so far. Returns the facts that were new, unless there are many.
+    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>>;
+
+    /// Makes the flushed changes durable and visible, all at once, under the catalog's stamp.
+    fn commit(self: Box<Self>, note: &str) -> Result<()>;
+}
+
+fn new_stamp() -> u64 {
+    use std::hash::BuildHasher;
+    std::hash::RandomState::new().hash_one(std::time::SystemTime::now())
+}

@@ -1,0 +1,53 @@
+//! Counts the work done for one request, and stops it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use crate::{Result, StoreError};
+
+/// The statements and rows of one request, and when it has to end.
+#[derive(Debug, Default)]
+pub struct Meter {
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+    statements: AtomicU64,
+    rows: AtomicU64,
+}
+
+impl Meter {
+    /// A meter that stops the work at `deadline`, or when `cancelled` is set.
+    pub fn new(deadline: Option<Instant>, cancelled: Arc<AtomicBool>) -> Self {
+        Self { deadline, cancelled, ..Self::default() }
+    }
+
+    /// A meter for part of this one's work, which also ends at `deadline`.
+    pub fn until(&self, deadline: Instant) -> Self {
+        Self::new(Some(self.deadline.map_or(deadline, |own| own.min(deadline))), Arc::clone(&self.cancelled))
+    }
+
+    /// Whether the work should end now.
+    pub fn is_stopped(&self) -> bool {
+        self.cancelled.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Fails if the work should end now.
+    pub fn check(&self) -> Result<()> {
+        if self.is_stopped() { Err(StoreError::Stopped) } else { Ok(()) }
+    }
+
+    /// How many statements the store has run.
+    pub fn statements(&self) -> u64 {
+        self.statements.load(Relaxed)
+    }
+
+    /// How many rows have left the store.
+    pub fn rows(&self) -> u64 {
+        self.rows.load(Relaxed)
+    }
+
+    pub(crate) fn record(&self, rows: usize) {
+        self.statements.fetch_add(1, Relaxed);
+        self.rows.fetch_add(rows as u64, Relaxed);
+    }
+}

@@ -1,0 +1,140 @@
+//! Sets of pairs of terms.
+
+use std::sync::Arc;
+
+use super::{Column, Node, Set, sorted_set, total};
+use crate::{Id, Predicate};
+
+/// An expression for a binary relation. Clones are cheap, and the constructors simplify.
+#[derive(Clone, Debug)]
+pub struct Pairs(Arc<Node<PairsKind>>);
+
+#[derive(Debug)]
+pub(crate) enum PairsKind {
+    /// The facts of any of these relations, each read from the given end.
+    Stored(Vec<Column>),
+    Union(Vec<Pairs>),
+    Intersection(Pairs, Pairs),
+    Inverse(Pairs),
+    /// The pairs that end in the set.
+    Into(Pairs, Set),
+    Then(Pairs, Pairs),
+    Closure(Pairs),
+    /// Each member of the set, paired with the term, or else with itself.
+    Towards(Set, Option<Id>),
+}
+
+impl Pairs {
+    fn new(kind: PairsKind) -> Self {
+        let (estimate, below) = match &kind {
+            PairsKind::Stored(columns) => (total(columns.iter().map(|column| column.facts)), 0),
+            PairsKind::Union(parts) => (total(parts.iter().map(Self::estimate)), total(parts.iter().map(Self::size))),
+            PairsKind::Intersection(left, right) => (left.estimate().min(right.estimate()), total([left.size(), right.size()])),
+            PairsKind::Inverse(pairs) => (pairs.estimate(), pairs.size()),
+            PairsKind::Into(pairs, set) => (pairs.estimate().min(set.estimate().saturating_mul(8)), total([pairs.size(), set.size()])),
+            PairsKind::Then(first, second) => (total([first.estimate(), second.estimate()]), total([first.size(), second.size()])),
+            PairsKind::Closure(step) => (step.estimate().saturating_mul(4), step.size().saturating_mul(2)),
+            PairsKind::Towards(set, _) => (set.estimate(), set.size()),
+        };
+        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1) }))
+    }
+
+    pub(crate) fn kind(&self) -> &PairsKind {
+        &self.0.kind
+    }
+
+    /// A guess at the number of pairs; 0 only if there are none.
+    pub fn estimate(&self) -> u64 {
+        self.0.estimate
+    }
+
+    pub(crate) fn size(&self) -> u64 {
+        self.0.size
+    }
+
+    /// The same for all clones, and for no other pairs while one of them lives.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    /// Whether the expression alone shows that there are no pairs.
+    pub fn is_empty(&self) -> bool {
+        self.estimate() == 0
+    }
+
+    /// No pairs.
+    pub fn empty() -> Self {
+        Self::columns(Vec::new())
+    }
+
+    /// The facts of a relation.
+    pub fn stored(predicate: &Predicate) -> Self {
+        Self::columns(vec![Column { from_object: false, predicate: predicate.id, facts: predicate.facts }])
+    }
+
+    pub(crate) fn columns(columns: Vec<Column>) -> Self {
+        Self::new(PairsKind::Stored(sorted_set(columns)))
+    }
+
+    /// Each member of `set`, paired with `target`.
+    pub fn towards(set: Set, target: Id) -> Self {
+        Self::new(PairsKind::Towards(set, Some(target)))
+    }
+
+    /// Each member of `set`, paired with itself.
+    pub fn loops(set: Set) -> Self {
+        Self::new(PairsKind::Towards(set, None))
+    }
+
+    /// The pairs in any of `parts`.
+    pub fn union(parts: impl IntoIterator<Item = Self>) -> Self {
+        let (mut columns, mut rest) = (Vec::new(), Vec::new());
+        for part in parts.into_iter().filter(|part| !part.is_empty()) {
+            match part.kind() {
+                PairsKind::Stored(more) => columns.extend(more),
+                _ => rest.push(part),
+            }
+        }
+        rest.extend((!columns.is_empty()).then(|| Self::columns(columns)));
+        if rest.len() > 1 { Self::new(PairsKind::Union(rest)) } else { rest.pop().unwrap_or_else(Self::empty) }
+    }
+
+    /// The pairs that are also in `other`.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        let (small, large) = if self.estimate() <= other.estimate() { (self, other) } else { (other, self) };
+        if small.is_empty() { small } else { Self::new(PairsKind::Intersection(small, large)) }
+    }
+
+    /// The same pairs, turned round.
+    #[must_use]
+    pub fn inverse(&self) -> Self {
+        match self.kind() {
+            PairsKind::Stored(columns) => Self::columns(columns.iter().map(|column| column.turned(true)).collect()),
+            PairsKind::Inverse(original) => original.clone(),
+            _ => Self::new(PairsKind::Inverse(self.clone())),
+        }
+    }
+
+    /// The pairs whose second term is in `set`.
+    #[must_use]
+    pub fn ending_in(self, set: Set) -> Self {
+        match () {
+            () if set.is_empty() => Self::empty(),
+            () if self.is_empty() || set.is_everything() => self,
+            () => Self::new(PairsKind::Into(self, set)),
+        }
+    }
+
+    /// The composition: a step by these pairs, and then one by `next`.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        if self.is_empty() || next.is_empty() { Self::empty() } else { Self::new(PairsKind::Then(self, next)) }
+    }
+
+    /// The transitive closure.
+    #[must_use]
+    pub fn closure(self) -> Self {
+        if self.is_empty() || matches!(self.kind(), PairsKind::Closure(_)) { self } else { Self::new(PairsKind::Closure(self)) }
+    }
+}

@@ -1,0 +1,131 @@
+//! Facts as rows of a store. This is part of the stored format.
+
+use std::borrow::Cow;
+
+use dlog_abox_store::{Id, Snapshot, Term as StoredTerm, TermKind};
+use dlog_translator::owl::vocabulary::{LANG_STRING, STRING, XSD};
+use dlog_translator::owl::{Expression, Fact, Literal, Name, Term};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// Names a stored relation, by its JSON.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Key {
+    /// The individuals asserted to be in a class.
+    Member(Expression),
+    /// A property between individuals.
+    Link(Name),
+    /// A property, and the datatype of the literals that it has in this relation. A range can thus
+    /// be checked without reading a row.
+    Value(Name, Name),
+    /// The pairs that a property is denied for.
+    NoLink(Name),
+    /// Derived: from a literal to its canonical spelling, where that is another.
+    Canonical,
+    /// Derived: the names of classes, properties and ontologies, which annotations make no individuals.
+    Vocabulary,
+    /// Derived: the individuals that axioms and class expressions mention.
+    Mentioned,
+}
+
+impl Key {
+    /// The relation, subject and object of a fact.
+    pub fn of(fact: Fact) -> (Self, Term, Option<Term>) {
+        match fact {
+            Fact::Member(class, individual) => (Self::Member(class), individual, None),
+            Fact::Link(property, subject, Term::Literal(value)) => (Self::Value(property, value.datatype.clone()), subject, Some(Term::Literal(value))),
+            Fact::Link(property, subject, object) => (Self::Link(property), subject, Some(object)),
+            Fact::NoLink(property, subject, object) => (Self::NoLink(property), subject, Some(object)),
+        }
+    }
+
+    /// The fact for a row of this relation, unless it is derived.
+    pub fn fact(&self, subject: Term, object: Option<Term>) -> Option<Fact> {
+        match self {
+            Self::Member(class) => Some(Fact::Member(class.clone(), subject)),
+            Self::Link(property) | Self::Value(property, _) => Some(Fact::Link(property.clone(), subject, object?)),
+            Self::NoLink(property) => Some(Fact::NoLink(property.clone(), subject, object?)),
+            Self::Canonical | Self::Vocabulary | Self::Mentioned => None,
+        }
+    }
+
+    pub fn is_derived(&self) -> bool {
+        matches!(self, Self::Canonical | Self::Vocabulary | Self::Mentioned)
+    }
+}
+
+pub(crate) fn to_json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(|error| Error::Store(error.to_string()))
+}
+
+pub(crate) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let mut json = serde_json::Deserializer::from_str(text);
+    // The readers have capped the nesting.
+    json.disable_recursion_limit();
+    T::deserialize(&mut json).map_err(|error| Error::Store(format!("the store is damaged, or a newer version of dlog wrote it: {error}")))
+}
+
+/// A literal is `"value`, `@tag value`, `#xsdType value`, or `^` with the length of its datatype, a
+/// space, the datatype and the value.
+pub(crate) fn encode(term: &Term) -> StoredTerm<'_> {
+    let (kind, text): (_, Cow<'_, str>) = match term {
+        Term::Named(name) => (TermKind::Named, name.into()),
+        Term::Blank(label) => (TermKind::Blank, label.into()),
+        Term::Literal(Literal { value, datatype, language }) => {
+            let text = match (language, datatype.strip_prefix(XSD)) {
+                (Some(tag), _) => ["@", tag, " ", value].concat(),
+                _ if datatype == STRING => ["\"", value].concat(),
+                (_, Some(local)) if !local.contains(' ') => ["#", local, " ", value].concat(),
+                _ => format!("^{} {datatype}{value}", datatype.len()),
+            };
+            (TermKind::Literal, text.into())
+        }
+    };
+    StoredTerm { kind, text }
+}
+
+fn decode(term: StoredTerm<'_>) -> Option<Term> {
+    let text = match term.kind {
+        TermKind::Named => return Some(Term::Named(term.text.into_owned())),
+        TermKind::Blank => return Some(Term::Blank(term.text.into_owned())),
+        TermKind::Literal => term.text,
+    };
+    let (form, rest) = text.split_at_checked(1)?;
+    let literal = |value: &str, datatype: Name, language: Option<&str>| Literal { value: value.to_owned(), datatype, language: language.map(str::to_owned) };
+    Some(Term::Literal(match (form, rest.split_once(' ')) {
+        ("\"", _) => literal(rest, STRING.into(), None),
+        ("@", Some((tag, value))) => literal(value, LANG_STRING.into(), Some(tag)),
+        ("#", Some((local, value))) => literal(value, [XSD, local].concat(), None),
+        ("^", Some((length, both))) => {
+            let (datatype, value) = both.split_at_checked(length.parse().ok()?)?;
+            literal(value, datatype.into(), None)
+        }
+        _ => return None,
+    }))
+}
+
+pub(crate) fn ids(snapshot: &dyn Snapshot, terms: &[Term]) -> Result<Vec<Option<Id>>> {
+    Ok(snapshot.ids(&terms.iter().map(encode).collect::<Vec<_>>())?)
+}
+
+pub(crate) fn terms(snapshot: &dyn Snapshot, ids: &[Id]) -> Result<Vec<Term>> {
+    let terms = snapshot.terms(ids)?.into_iter().map(decode).collect::<Option<_>>();
+    terms.ok_or_else(|| Error::Store("the store is damaged: a literal is malformed".into()))
+}
+
+/// The term that all spellings of `term` share.
+pub(crate) fn canonical(term: &Term) -> Term {
+    match term {
+        Term::Literal(literal) => literal.canonical().map_or_else(|| term.clone(), Term::Literal),
+        _ => term.clone(),
+    }
+}
+
+/// The facts for some rows of the relation `key`.
+pub(crate) fn facts(snapshot: &dyn Snapshot, key: &Key, rows: &[(Id, Id)]) -> Result<Vec<Fact>> {
+    let ids: Vec<_> = rows.iter().flat_map(|&(subject, object)| [subject, object]).filter(|&id| id != Id::NONE).collect();
+    let mut terms = terms(snapshot, &ids)?.into_iter();
+    Ok(rows.iter().filter_map(|&(_, object)| key.fact(terms.next()?, if object == Id::NONE { None } else { terms.next() })).collect())
+}

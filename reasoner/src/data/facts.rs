@@ -1,0 +1,121 @@
+//! Lookups of one individual at a time, served from batches.
+
+use std::rc::Rc;
+
+use dlog_abox_store::{Id, Join, Pairs, Set, Snapshot};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::Result;
+
+const FIRST_BATCH: usize = 16;
+const LARGEST_BATCH: usize = 16 << 10;
+
+/// The rows that one request has fetched.
+///
+/// Individuals that arrived together, as candidates or as neighbours, tend to be asked the same
+/// things. So a miss also fetches for those around it in order of arrival, twice as many each time.
+pub(crate) struct Facts<'a> {
+    pub snapshot: &'a dyn Snapshot,
+    arrivals: IndexSet<Id, FxBuildHasher>,
+    /// By the identity of the expression, which the entry keeps alive.
+    sets: FxHashMap<usize, Fetched<Set, bool>>,
+    pairs: FxHashMap<usize, Fetched<Pairs, Rc<[Id]>>>,
+    whole: FxHashMap<usize, (Pairs, Vec<(Id, Id)>)>,
+    none: Rc<[Id]>,
+    size: usize,
+}
+
+struct Fetched<E, V> {
+    _expression: E,
+    known: FxHashMap<Id, V>,
+    batch: usize,
+}
+
+impl<E, V> Fetched<E, V> {
+    fn new(expression: E) -> Self {
+        Self { _expression: expression, known: FxHashMap::default(), batch: FIRST_BATCH }
+    }
+
+    fn next_batch(&mut self, arrivals: &mut IndexSet<Id, FxBuildHasher>, missed: Id) -> Vec<Id> {
+        let start = arrivals.insert_full(missed).0 / self.batch * self.batch;
+        let around = arrivals[start..arrivals.len().min(start + self.batch)].iter().copied();
+        let keys: Vec<_> = around.filter(|id| !self.known.contains_key(id)).collect();
+        // A batch that stays nearly empty would only make the next miss slower.
+        if keys.len() * 4 >= self.batch {
+            self.batch = LARGEST_BATCH.min(self.batch * 4);
+        }
+        keys
+    }
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(snapshot: &'a dyn Snapshot) -> Self {
+        Self { snapshot, arrivals: IndexSet::default(), sets: FxHashMap::default(), pairs: FxHashMap::default(), whole: FxHashMap::default(), none: Rc::new([]), size: 0 }
+    }
+
+    /// How many keys and rows have been fetched.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Announces individuals that are about to be asked the same things.
+    pub fn expect(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.arrivals.extend(ids);
+    }
+
+    /// Every member of `set`, sorted.
+    pub fn members(&mut self, set: &Set) -> Result<Vec<Id>> {
+        let members = if set.is_empty() { Vec::new() } else { self.snapshot.select(&Join::members(set.clone()))?.column(0) };
+        self.expect(members.iter().copied());
+        Ok(members)
+    }
+
+    pub fn contains(&mut self, set: &Set, id: Id) -> Result<bool> {
+        if set.is_empty() || set.is_everything() {
+            return Ok(set.is_everything());
+        }
+        let fetched = self.sets.entry(set.identity()).or_insert_with(|| Fetched::new(set.clone()));
+        if let Some(&known) = fetched.known.get(&id) {
+            return Ok(known);
+        }
+        let keys = fetched.next_batch(&mut self.arrivals, id);
+        let join = Join { atoms: [Set::ids(keys.clone()), set.clone()].map(|set| dlog_abox_store::Atom::Member(set, 0)).into(), output: vec![0], limit: None };
+        let members = self.snapshot.select(&join)?;
+        self.size += keys.len();
+        fetched.known.extend(keys.into_iter().map(|key| (key, false)).chain(members.rows().map(|row| (row[0], true))));
+        Ok(fetched.known[&id])
+    }
+
+    /// Where `pairs` lead from `id`, sorted.
+    pub fn neighbours(&mut self, pairs: &Pairs, id: Id) -> Result<Rc<[Id]>> {
+        if pairs.is_empty() {
+            return Ok(Rc::clone(&self.none));
+        }
+        let fetched = self.pairs.entry(pairs.identity()).or_insert_with(|| Fetched::new(pairs.clone()));
+        if let Some(known) = fetched.known.get(&id) {
+            return Ok(Rc::clone(known));
+        }
+        let keys = fetched.next_batch(&mut self.arrivals, id);
+        let mut links: Vec<_> = self.snapshot.select(&Join::pairs(pairs.clone(), Some(keys.clone())))?.rows().map(|row| (row[0], row[1])).collect();
+        links.sort_unstable();
+        self.size += keys.len() + links.len();
+        self.arrivals.extend(links.iter().map(|link| link.1));
+        fetched.known.extend(keys.into_iter().map(|key| (key, Rc::clone(&self.none))));
+        fetched.known.extend(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|link| link.1).collect())));
+        Ok(Rc::clone(&fetched.known[&id]))
+    }
+
+    pub fn links(&mut self, pairs: &Pairs, from: Id, to: Id) -> Result<bool> {
+        Ok(self.neighbours(pairs, from)?.binary_search(&to).is_ok())
+    }
+
+    /// What `pairs` lead to `id` from, found without an index.
+    pub fn scan_for_object(&mut self, pairs: &Pairs, id: Id) -> Result<Rc<[Id]>> {
+        if !self.whole.contains_key(&pairs.identity()) {
+            let links = self.snapshot.select(&Join::pairs(pairs.clone(), None))?.rows().map(|row| (row[0], row[1])).collect();
+            self.whole.insert(pairs.identity(), (pairs.clone(), links));
+        }
+        Ok(self.whole[&pairs.identity()].1.iter().filter(|link| link.1 == id).map(|link| link.0).collect())
+    }
+}

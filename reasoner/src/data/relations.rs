@@ -1,0 +1,115 @@
+//! The stored relations of one version, by what they mean.
+
+use dlog_abox_store::{Catalog, Pairs, Predicate, PredicateId, Set};
+use dlog_translator::owl::vocabulary::{NOTHING, THING};
+use dlog_translator::owl::{Expression, Name};
+use dlog_translator::{Hints, PropertyKind, PropertyKinds};
+use indexmap::IndexMap;
+
+use super::Note;
+use super::encoding::{Key, from_json};
+use crate::Result;
+
+#[derive(Debug, Default)]
+pub(crate) struct Relations(IndexMap<Key, Predicate>);
+
+impl Relations {
+    pub fn new(catalog: &Catalog) -> Result<Self> {
+        catalog.predicates.iter().map(|predicate| Ok((from_json(&predicate.key)?, predicate.clone()))).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Key, &Predicate)> {
+        self.0.iter()
+    }
+
+    pub fn key(&self, id: PredicateId) -> Option<&Key> {
+        self.iter().find(|(_, predicate)| predicate.id == id).map(|(key, _)| key)
+    }
+
+    /// How many facts the user has stored.
+    pub fn facts(&self) -> u64 {
+        self.iter().filter(|(key, _)| !key.is_derived()).map(|(_, predicate)| predicate.facts).sum()
+    }
+
+    pub fn set(&self, key: &Key) -> Set {
+        self.0.get(key).map_or_else(Set::empty, Set::stored)
+    }
+
+    pub fn pairs(&self, key: &Key) -> Pairs {
+        self.0.get(key).map_or_else(Pairs::empty, Pairs::stored)
+    }
+
+    /// The individuals asserted to be in the class `name`, or in its complement.
+    pub fn members(&self, name: &str, positive: bool) -> Set {
+        let class = Expression::Name(name.to_owned());
+        self.set(&Key::Member(if positive { class } else { !class }))
+    }
+
+    /// The literals of `property` and its subproperties, with their datatypes.
+    pub fn values<'a>(&'a self, kinds: &'a PropertyKinds, property: &'a str) -> impl Iterator<Item = (&'a Name, Pairs)> {
+        self.iter().filter_map(move |(key, predicate)| match key {
+            Key::Value(sub, datatype) if kinds.includes(property, sub) => Some((datatype, Pairs::stored(predicate))),
+            _ => None,
+        })
+    }
+
+    /// `values` with each literal in its canonical spelling, so that equal values have one id.
+    pub fn canonical(&self, values: Pairs) -> Pairs {
+        let spellings = self.pairs(&Key::Canonical);
+        if spellings.is_empty() {
+            return values;
+        }
+        let as_written = Set::everything(Set::at_least(1, values.inverse())).without(self.set(&Key::Canonical));
+        Pairs::union([values.clone().then(spellings), values.ending_in(as_written)])
+    }
+
+    /// Every individual. An annotation makes none, and neither does an undeclared property that is
+    /// used on a class, a property or an ontology.
+    pub fn individuals(&self, kinds: &PropertyKinds) -> Set {
+        let (mut certain, mut undeclared) = (Vec::new(), Vec::new());
+        for (key, predicate) in self.iter() {
+            let pairs = Pairs::stored(predicate);
+            let (property, links_individuals) = match key {
+                Key::Member(_) | Key::Mentioned => (None, false),
+                Key::Link(property) => (Some(property), true),
+                Key::Value(property, _) => (Some(property), false),
+                Key::NoLink(property) => (None, kinds.kind(property) == Some(PropertyKind::Object)),
+                Key::Canonical | Key::Vocabulary => continue,
+            };
+            let vocabulary = || self.set(&Key::Vocabulary);
+            match property.map(|property| kinds.kind(property)) {
+                Some(Some(PropertyKind::Annotation)) => {}
+                Some(None) => {
+                    let from_individual = Set::everything(Set::stored(predicate)).without(vocabulary());
+                    certain.extend(links_individuals.then(|| Set::at_least(1, pairs.inverse().ending_in(from_individual))));
+                    undeclared.push(Set::stored(predicate));
+                }
+                _ => certain.extend([Set::stored(predicate)].into_iter().chain(links_individuals.then(|| Set::at_least(1, pairs.inverse())))),
+            }
+        }
+        Set::union(certain.into_iter().chain([Set::union(undeclared).without(self.set(&Key::Vocabulary))]))
+    }
+
+    pub fn hints(&self, note: &Note) -> Hints {
+        let mut hints = Hints { has_blank_nodes: !note.blank_properties.is_empty(), ..Hints::default() };
+        for (key, _) in self.iter() {
+            match key {
+                Key::Member(class) if !class.is_thing() && class_literal(class).is_none() => hints.asserted.push(class.clone()),
+                Key::Link(property) => _ = hints.linking.insert(property.clone()),
+                Key::Value(property, datatype) => _ = hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone()),
+                Key::NoLink(property) => _ = hints.denied.insert(property.clone()),
+                _ => {}
+            }
+        }
+        hints
+    }
+}
+
+/// The class and sign, if `class` is one of the user's classes or the complement of one.
+pub(crate) fn class_literal(class: &Expression) -> Option<(&Name, bool)> {
+    let (inner, positive) = if let Expression::Not(inner) = class { (&**inner, false) } else { (class, true) };
+    match inner {
+        Expression::Name(name) if name != THING && name != NOTHING => Some((name, positive)),
+        _ => None,
+    }
+}

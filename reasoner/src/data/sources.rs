@@ -1,0 +1,197 @@
+//! What the store holds for each concept and role of a theory.
+
+use std::sync::{Arc, OnceLock};
+
+use dlog_abox_store::{Id, Join, Pairs, Set, Snapshot};
+use dlog_translator::logic::{Concept, ConceptKind, Lit, PathAlgebra, Role, RoleKind, Signature, Values};
+use dlog_translator::owl::{Coverage, Expression, Term, is_known_datatype};
+use indexmap::IndexSet;
+
+use super::Relations;
+use super::encoding::{self, Key};
+use crate::Result;
+use crate::translation::Translation;
+
+/// Expressions for the store, each with a lasting identity, so that lookups can be cached by it.
+#[derive(Clone)]
+pub(crate) struct Sources {
+    pub translation: Arc<Translation>,
+    /// Lists every individual, and as a test passes anything.
+    pub everyone: Set,
+    /// Terms of the theory that the store does not know. Their places make their ids.
+    pub unstored: IndexSet<Term>,
+    /// By literal.
+    classes: Vec<Set>,
+    /// By role.
+    stored: Vec<Pairs>,
+    told: Vec<OnceLock<Pairs>>,
+    possible: Vec<OnceLock<Pairs>>,
+}
+
+/// Builds paths from the pairs that a function gives for each role.
+struct Paths<F>(F);
+
+impl<F: Fn(Role) -> Pairs> PathAlgebra for Paths<F> {
+    type Path = Pairs;
+
+    fn stored(&self, role: Role) -> Pairs {
+        self.0(role)
+    }
+
+    fn union(&self, paths: Vec<Pairs>) -> Pairs {
+        Pairs::union(paths)
+    }
+
+    fn then(&self, first: Pairs, second: Pairs) -> Pairs {
+        first.then(second)
+    }
+
+    fn closure(&self, path: Pairs) -> Pairs {
+        path.closure()
+    }
+}
+
+impl Sources {
+    /// Sources with no facts at all.
+    pub fn empty(translation: &Arc<Translation>) -> Self {
+        let symbols = &translation.theory.symbols;
+        let roles = symbols.roles().len();
+        Self {
+            translation: Arc::clone(translation),
+            everyone: Set::everything(Set::empty()),
+            unstored: IndexSet::new(),
+            classes: vec![Set::empty(); 2 * symbols.concepts().len()],
+            stored: vec![Pairs::empty(); roles],
+            told: vec![OnceLock::new(); roles],
+            possible: vec![OnceLock::new(); roles],
+        }
+    }
+
+    pub fn new(translation: &Arc<Translation>, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Self> {
+        let (mut this, theory) = (Self::empty(translation), &translation.theory);
+        let symbols = &theory.symbols;
+        this.everyone = Set::everything(relations.individuals(&theory.properties));
+        let nominals = symbols.concepts().filter_map(|concept| if let ConceptKind::Nominal(term) = symbols.concept_kind(concept) { Some(term.clone()) } else { None });
+        let nominals: Vec<_> = nominals.collect();
+        let ids = encoding::ids(snapshot, &nominals)?.into_iter().zip(&nominals);
+        let ids: rustc_hash::FxHashMap<_, _> = ids.map(|(id, term)| (term, id.unwrap_or_else(|| unstored_id(&mut this.unstored, term)))).collect();
+
+        for concept in symbols.concepts() {
+            this.classes[concept.lit(true).index()] = match symbols.concept_kind(concept) {
+                ConceptKind::Named(name) => {
+                    this.classes[concept.lit(false).index()] = relations.members(name, false);
+                    relations.members(name, true)
+                }
+                ConceptKind::Asserted(class) => relations.set(&Key::Member(class.clone())),
+                ConceptKind::Nominal(term) => Set::ids(vec![ids[term]]),
+                ConceptKind::Values(values) => this.having(values, relations, snapshot)?,
+                _ => continue,
+            };
+        }
+        for role in symbols.roles().filter(|role| !role.is_inverse()) {
+            let pairs = match symbols.role_kind(role) {
+                RoleKind::Named(name) => relations.pairs(&Key::Link(name.clone())),
+                RoleKind::Towards(term) => Pairs::towards(this.everyone.clone(), ids[term]),
+            };
+            this = this.with_pairs(role, pairs);
+        }
+        Ok(this)
+    }
+
+    /// The individuals with enough values in a range.
+    fn having(&self, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Set> {
+        let mut inside = Vec::new();
+        // Literals of a datatype that we do not know may be spellings of one value.
+        let comparable = relations.values(&self.translation.theory.properties, &wanted.property).filter(|(datatype, _)| wanted.count == 1 || is_known_datatype(datatype));
+        for (datatype, values) in comparable {
+            inside.push(match (wanted.range.coverage(datatype), &wanted.range) {
+                (Coverage::Whole(false), _) => continue,
+                (Coverage::Whole(true), _) => values,
+                (_, Expression::OneOf(members)) => {
+                    let members = encoding::ids(snapshot, &members.iter().map(encoding::canonical).collect::<Vec<_>>())?;
+                    relations.canonical(values).ending_in(Set::ids(members.into_iter().flatten().collect()))
+                }
+                _ => {
+                    let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
+                    let is_inside = |term: &Term| matches!(term, Term::Literal(value) if value.is_in(&wanted.range) == Some(true));
+                    let found = encoding::terms(snapshot, &ids)?.into_iter().zip(ids).filter(|(term, _)| is_inside(term));
+                    values.ending_in(Set::ids(found.map(|(_, id)| id).collect()))
+                }
+            });
+        }
+        let inside = Pairs::union(inside);
+        Ok(Set::at_least(wanted.count, if wanted.count > 1 { relations.canonical(inside) } else { inside }))
+    }
+
+    /// The same sources, but with these facts for `lit`.
+    #[must_use]
+    pub fn with_members(mut self, lit: Lit, members: Set) -> Self {
+        self.classes[lit.index()] = members;
+        self
+    }
+
+    /// The same sources, but with these facts for `role`. Call it before any lookup.
+    #[must_use]
+    pub fn with_pairs(mut self, role: Role, pairs: Pairs) -> Self {
+        (self.stored[role.inverse().index()], self.stored[role.index()]) = (pairs.inverse(), pairs);
+        self
+    }
+
+    /// Sizes are rounded, so that most writes leave the signature, and the program, as they are.
+    pub fn signature(&self) -> Signature {
+        let rounded = |size: u64| size.checked_ilog(8).map_or(0, |exponent| 8_u64.pow(exponent));
+        Signature { lits: self.classes.iter().map(|set| rounded(set.estimate())).collect(), roles: self.stored.iter().map(|pairs| rounded(pairs.estimate())).collect() }
+    }
+
+    /// The individuals that facts put in `lit`.
+    pub fn members(&self, lit: Lit) -> &Set {
+        &self.classes[lit.index()]
+    }
+
+    /// The concepts that have facts.
+    pub fn concepts_with_facts(&self) -> impl Iterator<Item = Concept> {
+        self.translation.theory.symbols.concepts().filter(|concept| !self.members(concept.lit(true)).is_empty())
+    }
+
+    /// The facts of `role` itself.
+    pub fn stored(&self, role: Role) -> &Pairs {
+        &self.stored[role.index()]
+    }
+
+    /// The facts of `role` itself, with all that chains add to them.
+    pub fn own(&self, role: Role) -> Pairs {
+        if self.translation.has_chains(role) { self.told(role).clone() } else { self.stored[role.index()].clone() }
+    }
+
+    /// The edges that the clauses see in `role`: those of its subroles and chains. Transitivity is
+    /// in the clauses.
+    pub fn told(&self, role: Role) -> &Pairs {
+        self.told[role.index()].get_or_init(|| match self.translation.has_chains(role) {
+            true => self.entailed(role),
+            false => self.translation.theory.roles.direct_pairs(role, &Paths(|role: Role| self.stored[role.index()].clone())),
+        })
+    }
+
+    /// All that the role box makes of the facts.
+    pub fn entailed(&self, role: Role) -> Pairs {
+        self.translation.theory.roles.entailed_pairs(role, &Paths(|role: Role| self.stored[role.index()].clone()))
+    }
+
+    /// Every edge that can be in `role`, told or derived.
+    pub fn possible(&self, role: Role) -> &Pairs {
+        if !self.translation.is_derivable(role) {
+            return self.told(role);
+        }
+        self.possible[role.index()].get_or_init(|| Pairs::union(self.translation.edge_sources[role.index()].iter().map(|&source| self.told(source).clone())))
+    }
+
+    /// Every pair of different individuals that can be in `role`, with transitivity.
+    pub fn possibly_entailed(&self, role: Role) -> Pairs {
+        self.translation.theory.roles.entailed_pairs(role, &Paths(|role| self.possible(role).clone()))
+    }
+}
+
+/// The id for a term that is in no fact.
+pub(crate) fn unstored_id(known: &mut IndexSet<Term>, term: &Term) -> Id {
+    Id::unstored(known.insert_full(term.clone()).0 as u32, encoding::encode(term).kind)
+}

@@ -1,0 +1,62 @@
+//! What a knowledge base stores besides facts. This is part of the stored format.
+
+use std::collections::BTreeSet;
+
+use dlog_translator::owl::{Axiom, EntityKind, Mention, Name, Term};
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+/// The axioms, in the order in which they arrived.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tbox {
+    pub axioms: Vec<Axiom>,
+}
+
+impl Tbox {
+    /// The names of its classes, properties and ontologies, and the individuals that it mentions.
+    pub fn terms(&self) -> [BTreeSet<Term>; 2] {
+        let (mut vocabulary, mut individuals) = (BTreeSet::new(), BTreeSet::new());
+        for axiom in &self.axioms {
+            if let Axiom::Declaration(_, name) = axiom {
+                vocabulary.insert(name.as_str());
+            }
+            axiom.mentions(&mut |mention| match mention {
+                Mention::Class(name) | Mention::Property(name) => _ = vocabulary.insert(name),
+                Mention::Term(Term::Literal(_)) => {}
+                Mention::Term(individual) => _ = individuals.insert(individual.clone()),
+            });
+        }
+        // `<>` is how a document without a base names itself.
+        vocabulary.extend((!self.axioms.is_empty()).then_some(""));
+        [vocabulary.into_iter().map(|name| Term::Named(name.to_owned())).collect(), individuals]
+    }
+
+    /// A warning for each import that no loaded document meets.
+    pub fn missing_imports(&self) -> Vec<String> {
+        let plain = |name: &'_ Name| name.trim_end_matches(['#', '/']).to_owned();
+        let loaded: BTreeSet<_> = (self.axioms.iter())
+            .filter_map(|axiom| if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(plain(name)) } else { None })
+            .collect();
+        let missing = self.axioms.iter().filter_map(|axiom| match axiom {
+            Axiom::Import(name) if !loaded.contains(&plain(name)) => Some(format!("the import <{name}> is not loaded; imports are never fetched, so give its file too")),
+            _ => None,
+        });
+        missing.collect()
+    }
+}
+
+/// What each write records with its version.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Note {
+    /// A digest of the TBox, by which it and its translations are cached.
+    pub tbox: String,
+    /// Whether no clash was found; `None` if the write had no time to find out.
+    pub consistent: Option<bool>,
+    /// Prefixes with their namespaces. A prefix that documents disagree on is here for each.
+    pub prefixes: IndexSet<(String, String)>,
+    /// The first namespaces of individuals, in which bare names are looked up.
+    pub namespaces: IndexSet<String>,
+    /// The properties that have ever linked a blank node.
+    pub blank_properties: BTreeSet<Name>,
+}

@@ -1,0 +1,114 @@
+//! Why a request failed.
+
+use dlog_abox_store::StoreError;
+use dlog_translator::ReadError;
+use dlog_translator::sat::Stopped;
+
+use crate::Clash;
+
+/// The result of a request.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A request failed. A write that fails has changed nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A document cannot be read.
+    #[error(transparent)]
+    Document(#[from] ReadError),
+    /// A query is at fault.
+    #[error(transparent)]
+    Query(#[from] QueryError),
+    /// The request makes no sense as it stands.
+    #[error("{0}")]
+    Invalid(String),
+    /// No knowledge base has this name.
+    #[error("there is no knowledge base named {0:?}")]
+    NotFound(String),
+    /// The knowledge base has no model, so it entails everything.
+    #[error("the knowledge base is inconsistent{}", .0.first().map_or(String::new(), |clash| format!(": {}", clash.message)))]
+    Inconsistent(Vec<Clash>),
+    /// The request passed its deadline, or was cancelled.
+    #[error("the request passed its time limit or was cancelled")]
+    Timeout,
+    /// The request is beyond a limit of the reasoner.
+    #[error("{0}")]
+    TooHard(String),
+    /// The store cannot be reached now.
+    #[error("{0}")]
+    Unavailable(String),
+    /// The store failed, or holds what this version cannot read.
+    #[error("{0}")]
+    Store(String),
+    /// An export could not be written.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] std::io::Error),
+}
+
+/// A fault in the text of a query.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("query:{line}:{column}: {message}")]
+#[non_exhaustive]
+pub struct QueryError {
+    /// What sort of fault it is.
+    pub kind: QueryErrorKind,
+    /// The line, from 1.
+    pub line: u64,
+    /// The column, from 1.
+    pub column: u64,
+    /// The cause.
+    pub message: String,
+}
+
+/// The sorts of [`QueryError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum QueryErrorKind {
+    /// The text is not a query.
+    Syntax,
+    /// The knowledge base has no such class or property.
+    UnknownName,
+    /// A bare name fits several.
+    AmbiguousName,
+}
+
+impl Error {
+    /// A stable word for the sort of error.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Document(_) => "bad_document",
+            Self::Query(error) => match error.kind {
+                QueryErrorKind::Syntax => "bad_query",
+                QueryErrorKind::UnknownName => "unknown_name",
+                QueryErrorKind::AmbiguousName => "ambiguous_name",
+            },
+            Self::Invalid(_) => "bad_request",
+            Self::NotFound(_) => "kb_not_found",
+            Self::Inconsistent(_) => "inconsistent",
+            Self::Timeout => "timeout",
+            Self::TooHard(_) => "too_hard",
+            Self::Unavailable(_) => "unavailable",
+            Self::Store(_) | Self::Output(_) => "internal",
+        }
+    }
+}
+
+impl From<StoreError> for Error {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::NotFound(name) => Self::NotFound(name),
+            StoreError::Stopped => Self::Timeout,
+            StoreError::Unavailable(message) => Self::Unavailable(message),
+            other => Self::Store(other.to_string()),
+        }
+    }
+}
+
+impl From<Stopped> for Error {
+    fn from(stopped: Stopped) -> Self {
+        match stopped {
+            Stopped::Interrupted => Self::Timeout,
+            Stopped::TooManyWitnesses(_) => Self::TooHard(stopped.to_string()),
+        }
+    }
+}

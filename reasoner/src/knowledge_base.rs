@@ -1,0 +1,292 @@
+//! The requests that a knowledge base takes.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use dlog_abox_store::Meter;
+use dlog_translator::compile::listing;
+use dlog_translator::owl::{Axiom, Expression};
+use dlog_translator::{Document, RdfFormat, RdfWriter, Statement, read};
+
+use crate::data::encoding;
+use crate::query::{self, Argument, Atom, Query};
+use crate::version::{Reading, Version, summarised};
+use crate::write::{Change, Writer};
+use crate::{Answer, Clash, Consistency, Description, Error, Explanation, Hierarchy, Options, Reasoner, Result, Stats, Verdict, WriteReport, consistency, explain, hierarchy};
+
+/// Larger answers are not cached.
+const MAX_CACHED_TERMS: usize = 2000;
+const MAX_NAME_LENGTH: usize = 128;
+
+/// A knowledge base by its name, with the settings for requests to it.
+///
+/// Each request reads one snapshot or makes one transaction. Requests block, so keep them off
+/// async threads. They recurse as deeply as expressions nest, which 8 MiB of stack is enough for.
+#[derive(Clone)]
+pub struct KnowledgeBase<'a> {
+    reasoner: &'a Reasoner,
+    name: String,
+    options: Options,
+    limit: Option<usize>,
+    timeout: Option<Duration>,
+    cancelled: Arc<AtomicBool>,
+    creates: bool,
+    supposed: Vec<Document>,
+}
+
+impl<'a> KnowledgeBase<'a> {
+    pub(crate) fn new(reasoner: &'a Reasoner, name: &str) -> Self {
+        Self { reasoner, name: name.to_owned(), options: Options::default(), limit: None, timeout: None, cancelled: Arc::default(), creates: false, supposed: Vec::new() }
+    }
+
+    /// Answers queries with these switches.
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Returns at most this many rows for a query.
+    #[must_use]
+    pub fn with_limit(self, limit: Option<usize>) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Ends each request with [`Error::Timeout`] after this long.
+    #[must_use]
+    pub fn with_timeout(self, timeout: Option<Duration>) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Ends a request with [`Error::Timeout`] once this flag is set.
+    #[must_use]
+    pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
+        Self { cancelled, ..self }
+    }
+
+    /// Lets a write create the knowledge base if it is missing.
+    #[must_use]
+    pub fn or_create(self) -> Self {
+        Self { creates: true, ..self }
+    }
+
+    /// Reads as if `documents` were loaded too. Nothing is stored, but writers wait meanwhile.
+    #[must_use]
+    pub fn supposing(self, documents: Vec<Document>) -> Self {
+        Self { supposed: documents, ..self }
+    }
+
+    fn meter(&self) -> Arc<Meter> {
+        Arc::new(Meter::new(self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)), Arc::clone(&self.cancelled)))
+    }
+
+    fn valid_name(&self) -> Result<&str> {
+        let is_valid = (1..=MAX_NAME_LENGTH).contains(&self.name.len()) && self.name.starts_with(|c: char| c != '.') && self.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+        let rule = || format!("{:?} is no name for a knowledge base: use up to {MAX_NAME_LENGTH} letters, digits, '-', '_' and '.', and do not start with '.'", self.name);
+        if is_valid { Ok(&self.name) } else { Err(Error::Invalid(rule())) }
+    }
+
+    pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        if !self.supposed.is_empty() {
+            return self.writer(Change::Load, statements(&self.supposed))?.rehearse(work);
+        }
+        let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.valid_name()?, self.meter())?);
+        Version::of(caches, &*snapshot)?.open(caches, &*snapshot, work)
+    }
+
+    fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.read(|reading| if is_consistent(reading)? { work(reading) } else { Err(Error::Inconsistent(clashes(reading)?)) })
+    }
+
+    pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Vec<Statement>>>) -> Result<Writer<'a>> {
+        let mut writer = Writer::new(self.reasoner.store.write(self.valid_name()?, self.creates, self.meter())?, &self.reasoner.caches, change)?;
+        for batch in batches {
+            writer.take(batch?)?;
+        }
+        Ok(writer)
+    }
+
+    fn write_documents(&self, change: Change, documents: &[Document]) -> Result<WriteReport> {
+        let mut report = self.writer(change, statements(documents))?.commit()?;
+        if report.consistent == Some(false) {
+            // The write stands, whatever becomes of this.
+            report.clashes = self.read(clashes).unwrap_or_default();
+        }
+        Ok(report)
+    }
+
+    /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
+    pub fn create(&self) -> Result<bool> {
+        match self.read(|_| Ok(())) {
+            Err(Error::NotFound(_)) => self.clone().or_create().writer(Change::Load, std::iter::empty())?.commit().map(|report| report.version == 1),
+            other => other.map(|()| false),
+        }
+    }
+
+    /// Drops it.
+    pub fn remove(&self) -> Result<()> {
+        Ok(self.reasoner.store.remove(self.valid_name()?)?)
+    }
+
+    /// Adds the axioms and facts of `documents`, all or nothing. They load even if they contradict.
+    pub fn load(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::Load, documents)
+    }
+
+    /// Removes the axioms and facts of `documents`, all or nothing.
+    pub fn retract(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::Retract, documents)
+    }
+
+    /// Loads `documents` in place of the present axioms. The facts stay.
+    pub fn replace_tbox(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::ReplaceTbox, documents)
+    }
+
+    /// Its size and state.
+    pub fn describe(&self) -> Result<Description> {
+        self.read(|reading| {
+            let version = reading.version;
+            Ok(Description {
+                name: self.name.clone(),
+                version: reading.stored.catalog().version,
+                axioms: version.tbox.axioms.len() as u64,
+                facts: version.relations.facts(),
+                consistent: version.consistent.get().copied(),
+                warnings: version.missing_imports.iter().cloned().chain(reading.gap_warnings()?).collect(),
+            })
+        })
+    }
+
+    /// Whether it has a model.
+    pub fn consistency(&self) -> Result<Consistency> {
+        self.read(|reading| {
+            let consistent = is_consistent(reading)?;
+            let (doubts, clashes) = if consistent { (consistency_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
+            Ok(Consistency { consistent, complete: doubts.is_empty(), clashes, warnings: [doubts, reading.version.missing_imports.clone()].concat() })
+        })
+    }
+
+    /// Answers a conjunctive query, such as `q(?x) :- Professor(?x), worksFor(?x, ?d)`.
+    pub fn query(&self, text: &str) -> Result<Answer> {
+        self.answer(Some(text), |reading| query::parse(text, reading))
+    }
+
+    /// The instances of a class expression in Manchester syntax. With `individual`, one empty row
+    /// if that is an instance, and otherwise none.
+    pub fn instances(&self, class: &str, individual: Option<&str>) -> Result<Answer> {
+        self.answer(None, |reading| {
+            let class = query::parse_class(class, reading)?;
+            Ok(match individual {
+                None => Query { head: vec!["x".into()], atoms: vec![Atom::Class(class, Argument::Variable("x".into()))] },
+                Some(name) => Query { head: Vec::new(), atoms: vec![Atom::Class(class, Argument::Constant(query::parse_individual(name, reading)?))] },
+            })
+        })
+    }
+
+    fn answer(&self, cache_key: Option<&str>, parse: impl FnOnce(&Reading<'_>) -> Result<Query>) -> Result<Answer> {
+        let started = Instant::now();
+        self.read_consistent(|reading| {
+            let (version, key) = (reading.version, cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit)));
+            let mut answer = match key.as_ref().and_then(|key| version.answers.get(key)) {
+                Some(known) => Answer { stats: Stats::default(), ..known },
+                None => {
+                    let mut answer = query::answer(reading, &parse(reading)?, &self.options, self.limit)?;
+                    if answer.complete && !consistency_doubts(reading)?.is_empty() {
+                        answer.warnings.push("consistency is assumed, since some axioms that could contradict are weakened or not used".into());
+                    }
+                    answer.warnings.extend(version.missing_imports.iter().cloned());
+                    if let Some(key) = key.filter(|_| answer.rows.len() * answer.variables.len() <= MAX_CACHED_TERMS) {
+                        version.answers.insert(key, answer.clone());
+                    }
+                    answer
+                }
+            };
+            let meter = reading.stored.meter();
+            (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
+            answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
+            Ok(answer)
+        })
+    }
+
+    /// Why one atom without variables, such as `Ans(iocaste)`, holds.
+    pub fn explain(&self, text: &str) -> Result<Explanation> {
+        self.read_consistent(|reading| explain::fact(reading, &query::parse(text, reading)?))
+    }
+
+    /// The class and property hierarchies.
+    pub fn hierarchy(&self) -> Result<Hierarchy> {
+        self.read_consistent(hierarchy::classify)
+    }
+
+    /// Whether a class expression can have an instance.
+    pub fn is_satisfiable(&self, class: &str) -> Result<Verdict> {
+        self.read_consistent(|reading| hierarchy::is_satisfiable(reading, &query::parse_class(class, reading)?))
+    }
+
+    /// Whether every instance of the expression `sub` is one of `sup`.
+    pub fn is_subclass(&self, sub: &str, sup: &str) -> Result<Verdict> {
+        self.read_consistent(|reading| {
+            let counterexample = Expression::and(vec![query::parse_class(sub, reading)?, !query::parse_class(sup, reading)?]);
+            hierarchy::is_satisfiable(reading, &counterexample).map(|verdict| Verdict { holds: !verdict.holds, ..verdict })
+        })
+    }
+
+    /// The DL clauses and the resolution program, as text.
+    pub fn program(&self) -> Result<String> {
+        self.read(|reading| {
+            let binding = reading.binding_with(|_| {}, self.options.presaturation)?;
+            Ok(listing(&reading.version.tbox.axioms, &binding.translation().theory, &binding.views(&self.options).program))
+        })
+    }
+
+    /// Writes its axioms and facts as RDF.
+    pub fn export(&self, sink: impl Write, format: RdfFormat) -> Result<()> {
+        self.write_rdf(sink, format, true)
+    }
+
+    /// Writes its axioms as RDF.
+    pub fn export_tbox(&self, sink: impl Write, format: RdfFormat) -> Result<()> {
+        self.write_rdf(sink, format, false)
+    }
+
+    fn write_rdf(&self, sink: impl Write, format: RdfFormat, with_facts: bool) -> Result<()> {
+        self.read(|reading| {
+            let version = reading.version;
+            let mut writer = RdfWriter::new(sink, format, version.note.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
+            version.tbox.axioms.iter().filter(|axiom| with_facts || !matches!(axiom, Axiom::DifferentIndividuals(_))).try_for_each(|axiom| writer.axiom(axiom))?;
+            for (key, predicate) in version.relations.iter().filter(|(key, _)| with_facts && !key.is_derived()) {
+                let mut last = None;
+                while let rows @ [.., end] = reading.stored.page(predicate.id, last)?.as_slice() {
+                    encoding::facts(reading.stored, key, rows)?.iter().try_for_each(|fact| writer.fact(fact))?;
+                    last = Some(*end);
+                }
+            }
+            Ok(writer.finish()?)
+        })
+    }
+}
+
+fn statements(documents: &[Document]) -> impl Iterator<Item = Result<Vec<Statement>>> {
+    documents.iter().flat_map(read).map(|batch| Ok(batch?))
+}
+
+pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {
+    match reading.version.consistent.get() {
+        Some(&known) => Ok(known),
+        None => consistency::conflicts(reading, 1).map(|conflicts| *reading.version.consistent.get_or_init(|| conflicts.is_empty())),
+    }
+}
+
+fn consistency_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
+    let binding = reading.binding()?;
+    reading.doubts(&binding, &binding.analysis.to_consistency).map(summarised)
+}
+
+fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
+    match reading.version.clashes.get() {
+        Some(known) => Ok(known.clone()),
+        None => explain::clashes(reading).map(|clashes| reading.version.clashes.get_or_init(|| clashes).clone()),
+    }
+}

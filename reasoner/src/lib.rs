@@ -1,0 +1,91 @@
+//! SHIQ knowledge bases, with their facts in memory, in a folder or in PostgreSQL.
+//!
+//! ```
+//! use dlog_reasoner::{Document, Reasoner, Term};
+//!
+//! let family = "
+//!     Prefix(:=<http://example.org/>)
+//!     Ontology(
+//!         SubClassOf(ObjectSomeValuesFrom(:hasChild :Clever) :Proud)
+//!         ObjectPropertyAssertion(:hasChild :kate :bob)
+//!         ClassAssertion(:Clever :bob))";
+//!
+//! let reasoner = Reasoner::in_memory();
+//! let kb = reasoner.kb("family").or_create();
+//! kb.load(&[Document::from_bytes("family.ofn", family)])?;
+//!
+//! let answer = kb.query("Proud(?x)")?;
+//! assert!(answer.complete);
+//! assert_eq!(answer.rows, [[Term::Named("http://example.org/kate".into())]]);
+//! # Ok::<(), dlog_reasoner::Error>(())
+//! ```
+
+mod cache;
+mod consistency;
+mod data;
+mod error;
+mod explain;
+mod hierarchy;
+mod knowledge_base;
+mod options;
+mod patience;
+mod query;
+mod resolution;
+mod results;
+mod search;
+mod translation;
+mod version;
+mod write;
+
+use std::path::Path;
+
+use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
+pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
+pub use dlog_translator::owl::{Literal, Term, local_name};
+pub use dlog_translator::{Document, RdfFormat, ReadError};
+pub use error::{Error, QueryError, QueryErrorKind, Result};
+pub use knowledge_base::KnowledgeBase;
+pub use options::Options;
+pub use results::{Answer, Clash, Consistency, Description, Explanation, Hierarchy, ProofRule, ProofStep, Stats, Taxonomy, TaxonomyNode, Verdict, WriteReport};
+
+/// A store of knowledge bases, with bounded caches of what was compiled for them. Threads can share it.
+pub struct Reasoner {
+    store: Box<dyn Store>,
+    caches: version::Caches,
+}
+
+impl Reasoner {
+    fn new(store: impl Store + 'static) -> Self {
+        Self { store: Box::new(store), caches: version::Caches::default() }
+    }
+
+    /// A reasoner that keeps nothing when it is dropped.
+    pub fn in_memory() -> Self {
+        Self::new(EmbeddedStore::in_memory())
+    }
+
+    /// A reasoner on the embedded store in `folder`, which one process at a time can have open.
+    pub fn embedded(folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::new(EmbeddedStore::open(folder.as_ref())?))
+    }
+
+    /// A reasoner on the PostgreSQL database at `url`, which it migrates if need be.
+    pub fn postgres(url: &str) -> Result<Self> {
+        Ok(Self::new(PostgresStore::connect(url)?))
+    }
+
+    /// The knowledge base with this name. Whether it exists shows with the first request.
+    pub fn kb(&self, name: &str) -> KnowledgeBase<'_> {
+        KnowledgeBase::new(self, name)
+    }
+
+    /// The names of the knowledge bases, sorted.
+    pub fn list(&self) -> Result<Vec<String>> {
+        Ok(self.store.list()?)
+    }
+
+    /// Fails if the store cannot be reached.
+    pub fn ping(&self) -> Result<()> {
+        Ok(self.store.ping()?)
+    }
+}

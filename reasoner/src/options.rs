@@ -1,0 +1,76 @@
+//! The switches of a query.
+
+use dlog_translator::compile::{CompileOptions, Contrapositives, OrphanPlacement};
+use serde::{Deserialize, Serialize};
+
+/// How a query is answered. The switches change its cost, never its rows. All are on by default.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// At-least restrictions are saturated ahead of time where that is cheap; else all on demand.
+    pub presaturation: bool,
+    /// Equivalent and inverse roles share one predicate.
+    pub role_representatives: bool,
+    /// Auxiliary concepts are replaced by their definitions.
+    pub unfolding: bool,
+    /// Which contrapositives are generated.
+    pub contrapositives: Contrapositives,
+    /// Rules that can never succeed are removed.
+    pub filtering: bool,
+    /// Predicates get only the checks that they need.
+    pub classification: bool,
+    /// Bodies are ordered by rank and size.
+    pub ordering: bool,
+    /// Where orphan goals go in a body.
+    pub orphan: OrphanPlacement,
+    /// Roles are looked up by their second argument too.
+    pub indexing: bool,
+    /// A ground goal ends at its first proof.
+    pub ground_optim: bool,
+    /// Independent parts of a body are solved once each.
+    pub decompose: bool,
+    /// Retrieval checks a superset, not every individual.
+    pub projection: bool,
+    /// Ancestors are found by hashing, not by searching a list.
+    pub hashing: bool,
+    /// Predicates that need no case analysis are answered by the store.
+    pub pushdown: bool,
+    /// Resolution remembers what succeeded and what failed.
+    pub tabling: bool,
+    /// A goal that passes its step budget goes to the SAT solver.
+    pub sat_fallback: bool,
+    /// An answer may come from an earlier run of the query on the same version.
+    pub cache: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            presaturation: true,
+            role_representatives: true,
+            unfolding: true,
+            contrapositives: Contrapositives::Needed,
+            filtering: true,
+            classification: true,
+            ordering: true,
+            orphan: OrphanPlacement::First,
+            indexing: true,
+            ground_optim: true,
+            decompose: true,
+            projection: true,
+            hashing: true,
+            pushdown: true,
+            tabling: true,
+            sat_fallback: true,
+            cache: true,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn for_compiler(&self) -> CompileOptions {
+        let Self { role_representatives, unfolding, contrapositives, filtering, classification, ordering, orphan, indexing, ground_optim, decompose, projection, .. } = *self;
+        CompileOptions { role_representatives, unfolding, contrapositives, filtering, classification, ordering, orphan, indexing, ground_optim, decompose, projection }
+    }
+}

@@ -1,0 +1,11 @@
+//! Runs a compiled program.
+//!
+//! `views` turns the predicates that need no case analysis into expressions for the store, `link`
+//! turns the rules of the rest into steps, and `engine` runs those.
+
+mod engine;
+mod link;
+mod views;
+
+pub(crate) use engine::{Goal, Prover};
+pub(crate) use views::Views;

@@ -1,0 +1,110 @@
+//! A translated TBox, and all that is worked out from it without reading a fact.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use dlog_translator::compile::{CompileOptions, Program, compile};
+use dlog_translator::logic::{Lit, Role, Signature, Theory};
+use dlog_translator::{Hints, Relevance, Relevant, Saturation, StarOracle, translate};
+
+use crate::cache::Cache;
+use crate::data::Tbox;
+use crate::search::ClauseIndex;
+
+/// Shared by every version, of any knowledge base, that has the same TBox and hints.
+pub(crate) struct Translation {
+    pub theory: Arc<Theory>,
+    /// By role; see [`Theory::edge_sources`].
+    pub edge_sources: Vec<Vec<Role>>,
+    derivable: Vec<bool>,
+    /// What it learns follows from the TBox alone, so it is kept for good.
+    oracle: OnceLock<Mutex<StarOracle>>,
+    all_clauses: OnceLock<Arc<ClauseIndex>>,
+    analyses: Cache<Signature, Arc<Analysis>, 8>,
+}
+
+impl Translation {
+    pub fn new(tbox: &Tbox, hints: &Hints, saturation: Saturation) -> Self {
+        let started = std::time::Instant::now();
+        let theory = Arc::new(translate(&tbox.axioms, hints, saturation));
+        let open_groups = theory.groups.iter().filter(|group| group.open).count();
+        tracing::debug!(clauses = theory.clauses.len(), groups = theory.groups.len(), open_groups, elapsed = ?started.elapsed(), "translated");
+        Self {
+            edge_sources: theory.edge_sources(),
+            derivable: theory.derivable_roles(),
+            theory,
+            oracle: OnceLock::new(),
+            all_clauses: OnceLock::new(),
+            analyses: Cache::default(),
+        }
+    }
+
+    pub fn is_derivable(&self, role: Role) -> bool {
+        self.derivable[role.index()]
+    }
+
+    pub fn has_chains(&self, role: Role) -> bool {
+        self.theory.roles.chains_into(role).next().is_some()
+    }
+
+    /// Whether a path through implied individuals or derived edges can add to a transitive
+    /// subrole of `role`, so that its closure over the facts is not all.
+    pub fn has_implied_paths(&self, role: Role) -> bool {
+        self.theory.roles.transitive_subroles(role).any(|(transitive, _)| {
+            let there_and_back = |roles: &std::collections::BTreeSet<Role>| roles.contains(&transitive) && roles.contains(&transitive.inverse());
+            self.is_derivable(transitive) || self.theory.groups.iter().any(|group| there_and_back(&group.roles))
+        })
+    }
+
+    pub fn oracle(&self) -> &Mutex<StarOracle> {
+        self.oracle.get_or_init(|| Mutex::new(StarOracle::new(&self.theory)))
+    }
+
+    pub fn all_clauses(&self) -> &Arc<ClauseIndex> {
+        self.all_clauses.get_or_init(|| Arc::new(ClauseIndex::new(self, None)))
+    }
+
+    pub fn analysis(&self, signature: Signature) -> Arc<Analysis> {
+        self.analyses.get_or(signature, |signature| {
+            let relevance = Relevance::new(&self.theory, signature);
+            Arc::new(Analysis {
+                theory: Arc::clone(&self.theory),
+                signature: signature.clone(),
+                to_consistency: relevance.to_consistency(),
+                possible: relevance.possible_concepts(),
+                relevance,
+                constraints: OnceLock::new(),
+                to_class: Cache::default(),
+                programs: Cache::default(),
+            })
+        })
+    }
+}
+
+/// What follows from a theory and the signature of the data. The first fact of a predicate makes a
+/// new signature, and so a new program.
+pub(crate) struct Analysis {
+    theory: Arc<Theory>,
+    signature: Signature,
+    pub relevance: Relevance,
+    pub to_consistency: Relevant,
+    /// By concept: whether anything can be in it.
+    pub possible: Vec<bool>,
+    constraints: OnceLock<Arc<ClauseIndex>>,
+    to_class: Cache<Lit, Arc<Relevant>, 256>,
+    programs: Cache<CompileOptions, Arc<Program>, 4>,
+}
+
+impl Analysis {
+    pub fn to_class(&self, lit: Lit) -> Arc<Relevant> {
+        self.to_class.get_or(lit, |&lit| Arc::new(self.relevance.to_class(lit)))
+    }
+
+    /// The clauses that can take part in a contradiction.
+    pub fn constraints(&self, translation: &Translation) -> &Arc<ClauseIndex> {
+        self.constraints.get_or_init(|| Arc::new(ClauseIndex::new(translation, Some(&self.to_consistency))))
+    }
+
+    pub fn program(&self, options: CompileOptions) -> Arc<Program> {
+        self.programs.get_or(options, |&options| Arc::new(compile(&self.theory, &self.signature, options)))
+    }
+}

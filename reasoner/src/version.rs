@@ -1,0 +1,198 @@
+//! One version of a knowledge base, and what is kept with it between requests.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use dlog_abox_store::{Join, Merged, Pairs, Snapshot, TermKind};
+use dlog_translator::compile::CompileOptions;
+use dlog_translator::logic::{Role, RoleKind};
+use dlog_translator::owl::vocabulary::SAME_AS;
+use dlog_translator::{Hints, Relevant, Saturation};
+use indexmap::IndexSet;
+
+use crate::cache::{Cache, lock};
+use crate::data::encoding::{Key, from_json};
+use crate::data::{Note, Relations, Sources, Tbox};
+use crate::query::Names;
+use crate::resolution::Views;
+use crate::search::Model;
+use crate::translation::{Analysis, Translation};
+use crate::{Answer, Clash, Options, Result};
+
+/// An answer or a verdict gives at most this many reasons for being incomplete.
+const MAX_REASONS: usize = 10;
+
+/// All that a server keeps. Every entry is keyed by content or by version, so none goes stale.
+#[derive(Default)]
+pub(crate) struct Caches {
+    pub tboxes: Cache<String, Arc<Tbox>, 32>,
+    translations: Cache<(String, Hints, Saturation), Arc<Translation>, 64>,
+    pub versions: Cache<u64, Arc<Version>, 32>,
+}
+
+pub(crate) struct Version {
+    pub stamp: u64,
+    pub note: Note,
+    pub tbox: Arc<Tbox>,
+    pub relations: Relations,
+    pub hints: Hints,
+    /// The names that `owl:sameAs` joins.
+    pub merged: Option<Merged>,
+    pub missing_imports: Vec<String>,
+    pub consistent: OnceLock<bool>,
+    pub clashes: OnceLock<Vec<Clash>>,
+    pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
+    names: OnceLock<Names>,
+    bindings: Cache<(Hints, Saturation), Arc<Binding>, 16>,
+}
+
+impl Version {
+    /// The committed version that `snapshot` shows.
+    pub fn of(caches: &Caches, snapshot: &dyn Snapshot) -> Result<Arc<Self>> {
+        let catalog = snapshot.catalog();
+        caches.versions.get_or_try(catalog.stamp, |_| Self::new(caches, snapshot, if catalog.note.is_empty() { Note::default() } else { from_json(&catalog.note)? }).map(Arc::new))
+    }
+
+    pub fn new(caches: &Caches, snapshot: &dyn Snapshot, note: Note) -> Result<Self> {
+        let tbox = caches.tboxes.get_or_try(note.tbox.clone(), |digest| if digest.is_empty() { Ok(Arc::default()) } else { from_json(&snapshot.tbox()?) })?;
+        let relations = Relations::new(snapshot.catalog())?;
+        let same = relations.pairs(&Key::Link(SAME_AS.into()));
+        Ok(Self {
+            stamp: snapshot.catalog().stamp,
+            hints: relations.hints(&note),
+            merged: if same.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same, None))?)) },
+            missing_imports: tbox.missing_imports(),
+            consistent: note.consistent.map_or_else(OnceLock::new, OnceLock::from),
+            clashes: OnceLock::new(),
+            answers: Cache::default(),
+            names: OnceLock::new(),
+            bindings: Cache::default(),
+            note,
+            tbox,
+            relations,
+        })
+    }
+
+    pub fn names(&self) -> &Names {
+        self.names.get_or_init(|| Names::new(self))
+    }
+
+    /// The binding without query expressions, if some request has made it.
+    pub fn known_binding(&self) -> Option<Arc<Binding>> {
+        self.bindings.get(&(Hints::default(), Saturation::AheadOfTime))
+    }
+
+    /// Runs `work` on this version as `snapshot` shows it.
+    pub fn open<T>(&self, caches: &Caches, snapshot: &dyn Snapshot, work: impl FnOnce(&Reading<'_>) -> T) -> T {
+        let merged = self.merged.as_ref().map(|merged| merged.view(snapshot));
+        work(&Reading { caches, version: self, snapshot: merged.as_ref().map_or(snapshot, |view| view), stored: snapshot })
+    }
+}
+
+/// A version that is open for one request.
+pub(crate) struct Reading<'a> {
+    pub caches: &'a Caches,
+    pub version: &'a Version,
+    /// The facts, with the names of one individual joined.
+    pub snapshot: &'a dyn Snapshot,
+    /// The facts as they were loaded.
+    pub stored: &'a dyn Snapshot,
+}
+
+impl Reading<'_> {
+    /// The theory of the TBox alone, on this version's facts.
+    pub fn binding(&self) -> Result<Arc<Binding>> {
+        self.binding_with(|_| {}, true)
+    }
+
+    /// The theory with the expressions that `extend` adds to empty hints. The stored TBox is not touched.
+    pub fn binding_with(&self, extend: impl FnOnce(&mut Hints), presaturation: bool) -> Result<Arc<Binding>> {
+        let (version, saturation) = (self.version, if presaturation { Saturation::AheadOfTime } else { Saturation::OnDemand });
+        let mut extra = Hints::default();
+        extend(&mut extra);
+        version.bindings.get_or_try((extra, saturation), |(extra, _)| {
+            let key = (version.note.tbox.clone(), Hints { asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() }, saturation);
+            let translation = self.caches.translations.get_or(key, |(_, hints, _)| Arc::new(Translation::new(&version.tbox, hints, saturation)));
+            Ok(Arc::new(Binding::new(Sources::new(&translation, &version.relations, self.snapshot)?)))
+        })
+    }
+
+    /// A warning for each axiom that is weakened or not used.
+    pub fn gap_warnings(&self) -> Result<IndexSet<String>> {
+        Ok(self.binding()?.translation().theory.gaps.iter().map(|gap| gap.message.clone()).collect())
+    }
+
+    /// Why conclusions that only `relevant` things can lead to may be missing.
+    pub fn doubts(&self, binding: &Binding, relevant: &Relevant) -> Result<IndexSet<String>> {
+        let gaps = relevant.gaps.iter().map(|&index| binding.translation().theory.gaps[index].message.clone());
+        Ok(gaps.chain(self.blank_node_doubt(binding)?).collect())
+    }
+
+    /// Blank nodes are left out of counting. That loses nothing, unless a bound counts one beside
+    /// another neighbour, which it might then have to be.
+    fn blank_node_doubt(&self, binding: &Binding) -> Result<Option<String>> {
+        if let Some(known) = binding.blank_node_doubt.get() {
+            return Ok(known.clone());
+        }
+        let (translation, blank_properties) = (binding.translation(), &self.version.note.blank_properties);
+        let theory = &translation.theory;
+        let has_blanks = |role: Role| {
+            let mut stored = translation.edge_sources[role.index()].iter().flat_map(|&source| theory.roles.subroles(source));
+            stored.any(|sub| translation.has_chains(sub) || matches!(theory.symbols.role_kind(sub), RoleKind::Named(name) if blank_properties.contains(name)))
+        };
+        let can_hold = |&&index: &&usize| theory.at_most[index].side.iter().all(|lit| lit.is_positive() || binding.analysis.possible[lit.concept().index()]);
+        let alone = (0..theory.at_most.len()).filter(|_| !blank_properties.is_empty()).map(|index| vec![index]);
+        let together = alone.chain(theory.groups.iter().filter(|_| !blank_properties.is_empty()).map(|group| group.at_most.clone()));
+        let role_sets: IndexSet<std::collections::BTreeSet<_>> = together.map(|bounds| bounds.iter().filter(can_hold).map(|&index| theory.at_most[index].role).collect()).collect();
+        let mut doubt = None;
+        for roles in role_sets {
+            let Some(&role) = roles.iter().find(|&&role| doubt.is_none() && has_blanks(role)) else { continue };
+            let counted = Pairs::union(roles.iter().map(|&role| binding.sources.possible(role).clone()));
+            let links = self.snapshot.select(&Join::pairs(counted, None))?.project(&[0, 1]);
+            let links: Vec<_> = links.rows().collect();
+            if links.chunk_by(|a, b| a[0] == b[0]).any(|run| run.len() > 1 && run.iter().any(|link| link[1].kind() == TermKind::Blank)) {
+                let property = theory.symbols.property(role);
+                doubt = Some(format!("a number restriction on {property} may make a blank node the same as another individual, and blank nodes are not counted"));
+            }
+        }
+        Ok(binding.blank_node_doubt.get_or_init(|| doubt).clone())
+    }
+}
+
+/// The first few `reasons`, and a count of the rest.
+pub(crate) fn summarised(reasons: IndexSet<String>) -> Vec<String> {
+    let rest = reasons.len().checked_sub(MAX_REASONS).filter(|&rest| rest > 0).map(|rest| format!("{rest} more axioms are weakened or not used"));
+    reasons.into_iter().take(MAX_REASONS).chain(rest).collect()
+}
+
+/// A theory, bound to the facts of one version.
+pub(crate) struct Binding {
+    pub sources: Sources,
+    pub analysis: Arc<Analysis>,
+    /// One model of the data, once a request has needed it.
+    model: Mutex<Option<Model>>,
+    views: Cache<(CompileOptions, bool), Arc<Views>, 4>,
+    blank_node_doubt: OnceLock<Option<String>>,
+}
+
+impl Binding {
+    pub fn new(sources: Sources) -> Self {
+        let analysis = sources.translation.analysis(sources.signature());
+        Self { sources, analysis, model: Mutex::default(), views: Cache::default(), blank_node_doubt: OnceLock::new() }
+    }
+
+    pub fn translation(&self) -> &Translation {
+        &self.sources.translation
+    }
+
+    pub fn views(&self, options: &Options) -> Arc<Views> {
+        self.views.get_or((options.for_compiler(), options.pushdown), |&(compiler, pushdown)| Arc::new(Views::new(self.analysis.program(compiler), pushdown)))
+    }
+
+    pub fn model(&self) -> Option<Model> {
+        lock(&self.model).clone()
+    }
+
+    pub fn keep_model(&self, model: Model) {
+        *lock(&self.model) = Some(model);
+    }
+}

@@ -1,0 +1,174 @@
+//! Loading and retracting: statements into one transaction, and the verdict that goes with it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use dlog_abox_store::{Row, Transaction};
+use dlog_translator::Statement;
+use dlog_translator::owl::{Axiom, Fact, Mention, Term};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+use crate::data::encoding::{self, Key, encode, to_json};
+use crate::data::{Note, Tbox};
+use crate::patience::within;
+use crate::query::namespace;
+use crate::version::{Caches, Reading, Version};
+use crate::{Result, WriteReport, consistency};
+
+/// A write holds up other writes while it checks consistency, so it does not go on for ever.
+const CHECK_TIME: Duration = Duration::from_secs(30);
+const MAX_NAMESPACES: usize = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Change {
+    Load,
+    Retract,
+    /// Loads, in place of all axioms but those that tell individuals apart.
+    ReplaceTbox,
+}
+
+pub(crate) struct Writer<'a> {
+    transaction: Box<dyn Transaction + 'a>,
+    caches: &'a Caches,
+    change: Change,
+    before: Arc<Version>,
+    note: Note,
+    axioms: IndexSet<Axiom>,
+    keys: FxHashMap<Key, String>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Result<Self> {
+        let before = Version::of(caches, &*transaction)?;
+        Ok(Self { transaction, caches, change, note: before.note.clone(), before, axioms: IndexSet::new(), keys: FxHashMap::default(), warnings: Vec::new() })
+    }
+
+    pub fn take(&mut self, statements: Vec<Statement>) -> Result<()> {
+        self.transaction.meter().check()?;
+        for statement in statements {
+            match statement {
+                Statement::Fact(fact) => self.fact(fact)?,
+                Statement::Axiom(axiom) => _ = self.axioms.insert(axiom),
+                Statement::Prefix(prefix, namespace) => self.note.prefixes.extend((self.change != Change::Retract).then_some((prefix, namespace))),
+                Statement::Warning(warning) => self.warnings.push(warning),
+            }
+        }
+        Ok(())
+    }
+
+    fn fact(&mut self, fact: Fact) -> Result<()> {
+        let (key, subject, object) = Key::of(fact);
+        if self.change == Change::Retract {
+            return self.row(key, &subject, object.as_ref(), false);
+        }
+        for term in [Some(&subject), object.as_ref()].into_iter().flatten() {
+            match (term, &key) {
+                (Term::Named(name), _) if self.note.namespaces.len() < MAX_NAMESPACES && !self.note.namespaces.contains(namespace(name)) => {
+                    self.note.namespaces.insert(namespace(name).to_owned());
+                }
+                (Term::Blank(_), Key::Link(property) | Key::Value(property, _)) if !self.note.blank_properties.contains(property) => _ = self.note.blank_properties.insert(property.clone()),
+                (Term::Literal(literal), _) if !literal.is_plain() && let canonical = encoding::canonical(term) && canonical != *term => self.row(Key::Canonical, term, Some(&canonical), true)?,
+                _ => {}
+            }
+        }
+        if let Key::Member(class) = &key
+            && !self.keys.contains_key(&key)
+        {
+            let mut mentioned = Vec::new();
+            class.mentions(&mut |mention| mentioned.extend(if let Mention::Term(term @ (Term::Named(_) | Term::Blank(_))) = mention { Some(term) } else { None }));
+            mentioned.into_iter().try_for_each(|term| self.row(Key::Mentioned, term, None, true))?;
+        }
+        self.row(key, &subject, object.as_ref(), true)
+    }
+
+    fn row(&mut self, key: Key, subject: &Term, object: Option<&Term>, is_added: bool) -> Result<()> {
+        let predicate = match self.keys.entry(key) {
+            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
+            std::collections::hash_map::Entry::Vacant(new) => {
+                let json = to_json(new.key())?;
+                new.insert(json)
+            }
+        };
+        let row = Row { predicate, subject: encode(subject), object: object.map(encode) };
+        Ok(if is_added { self.transaction.insert(&row) } else { self.transaction.delete(&row) }?)
+    }
+
+    /// Stores the new TBox, and gives the numbers of axioms added and removed.
+    fn write_tbox(&mut self) -> Result<[u64; 2]> {
+        if self.axioms.is_empty() && self.change != Change::ReplaceTbox {
+            return Ok([0, 0]);
+        }
+        let (old, given) = (Arc::clone(&self.before.tbox), std::mem::take(&mut self.axioms));
+        let stays = |axiom: &&Axiom| match self.change {
+            Change::Load => true,
+            Change::Retract => !given.contains(*axiom),
+            Change::ReplaceTbox => given.contains(*axiom) || matches!(axiom, Axiom::DifferentIndividuals(_)),
+        };
+        let mut axioms: IndexSet<_> = old.axioms.iter().filter(stays).collect();
+        let kept = axioms.len();
+        axioms.extend(given.iter().filter(|_| self.change != Change::Retract));
+        let counts = [axioms.len() - kept, old.axioms.len() - kept].map(|count| count as u64);
+        if counts == [0, 0] {
+            return Ok(counts);
+        }
+        let tbox = Tbox { axioms: axioms.into_iter().cloned().collect() };
+        let json = to_json(&tbox)?;
+        self.transaction.set_tbox(&json)?;
+        self.note.tbox = Sha256::digest(&json).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        // A stored class expression may go on mentioning an individual.
+        let mut still_mentioned = BTreeSet::new();
+        for class in &self.before.hints.asserted {
+            class.mentions(&mut |mention| still_mentioned.extend(if let Mention::Term(term) = mention { Some(term.clone()) } else { None }));
+        }
+        for ((key, was), is) in [Key::Vocabulary, Key::Mentioned].into_iter().zip(old.terms()).zip(tbox.terms()) {
+            was.difference(&is).filter(|term| !still_mentioned.contains(term)).try_for_each(|term| self.row(key.clone(), term, None, false))?;
+            is.difference(&was).try_for_each(|term| self.row(key.clone(), term, None, true))?;
+        }
+        self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
+        Ok(counts)
+    }
+
+    /// The version that the statements so far make, with its verdict, and the numbers of axioms added and removed.
+    fn prepare(&mut self) -> Result<(Version, [u64; 2])> {
+        let axioms = self.write_tbox()?;
+        let new_facts = self.transaction.flush()?;
+        let mut version = Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
+        let check = |reading: &Reading<'_>| consistency::after_write(reading, &self.before, new_facts.as_deref(), self.change != Change::Load);
+        version.note.consistent = within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
+        version.consistent = version.note.consistent.map_or_else(Default::default, Into::into);
+        Ok((version, axioms))
+    }
+
+    /// Runs `work` on the version that a commit would make, and then undoes the write.
+    pub fn rehearse<T>(mut self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.prepare()?.0.open(self.caches, &*self.transaction, work)
+    }
+
+    pub fn commit(mut self) -> Result<WriteReport> {
+        let (version, [axioms_added, axioms_removed]) = self.prepare()?;
+        let (caches, before, mut warnings) = (self.caches, &*self.before, self.warnings);
+        warnings.extend(version.missing_imports.iter().cloned());
+        if before.note.tbox != version.note.tbox || before.hints != version.hints {
+            warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
+        }
+        let [facts_before, facts_after] = [before, &version].map(|version| version.relations.facts());
+        let report = WriteReport {
+            version: self.transaction.catalog().version + 1,
+            axioms_added,
+            axioms_removed,
+            facts_added: facts_after.saturating_sub(facts_before),
+            facts_removed: facts_before.saturating_sub(facts_after),
+            consistent: version.note.consistent,
+            clashes: Vec::new(),
+            warnings,
+        };
+        self.transaction.commit(&to_json(&version.note)?)?;
+        caches.versions.remove(&before.stamp);
+        caches.versions.insert(version.stamp, Arc::new(version));
+        Ok(report)
+    }
+}

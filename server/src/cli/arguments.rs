@@ -1,0 +1,161 @@
+//! What the command line takes.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// A description-logic reasoner for SHIQ ontologies over large data.
+#[derive(Parser)]
+#[command(name = "dlog", version, after_help = "Example:\n  dlog query ontologies/iocaste.ofn -q 'Ans(?x)'")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub store: StoreArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Store")]
+pub struct StoreArguments {
+    /// Use this PostgreSQL database [default: $DATABASE_URL]
+    #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
+    pub database_url: Option<String>,
+    /// Use the embedded store in this folder [default: ./dlog-data]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub data: Option<PathBuf>,
+    /// The knowledge base
+    #[arg(long, global = true, value_name = "NAME", default_value = "default")]
+    pub kb: String,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// Ontologies and data, in any order. They are not stored. With none, the stored knowledge base is used
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Give up on a request after this long
+    #[arg(long, value_name = "MS")]
+    pub timeout_ms: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Switches {
+    /// Set a switch of the compiler or engine, as in `-O tabling=false`. Switches change the cost, never the rows
+    #[arg(short = 'O', long = "option", value_name = "NAME=VALUE")]
+    pub options: Vec<String>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Answer conjunctive queries
+    Query {
+        #[command(flatten)]
+        input: Input,
+        /// A query, such as 'Chair(?x), worksFor(?x, ?y)'. May be repeated
+        #[arg(short, long = "query", value_name = "QUERY", required = true)]
+        queries: Vec<String>,
+        /// How to print the rows
+        #[arg(long, value_enum, default_value_t = RowFormat::Table)]
+        format: RowFormat,
+        /// Print at most this many rows
+        #[arg(long, value_name = "ROWS")]
+        limit: Option<usize>,
+        /// Report the cost of each query on standard error
+        #[arg(long)]
+        stats: bool,
+        #[command(flatten)]
+        switches: Switches,
+    },
+    /// Check consistency; exits with 1 if there is a clash
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// How to print the verdict
+        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
+        format: TextFormat,
+    },
+    /// Print the class hierarchy
+    Classify {
+        #[command(flatten)]
+        input: Input,
+        /// How to print it; tsv has every entailed subsumption
+        #[arg(long, value_enum, default_value_t = TreeFormat::Tree)]
+        format: TreeFormat,
+        /// Print the property hierarchy instead
+        #[arg(long)]
+        properties: bool,
+    },
+    /// Show why a fact holds; exits with 1 if it does not
+    Explain {
+        #[command(flatten)]
+        input: Input,
+        /// One atom without variables, such as 'Ans(iocaste)'
+        #[arg(short, long)]
+        query: String,
+        /// How to print the explanation
+        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
+        format: TextFormat,
+    },
+    /// Print the DL clauses and the resolution program
+    Compile {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        switches: Switches,
+    },
+    /// Add files to the stored knowledge base, all or nothing
+    Load {
+        /// Ontologies and data, in any order
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Remove the axioms and facts of files from the stored knowledge base, all or nothing
+    Retract {
+        /// Ontologies and data, in any order
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Write the stored knowledge base to standard output
+    Export {
+        /// The syntax
+        #[arg(long, value_enum, default_value_t = ExportFormat::Turtle)]
+        format: ExportFormat,
+    },
+    /// Serve the REST API
+    Serve {
+        /// Files to load into the stored knowledge base first
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The address and port
+        #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
+        listen: String,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum RowFormat {
+    Table,
+    Tsv,
+    Csv,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TextFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TreeFormat {
+    #[value(alias = "table")]
+    Tree,
+    Tsv,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ExportFormat {
+    Turtle,
+    Ntriples,
+}

@@ -1,0 +1,182 @@
+//! The command line. Results go to standard output; progress and warnings to standard error.
+
+mod arguments;
+mod console;
+mod rows;
+mod trees;
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::Parser;
+use dlog_reasoner::{Document, Error, KnowledgeBase, Options, RdfFormat, Reasoner, Result, WriteReport};
+use serde_json::Value;
+
+use arguments::{Arguments, Command, ExportFormat, Input, StoreArguments, Switches, TextFormat, TreeFormat};
+use console::Console;
+
+/// The knowledge base is inconsistent, or the fact to explain does not hold.
+const NO: u8 = 1;
+const BAD_INPUT: u8 = 2;
+/// The store or a limit got in the way.
+pub const FAILED: u8 = 3;
+
+const DEFAULT_FOLDER: &str = "dlog-data";
+
+pub fn run() -> ExitCode {
+    let Arguments { command, store } = Arguments::parse();
+    let filter = tracing_subscriber::EnvFilter::try_from_env("DLOG_LOG").unwrap_or_else(|_| "warn,dlog=info".into());
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).init();
+    let (mut out, console) = (BufWriter::new(io::stdout().lock()), Console::default());
+    match execute(command, &store, &mut out, &console).and_then(|status| Ok(out.flush().map(|()| status)?)) {
+        Ok(status) => ExitCode::from(status),
+        // The reader has seen enough, as with `| head`.
+        Err(Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            _ = out.flush();
+            console.say(&format!("error: {error}"));
+            ExitCode::from(match error {
+                Error::Inconsistent(_) => NO,
+                Error::Document(_) | Error::Query(_) | Error::Invalid(_) | Error::NotFound(_) => BAD_INPUT,
+                _ => FAILED,
+            })
+        }
+    }
+}
+
+fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, console: &Console) -> Result<u8> {
+    let yes_or_no = |holds: bool| if holds { 0 } else { NO };
+    match command {
+        Command::Query { input, queries, format, limit, stats, switches } => {
+            let options = switches.parse()?;
+            input.read(store, console, |kb| {
+                let kb = kb.with_options(options).with_limit(limit);
+                for (number, query) in queries.iter().enumerate() {
+                    let mut answer = kb.query(query)?;
+                    rows::print(out, &mut answer, format, number > 0)?;
+                    out.flush()?;
+                    console.report_answer(&answer, stats);
+                }
+                Ok(0)
+            })
+        }
+        Command::Check { input, format } => input.read(store, console, |kb| {
+            let verdict = kb.consistency()?;
+            if format == TextFormat::Json { json(out, &verdict) } else { trees::consistency(out, &verdict) }?;
+            console.warn(&verdict.warnings);
+            Ok(yes_or_no(verdict.consistent))
+        }),
+        Command::Classify { input, format, properties } => input.read(store, console, |kb| {
+            let hierarchy = kb.hierarchy()?;
+            let taxonomy = if properties { &hierarchy.properties } else { &hierarchy.classes };
+            match format {
+                TreeFormat::Json => json(out, &hierarchy),
+                TreeFormat::Tsv => rows::subsumptions(out, taxonomy),
+                TreeFormat::Tree => trees::taxonomy(out, taxonomy, if properties { ["topProperty", "bottomProperty"] } else { ["Thing", "Nothing"] }),
+            }?;
+            console.report_completeness("the hierarchy", hierarchy.complete, &hierarchy.warnings);
+            Ok(0)
+        }),
+        Command::Explain { input, query, format } => input.read(store, console, |kb| {
+            let explanation = kb.explain(&query)?;
+            if format == TextFormat::Json { json(out, &explanation) } else { trees::explanation(out, &explanation) }?;
+            console.report_completeness("the answer", explanation.complete, &explanation.warnings);
+            Ok(yes_or_no(explanation.entailed))
+        }),
+        Command::Compile { input, switches } => {
+            let options = switches.parse()?;
+            input.read(store, console, |kb| Ok(out.write_all(kb.with_options(options).program()?.as_bytes()).map(|()| 0)?))
+        }
+        Command::Load { files } => {
+            let (documents, reasoner) = (documents(&files)?, store.open(true)?);
+            report_write(out, console, &console.with_progress(&documents, || reasoner.kb(&store.kb).or_create().load(&documents))?)
+        }
+        Command::Retract { files } => {
+            let (documents, reasoner) = (documents(&files)?, store.open(false)?);
+            report_write(out, console, &console.with_progress(&documents, || reasoner.kb(&store.kb).retract(&documents))?)
+        }
+        Command::Export { format } => {
+            let format = match format {
+                ExportFormat::Turtle => RdfFormat::Turtle,
+                ExportFormat::Ntriples => RdfFormat::NTriples,
+            };
+            store.open(false)?.kb(&store.kb).export(out, format).map(|()| 0)
+        }
+        Command::Serve { files, listen } => {
+            let listener = std::net::TcpListener::bind(&listen).map_err(|error| Error::Invalid(format!("cannot listen on {listen}: {error}")))?;
+            let (documents, reasoner) = (documents(&files)?, store.open(true)?);
+            let kb = reasoner.kb(&store.kb).or_create();
+            if !documents.is_empty() {
+                console.report_write(&console.with_progress(&documents, || kb.load(&documents))?);
+            } else if !reasoner.list()?.contains(&store.kb) {
+                kb.create()?;
+            }
+            crate::rest::serve(reasoner, listener).map(|()| 0).map_err(|error| Error::Unavailable(format!("the server failed: {error}")))
+        }
+    }
+}
+
+fn json(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
+fn report_write(out: &mut impl Write, console: &Console, report: &WriteReport) -> Result<u8> {
+    let (verb, axioms, facts) = match report.axioms_removed + report.facts_removed {
+        0 if report.axioms_added + report.facts_added == 0 => ("changed", 0, 0),
+        0 => ("added", report.axioms_added, report.facts_added),
+        _ => ("removed", report.axioms_removed, report.facts_removed),
+    };
+    writeln!(out, "{verb} {} and {}; now at version {}", counted(axioms, "axiom"), counted(facts, "fact"), report.version)?;
+    console.report_write(report);
+    Ok(0)
+}
+
+fn counted(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+fn documents(files: &[PathBuf]) -> Result<Vec<Document>> {
+    files.iter().map(|file| Ok(Document::from_path(file)?)).collect()
+}
+
+impl StoreArguments {
+    fn open(&self, create: bool) -> Result<Reasoner> {
+        let from_environment = || std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty() && self.data.is_none());
+        let folder = self.data.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
+        match self.database_url.clone().or_else(from_environment) {
+            Some(url) => Reasoner::postgres(&url),
+            None if create || folder.exists() => Reasoner::embedded(folder),
+            None => Err(Error::Invalid(format!("there is no store in {}: give files, or fill it with `dlog load`", folder.display()))),
+        }
+    }
+}
+
+impl Input {
+    /// Runs `work` on the files, on the stored knowledge base, or, given both files and a store flag, on both.
+    fn read<T>(&self, store: &StoreArguments, console: &Console, work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>) -> Result<T> {
+        let (documents, timeout) = (documents(&self.files)?, self.timeout_ms.map(Duration::from_millis));
+        if documents.is_empty() {
+            return work(store.open(false)?.kb(&store.kb).with_timeout(timeout));
+        }
+        if store.database_url.is_some() || store.data.as_deref().is_some_and(Path::exists) {
+            return work(store.open(false)?.kb(&store.kb).or_create().supposing(documents).with_timeout(timeout));
+        }
+        let reasoner = Reasoner::in_memory();
+        let kb = reasoner.kb(&store.kb).or_create().with_timeout(timeout);
+        console.warn(&console.with_progress(&documents, || kb.load(&documents))?.warnings);
+        work(kb)
+    }
+}
+
+impl Switches {
+    fn parse(&self) -> Result<Options> {
+        let setting = |text: &String| {
+            let (name, value) = text.split_once('=').unwrap_or((text, "true"));
+            (name.replace('-', "_"), value.parse().map_or_else(|_| Value::from(value), Value::Bool))
+        };
+        serde_json::from_value(self.options.iter().map(setting).collect()).map_err(|error| Error::Invalid(format!("bad option: {error}")))
+    }
+}

@@ -1,0 +1,73 @@
+//! Rows as a table, TSV, CSV or JSON.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use dlog_reasoner::{Answer, Taxonomy, Term, local_name};
+
+use super::arguments::RowFormat;
+use crate::reply::AnswerReply;
+
+/// Prints the rows sorted, so that a run gives the same text on any store.
+pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follows_another: bool) -> io::Result<()> {
+    answer.rows.sort_unstable();
+    if follows_another && format != RowFormat::Json {
+        writeln!(out)?;
+    }
+    match format {
+        RowFormat::Json => super::json(out, &AnswerReply::from(&*answer)),
+        _ if answer.variables.is_empty() && format == RowFormat::Table => writeln!(out, "{}", if answer.rows.is_empty() { "not entailed" } else { "entailed" }),
+        RowFormat::Table => table(out, answer),
+        RowFormat::Tsv => lines(answer).try_for_each(|cells| tsv_line(out, cells)),
+        RowFormat::Csv => {
+            let mut writer = csv::Writer::from_writer(out);
+            lines(answer).try_for_each(|cells| writer.write_record(cells.iter().map(|cell| cell.as_bytes())))?;
+            writer.flush()
+        }
+    }
+}
+
+pub fn subsumptions(out: &mut impl Write, taxonomy: &Taxonomy) -> io::Result<()> {
+    [("sub", "super")].into_iter().chain(taxonomy.subsumptions()).try_for_each(|(sub, sup)| tsv_line(out, vec![sub.into(), sup.into()]))
+}
+
+/// The header and the rows, with full names and the bare values of literals.
+fn lines(answer: &Answer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
+    fn text(term: &Term) -> Cow<'_, str> {
+        match term {
+            Term::Named(name) => name.into(),
+            Term::Blank(_) => term.to_string().into(),
+            Term::Literal(literal) => literal.value.as_str().into(),
+        }
+    }
+    std::iter::once(answer.variables.iter().map(Cow::from).collect()).chain(answer.rows.iter().map(|row| row.iter().map(text).collect()))
+}
+
+fn tsv_line(out: &mut impl Write, mut cells: Vec<Cow<'_, str>>) -> io::Result<()> {
+    for cell in cells.iter_mut().filter(|cell| cell.bytes().any(|byte| b"\\\t\n\r".contains(&byte))) {
+        *cell = cell.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r").into();
+    }
+    writeln!(out, "{}", cells.join("\t"))
+}
+
+/// Shows local names, unless two of `names` share one.
+pub fn shortener<'a>(names: impl Iterator<Item = &'a String>) -> impl Fn(&str) -> String {
+    let mut owners = HashMap::new();
+    let is_clear = names.into_iter().all(|name| *owners.entry(local_name(name)).or_insert(name) == name);
+    move |name| if is_clear { local_name(name) } else { name }.replace(char::is_control, "\u{fffd}")
+}
+
+fn table(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
+    let short = shortener(answer.rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }));
+    let cell = |term: &Term| if let Term::Named(name) = term { short(name) } else { term.to_string() };
+    let mut lines: Vec<Vec<String>> = vec![answer.variables.iter().map(|variable| format!("?{variable}")).collect()];
+    lines.extend(answer.rows.iter().map(|row| row.iter().map(cell).collect()));
+    let widths: Vec<_> = (0..answer.variables.len()).map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(100)).collect();
+    lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
+    for line in lines {
+        let padded: Vec<_> = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        writeln!(out, "{}", padded.join("  ").trim_end())?;
+    }
+    writeln!(out, "({})", super::counted(answer.rows.len() as u64, "row"))
+}

@@ -1,0 +1,86 @@
+//! Errors as `application/problem+json` (RFC 9457).
+
+use axum::extract::rejection::{BytesRejection, PathRejection, QueryRejection};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use dlog_reasoner::{Clash, Error};
+use serde::Serialize;
+
+#[derive(Debug, Serialize)]
+pub struct Problem {
+    status: u16,
+    title: &'static str,
+    /// Stable, for programs.
+    code: &'static str,
+    detail: String,
+    #[serde(flatten)]
+    position: Option<Position>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    clashes: Vec<Clash>,
+}
+
+#[derive(Debug, Serialize)]
+struct Position {
+    line: u64,
+    column: u64,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, code: &'static str, detail: impl ToString) -> Self {
+        Self { status: status.as_u16(), title: status.canonical_reason().unwrap_or_default(), code, detail: detail.to_string(), position: None, clashes: Vec::new() }
+    }
+
+    pub fn bad_request(detail: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, "bad_request", detail)
+    }
+
+    pub fn internal(detail: impl ToString) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail)
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let (status, position) = match &error {
+            Error::Document(error) => (StatusCode::BAD_REQUEST, error.line.zip(error.column)),
+            Error::Query(error) => (StatusCode::BAD_REQUEST, Some((error.line, error.column))),
+            Error::Invalid(_) => (StatusCode::BAD_REQUEST, None),
+            Error::NotFound(_) => (StatusCode::NOT_FOUND, None),
+            Error::Inconsistent(_) => (StatusCode::CONFLICT, None),
+            Error::TooHard(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
+            Error::Timeout => (StatusCode::GATEWAY_TIMEOUT, None),
+            Error::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
+            _ => (StatusCode::INTERNAL_SERVER_ERROR, None),
+        };
+        let problem = Self { position: position.map(|(line, column)| Position { line, column }), ..Self::new(status, error.code(), &error) };
+        if let Error::Inconsistent(clashes) = error { Self { clashes, ..problem } } else { problem }
+    }
+}
+
+impl From<serde_json::Error> for Problem {
+    fn from(error: serde_json::Error) -> Self {
+        Self { position: Some(Position { line: error.line() as u64, column: error.column() as u64 }), ..Self::bad_request(format!("the request is not the JSON expected: {error}")) }
+    }
+}
+
+macro_rules! from_rejections {
+    ($($rejection:ty),*) => {$(
+        impl From<$rejection> for Problem {
+            fn from(rejection: $rejection) -> Self {
+                let code = if rejection.status() == StatusCode::PAYLOAD_TOO_LARGE { "too_large" } else { "bad_request" };
+                Self::new(rejection.status(), code, rejection.body_text())
+            }
+        }
+    )*};
+}
+from_rejections!(BytesRejection, PathRejection, QueryRejection);
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        if status == StatusCode::INTERNAL_SERVER_ERROR {
+            tracing::error!(detail = self.detail, "a request failed");
+        }
+        (status, [(header::CONTENT_TYPE, "application/problem+json")], axum::Json(self)).into_response()
+    }
+}

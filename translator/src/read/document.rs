@@ -1,0 +1,115 @@
+//! A file or a buffer that can be read more than once.
+
+use std::fs::File;
+use std::io::{self, BufRead, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use sha2::{Digest, Sha256};
+
+use super::error::{Fault, Position, ReadError};
+use super::text::Text;
+
+/// An ontology or data, in any accepted syntax and encoding, gzipped or not. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Document {
+    name: String,
+    content: Content,
+    size: u64,
+    bytes_read: Arc<AtomicU64>,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    File(PathBuf),
+    Bytes(Arc<[u8]>),
+}
+
+impl Document {
+    /// The document in a file. A pipe is read into memory, as it cannot be read twice.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, ReadError> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let open = || match std::fs::metadata(path)? {
+            metadata if metadata.is_file() => Ok(Self::new(&name, Content::File(path.to_owned()), metadata.len())),
+            _ => Ok(Self::from_bytes(&name, std::fs::read(path)?)),
+        };
+        open().map_err(|error: io::Error| Fault::from(error).in_document(&name))
+    }
+
+    /// A document in memory, which messages will call `name`.
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes = bytes.into();
+        let size = bytes.len() as u64;
+        Self::new(name, Content::Bytes(bytes.into()), size)
+    }
+
+    fn new(name: &str, content: Content, size: u64) -> Self {
+        Self { name: name.to_owned(), content, size, bytes_read: Arc::default() }
+    }
+
+    /// The same document under another name.
+    #[must_use]
+    pub fn renamed(self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self }
+    }
+
+    /// What messages call the document.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The size in bytes, before any unzipping.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// How many of those bytes have been parsed so far, through this value or a clone of it.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn text(&self) -> io::Result<Text> {
+        Text::new(self.bytes()?)
+    }
+
+    pub(super) fn text_with_progress(&self) -> io::Result<Text> {
+        self.bytes_read.store(0, Ordering::Relaxed);
+        Text::new(Box::new(Counting(self.bytes()?, Arc::clone(&self.bytes_read))))
+    }
+
+    fn bytes(&self) -> io::Result<Box<dyn Read>> {
+        Ok(match &self.content {
+            Content::File(path) => Box::new(File::open(path)?),
+            Content::Bytes(bytes) => Box::new(Cursor::new(Arc::clone(bytes))),
+        })
+    }
+
+    /// A digest of the text, in hexadecimal, that is the same in every encoding.
+    pub(super) fn digest(&self) -> io::Result<String> {
+        let (mut text, mut hasher) = (self.text()?, Sha256::new());
+        while let chunk @ [_, ..] = text.fill_buf()? {
+            let length = chunk.len();
+            chunk.split(|&byte| byte == b'\r').for_each(|part| hasher.update(part));
+            text.consume(length);
+        }
+        Ok(hasher.finalize()[..10].iter().map(|byte| format!("{byte:02x}")).collect())
+    }
+
+    /// Where `needle` first stands, for faults that show only after parsing.
+    pub(super) fn find(&self, needle: &str) -> Option<Position> {
+        let mut lines = self.text().ok()?.lines().map_while(Result::ok).zip(1..);
+        lines.find_map(|(text, line)| Some(Position { line, column: text[..text.find(needle)?].chars().count() as u64 + 1 }))
+    }
+}
+
+struct Counting(Box<dyn Read>, Arc<AtomicU64>);
+
+impl Read for Counting {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.0.read(buffer)?;
+        self.1.fetch_add(length as u64, Ordering::Relaxed);
+        Ok(length)
+    }
+}

@@ -1,0 +1,99 @@
+//! Documents to statements. The entry point is [`read`].
+//!
+//! Bytes pass through `text` (gzip, encodings), `syntax` (detection) and, for XML, `xml`
+//! (entities, truncation), and then reach the reader for their syntax.
+
+mod dig;
+mod document;
+mod error;
+mod horned;
+mod nesting;
+mod output;
+mod rdf;
+mod syntax;
+mod text;
+mod xml;
+
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread::JoinHandle;
+
+pub use document::Document;
+pub use error::ReadError;
+pub(crate) use rdf::RELATIVE_BASE;
+
+use crate::owl::{Axiom, Fact};
+use error::Fault;
+use output::Output;
+use syntax::Syntax;
+
+/// How deeply class expressions may nest.
+pub const MAX_NESTING: usize = 1000;
+
+/// The parsers recurse on nested input. Only the pages that they touch are ever allocated.
+const PARSER_STACK: usize = 256 << 20;
+
+/// One thing that a document says.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Statement {
+    /// Part of the TBox.
+    Axiom(Axiom),
+    /// Part of the ABox.
+    Fact(Fact),
+    /// A prefix and its namespace.
+    Prefix(String, String),
+    /// Something that the user should know about how the document was read.
+    Warning(String),
+}
+
+/// The statements of `document`, in batches, while it is parsed on a thread of its own.
+///
+/// An error is the last item. Dropping the iterator stops the parser.
+pub fn read(document: &Document) -> impl Iterator<Item = Result<Vec<Statement>, ReadError>> + use<> {
+    let (sender, batches) = sync_channel(4);
+    let copy = document.clone();
+    let parser = std::thread::Builder::new().name("dlog-read".into()).stack_size(PARSER_STACK).spawn(move || {
+        let mut output = Output::new(&copy, sender);
+        parse(&copy, &mut output)?;
+        output.finish()
+    });
+    Reading { document: document.clone(), batches, parser: Some(parser) }
+}
+
+fn parse(document: &Document, output: &mut Output<'_>) -> Result<(), Fault> {
+    let mut text = document.text_with_progress()?;
+    match syntax::detect(document)? {
+        Syntax::Turtle => rdf::read_turtle(&mut text, output),
+        Syntax::RdfXml => rdf::read_xml(&mut text, output),
+        Syntax::Dig => dig::read(&mut text, output),
+        Syntax::OwlXml => horned::read_xml(&mut text, output),
+        Syntax::Functional => horned::read_functional(&mut text, output),
+        Syntax::Manchester => horned::read_manchester(&mut text, output),
+    }?;
+    if let Some(line) = text.latin1_from_line() {
+        let name = document.name();
+        output.push(Statement::Warning(format!("{name}:{line}: this is not UTF-8, so it was read as Latin-1 (Windows-1252)")))?;
+    }
+    Ok(())
+}
+
+struct Reading {
+    document: Document,
+    batches: Receiver<Vec<Statement>>,
+    parser: Option<std::io::Result<JoinHandle<Result<(), Fault>>>>,
+}
+
+impl Iterator for Reading {
+    type Item = Result<Vec<Statement>, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Ok(batch) = self.batches.recv() {
+            return Some(Ok(batch));
+        }
+        let fault = match self.parser.take()?.map(JoinHandle::join) {
+            Ok(Ok(outcome)) => outcome.err()?,
+            Ok(Err(_panic)) => Fault::new("the parser gave up on this document"),
+            Err(no_thread) => no_thread.into(),
+        };
+        Some(Err(fault.in_document(self.document.name())))
+    }
+}

@@ -1,0 +1,77 @@
+//! Where every reader puts its statements.
+
+use std::sync::mpsc::SyncSender;
+
+use rustc_hash::FxHashMap;
+
+use super::error::Fault;
+use super::{Document, Statement};
+use crate::owl::vocabulary::DIFFERENT_FROM;
+use crate::owl::{Axiom, Fact, Term};
+
+const BATCH: usize = 2048;
+
+pub(super) struct Output<'a> {
+    pub document: &'a Document,
+    sender: SyncSender<Vec<Statement>>,
+    batch: Vec<Statement>,
+    digest: Option<String>,
+    generated_labels: FxHashMap<u128, usize>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(document: &'a Document, sender: SyncSender<Vec<Statement>>) -> Self {
+        Self { document, sender, batch: Vec::new(), digest: None, generated_labels: FxHashMap::default() }
+    }
+
+    pub fn push(&mut self, statement: Statement) -> Result<(), Fault> {
+        self.batch.push(statement);
+        if self.batch.len() < BATCH { Ok(()) } else { self.finish() }
+    }
+
+    pub fn fact(&mut self, fact: Fact) -> Result<(), Fault> {
+        self.push(Statement::Fact(fact))
+    }
+
+    pub fn axiom(&mut self, axiom: Axiom) -> Result<(), Fault> {
+        match axiom.canonical() {
+            Axiom::DifferentIndividuals(terms) if terms.len() <= 2 => self.links(DIFFERENT_FROM, &terms),
+            axiom => self.push(Statement::Axiom(axiom)),
+        }
+    }
+
+    /// Links each of `terms` to the next.
+    pub fn links(&mut self, property: &str, terms: &[Term]) -> Result<(), Fault> {
+        terms.windows(2).try_for_each(|pair| self.fact(Fact::Link(property.into(), pair[0].clone(), pair[1].clone())))
+    }
+
+    /// States that all of `items` are equivalent, two at a time.
+    pub fn equivalent<T: Clone>(&mut self, items: &[T], axiom: fn(T, T) -> Axiom) -> Result<(), Fault> {
+        items.windows(2).try_for_each(|pair| self.axiom(axiom(pair[0].clone(), pair[1].clone())))
+    }
+
+    /// The blank node that the document calls `label`.
+    ///
+    /// It carries the document's digest. So two documents never share a blank node, while a second
+    /// load of one document adds nothing and its retraction finds the same nodes.
+    pub fn blank(&mut self, label: &str) -> Result<Term, Fault> {
+        let digest = match &self.digest {
+            Some(digest) => digest,
+            None => self.digest.insert(self.document.digest()?),
+        };
+        // Parsers label `[]` with 128 random bits; the order of appearance is repeatable.
+        Ok(Term::Blank(match u128::from_str_radix(label, 16) {
+            Ok(random) if label.len() > 20 => {
+                let next = self.generated_labels.len();
+                format!("d{digest}n{}", self.generated_labels.entry(random).or_insert(next))
+            }
+            _ => format!("d{digest}-{label}"),
+        }))
+    }
+
+    /// Sends what is still in the batch.
+    pub fn finish(&mut self) -> Result<(), Fault> {
+        let batch = std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH));
+        self.sender.send(batch).map_err(|_| Fault::new("reading was stopped"))
+    }
+}

@@ -1,0 +1,84 @@
+//! The schema triples of one document.
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::owl::vocabulary::{PREFIXES, SWRL};
+use crate::owl::{Name, Term};
+
+/// Triples by subject, in the order of the document. Reserved predicates are spelled with their
+/// usual prefix, as in `owl:onProperty`.
+#[derive(Default)]
+pub(super) struct Graph(IndexMap<Term, IndexSet<(String, Term)>>);
+
+fn prefixes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    PREFIXES.into_iter().chain([("swrl", SWRL)])
+}
+
+/// The prefixed form of a reserved name.
+pub(super) fn abbreviated(name: &str) -> Option<String> {
+    prefixes().find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", name.strip_prefix(namespace)?)))
+}
+
+/// The IRI for a prefixed name that [`abbreviated`] made.
+pub(super) fn expanded(name: &str) -> Name {
+    let expand = |(prefix, namespace)| Some(format!("{namespace}{}", name.strip_prefix(prefix)?.strip_prefix(':')?));
+    prefixes().find_map(expand).unwrap_or_else(|| name.to_owned())
+}
+
+impl Graph {
+    pub fn insert(&mut self, subject: Term, predicate: Name, object: Term) {
+        self.0.entry(subject).or_default().insert((abbreviated(&predicate).unwrap_or(predicate), object));
+    }
+
+    pub fn subjects(&self) -> impl Iterator<Item = &Term> {
+        self.0.keys()
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.values().map(IndexSet::len).sum()
+    }
+
+    pub fn about<'a>(&'a self, subject: &Term) -> impl Iterator<Item = (&'a str, &'a Term)> + use<'a> {
+        self.0.get(subject).into_iter().flatten().map(|(predicate, object)| (predicate.as_str(), object))
+    }
+
+    /// The object of `predicate`, if it has exactly one.
+    pub fn object(&self, subject: &Term, predicate: &str) -> Option<&Term> {
+        let mut objects = self.about(subject).filter(|&(found, _)| found == predicate);
+        objects.next().filter(|_| objects.next().is_none()).map(|(_, object)| object)
+    }
+
+    pub fn has_type(&self, subject: &Term, class: &str) -> bool {
+        let typing = ("rdf:type".to_owned(), Term::Named(expanded(class)));
+        self.0.get(subject).is_some_and(|triples| triples.contains(&typing))
+    }
+
+    /// Whether a blank node stands for part of an axiom, and so is no individual.
+    pub fn is_structure(&self, node: &Term) -> bool {
+        self.about(node).any(|(predicate, object)| predicate != "rdf:type" || matches!(object, Term::Named(_)))
+    }
+
+    /// The members of a well-formed list.
+    pub fn list<'a>(&'a self, mut node: &'a Term) -> Option<Vec<&'a Term>> {
+        let nil = Term::Named(expanded("rdf:nil"));
+        let mut members = Vec::new();
+        while *node != nil {
+            // A list with more members than the graph has subjects runs in a circle.
+            members.push(self.object(node, "rdf:first").filter(|_| members.len() < self.0.len())?);
+            node = self.object(node, "rdf:rest")?;
+        }
+        Some(members)
+    }
+
+    /// The blank nodes reached from `roots` through other blank nodes, those roots included.
+    pub fn blanks_below<'a>(&'a self, roots: impl IntoIterator<Item = &'a Term>) -> IndexSet<&'a Term> {
+        let is_blank = |node: &&Term| matches!(node, Term::Blank(_));
+        let mut reached: IndexSet<_> = roots.into_iter().filter(is_blank).collect();
+        let mut next = 0;
+        while let Some(&node) = reached.get_index(next) {
+            reached.extend(self.about(node).map(|(_, object)| object).filter(is_blank));
+            next += 1;
+        }
+        reached
+    }
+}

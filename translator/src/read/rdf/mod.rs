@@ -1,0 +1,159 @@
+//! Turtle, N-Triples and RDF/XML.
+//!
+//! Triples that state a fact by themselves are passed on at once. Those in the OWL vocabulary
+//! are held in a [`Graph`] and mapped to axioms at the end. That mapping is ours, because it must
+//! work without declarations, which may be in another document, and must not drop a triple in
+//! silence; horned-owl's does neither.
+
+mod axioms;
+mod expressions;
+mod graph;
+
+use std::io::BufRead;
+
+use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
+use oxttl::{TurtleParseError, TurtleParser};
+use percent_encoding::percent_decode_str;
+
+use super::Statement;
+use super::error::{Fault, Position};
+use super::output::Output;
+use super::xml::PlainXml;
+use crate::owl::vocabulary::{DIFFERENT_FROM, OWL, RDF, RDFS, SAME_AS, SWRL, XSD, is_builtin_annotation, is_reserved_property};
+use crate::owl::{Expression, Fact, Literal, Name, Term};
+use graph::Graph;
+
+/// The base of a document that states none. It is cut off again, so a relative IRI stays as
+/// written wherever the file is, and a DIG name can be written in RDF.
+pub(crate) const RELATIVE_BASE: &str = "x-dlog-relative:/";
+
+/// How many facts about blank nodes wait to see whether they only annotate an axiom.
+const MAX_WAITING: usize = 100_000;
+
+pub(super) fn read_turtle(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+    let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text);
+    let (mut triples, mut is_empty) = (Triples::default(), true);
+    for triple in parser.by_ref() {
+        let triple = triple.map_err(|error| match error {
+            TurtleParseError::Io(error) => error.into(),
+            TurtleParseError::Syntax(error) => {
+                let start = error.location().start;
+                Fault::new(error.message()).at(Position { line: start.line + 1, column: start.column + 1 })
+            }
+        })?;
+        is_empty = false;
+        triples.add(triple, output)?;
+    }
+    if is_empty {
+        return Err(Fault::new("the document holds no triple; it may be cut off").at(Position::START));
+    }
+    for (prefix, namespace) in parser.prefixes() {
+        output.push(Statement::Prefix(prefix.to_owned(), name(namespace.to_owned())))?;
+    }
+    triples.finish(output)
+}
+
+pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+    // Lenient, since published ontologies have spaces in IRIs and repeat an rdf:ID.
+    let parser = RdfXmlParser::new().lenient().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?;
+    let mut parser = parser.for_reader(PlainXml::new(text));
+    let (mut triples, mut has_prefixes) = (Triples::default(), false);
+    while let Some(triple) = parser.next() {
+        let triple = match triple {
+            Ok(triple) => triple,
+            Err(RdfXmlParseError::Io(error)) => return Err(error.into()),
+            Err(RdfXmlParseError::Syntax(error)) => {
+                let plain = PlainXml::new(output.document.text()?);
+                return Err(Fault::new(error).at(Position::of_offset(plain, parser.buffer_position().saturating_sub(1))));
+            }
+        };
+        if !std::mem::replace(&mut has_prefixes, true) {
+            for (prefix, namespace) in parser.prefixes() {
+                output.push(Statement::Prefix(prefix.to_owned(), namespace.to_owned()))?;
+            }
+        }
+        triples.add(triple, output)?;
+    }
+    triples.finish(output)
+}
+
+fn name(iri: String) -> Name {
+    match iri.strip_prefix(RELATIVE_BASE) {
+        Some(relative) => percent_decode_str(relative).decode_utf8().map_or_else(|_| relative.to_owned(), Name::from),
+        None => iri,
+    }
+}
+
+fn term(node: oxrdf::Term, output: &mut Output<'_>) -> Result<Term, Fault> {
+    Ok(match node {
+        oxrdf::Term::NamedNode(node) => Term::Named(name(node.into_string())),
+        oxrdf::Term::BlankNode(node) => output.blank(node.as_str())?,
+        oxrdf::Term::Literal(literal) => Term::Literal(match literal.destruct() {
+            (value, _, Some(language)) => Literal::tagged(value, &language),
+            (value, Some(datatype), _) => Literal::typed(value, name(datatype.into_string())),
+            (value, None, None) => Literal::string(value),
+        }),
+    })
+}
+
+#[derive(Default)]
+struct Triples {
+    schema: Graph,
+    waiting: Vec<Fact>,
+}
+
+impl Triples {
+    fn add(&mut self, triple: oxrdf::Triple, output: &mut Output<'_>) -> Result<(), Fault> {
+        let (subject, object) = (term(triple.subject.into(), output)?, term(triple.object, output)?);
+        let predicate = name(triple.predicate.into_string());
+        let is_type = predicate.strip_prefix(RDF) == Some("type");
+        let about_blank = matches!(subject, Term::Blank(_));
+        let fact = match object {
+            Term::Named(class) if is_type && matches!(class.strip_prefix(OWL), Some("NamedIndividual")) => Fact::Member(Expression::thing(), subject),
+            Term::Named(class) if is_type && !is_schema_class(&class) => Fact::Member(Expression::Name(class), subject),
+            Term::Named(_) | Term::Blank(_) if predicate == SAME_AS || predicate == DIFFERENT_FROM => Fact::Link(predicate, subject, object),
+            _ if !is_schema_property(&predicate) => Fact::Link(predicate, subject, object),
+            _ => {
+                self.schema.insert(subject, predicate, object);
+                return Ok(());
+            }
+        };
+        if !about_blank {
+            return output.fact(fact);
+        }
+        self.waiting.push(fact);
+        if self.waiting.len() < MAX_WAITING { Ok(()) } else { self.release(output) }
+    }
+
+    /// Passes on the waiting facts, but for those that annotate an axiom or an expression.
+    fn release(&mut self, output: &mut Output<'_>) -> Result<(), Fault> {
+        let mut facts = self.waiting.drain(..).filter(|fact| {
+            let (Fact::Member(_, subject) | Fact::Link(_, subject, _) | Fact::NoLink(_, subject, _)) = fact;
+            !self.schema.is_structure(subject)
+        });
+        facts.try_for_each(|fact| output.fact(fact))
+    }
+
+    fn finish(mut self, output: &mut Output<'_>) -> Result<(), Fault> {
+        self.release(output)?;
+        axioms::read(&self.schema, output)
+    }
+}
+
+fn is_schema_class(class: &str) -> bool {
+    class.starts_with("http://www.w3.org/")
+        && (class.strip_prefix(OWL).is_some_and(|local| !matches!(local, "Thing" | "Nothing"))
+            || class.starts_with(SWRL)
+            || matches!(class.strip_prefix(RDFS), Some("Class" | "Datatype"))
+            || matches!(class.strip_prefix(RDF), Some("Property" | "List")))
+}
+
+fn is_schema_property(property: &str) -> bool {
+    property.starts_with("http://www.w3.org/")
+        && !is_builtin_annotation(property)
+        && !matches!(property.strip_prefix(OWL), Some("topObjectProperty" | "bottomObjectProperty" | "topDataProperty" | "bottomDataProperty"))
+        && (is_reserved_property(property)
+            || property.starts_with(SWRL)
+            || property.starts_with(XSD)
+            || matches!(property.strip_prefix(RDF), Some("first" | "rest" | "langRange")))
+}

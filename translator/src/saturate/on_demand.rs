@@ -1,0 +1,174 @@
+//! Saturation on demand, for the groups that stayed open.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::star_formula::{Completion, Neighbour, Refutation, Star, complete};
+use super::witness_rules::WitnessRules;
+use crate::logic::{AtMost, Concept, Role, Theory};
+use crate::sat::{Stop, Stopped};
+
+/// Tells whether a concrete star can be completed to a model, and if not, gives a DL clause that
+/// says why.
+///
+/// Each fresh witness is the centre of further stars. A star that is met again is taken as good.
+/// When one fails, its clause is learned and the stars that relied on it are done again. That ends,
+/// as there are finitely many stars and a failed one never comes back.
+#[derive(Debug)]
+pub struct StarOracle {
+    theory: Arc<Theory>,
+    rules: WitnessRules,
+    group_of_guard: FxHashMap<Concept, usize>,
+    /// By group.
+    sights: Vec<Sight>,
+    stars: IndexMap<Star, Visit, FxBuildHasher>,
+    /// Stars that are taken as good and have yet to be completed.
+    pending: Vec<usize>,
+    learned: usize,
+}
+
+/// What a group can see. Stars that agree on it are the same star.
+#[derive(Debug, Default)]
+struct Sight {
+    centre: BTreeSet<Concept>,
+    neighbours: BTreeSet<Concept>,
+}
+
+#[derive(Debug, Default)]
+struct Visit {
+    refutation: Option<Refutation>,
+    relied_on_by: Vec<usize>,
+    is_pending: bool,
+}
+
+impl StarOracle {
+    /// An oracle that has learned nothing yet.
+    pub fn new(theory: &Arc<Theory>) -> Self {
+        let open = || theory.groups.iter().enumerate().filter(|(_, group)| group.open);
+        // What a clause can say about the centre of an edge with this role.
+        let mut at_centre = FxHashMap::<Role, BTreeSet<Concept>>::default();
+        for clause in theory.clauses.iter().filter(|clause| clause.spokes.len() == 1) {
+            let (spoke, role) = (&clause.spokes[0], clause.spokes[0].requires[0]);
+            at_centre.entry(role).or_default().extend(clause.centre.iter().map(|lit| lit.concept()));
+            at_centre.entry(role.inverse()).or_default().extend(spoke.classes.iter().map(|lit| lit.concept()));
+        }
+        let mut sights: Vec<_> = theory.groups.iter().map(|_| Sight::default()).collect();
+        for (index, group) in open() {
+            let (at_least, at_most) = (group.at_least.iter().map(|&place| &theory.at_least[place]), group.at_most.iter().map(|&place| &theory.at_most[place]));
+            let sight = &mut sights[index];
+            sight.centre.extend(at_least.clone().map(|at_least| at_least.guard));
+            sight.centre.extend(at_most.clone().flat_map(|at_most| &at_most.side).map(|lit| lit.concept()));
+            sight.neighbours.extend(at_least.filter_map(|at_least| at_least.filler).chain(at_most.clone().filter_map(|at_most| at_most.filler)));
+            // A learned edge clause speaks of one end as the group sees a centre, and of the other
+            // as it sees a neighbour.
+            for at_most in at_most {
+                at_centre.entry(at_most.role).or_default().extend(&sight.centre);
+                at_centre.entry(at_most.role.inverse()).or_default().extend(&sight.neighbours);
+            }
+        }
+        for (index, group) in open() {
+            sights[index].centre.extend(group.roles.iter().filter_map(|role| at_centre.get(role)).flatten());
+        }
+        Self {
+            theory: Arc::clone(theory),
+            rules: WitnessRules::new(theory, theory.clauses.iter()),
+            group_of_guard: open().flat_map(|(index, group)| group.at_least.iter().map(move |&place| (theory.at_least[place].guard, index))).collect(),
+            sights,
+            stars: IndexMap::default(),
+            pending: Vec::new(),
+            learned: 0,
+        }
+    }
+
+    /// How many clauses have been learned.
+    pub fn learned(&self) -> usize {
+        self.learned
+    }
+
+    /// The open groups that demand witnesses of an individual with these concepts.
+    pub fn active_groups(&self, concepts: &[Concept]) -> BTreeSet<usize> {
+        concepts.iter().filter_map(|concept| self.group_of_guard.get(concept).copied()).collect()
+    }
+
+    /// The bounds of `group` that hold for an individual with these sorted concepts.
+    pub fn active_bounds<'a>(theory: &'a Theory, group: usize, concepts: &'a [Concept]) -> impl Iterator<Item = &'a AtMost> {
+        let bounds = theory.groups[group].at_most.iter().map(|&index| &theory.at_most[index]);
+        bounds.filter(|at_most| at_most.side.iter().all(|lit| concepts.binary_search(&lit.concept()).is_ok() != lit.is_positive()))
+    }
+
+    /// Why `star` cannot be completed, if it cannot. Its centre and neighbours must satisfy the
+    /// theory's clauses and bounds.
+    pub fn refute(&mut self, star: &Star, stop: &Stop) -> Result<Option<Refutation>, Stopped> {
+        let root = self.visit(star);
+        while let Some(&next) = self.pending.last().filter(|_| self.stars[root].refutation.is_none()) {
+            if stop() {
+                return Err(Stopped::Interrupted);
+            }
+            let Some((star, _)) = self.stars.get_index(next) else { break };
+            // It stays pending if this is stopped.
+            let completion = match complete(&self.theory, &self.rules, star, stop) {
+                Err(error @ Stopped::TooManyWitnesses(_)) => {
+                    // Other questions may not need this star, so they must not inherit it.
+                    self.stars.clear();
+                    self.pending.clear();
+                    return Err(error);
+                }
+                other => other?,
+            };
+            self.pending.pop();
+            self.stars[next].is_pending = false;
+            match completion {
+                Completion::Witnesses(witnesses) => witnesses.iter().for_each(|witness| self.rely_on_stars_of(witness, next)),
+                Completion::Impossible(refutation) => self.fail(next, refutation),
+            }
+        }
+        Ok(self.stars[root].refutation.clone())
+    }
+
+    fn visit(&mut self, star: &Star) -> usize {
+        let (sight, roles) = (&self.sights[star.group], &self.theory.groups[star.group].roles);
+        let seen = |concepts: &[Concept], sight: &BTreeSet<Concept>| concepts.iter().copied().filter(|concept| sight.contains(concept)).collect();
+        let neighbours = star.neighbours.iter().map(|neighbour| Neighbour {
+            roles: neighbour.roles.iter().copied().filter(|role| roles.contains(role)).collect(),
+            concepts: seen(&neighbour.concepts, &sight.neighbours),
+        });
+        let entry = self.stars.entry(Star { group: star.group, centre: seen(&star.centre, &sight.centre), neighbours: neighbours.collect() });
+        let (index, is_new) = (entry.index(), matches!(entry, indexmap::map::Entry::Vacant(_)));
+        entry.or_default();
+        if is_new {
+            self.reopen(index);
+        }
+        index
+    }
+
+    fn reopen(&mut self, index: usize) {
+        let visit = &mut self.stars[index];
+        if visit.refutation.is_none() && !std::mem::replace(&mut visit.is_pending, true) {
+            self.pending.push(index);
+        }
+    }
+
+    /// The parent is a neighbour in a witness's star when a bound of the witness counts it.
+    fn rely_on_stars_of(&mut self, witness: &Neighbour, parent: usize) {
+        let Some((star, _)) = self.stars.get_index(parent) else { return };
+        let mut back = Neighbour { roles: witness.roles.iter().map(|role| role.inverse()).collect(), concepts: star.centre.clone() };
+        back.roles.sort_unstable();
+        for group in self.active_groups(&witness.concepts) {
+            let is_counted = Self::active_bounds(&self.theory, group, &witness.concepts).any(|at_most| back.is_counted_by(at_most));
+            let child = self.visit(&Star { group, centre: witness.concepts.clone(), neighbours: Vec::from_iter(is_counted.then(|| back.clone())) });
+            self.stars[child].relied_on_by.push(parent);
+        }
+    }
+
+    fn fail(&mut self, index: usize, refutation: Refutation) {
+        self.rules.add(&refutation.0);
+        self.learned += 1;
+        self.stars[index].refutation = Some(refutation);
+        for parent in std::mem::take(&mut self.stars[index].relied_on_by) {
+            self.reopen(parent);
+        }
+    }
+}
