@@ -1,9 +1,9 @@
 //! Solves joins a set at a time, for a store that offers only scans.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::plan::{Column, PairsKind, SetKind, Step, sorted_set};
 use crate::{Id, Join, Meter, Pairs, Result, Set, Table, TermKind};
@@ -20,14 +20,24 @@ pub(crate) trait Scan {
     fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>>;
 }
 
-/// An expression this large shares parts, whose pairs are then worth keeping.
-const MIN_SIZE_TO_KEEP: u64 = 16;
+/// The pairs of nested paths that were found on one snapshot, by identity and direction. Property
+/// chains share their parts many times over.
+#[derive(Default)]
+pub(crate) struct KnownPaths(RefCell<FxHashMap<(usize, bool), KnownPath>>);
 
-pub(crate) fn select(source: &dyn Scan, meter: &Meter, join: &Join) -> Result<Table> {
+struct KnownPath {
+    /// Keeps the identity in use.
+    _pairs: Pairs,
+    links: Links,
+    /// The keys that `links` has all the pairs of; `None` for every key.
+    keys: Option<Vec<Id>>,
+}
+
+pub(crate) fn select(source: &dyn Scan, meter: &Meter, known: &KnownPaths, join: &Join) -> Result<Table> {
     if join.is_empty() {
         return Ok(Table::new(join.output.len()));
     }
-    let (evaluator, steps) = (Evaluator { source, meter, kept: RefCell::default() }, join.steps());
+    let (evaluator, steps) = (Evaluator { source, meter, known }, join.steps());
     let (mut table, mut variables) = (Table::new(0), Vec::new());
     table.push([]);
     let places = |variables: &[usize], wanted: &[usize]| -> Vec<_> { wanted.iter().filter_map(|wanted| variables.iter().position(|variable| variable == wanted)).collect() };
@@ -87,8 +97,7 @@ fn without(mut all: Vec<Id>, except: &[Id]) -> Vec<Id> {
 struct Evaluator<'a> {
     source: &'a dyn Scan,
     meter: &'a Meter,
-    /// All the pairs of large expressions, by identity and direction.
-    kept: RefCell<FxHashMap<(usize, bool), Rc<Links>>>,
+    known: &'a KnownPaths,
 }
 
 impl Evaluator<'_> {
@@ -152,17 +161,22 @@ impl Evaluator<'_> {
         if keys.is_some_and(<[Id]>::is_empty) {
             return Ok(Vec::new());
         }
-        let is_shared = pairs.size() >= MIN_SIZE_TO_KEEP && matches!(pairs.kind(), PairsKind::Then(..) | PairsKind::Closure(_));
-        if !is_shared {
+        if pairs.path_depth() < 2 || !matches!(pairs.kind(), PairsKind::Then(..) | PairsKind::Closure(_)) {
             return self.compute_links(pairs, backward, keys);
         }
-        let known = self.kept.borrow().get(&(pairs.identity(), backward)).cloned();
-        let all = match known {
-            Some(all) => all,
-            None => Rc::new(self.compute_links(pairs, backward, None)?),
-        };
-        self.kept.borrow_mut().insert((pairs.identity(), backward), Rc::clone(&all));
-        Ok(keys.map_or_else(|| all.to_vec(), |keys| keys.iter().flat_map(|&key| starting_at(&all, key)).copied().collect()))
+        let known = self.known.0.borrow_mut().remove(&(pairs.identity(), backward));
+        let mut known = known.unwrap_or_else(|| KnownPath { _pairs: pairs.clone(), links: Vec::new(), keys: Some(Vec::new()) });
+        match (&known.keys, keys) {
+            (Some(_), None) => (known.links, known.keys) = (self.compute_links(pairs, backward, None)?, None),
+            (Some(done), Some(keys)) if let missing = without(keys.to_vec(), done) && !missing.is_empty() => {
+                known.links = sorted_set([known.links, self.compute_links(pairs, backward, Some(&missing))?].concat());
+                known.keys = Some(sorted_set([done.as_slice(), &missing].concat()));
+            }
+            _ => {}
+        }
+        let links = keys.map_or_else(|| known.links.clone(), |keys| keys.iter().flat_map(|&key| starting_at(&known.links, key)).copied().collect());
+        self.known.0.borrow_mut().insert((pairs.identity(), backward), known);
+        Ok(links)
     }
 
     fn compute_links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
@@ -209,21 +223,30 @@ impl Evaluator<'_> {
 
     /// `first ∘ next`; or with `repeat`, `first ∘ next*`.
     fn reach(&self, first: &[(Id, Id)], next: &[(Id, Id)], repeat: bool) -> Result<Links> {
-        let (mut links, mut seen) = (Vec::new(), FxHashSet::default());
-        for run in first.chunk_by(|a, b| a.0 == b.0) {
+        // The graph is walked once from each start, so its terms are numbered first.
+        let mut terms = IndexSet::<Id, FxBuildHasher>::default();
+        let runs: Vec<_> = next.chunk_by(|a, b| a.0 == b.0).collect();
+        terms.extend(runs.iter().map(|run| run[0].0));
+        let mut numbered = |run: &[(Id, Id)]| run.iter().map(|link| terms.insert_full(link.1).0 as u32).collect::<Vec<_>>();
+        let successors: Vec<_> = runs.into_iter().map(&mut numbered).collect();
+        let starts: Vec<_> = first.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, numbered(run))).collect();
+        let (mut links, mut last_seen_from) = (Vec::new(), vec![usize::MAX; terms.len()]);
+        for (number, (start, mut reached)) in starts.into_iter().enumerate() {
             self.meter.check()?;
-            let mut pending: Vec<_> = run.iter().map(|link| link.1).collect();
-            seen.extend(pending.iter().filter(|_| repeat).copied());
-            while let Some(middle) = pending.pop() {
-                for &(_, end) in starting_at(next, middle) {
-                    if seen.insert(end) && repeat {
-                        pending.push(end);
+            let middles = reached.len();
+            reached.iter().filter(|_| repeat).for_each(|&middle| last_seen_from[middle as usize] = number);
+            let mut place = 0;
+            while place < if repeat { reached.len() } else { middles } {
+                for &end in successors.get(reached[place] as usize).into_iter().flatten() {
+                    if std::mem::replace(&mut last_seen_from[end as usize], number) != number {
+                        reached.push(end);
                     }
                 }
+                place += 1;
             }
-            let start = links.len();
-            links.extend(std::mem::take(&mut seen).into_iter().map(|end| (run[0].0, end)));
-            links[start..].sort_unstable();
+            let from = links.len();
+            links.extend(reached[if repeat { 0 } else { middles }..].iter().map(|&end| (start, terms[end as usize])));
+            links[from..].sort_unstable();
         }
         Ok(links)
     }

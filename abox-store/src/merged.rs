@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::evaluate::{self, BySelect, Links, Scan};
+use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
 use crate::plan::{Column, sorted_set};
 use crate::{Catalog, Id, Join, Meter, PredicateId, Result, Snapshot, Table, Term, TermKind};
 
@@ -49,13 +49,14 @@ impl Merged {
 
     /// `snapshot` with every term replaced by its representative.
     pub fn view<'a>(&'a self, snapshot: &'a dyn Snapshot) -> impl Snapshot + 'a {
-        View { merged: self, inner: snapshot }
+        View { merged: self, inner: snapshot, paths: KnownPaths::default() }
     }
 }
 
 struct View<'a> {
     merged: &'a Merged,
     inner: &'a dyn Snapshot,
+    paths: KnownPaths,
 }
 
 impl View<'_> {
@@ -98,7 +99,7 @@ impl Snapshot for View<'_> {
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
-        evaluate::select(self, self.meter(), join)
+        evaluate::select(self, self.meter(), &self.paths, join)
     }
 
     fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {

@@ -38,6 +38,8 @@ pub struct Options {
     pub pushdown: bool,
     /// Resolution remembers what succeeded and what failed.
     pub tabling: bool,
+    /// Goals are tried by resolution before the SAT solver.
+    pub resolution: bool,
     /// A goal that passes its step budget goes to the SAT solver.
     pub sat_fallback: bool,
     /// An answer may come from an earlier run of the query on the same version.
@@ -62,6 +64,7 @@ impl Default for Options {
             hashing: true,
             pushdown: true,
             tabling: true,
+            resolution: true,
             sat_fallback: true,
             cache: true,
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::dictionary::Dictionary;
 use super::relation::Relation;
 use super::{Turn, lock};
-use crate::evaluate::{self, Links, Scan};
+use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::plan::Column;
 use crate::{Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Row, Snapshot, StoreError, StoredFact, Table, Term, Transaction, new_stamp};
 
@@ -54,6 +54,7 @@ impl Scan for State {
 pub(super) struct Session<W> {
     state: Arc<State>,
     meter: Arc<Meter>,
+    paths: KnownPaths,
     writer: W,
 }
 
@@ -74,7 +75,7 @@ pub(super) struct Change {
 
 impl<W> Session<W> {
     pub fn new(state: Arc<State>, meter: Arc<Meter>, writer: W) -> Self {
-        Self { state, meter, writer }
+        Self { state, meter, paths: KnownPaths::default(), writer }
     }
 }
 
@@ -113,7 +114,7 @@ impl<W> Snapshot for Session<W> {
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
-        evaluate::select(&*self.state, &self.meter, join).inspect(|table| self.meter.record(table.len()))
+        evaluate::select(&*self.state, &self.meter, &self.paths, join).inspect(|table| self.meter.record(table.len()))
     }
 
     fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
@@ -165,6 +166,7 @@ impl Transaction for Session<Writer<'_>> {
             self.writer.applied.extend(self.writer.turn.store.file.is_some().then_some((PredicateId(id), change)));
         }
         state.recount();
+        self.paths = KnownPaths::default();
         Ok(new)
     }
 

@@ -132,6 +132,14 @@ impl Join {
         }))
     }
 
+    pub(crate) fn path_depth(&self) -> u32 {
+        let depths = self.atoms.iter().map(|atom| match atom {
+            Atom::Member(set, _) => set.path_depth(),
+            Atom::Link(pairs, ..) => pairs.path_depth(),
+        });
+        depths.max().unwrap_or(0)
+    }
+
     /// Orders the atoms greedily: always the one that should multiply the rows least.
     pub(crate) fn steps(&self) -> Vec<Step> {
         let (mut rest, mut steps) = (self.without_leaves(), Vec::<Step>::new());

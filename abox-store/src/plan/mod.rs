@@ -35,6 +35,8 @@ struct Node<K> {
     estimate: u64,
     /// The number of nodes, counting a shared one for each use.
     size: u64,
+    /// How deeply compositions and closures nest in it.
+    path_depth: u32,
 }
 
 fn total(numbers: impl IntoIterator<Item = u64>) -> u64 {

@@ -36,7 +36,21 @@ impl Pairs {
             PairsKind::Closure(step) => (step.estimate().saturating_mul(4), step.size().saturating_mul(2)),
             PairsKind::Towards(set, _) => (set.estimate(), set.size()),
         };
-        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1) }))
+        let path_depth = match &kind {
+            PairsKind::Stored(_) => 0,
+            PairsKind::Union(parts) => parts.iter().map(Self::path_depth).max().unwrap_or(0),
+            PairsKind::Intersection(left, right) => left.path_depth().max(right.path_depth()),
+            PairsKind::Inverse(pairs) => pairs.path_depth(),
+            PairsKind::Into(pairs, set) => pairs.path_depth().max(set.path_depth()),
+            PairsKind::Then(first, second) => 1 + first.path_depth().max(second.path_depth()),
+            PairsKind::Closure(step) => 1 + step.path_depth(),
+            PairsKind::Towards(set, _) => set.path_depth(),
+        };
+        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1), path_depth }))
+    }
+
+    pub(crate) fn path_depth(&self) -> u32 {
+        self.0.path_depth
     }
 
     pub(crate) fn kind(&self) -> &PairsKind {

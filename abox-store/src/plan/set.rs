@@ -34,7 +34,17 @@ impl Set {
             SetKind::AtLeast(_, pairs) => (pairs.estimate(), pairs.size()),
             SetKind::Everything(listed) => (listed.estimate().max(1), 0),
         };
-        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1) }))
+        let path_depth = match &kind {
+            SetKind::Union(parts) | SetKind::Intersection(parts) => parts.iter().map(Self::path_depth).max().unwrap_or(0),
+            SetKind::Difference(all, except) => all.path_depth().max(except.path_depth()),
+            SetKind::AtLeast(_, pairs) => pairs.path_depth(),
+            _ => 0,
+        };
+        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1), path_depth }))
+    }
+
+    pub(crate) fn path_depth(&self) -> u32 {
+        self.0.path_depth
     }
 
     pub(crate) fn kind(&self) -> &SetKind {

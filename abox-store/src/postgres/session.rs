@@ -7,19 +7,22 @@ use rustc_hash::FxHashMap;
 use super::connection::Connection;
 use super::text::{self, TermHash};
 use super::{PostgresStore, sql};
-use crate::evaluate::{self, BySelect};
+use crate::evaluate::{self, BySelect, KnownPaths};
 use crate::{Catalog, Id, Join, Meter, Predicate, PredicateId, Result, Snapshot, StoreError, Table, Term};
 
 const CACHED_CATALOGS: usize = 64;
 const PAGE: usize = 10_000;
 /// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
 const MAX_STATEMENT_SIZE: u64 = 400;
+/// PostgreSQL would find the inner paths again for each row of the outer ones.
+const MAX_PATH_DEPTH: u32 = 1;
 
 /// A knowledge base in use by one request. `W` is what a writer needs besides.
 pub(super) struct Session<W> {
     pub connection: Connection,
     pub kb: i32,
     pub catalog: Arc<Catalog>,
+    pub paths: KnownPaths,
     pub writer: W,
 }
 
@@ -44,7 +47,7 @@ impl<W> Session<W> {
                 catalog
             }
         };
-        Ok(Self { connection, kb, catalog, writer })
+        Ok(Self { connection, kb, catalog, paths: KnownPaths::default(), writer })
     }
 
     pub fn ids_by_hash(&self, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
@@ -102,7 +105,7 @@ impl<W> Snapshot for Session<W> {
     fn select(&self, join: &Join) -> Result<Table> {
         match () {
             () if join.is_empty() => Ok(Table::new(join.output.len())),
-            () if join.size() > MAX_STATEMENT_SIZE => evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), join),
+            () if join.size() > MAX_STATEMENT_SIZE || join.path_depth() > MAX_PATH_DEPTH => evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join),
             () => self.connection.table(sql::statement(self.kb, join), join.output.len()),
         }
     }

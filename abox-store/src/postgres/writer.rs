@@ -178,6 +178,7 @@ impl Transaction for Session<Writer> {
             self.connection.execute("TRUNCATE staged".into())?;
         }
         self.writer.written += removals + additions;
+        self.paths = Default::default();
         let catalog = Arc::make_mut(&mut self.catalog);
         (catalog.predicates, catalog.stamp) = (self.writer.predicates.values().filter(|predicate| predicate.facts > 0).cloned().collect(), new_stamp());
         Ok(listed.then_some(new))

@@ -26,6 +26,7 @@ pub(crate) struct Sources {
     stored: Vec<Pairs>,
     told: Vec<OnceLock<Pairs>>,
     possible: Vec<OnceLock<Pairs>>,
+    entailed: OnceLock<Vec<Pairs>>,
 }
 
 /// Builds paths from the pairs that a function gives for each role.
@@ -64,6 +65,7 @@ impl Sources {
             stored: vec![Pairs::empty(); roles],
             told: vec![OnceLock::new(); roles],
             possible: vec![OnceLock::new(); roles],
+            entailed: OnceLock::new(),
         }
     }
 
@@ -174,7 +176,8 @@ impl Sources {
 
     /// All that the role box makes of the facts.
     pub fn entailed(&self, role: Role) -> Pairs {
-        self.translation.theory.roles.entailed_pairs(role, &Paths(|role: Role| self.stored[role.index()].clone()))
+        let theory = &self.translation.theory;
+        self.entailed.get_or_init(|| theory.roles.entailed_pairs(theory.symbols.roles(), &Paths(|role| self.stored(role).clone())))[role.index()].clone()
     }
 
     /// Every edge that can be in `role`, told or derived.
@@ -187,7 +190,7 @@ impl Sources {
 
     /// Every pair of different individuals that can be in `role`, with transitivity.
     pub fn possibly_entailed(&self, role: Role) -> Pairs {
-        self.translation.theory.roles.entailed_pairs(role, &Paths(|role| self.possible(role).clone()))
+        Pairs::union(self.translation.theory.roles.entailed_pairs([role].into_iter(), &Paths(|role| self.possible(role).clone())))
     }
 }
 

@@ -143,7 +143,7 @@ impl<'a> Methods<'a> {
             search
         } else {
             let (prover, overruns) = self.provers.entry(goal.0).or_insert_with(|| (Prover::new(binding, &self.options, goal.0), 0));
-            if *overruns < PATIENCE {
+            if *overruns < PATIENCE && self.options.resolution {
                 match prover.prove(goal.1, facts, stats)? {
                     Some(verdict) => return Ok(verdict),
                     None => *overruns += 1,

@@ -1,9 +1,10 @@
 //! Finds the clause instances that an interpretation does not satisfy.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use dlog_abox_store::{Id, TermKind};
-use dlog_translator::logic::{Lit, Role, Spoke};
+use dlog_translator::logic::{AtMost, Concept, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use dlog_translator::{Neighbour, Star, StarOracle};
 use rustc_hash::FxHashMap;
@@ -12,6 +13,9 @@ use super::{Atom, Bound, ClauseIndex, Instance, Item, Literal, Model, Task, abou
 use crate::Result;
 use crate::cache::lock;
 use crate::data::{Facts, Sources};
+
+/// An individual with more neighbours is not scanned again for each change.
+const HUB: usize = 64;
 
 /// The value of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,8 @@ pub(super) struct Interpretation<'a> {
     /// Whether only stored facts count as fixed, so that every other step shows in the instances.
     pub doubts_all: bool,
     pub stop: Stop,
+    /// In a model, for a bound at a hub: all the neighbours that it counts, and perhaps a few more.
+    pub hubs: RefCell<FxHashMap<(Item, Id), Vec<Id>>>,
 }
 
 impl Interpretation<'_> {
@@ -84,14 +90,18 @@ impl Interpretation<'_> {
     /// that are better made once for many changes.
     pub fn follow(&self, (atom, sign): Literal, facts: &mut Facts<'_>, found: &mut Vec<Instance>, later: &mut impl Extend<Task>) -> Result<()> {
         let index = &*self.index;
+        let mut recount = |item: Item, centre: Id, neighbour: Id| {
+            self.hubs.borrow_mut().get_mut(&(item, centre)).filter(|_| neighbour != Id::NONE).into_iter().for_each(|counted| counted.push(neighbour));
+            later.extend([Task::Check(item, centre)]);
+        };
         match atom {
             Atom::Class(concept, x) => {
                 let falsified = concept.lit(!sign);
                 for &item in index.at_centre.get(&falsified).into_iter().flatten() {
-                    if index.counts(item) { later.extend([Task::Check(item, x)]) } else { self.check(item, x, facts, found)? }
+                    if index.counts(item) { recount(item, x, Id::NONE) } else { self.check(item, x, facts, found)? }
                 }
-                for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten().filter(|(item, _)| *item != Item::Stars || self.model.is_some()) {
-                    later.extend(facts.neighbours(self.sources.possible(role.inverse()), x)?.iter().map(|&centre| Task::Check(item, centre)));
+                for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
+                    facts.neighbours(self.sources.possible(role.inverse()), x)?.iter().for_each(|&centre| recount(item, centre, x));
                 }
             }
             Atom::Edge(role, x, y) => {
@@ -101,7 +111,7 @@ impl Interpretation<'_> {
                             // Its other orientation is met from the other end, so one of the two will do.
                             Item::Clause(_) if !index.counts(item) && role.is_inverse() => {}
                             Item::Clause(place) if !index.counts(item) => self.check_clause(place, centre, Some(neighbour), facts, found)?,
-                            _ => later.extend([Task::Check(item, centre)]),
+                            _ => recount(item, centre, neighbour),
                         }
                     }
                 }
@@ -167,19 +177,40 @@ impl Interpretation<'_> {
         if self.any_holds(about_all(&at_most.side, centre), facts)? {
             return Ok(());
         }
-        let (neighbours, limit) = (facts.neighbours(self.sources.possible(at_most.role), centre)?, at_most.bound as usize);
-        let mut members = Vec::new();
-        for &y in neighbours.iter().filter(|y| neighbours.len() > limit && y.kind() == TermKind::Named) {
-            let filler = at_most.filler.map(|filler| Atom::Class(filler, y));
-            if !self.any_holds(filler.map(|atom| (atom, false)), facts)? && self.may_link(at_most.role, centre, y, facts)? {
-                members.push(filler.into_iter().chain([Atom::edge(at_most.role, centre, y)]).collect());
-            }
+        let limit = at_most.bound as usize;
+        if facts.neighbours(self.sources.possible(at_most.role), centre)?.len() <= limit {
+            return Ok(());
         }
+        let named = self.counted(place, centre, facts)?.into_iter().filter(|y| y.kind() == TermKind::Named);
+        let members: Vec<_> = named.map(|y| counting_atoms(at_most, centre, y).collect()).collect();
         if members.len() > limit {
             let literals = about_all(&at_most.side, centre).collect();
             found.push(Instance { item: Item::AtMost(place), centre, literals, bound: Some(Bound { limit, members }), learned_from: None });
         }
         Ok(())
+    }
+
+    /// The neighbours that a bound may count.
+    fn counted(&self, place: usize, centre: Id, facts: &mut Facts<'_>) -> Result<Vec<Id>> {
+        let (at_most, key) = (&self.sources.translation.theory.at_most[place], (Item::AtMost(place), centre));
+        let neighbours = facts.neighbours(self.sources.possible(at_most.role), centre)?;
+        let mut candidates = self.hubs.borrow_mut().remove(&key).unwrap_or_else(|| neighbours.to_vec());
+        candidates.sort_unstable();
+        candidates.dedup();
+        let (mut counted, mut watched) = (Vec::new(), Vec::new());
+        for y in candidates {
+            let is_outside = self.any_holds(at_most.filler.map(|filler| (Atom::Class(filler, y), false)), facts)?;
+            if !is_outside && self.may_link(at_most.role, centre, y, facts)? {
+                counted.push(y);
+            } else if counting_atoms(at_most, centre, y).any(|atom| self.chosen.contains_key(&atom)) {
+                // The choice may be undone.
+                watched.push(y);
+            }
+        }
+        if self.model.is_some() && neighbours.len() > HUB {
+            self.hubs.borrow_mut().insert(key, [counted.as_slice(), &watched].concat());
+        }
+        Ok(counted)
     }
 
     /// For an edge that is possible.
@@ -195,7 +226,7 @@ impl Interpretation<'_> {
         }
         let groups = lock(translation.oracle()).active_groups(&concepts);
         for group in groups {
-            let Some(counted) = self.counted_neighbours(model, group, centre, &concepts, facts)? else { continue };
+            let Some(counted) = self.counted_neighbours(group, centre, &concepts, facts)? else { continue };
             let mut neighbours = Vec::new();
             for &y in &counted {
                 let mut roles = Vec::new();
@@ -217,23 +248,22 @@ impl Interpretation<'_> {
     }
 
     /// `None` while a bound is violated, as repairing that will bring the star up again.
-    fn counted_neighbours(&self, model: &Model, group: usize, centre: Id, concepts: &[dlog_translator::logic::Concept], facts: &mut Facts<'_>) -> Result<Option<Vec<Id>>> {
-        let mut counted = std::collections::BTreeSet::new();
-        for at_most in StarOracle::active_bounds(&self.sources.translation.theory, group, concepts) {
-            let mut named = 0;
-            for &y in facts.neighbours(self.sources.possible(at_most.role), centre)?.iter() {
-                if at_most.filler.is_none_or(|filler| model.get(Atom::Class(filler, y)).is_some()) && self.may_link(at_most.role, centre, y, facts)? {
-                    counted.insert(y);
-                    named += u32::from(y.kind() == TermKind::Named);
-                }
-            }
-            if named > at_most.bound {
+    fn counted_neighbours(&self, group: usize, centre: Id, concepts: &[Concept], facts: &mut Facts<'_>) -> Result<Option<Vec<Id>>> {
+        let (theory, mut counted) = (&self.sources.translation.theory, std::collections::BTreeSet::new());
+        for place in StarOracle::active_bounds(theory, group, concepts) {
+            let neighbours = self.counted(place, centre, facts)?;
+            if neighbours.iter().filter(|y| y.kind() == TermKind::Named).count() > theory.at_most[place].bound as usize {
                 return Ok(None);
             }
+            counted.extend(neighbours);
         }
         // A star's neighbours are all different, which a blank node is only when it is alone.
         Ok(Some(counted.iter().copied().filter(|y| counted.len() == 1 || y.kind() == TermKind::Named).collect()))
     }
+}
+
+fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<Item = Atom> {
+    at_most.filler.map(|filler| Atom::Class(filler, neighbour)).into_iter().chain([Atom::edge(at_most.role, centre, neighbour)])
 }
 
 fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = Literal> {

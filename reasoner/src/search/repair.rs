@@ -49,7 +49,7 @@ impl<'a> Search<'a> {
     pub fn new(sources: &'a Sources, index: &Arc<ClauseIndex>, model: Option<Model>, facts: &Facts<'_>) -> Self {
         let meter = Arc::clone(facts.snapshot.meter());
         let stop = Arc::new(move || meter.is_stopped());
-        let interpretation = Interpretation { sources, index: Arc::clone(index), model, chosen: FxHashMap::default(), proved: FxHashMap::default(), doubts_all: false, stop };
+        let interpretation = Interpretation { sources, index: Arc::clone(index), model, chosen: FxHashMap::default(), proved: FxHashMap::default(), doubts_all: false, stop, hubs: Default::default() };
         Self { interpretation, trail: Vec::new(), refuted: rustc_hash::FxHashSet::default(), searches: 0 }
     }
 

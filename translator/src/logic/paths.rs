@@ -25,9 +25,10 @@ impl RoleBox {
         algebra.union(self.subroles(role).map(|sub| algebra.stored(sub)).collect())
     }
 
-    /// What stored facts put in `role` through inclusions, transitivity and chains.
-    pub fn entailed_pairs<A: PathAlgebra>(&self, role: Role, algebra: &A) -> A::Path {
-        Unfolding::new(self, algebra).pairs(role)
+    /// What stored facts put in each of `roles` through inclusions, transitivity and chains.
+    pub fn entailed_pairs<A: PathAlgebra>(&self, roles: impl Iterator<Item = Role>, algebra: &A) -> Vec<A::Path> {
+        let mut unfolding = Unfolding::new(self, algebra);
+        roles.map(|role| unfolding.pairs(role)).collect()
     }
 
     /// Whether [`RoleBox::entailed_pairs`] misses nothing, as OWL 2 demands of chains.

@@ -72,7 +72,7 @@ fn xml_syntax(document: &Document) -> Result<Syntax, Fault> {
             Event::Start(root) | Event::Empty(root) => {
                 return syntax_of_root(&root).map_err(|fault| fault.at(document.find(&format!("<{}", root.name().0))));
             }
-            Event::Eof => return Err(Fault::new("the XML has no root element")),
+            Event::Eof => return Ok(Syntax::RdfXml),
             _ => buffer.clear(),
         }
     }

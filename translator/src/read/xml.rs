@@ -35,6 +35,7 @@ impl<R: BufRead> PlainXml<R> {
             expansion_left: EXPANSION_ALLOWANCE,
             depth: 0,
             had_root: false,
+            owed_lines: 0,
         };
         Self { reader: quick_xml::Reader::from_reader(text), event: Vec::new(), rewriter, consumed: 0, finished: false }
     }
@@ -56,7 +57,7 @@ impl<R: BufRead> BufRead for PlainXml<R> {
             self.consumed = 0;
             while !self.finished && self.rewriter.output.len() < 4096 {
                 let start = self.rewriter.output.len();
-                self.rewrite_event().map_err(|fault| fault.at(self.rewriter.position))?;
+                self.rewrite_event().map_err(|fault| fault.at(Position { line: self.rewriter.position.line + self.rewriter.owed_lines as u64, ..self.rewriter.position }))?;
                 self.rewriter.position.advance(&self.rewriter.output.as_bytes()[start..]);
             }
         }
@@ -81,6 +82,8 @@ struct Rewriter {
     expansion_left: u64,
     depth: usize,
     had_root: bool,
+    /// The line breaks of what was dropped. They go in at the next tag, where they change no text.
+    owed_lines: usize,
 }
 
 impl Rewriter {
@@ -93,7 +96,9 @@ impl Rewriter {
             Event::Empty(tag) => self.open(tag, "/>")?,
             Event::End(tag) => {
                 self.depth = self.depth.saturating_sub(1);
-                self.output.extend(["</", tag, ">"]);
+                self.output.extend(["</", tag]);
+                self.pay_lines();
+                self.output.push('>');
             }
             Event::Text(text) if self.depth == 0 && !text.trim().is_empty() => {
                 self.position.advance(text[..text.len() - text.trim_start().len()].as_bytes());
@@ -106,23 +111,22 @@ impl Rewriter {
                 self.declare_entities(doctype)?;
                 self.keep_lines(doctype);
             }
-            Event::Comment(text) if self.depth > 0 => {
-                // As a comment still, since bare line breaks would join the text around it.
-                self.output.push_str("<!--");
-                self.keep_lines(text);
-                self.output.push_str("-->");
-            }
             Event::Comment(text) => self.keep_lines(text),
             Event::Decl(text) => self.keep_lines(text),
             Event::PI(_) => {}
             Event::Eof if self.depth > 0 => return Err(Fault::new("the document is cut off: its root element is not closed")),
+            Event::Eof if !self.had_root => return Err(Fault::new("the XML has no root element")),
             Event::Eof => {}
         }
         Ok(())
     }
 
     fn keep_lines(&mut self, dropped: &str) {
-        self.output.extend(dropped.matches('\n'));
+        self.owed_lines += dropped.matches('\n').count();
+    }
+
+    fn pay_lines(&mut self) {
+        self.output.extend(std::iter::repeat_n('\n', std::mem::take(&mut self.owed_lines)));
     }
 
     fn open(&mut self, tag: &BytesStart<'_>, close: &str) -> Result<(), Fault> {
@@ -132,6 +136,7 @@ impl Rewriter {
         if self.depth >= MAX_ELEMENT_DEPTH {
             return Err(Fault::too_deep());
         }
+        self.pay_lines();
         self.output.push('<');
         self.copy_expanding(with_valid_id(tag).as_deref().unwrap_or(tag), 0)?;
         self.output.push_str(close);

@@ -18,16 +18,18 @@ mod witness_rules;
 pub use on_demand::StarOracle;
 pub use star_formula::{Neighbour, Star};
 
-use crate::logic::Theory;
+use rustc_hash::FxHashSet;
+
+use crate::logic::{Concept, Theory};
 use projection::Reach;
 use subsumption::ClauseSet;
 use witness_rules::WitnessRules;
 
-/// Inference steps for one projection of one group.
-const GROUP_BUDGET: u64 = 60_000;
-/// Inference steps for a whole TBox, and `STEPS_PER_RESTRICTION` more for each at-least.
-const TOTAL_BUDGET: u64 = 600_000;
-const STEPS_PER_RESTRICTION: u64 = 300;
+/// The work allowed for one projection of one group, roughly in literals written.
+const GROUP_BUDGET: u64 = 150_000;
+/// The same for a whole TBox, and `BUDGET_PER_RESTRICTION` more for each at-least.
+const TOTAL_BUDGET: u64 = 1_000_000;
+const BUDGET_PER_RESTRICTION: u64 = 1_000;
 
 /// When at-least restrictions are saturated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -42,58 +44,87 @@ pub enum Saturation {
 
 pub(crate) fn saturate(theory: &mut Theory, mode: Saturation) {
     theory.groups = groups::find(theory);
-    let mut clauses = ClauseSet::new(std::mem::take(&mut theory.clauses));
-    let closed = if mode == Saturation::AheadOfTime { close_groups(theory, &mut clauses) } else { None };
-    let reaches = closed.unwrap_or_else(|| {
-        clauses.forget_derived();
-        theory.groups.iter().map(|_| None).collect()
-    });
-    theory.clauses = clauses.into_clauses();
-    open_groups(theory, &reaches);
+    let mut open = vec![mode == Saturation::OnDemand; theory.groups.len()];
+    let mut budget = TOTAL_BUDGET + BUDGET_PER_RESTRICTION * theory.at_least.len() as u64;
+    // Clauses from a group that then stays open would only slow everything down, so start again.
+    let clauses = loop {
+        let mut pass = Pass::new(theory, &mut open);
+        match pass.run(&mut budget) {
+            Some(()) if !pass.has_leftovers => break pass.clauses.into_clauses(),
+            Some(()) => {}
+            None => open.fill(true),
+        }
+    };
+    theory.clauses = clauses;
+    theory.groups.iter_mut().zip(open).for_each(|(group, open)| group.open = open);
 }
 
-/// Projects the groups until no clause is new. Gives what the witnesses of each can be, or `None`
-/// for a group that passed its budget; and `None` for all if the TBox passed its own.
-fn close_groups(theory: &Theory, clauses: &mut ClauseSet) -> Option<Vec<Option<Reach>>> {
-    let mut budget = TOTAL_BUDGET + STEPS_PER_RESTRICTION * theory.at_least.len() as u64;
-    let mut rules = WitnessRules::new(theory, clauses.iter());
-    let mut reaches = vec![Some(Reach::default()); theory.groups.len()];
-    // For each group, how many of the rules its last projection knew.
-    let mut known = vec![None; theory.groups.len()];
-    loop {
-        let before = rules.len();
-        for (index, group) in theory.groups.iter().enumerate() {
-            let Some(reach) = &reaches[index] else { continue };
-            let seen = known[index].replace(rules.len());
-            if seen.is_some_and(|seen| !(seen..rules.len()).any(|rule| reach.triggers(&rules[rule]))) {
-                continue;
+/// One attempt to project all the groups that are not open.
+struct Pass<'a> {
+    theory: &'a Theory,
+    clauses: ClauseSet,
+    rules: WitnessRules,
+    open: &'a mut [bool],
+    open_guards: FxHashSet<Concept>,
+    /// For each group that was projected: what its witnesses can be, and how many rules there were.
+    projected: Vec<Option<(Reach, usize)>>,
+    has_leftovers: bool,
+}
+
+impl<'a> Pass<'a> {
+    fn new(theory: &'a Theory, open: &'a mut [bool]) -> Self {
+        let (clauses, rules) = (ClauseSet::new(theory.clauses.clone()), WitnessRules::new(theory, theory.clauses.iter()));
+        let open_guards = (0..open.len()).filter(|&group| open[group]).flat_map(|group| guards(theory, group)).collect();
+        Self { theory, clauses, rules, projected: vec![None; open.len()], open, open_guards, has_leftovers: false }
+    }
+
+    /// Goes on until no clause is new and no group opens; `None` if `budget` runs out first.
+    fn run(&mut self, budget: &mut u64) -> Option<()> {
+        // Groups with bounds come first: they are the ones that stay open, and open others.
+        let mut order: Vec<_> = (0..self.open.len()).collect();
+        order.sort_by_key(|&group| self.theory.groups[group].at_most.is_empty());
+        loop {
+            let before = (self.rules.len(), self.open_guards.len());
+            order.retain(|&group| !self.open[group]);
+            order.iter().try_for_each(|&group| self.update(group, budget))?;
+            if before == (self.rules.len(), self.open_guards.len()) {
+                return Some(());
             }
-            let mut steps = GROUP_BUDGET;
-            let outcome = projection::project(theory, group, &rules, &mut steps);
-            budget = budget.checked_sub(GROUP_BUDGET - steps)?;
-            reaches[index] = outcome.map(|(consequences, reach)| {
-                for clause in consequences {
-                    if let Some(new) = clauses.insert(clause, &theory.roles) {
-                        rules.add(new);
-                    }
-                }
-                reach
-            });
         }
-        if rules.len() == before {
-            return Some(reaches);
+    }
+
+    /// A group opens when it passes its budget, or when its witnesses can lead to an open one.
+    fn update(&mut self, group: usize, budget: &mut u64) -> Option<()> {
+        let (earlier, known) = (self.projected[group].take(), self.rules.len());
+        let had_clauses = earlier.is_some();
+        let outcome = match earlier {
+            Some((reach, seen)) if !(seen..known).any(|rule| reach.triggers(&self.rules[rule])) => {
+                *budget = budget.checked_sub((known - seen) as u64 / 4)?;
+                (reach.concepts.is_disjoint(&self.open_guards)).then(|| (Vec::new(), reach))
+            }
+            _ => {
+                let mut steps = GROUP_BUDGET;
+                let outcome = projection::project(self.theory, &self.theory.groups[group], &self.rules, &self.open_guards, &mut steps);
+                *budget = budget.checked_sub(GROUP_BUDGET - steps)?;
+                outcome
+            }
+        };
+        let Some((consequences, reach)) = outcome else {
+            self.open[group] = true;
+            self.open_guards.extend(guards(self.theory, group));
+            self.has_leftovers |= had_clauses;
+            return Some(());
+        };
+        for clause in consequences {
+            if let Some(new) = self.clauses.insert(clause, &self.theory.roles, budget)? {
+                self.rules.add(new);
+            }
         }
+        self.projected[group] = Some((reach, known));
+        Some(())
     }
 }
 
-/// Opens the groups that were not projected, and those whose witnesses can lead to an open one.
-fn open_groups(theory: &mut Theory, reaches: &[Option<Reach>]) {
-    let mut pending: Vec<_> = (0..reaches.len()).filter(|&index| reaches[index].is_none()).collect();
-    let mut closed: Vec<_> = reaches.iter().enumerate().filter_map(|(index, reach)| Some((index, reach.as_ref()?))).collect();
-    while let Some(index) = pending.pop() {
-        theory.groups[index].open = true;
-        let guards = || theory.groups[index].at_least.iter().map(|&place| theory.at_least[place].guard);
-        let leading = closed.extract_if(.., |(_, reach)| guards().any(|guard| reach.concepts.contains(&guard)));
-        pending.extend(leading.map(|(other, _)| other));
-    }
+fn guards(theory: &Theory, group: usize) -> impl Iterator<Item = Concept> {
+    theory.groups[group].at_least.iter().map(|&place| theory.at_least[place].guard)
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::star_formula::{Completion, Neighbour, Refutation, Star, complete};
 use super::witness_rules::WitnessRules;
-use crate::logic::{AtMost, Concept, Role, Theory};
+use crate::logic::{Concept, Role, Theory};
 use crate::sat::{Stop, Stopped};
 
 /// Tells whether a concrete star can be completed to a model, and if not, gives a DL clause that
@@ -93,10 +93,9 @@ impl StarOracle {
         concepts.iter().filter_map(|concept| self.group_of_guard.get(concept).copied()).collect()
     }
 
-    /// The bounds of `group` that hold for an individual with these sorted concepts.
-    pub fn active_bounds<'a>(theory: &'a Theory, group: usize, concepts: &'a [Concept]) -> impl Iterator<Item = &'a AtMost> {
-        let bounds = theory.groups[group].at_most.iter().map(|&index| &theory.at_most[index]);
-        bounds.filter(|at_most| at_most.side.iter().all(|lit| concepts.binary_search(&lit.concept()).is_ok() != lit.is_positive()))
+    /// The places of the bounds of `group` that hold for an individual with these sorted concepts.
+    pub fn active_bounds(theory: &Theory, group: usize, concepts: &[Concept]) -> impl Iterator<Item = usize> {
+        theory.groups[group].at_most.iter().copied().filter(|&index| theory.at_most[index].side.iter().all(|lit| concepts.binary_search(&lit.concept()).is_ok() != lit.is_positive()))
     }
 
     /// Why `star` cannot be completed, if it cannot. Its centre and neighbours must satisfy the
@@ -157,7 +156,7 @@ impl StarOracle {
         let mut back = Neighbour { roles: witness.roles.iter().map(|role| role.inverse()).collect(), concepts: star.centre.clone() };
         back.roles.sort_unstable();
         for group in self.active_groups(&witness.concepts) {
-            let is_counted = Self::active_bounds(&self.theory, group, &witness.concepts).any(|at_most| back.is_counted_by(at_most));
+            let is_counted = Self::active_bounds(&self.theory, group, &witness.concepts).any(|index| back.is_counted_by(&self.theory.at_most[index]));
             let child = self.visit(&Star { group, centre: witness.concepts.clone(), neighbours: Vec::from_iter(is_counted.then(|| back.clone())) });
             self.stars[child].relied_on_by.push(parent);
         }

@@ -70,8 +70,9 @@ impl Reach {
     }
 }
 
-/// The DL clauses that follow from the group's star, or `None` once `steps` run out.
-pub(super) fn project(theory: &Theory, group: &Group, rules: &WitnessRules, steps: &mut u64) -> Option<(Vec<Clause>, Reach)> {
+/// The DL clauses that follow from the group's star, or `None` once `steps` run out or a witness
+/// can be in one of `open_guards`.
+pub(super) fn project(theory: &Theory, group: &Group, rules: &WitnessRules, open_guards: &FxHashSet<Concept>, steps: &mut u64) -> Option<(Vec<Clause>, Reach)> {
     // Only counted neighbours matter, and the bounds allow no more than their sum.
     let bounds: BTreeSet<_> = group.at_most.iter().map(|&index| &theory.at_most[index]).map(|at_most| (at_most.role, at_most.filler, at_most.bound)).collect();
     let neighbours: u64 = bounds.iter().map(|&(.., bound)| u64::from(bound)).sum();
@@ -98,7 +99,7 @@ pub(super) fn project(theory: &Theory, group: &Group, rules: &WitnessRules, step
         first = next;
     }
     group.at_most.iter().try_for_each(|&index| star.add_bound(theory, index, &mut Vec::new()))?;
-    star.run()
+    star.run(open_guards)
 }
 
 struct Projection<'a> {
@@ -151,7 +152,7 @@ impl Projection<'_> {
     /// ```
     fn add_bound(&mut self, theory: &Theory, index: usize, chosen: &mut Vec<Element>) -> Option<()> {
         let at_most = &theory.at_most[index];
-        self.spend(1)?;
+        self.spend(1 + chosen.len())?;
         if chosen.len() <= at_most.bound as usize {
             for next in chosen.last().map_or(0, |last| last + 1)..self.elements {
                 chosen.push(next);
@@ -211,7 +212,7 @@ impl Projection<'_> {
     }
 
     /// Ends, since there are finitely many disjunctions and none is kept twice.
-    fn run(mut self) -> Option<(Vec<Clause>, Reach)> {
+    fn run(mut self, open_guards: &FxHashSet<Concept>) -> Option<(Vec<Clause>, Reach)> {
         let (mut clauses, mut reach) = (Vec::new(), Reach::default());
         while let Some(Reverse((_, place))) = self.waiting.pop() {
             let given = Rc::clone(&self.derived[place]);
@@ -225,9 +226,11 @@ impl Projection<'_> {
             siblings.push(Rc::clone(&given));
             if let (Literal::Witness(witness, feature), 1) = (greatest, siblings.len()) {
                 match feature {
+                    Feature::Concept(concept) if open_guards.contains(&concept) => return None,
                     Feature::Concept(concept) => reach.concepts.insert(concept),
                     Feature::Role(role) => reach.roles.insert(role),
                 };
+                self.spend(self.rules.testing(feature).len())?;
                 for &rule in self.rules.testing(feature) {
                     if self.rules[rule].conditions.iter().all(|&condition| self.kept.contains_key(&Literal::Witness(witness, condition))) {
                         self.add_rule(witness, rule);
@@ -248,7 +251,7 @@ impl Projection<'_> {
         let mut candidates = given.literals.iter().filter_map(|literal| self.kept.get(literal)).flatten().inspect(|_| compared += 1);
         let subsumed = candidates.any(|kept| super::subsumption::is_subset(&kept.literals, &given.literals));
         // A comparison costs far less than an inference.
-        self.spend(compared / 32).map(|()| subsumed)
+        self.spend(compared / 8).map(|()| subsumed)
     }
 
     /// ```text
@@ -271,8 +274,9 @@ impl Projection<'_> {
                 }
                 resolvent
             };
-            let resolvents: Vec<_> = if count as u64 <= *self.steps { (0..count).map(resolvent).collect() } else { Vec::new() };
-            self.spend(count)?;
+            let cost = count.saturating_mul(implication.conclusion.literals.len() + choices.iter().map(|choice| choice[choice.len() - 1].literals.len()).sum::<usize>());
+            let resolvents: Vec<_> = if cost as u64 <= *self.steps { (0..count).map(resolvent).collect() } else { Vec::new() };
+            self.spend(cost)?;
             resolvents.into_iter().for_each(|resolvent| self.enqueue(resolvent));
         }
         Some(())

@@ -18,33 +18,29 @@ impl ClauseSet {
         this
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Clause> {
-        self.clauses.iter()
-    }
-
     fn push(&mut self, clause: Clause) {
         let rarest = clause.lits().min_by_key(|&lit| self.by_lit.get(&Some(lit)).map_or(0, Vec::len));
         self.by_lit.entry(rarest).or_default().push(self.clauses.len());
         self.clauses.push(clause);
     }
 
-    fn subsumers(&self, clause: &Clause) -> impl Iterator<Item = usize> {
-        let candidates = clause.lits().map(Some).chain([None]).filter_map(|key| self.by_lit.get(&key)).flatten();
-        candidates.copied().filter(move |&index| self.clauses.get(index).is_some_and(|general| subsumes(general, clause)))
+    fn candidates(&self, clause: &Clause) -> impl Iterator<Item = &Vec<usize>> {
+        clause.lits().map(Some).chain([None]).filter_map(|key| self.by_lit.get(&key))
     }
 
-    /// Adds a derived clause, and returns it if it is new.
-    pub fn insert(&mut self, clause: Clause, roles: &RoleBox) -> Option<&Clause> {
+    fn subsumers(&self, clause: &Clause) -> impl Iterator<Item = usize> {
+        self.candidates(clause).flatten().copied().filter(move |&index| subsumes(&self.clauses[index], clause))
+    }
+
+    /// Adds a derived clause, and returns it if it is new; `None` if that would overdraw `budget`.
+    pub fn insert(&mut self, clause: Clause, roles: &RoleBox, budget: &mut u64) -> Option<Option<&Clause>> {
+        *budget = budget.checked_sub(self.candidates(&clause).map(Vec::len).sum::<usize>() as u64 / 4)?;
         let by_hierarchy = |spoke: &Spoke| spoke.concludes.iter().any(|&sup| spoke.requires.iter().any(|&sub| roles.includes(sup, sub)));
         if clause.spokes.iter().any(by_hierarchy) || self.subsumers(&clause).next().is_some() {
-            return None;
+            return Some(None);
         }
         self.push(clause);
-        self.clauses.last()
-    }
-
-    pub fn forget_derived(&mut self) {
-        self.clauses.truncate(self.given);
+        Some(self.clauses.last())
     }
 
     /// The clauses, without the derived ones that a later one subsumes.

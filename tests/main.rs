@@ -1,0 +1,14 @@
+//! End-to-end tests, through the Rust API, the command line and REST.
+#![cfg(test)]
+
+mod beyond_shiq;
+mod command_line;
+mod explanations;
+mod hierarchy;
+mod properties;
+mod queries;
+mod reading;
+mod reasoning;
+mod rest;
+mod stores;
+mod support;

@@ -1,0 +1,167 @@
+//! What the tests share.
+
+pub mod generator;
+pub mod process;
+
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
+
+use dlog_reasoner::{Answer, Document, KnowledgeBase, Options, Reasoner, Term, local_name};
+
+pub const NAMESPACE: &str = "http://example.org/kb#";
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The database of `DLOG_TEST_DATABASE_URL`, or else a scratch one that ends with this process.
+pub fn database_url() -> &'static str {
+    static DATABASE: LazyLock<Result<(String, Option<Child>), String>> = LazyLock::new(|| {
+        if let Ok(url) = std::env::var("DLOG_TEST_DATABASE_URL") {
+            return Ok((url, None));
+        }
+        let mut script = Command::new("sh");
+        script.arg(in_repository("tests/scratch-postgres")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut script = script.spawn().map_err(|error| error.to_string())?;
+        match BufReader::new(script.stdout.take().unwrap()).lines().next() {
+            Some(url) => Ok((url.unwrap(), Some(script))),
+            None => Err(String::from_utf8_lossy(&script.wait_with_output().unwrap().stderr).into_owned()),
+        }
+    });
+    DATABASE.as_ref().map_or_else(|message| panic!("{message}"), |(url, _)| url)
+}
+
+pub fn embedded() -> &'static Reasoner {
+    static REASONER: LazyLock<Reasoner> = LazyLock::new(Reasoner::in_memory);
+    &REASONER
+}
+
+pub fn postgres() -> &'static Reasoner {
+    static REASONER: std::sync::OnceLock<Reasoner> = std::sync::OnceLock::new();
+    REASONER.get_or_init(|| Reasoner::postgres(database_url()).unwrap())
+}
+
+pub fn stores() -> [&'static Reasoner; 2] {
+    [embedded(), postgres()]
+}
+
+pub fn fresh_name() -> String {
+    format!("test-{:016x}", fastrand::u64(..))
+}
+
+/// Axioms and facts in functional syntax, with `:` for [`NAMESPACE`].
+pub fn functional(body: &str) -> String {
+    format!("Prefix(:=<{NAMESPACE}>)\nOntology(\n{body}\n)\n")
+}
+
+pub fn turtle(body: &str) -> String {
+    let standard = [("owl", "2002/07/owl"), ("rdf", "1999/02/22-rdf-syntax-ns"), ("rdfs", "2000/01/rdf-schema"), ("xsd", "2001/XMLSchema")];
+    let prefixes = standard.map(|(prefix, path)| format!("@prefix {prefix}: <http://www.w3.org/{path}#> . ")).concat();
+    format!("@prefix : <{NAMESPACE}> . {prefixes}\n{body}\n")
+}
+
+pub fn document(text: impl Into<Vec<u8>>) -> [Document; 1] {
+    [Document::from_bytes("test", text)]
+}
+
+/// A knowledge base that is dropped with this value.
+pub struct Kb {
+    pub name: String,
+    handle: KnowledgeBase<'static>,
+}
+
+impl Kb {
+    pub fn empty(reasoner: &'static Reasoner) -> Self {
+        let name = fresh_name();
+        let handle = reasoner.kb(&name);
+        assert!(handle.create().unwrap());
+        Self { name, handle }
+    }
+
+    pub fn from_text(reasoner: &'static Reasoner, text: impl Into<Vec<u8>>) -> Self {
+        let kb = Self::empty(reasoner);
+        kb.load(&document(text)).unwrap();
+        kb
+    }
+
+    /// In the embedded store, from the body of a document in functional syntax.
+    pub fn of(body: &str) -> Self {
+        Self::from_text(embedded(), functional(body))
+    }
+
+    pub fn on_both_stores(body: &str) -> [Self; 2] {
+        stores().map(|reasoner| Self::from_text(reasoner, functional(body)))
+    }
+
+    pub fn ask(&self, query: &str, options: Options) -> Answer {
+        self.handle.clone().with_options(options).query(query).unwrap_or_else(|error| panic!("{query}: {error}"))
+    }
+
+    /// The rows of an answer that has to be complete.
+    #[track_caller]
+    pub fn rows(&self, query: &str) -> Vec<String> {
+        let answer = self.ask(query, Options::default());
+        assert!(answer.complete, "{query}: {:?}", answer.warnings);
+        rows(&answer)
+    }
+
+    pub fn is_consistent(&self) -> bool {
+        self.consistency().unwrap().consistent
+    }
+
+    pub fn exported(&self) -> Vec<u8> {
+        let mut text = Vec::new();
+        self.export(&mut text, dlog_reasoner::RdfFormat::Turtle).unwrap();
+        text
+    }
+}
+
+impl std::ops::Deref for Kb {
+    type Target = KnowledgeBase<'static>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.handle
+    }
+}
+
+impl Drop for Kb {
+    fn drop(&mut self) {
+        _ = self.handle.remove();
+    }
+}
+
+/// Sorted rows, each as its local names and values with spaces between. No row may repeat.
+#[track_caller]
+pub fn rows(answer: &Answer) -> Vec<String> {
+    assert_eq!(answer.rows.iter().collect::<BTreeSet<_>>().len(), answer.rows.len(), "a row is repeated");
+    let cell = |term: &Term| match term {
+        Term::Named(name) => local_name(name).to_owned(),
+        Term::Blank(_) => "_".to_owned(),
+        Term::Literal(literal) => literal.value.clone(),
+    };
+    let mut rows: Vec<_> = answer.rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join(" ")).collect();
+    rows.sort();
+    rows
+}
+
+pub const NO_ROWS: [&str; 0] = [];
+/// The answer to a query without variables that holds.
+pub const HOLDS: [&str; 1] = [""];
+
+/// Options from JSON. They bypass the answer cache.
+pub fn options(json: serde_json::Value) -> Options {
+    let mut options: Options = serde_json::from_value(json).unwrap();
+    options.cache = false;
+    options
+}
+
+/// The Iocaste pattern with `n` children of `i`, and its one axiom.
+pub fn iocaste(n: usize) -> String {
+    let axiom = "[ a owl:Restriction ; owl:onProperty :hasChild ; owl:someValuesFrom [ owl:intersectionOf ( :Patricide
+        [ a owl:Restriction ; owl:onProperty :hasChild ; owl:someValuesFrom [ owl:complementOf :Patricide ] ] ) ] ] rdfs:subClassOf :Ans .";
+    let children: String = (0..n).map(|k| format!(":i :hasChild :e{k} . :e{k} :hasChild :e{} .\n", k + 1)).collect();
+    turtle(&format!("{axiom}\n{children}:e0 a :Patricide . :e{n} a [ owl:complementOf :Patricide ] ."))
+}
