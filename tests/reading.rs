@@ -72,6 +72,7 @@ fn a_guessed_encoding_is_reported_and_a_mixed_one_refused() {
     let latin1 = [turtle(":a :name \"Zo").trim_end().as_bytes(), b"\xeb\" .\n"].concat();
     assert_eq!(Kb::empty(embedded()).load(&document(latin1.clone())).unwrap().warnings, ["test:2: this is not UTF-8, so it was read as Latin-1 (Windows-1252)"]);
     assert_eq!(refusal(["# é\n".as_bytes(), &latin1].concat()).to_string(), "test:3:13: these bytes are not valid UTF-8");
+    assert_eq!(refusal([&latin1, "# é\n".as_bytes()].concat()).to_string(), "test:2:1: these bytes are not valid UTF-8, though later ones are");
 }
 
 #[test]
@@ -83,6 +84,18 @@ fn an_export_loses_no_construct() {
     assert_eq!((after.axioms, after.facts, warnings(&after)), (before.axioms, before.facts, warnings(&before)));
     let report = original.retract(&document(exported)).unwrap();
     assert_eq!((report.axioms_removed, report.facts_removed), (before.axioms, before.facts));
+}
+
+#[test]
+fn what_horned_owl_misreads_is_repaired() {
+    let manchester = "Prefix: : <urn:x:> Ontology: DataProperty: age
+        Class: Busy EquivalentTo: knows min 1 and age some integer[>= 18] or Shop that sells min 1
+        Individual: ann Facts: knows bob, age 30";
+    assert_eq!(Kb::from_text(embedded(), manchester).rows("Busy(?x)"), ["urn:x:ann"]);
+    let xml = "<Ontology xmlns='http://www.w3.org/2002/07/owl#' xml:base='http://e.org/a/b'>
+        <ClassAssertion><Class IRI='#C'/><NamedIndividual IRI='../c'/></ClassAssertion>
+        <AnnotationAssertion><AnnotationProperty IRI='note'/><IRI>#C</IRI><Literal>hi</Literal></AnnotationAssertion></Ontology>";
+    assert_eq!(Kb::from_text(embedded(), xml).rows("<http://e.org/a/b#C>(<http://e.org/c>), <http://e.org/a/note>(<http://e.org/a/b#C>, ?n)"), ["hi"]);
 }
 
 #[test]

@@ -57,9 +57,7 @@ impl Refutation {
     }
 
     fn origin(&self) -> Origin {
-        let mut all = Origin::default();
-        self.instances.iter().for_each(|(_, origin)| all.merge(origin));
-        all
+        self.instances.iter().map(|(_, origin)| origin).collect()
     }
 
     /// Two individuals that an instance counts as different.

@@ -29,6 +29,22 @@ struct Agenda {
     urgent: VecDeque<Task>,
     later: IndexSet<Task, FxBuildHasher>,
     guesses: VecDeque<Instance>,
+    /// Stars cost the most, so once guessing has begun they wait for it to end.
+    stars: IndexSet<Task, FxBuildHasher>,
+}
+
+impl Agenda {
+    fn next_task(&mut self, has_guessed: bool) -> Option<Task> {
+        self.urgent.pop_front().or_else(|| self.later.pop()).or_else(|| if has_guessed && !self.guesses.is_empty() { None } else { self.stars.pop() })
+    }
+}
+
+impl Extend<Task> for Agenda {
+    fn extend<T: IntoIterator<Item = Task>>(&mut self, delayed: T) {
+        for task in delayed {
+            if matches!(task, Task::Check(Item::Stars, _)) { &mut self.stars } else { &mut self.later }.insert(task);
+        }
+    }
 }
 
 /// One pass of repairs.
@@ -207,8 +223,8 @@ impl<'a> Search<'a> {
             if steps % 256 == 0 {
                 facts.snapshot.meter().check()?;
             }
-            match round.agenda.urgent.pop_front().or_else(|| round.agenda.later.pop()) {
-                Some(Task::Follow(literal)) => self.interpretation.follow(literal, facts, &mut found, &mut round.agenda.later)?,
+            match round.agenda.next_task(round.has_guessed) {
+                Some(Task::Follow(literal)) => self.interpretation.follow(literal, facts, &mut found, &mut round.agenda)?,
                 Some(Task::Check(item, centre)) => self.interpretation.check(item, centre, facts, &mut found)?,
                 None => match round.agenda.guesses.pop_front() {
                     Some(instance) => self.repair(instance, true, round, facts)?,
@@ -229,7 +245,7 @@ impl<'a> Search<'a> {
         let check = Task::Check(instance.item, instance.centre);
         let again = self.interpretation.index.counts(instance.item).then_some(check);
         if self.interpretation.any_holds(instance.literals.iter().copied(), facts)? {
-            round.agenda.later.extend(again);
+            round.agenda.extend(again);
             return Ok(());
         }
         let (mut ways, mut is_forced) = self.options(instance.literals.iter().copied(), round, facts)?;
@@ -266,7 +282,7 @@ impl<'a> Search<'a> {
             (Some(relief), _) => relief.into_iter().for_each(|outside| self.choose(outside, round)),
             (None, Some(way)) => {
                 self.choose(way, round);
-                round.agenda.later.extend(again);
+                round.agenda.extend(again);
             }
             (None, None) => _ = round.conflicts.insert(check),
         }

@@ -26,6 +26,14 @@ impl Origin {
     }
 }
 
+impl<'a> FromIterator<&'a Origin> for Origin {
+    fn from_iter<T: IntoIterator<Item = &'a Origin>>(origins: T) -> Self {
+        let mut axioms = origins.into_iter().flat_map(|origin| &origin.0).copied().collect();
+        sort_set(&mut axioms);
+        Self(axioms)
+    }
+}
+
 /// What a clause says about one neighbour `y` of its centre `x`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Spoke {

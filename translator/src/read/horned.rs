@@ -10,7 +10,7 @@ use horned_owl::ontology::set::SetOntology;
 use super::error::{Fault, Position, cardinality};
 use super::output::Output;
 use super::xml::PlainXml;
-use super::{MAX_NESTING, Statement, nesting};
+use super::{MAX_NESTING, Statement, nesting, repairs};
 use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS};
 use crate::owl::{Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term};
 
@@ -24,7 +24,7 @@ macro_rules! with_prefixes {
 }
 
 pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
-    let text = read_all(PlainXml::new(text))?;
+    let text = repairs::owl_xml(&read_all(PlainXml::new(text))?)?;
     read(&text, "", output, |mut bytes, configuration| with_prefixes!(owx::reader::read(&mut bytes, configuration)))
 }
 
@@ -39,7 +39,7 @@ pub(super) fn read_manchester(text: impl BufRead, output: &mut Output<'_>) -> Re
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
-    read(&text, &preamble, output, |bytes, configuration| with_prefixes!(omn::reader::read(bytes, configuration)))
+    read(&repairs::manchester(&text), &preamble, output, |bytes, configuration| with_prefixes!(omn::reader::read(bytes, configuration)))
 }
 
 fn read_all(mut source: impl Read) -> Result<String, Fault> {
@@ -75,8 +75,12 @@ fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
     };
     // The grammar's messages draw the line at fault, preamble and all, and then give the cause.
     let cause = message.rsplit_once(" = ").filter(|_| message.contains("-->")).map_or(message.as_str(), |(_, cause)| cause);
-    let at_end = offset.is_some_and(|offset| offset >= text.trim_end().len() as u64);
-    let fault = Fault::new(if at_end { format!("the document is cut off: {cause}") } else { cause.to_owned() });
+    let cause = cause.replace("Kw", "").replace("EOI", "the end");
+    let fault = Fault::new(match offset.and_then(|offset| text.get(offset as usize..)).map(|rest| rest.split_whitespace().next()) {
+        Some(None) => format!("the document is cut off: {cause}"),
+        Some(Some(word)) if cause.starts_with("expected") => format!("found {:?}, but {cause}", word.chars().take(40).collect::<String>()),
+        _ => cause,
+    });
     fault.at(offset.map(|offset| Position::of_offset(text.as_bytes(), offset)))
 }
 

@@ -10,6 +10,7 @@ mod horned;
 mod nesting;
 mod output;
 mod rdf;
+mod repairs;
 mod syntax;
 mod text;
 mod xml;

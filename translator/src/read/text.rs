@@ -54,6 +54,11 @@ impl Text {
                 ascii => input = &input[..ascii],
             }
         }
+        if let Some(line) = self.latin1_from_line
+            && input.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+        {
+            return Err(Fault::new("these bytes are not valid UTF-8, though later ones are").at(Position { line, column: 1 }).into());
+        }
         let last = input.is_empty();
         let (result, read, written) = self.decoder.decode_to_utf8_without_replacement(input, &mut self.decoded, last);
         self.bytes.consume(read);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::star_formula::{Completion, Neighbour, Refutation, Star, complete};
 use super::witness_rules::WitnessRules;
@@ -33,8 +33,8 @@ pub struct StarOracle {
 /// What a group can see. Stars that agree on it are the same star.
 #[derive(Debug, Default)]
 struct Sight {
-    centre: BTreeSet<Concept>,
-    neighbours: BTreeSet<Concept>,
+    centre: FxHashSet<Concept>,
+    neighbours: FxHashSet<Concept>,
 }
 
 #[derive(Debug, Default)]
@@ -129,7 +129,7 @@ impl StarOracle {
 
     fn visit(&mut self, star: &Star) -> usize {
         let (sight, roles) = (&self.sights[star.group], &self.theory.groups[star.group].roles);
-        let seen = |concepts: &[Concept], sight: &BTreeSet<Concept>| concepts.iter().copied().filter(|concept| sight.contains(concept)).collect();
+        let seen = |concepts: &[Concept], sight: &FxHashSet<Concept>| concepts.iter().copied().filter(|concept| sight.contains(concept)).collect();
         let neighbours = star.neighbours.iter().map(|neighbour| Neighbour {
             roles: neighbour.roles.iter().copied().filter(|role| roles.contains(role)).collect(),
             concepts: seen(&neighbour.concepts, &sight.neighbours),

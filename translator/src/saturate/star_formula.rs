@@ -82,11 +82,7 @@ pub(super) fn complete(theory: &Theory, rules: &WitnessRules, star: &Star, stop:
     for at_least in &at_least {
         formula.add_slots(at_least, count_of(at_least));
     }
-    let mut origin = Origin::default();
-    for &index in &applicable {
-        formula.add_rule(rules, index);
-        origin.merge(&rules[index].origin);
-    }
+    applicable.iter().for_each(|&index| formula.add_rule(rules, index));
     // guard(x) → at least n elements are R-neighbours in B
     for at_least in &at_least {
         let (inactive, members) = (!formula.visible(None, Feature::Concept(at_least.guard)), formula.members(at_least.role, at_least.filler));
@@ -100,9 +96,8 @@ pub(super) fn complete(theory: &Theory, rules: &WitnessRules, star: &Star, stop:
     for at_most in &at_most {
         let (side, members) = (formula.centre(&at_most.side), formula.members(at_most.role, at_most.filler));
         formula.sat.add_at_most(&side, at_most.bound as usize, &members);
-        origin.merge(&at_most.origin);
     }
-    formula.solve(&at_most, origin)
+    formula.solve(&at_most, applicable.iter().map(|&index| &rules[index].origin))
 }
 
 /// All that may be true of a witness, and the rules that can apply to one.
@@ -198,7 +193,8 @@ impl Formula<'_> {
         members
     }
 
-    fn solve(mut self, bounds: &[&AtMost], origin: Origin) -> Result<Completion, Stopped> {
+    /// A refutation is credited to every axiom that took part, whether or not it was needed.
+    fn solve<'o>(mut self, bounds: &[&'o AtMost], origins: impl Iterator<Item = &'o Origin>) -> Result<Completion, Stopped> {
         let holds = |&(element, feature): &(Option<usize>, Feature)| match (element, feature) {
             (Some(y), _) => self.star.neighbours[y].has(feature),
             (None, Feature::Concept(concept)) => self.star.satisfies(concept.lit(true)),
@@ -224,6 +220,7 @@ impl Formula<'_> {
         // A neighbour that the core lets go uncounted can only help, so the star fails without it.
         let is_counted = |spoke: &Spoke| bounds.iter().any(|bound| spoke.requires.contains(&bound.role) && bound.filler.is_none_or(|filler| spoke.classes.contains(&filler.lit(false))));
         let (places, spokes) = spokes.into_iter().enumerate().filter(|(_, spoke)| is_counted(spoke)).unzip();
+        let origin = origins.chain(bounds.iter().map(|bound| &bound.origin)).collect();
         Ok(Completion::Impossible((Clause { centre, spokes, origin }, places)))
     }
 

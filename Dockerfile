@@ -1,0 +1,21 @@
+# The build image needs Rust and a C compiler; the runtime image needs bash and a C library as new as the build's.
+ARG BUILD_IMAGE=rust:1.95-bookworm
+ARG RUNTIME_IMAGE=debian:bookworm-slim
+
+FROM ${BUILD_IMAGE} AS build
+WORKDIR /source
+COPY . .
+RUN cargo build --release --locked
+
+FROM ${RUNTIME_IMAGE}
+RUN useradd --system --uid 10001 --create-home --home-dir /var/lib/dlog dlog
+COPY --from=build /source/target/release/dlog /usr/local/bin/dlog
+COPY ontologies /usr/share/dlog/ontologies
+USER 10001
+# Without DATABASE_URL, the embedded store is made here.
+WORKDIR /var/lib/dlog
+EXPOSE 8080
+HEALTHCHECK --interval=5s --timeout=5s --start-period=30s \
+    CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/8080 && printf 'GET /ready HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
+ENTRYPOINT ["dlog"]
+CMD ["serve", "--listen", "0.0.0.0:8080"]
