@@ -8,7 +8,11 @@ use crate::support::{HOLDS, Kb, NO_ROWS, document, embedded, functional, rows, t
 #[track_caller]
 fn incomplete_rows(kb: &Kb, query: &str, cause: &str) -> Vec<String> {
     let answer = kb.ask(query, Options::default());
-    assert!(!answer.complete && answer.warnings.iter().any(|warning| warning.contains(cause)), "{query}: {:?}", answer.warnings);
+    assert!(
+        !answer.complete && answer.warnings.iter().any(|warning| warning.contains(cause)),
+        "{query}: {:?}",
+        answer.warnings
+    );
     rows(&answer)
 }
 
@@ -27,6 +31,14 @@ fn data_properties_have_domains_and_subproperties() {
 }
 
 #[test]
+fn a_domain_applies_whatever_the_property_is_given() {
+    let text = turtle(
+        ":site a owl:DatatypeProperty ; rdfs:domain :Online . :boss a owl:ObjectProperty ; rdfs:domain :Worker . :a :site :web ; :boss 'Bo' .",
+    );
+    assert_eq!(Kb::from_text(embedded(), text).rows("Online(?x), Worker(?x)"), ["a"]);
+}
+
+#[test]
 fn literals_match_by_value_and_keep_their_spelling() {
     let body = r#"FunctionalDataProperty(:age) DataPropertyAssertion(:age :ann "041"^^xsd:int) DataPropertyAssertion(:age :ann "41"^^xsd:integer)
         DataPropertyAssertion(:shoe :bob "41.0"^^xsd:decimal) DataPropertyAssertion(:shoe :cy "41")"#;
@@ -34,7 +46,10 @@ fn literals_match_by_value_and_keep_their_spelling() {
         assert_eq!(kb.rows("shoe(?x, 41)"), ["bob"]);
         assert_eq!(kb.rows("q(?x, ?y) :- age(?x, ?v), shoe(?y, ?v)"), ["ann bob"]);
         assert_eq!(kb.rows("shoe(bob, ?v)"), ["41.0"]);
-        assert_eq!(kb.load(&document(functional(r#"DataPropertyAssertion(:age :ann "42"^^xsd:int)"#))).unwrap().consistent, Some(false));
+        assert_eq!(
+            kb.load(&document(functional(r#"DataPropertyAssertion(:age :ann "42"^^xsd:int)"#))).unwrap().consistent,
+            Some(false)
+        );
     }
 }
 
@@ -54,7 +69,11 @@ fn data_restrictions_classify_by_stored_values() {
 
 #[test]
 fn a_value_outside_its_range_is_a_clash() {
-    let with_value = |value: &str| Kb::of(&format!("DataPropertyRange(:age xsd:nonNegativeInteger) DataPropertyAssertion(:age :ann {value})")).consistency().unwrap();
+    let with_value = |value: &str| {
+        Kb::of(&format!("DataPropertyRange(:age xsd:nonNegativeInteger) DataPropertyAssertion(:age :ann {value})"))
+            .consistency()
+            .unwrap()
+    };
     assert!(with_value(r#""3"^^xsd:int"#).consistent && with_value(r#""3"^^xsd:int"#).complete);
     assert!(!with_value(r#""-3"^^xsd:int"#).consistent);
     assert!(!with_value(r#""three""#).consistent);
@@ -68,7 +87,8 @@ fn has_value_is_exact_as_a_condition_and_gives_edges_as_a_conclusion() {
         assert_eq!(kb.rows("Italian(?x)"), ["gia"]);
         assert_eq!(kb.rows("(from value poland)(?x)"), ["jan"]);
     }
-    let concluded = "SubClassOf(:Roman ObjectHasValue(:from :italy)) SubClassOf(ObjectSomeValuesFrom(:from :Warm) :Tanned)
+    let concluded =
+        "SubClassOf(:Roman ObjectHasValue(:from :italy)) SubClassOf(ObjectSomeValuesFrom(:from :Warm) :Tanned)
         ClassAssertion(:Roman :leo) ClassAssertion(:Warm :italy) SubClassOf(:Roman :Person)";
     for kb in Kb::on_both_stores(concluded) {
         assert_eq!(rows(&kb.ask("from(?x, ?y)", Options::default())), ["leo italy"]);
@@ -95,8 +115,16 @@ fn chains_are_exact_on_stored_facts() {
 #[test]
 fn an_unused_axiom_is_reported_and_spoils_only_what_it_can_affect() {
     let kb = Kb::of("SubClassOf(:Cat :Pet) ClassAssertion(:Cat :tom) SubClassOf(:Weekend ObjectOneOf(:sat :sun))");
-    let report = kb.load(&document(functional("SubClassOf(ObjectHasSelf(:loves) :Vain) ObjectPropertyAssertion(:loves :tom :tom)"))).unwrap();
-    assert!(report.warnings.iter().any(|warning| warning.contains("loves Self SubClassOf Vain")), "{:?}", report.warnings);
+    let report = kb
+        .load(&document(functional(
+            "SubClassOf(ObjectHasSelf(:loves) :Vain) ObjectPropertyAssertion(:loves :tom :tom)",
+        )))
+        .unwrap();
+    assert!(
+        report.warnings.iter().any(|warning| warning.contains("loves Self SubClassOf Vain")),
+        "{:?}",
+        report.warnings
+    );
     assert_eq!(incomplete_rows(&kb, "Vain(?x)", "loves Self"), NO_ROWS);
     assert_eq!(kb.rows("Pet(?x)"), ["tom"]);
     // Once the enumeration has an instance, tom may be Saturday.
@@ -106,8 +134,10 @@ fn an_unused_axiom_is_reported_and_spoils_only_what_it_can_affect() {
 
 #[test]
 fn counting_a_role_that_is_not_simple_names_the_axioms_that_make_it_so() {
-    let kb = Kb::of("TransitiveObjectProperty(:in) SubObjectPropertyOf(:in :near) SubClassOf(ObjectMinCardinality(2 :near) :Busy)
-        ObjectPropertyAssertion(:in :a :b) ObjectPropertyAssertion(:in :b :c)");
+    let kb = Kb::of(
+        "TransitiveObjectProperty(:in) SubObjectPropertyOf(:in :near) SubClassOf(ObjectMinCardinality(2 :near) :Busy)
+        ObjectPropertyAssertion(:in :a :b) ObjectPropertyAssertion(:in :b :c)",
+    );
     for cause in ["not simple", "`Transitive: in`", "`in SubPropertyOf near`"] {
         assert_eq!(incomplete_rows(&kb, "Busy(?x)", cause), NO_ROWS);
     }
@@ -135,7 +165,10 @@ fn conditions_on_pairs_are_checked_against_the_facts() {
 
 #[test]
 fn triples_that_make_no_axiom_are_reported_and_kept() {
-    let kb = Kb::from_text(embedded(), turtle(":A rdfs:subClassOf [ a owl:Restriction ; owl:someValuesFrom :B ] . :A owl:subClassOf :C . :a a :A ."));
+    let kb = Kb::from_text(
+        embedded(),
+        turtle(":A rdfs:subClassOf [ a owl:Restriction ; owl:someValuesFrom :B ] . :A owl:subClassOf :C . :a a :A ."),
+    );
     for kb in [&Kb::from_text(embedded(), kb.exported()), &kb] {
         assert_eq!(incomplete_rows(kb, "A(?x)", "someValuesFrom B"), ["a"]);
         assert_eq!(incomplete_rows(kb, "A(?x)", "A subClassOf C"), ["a"]);
@@ -144,7 +177,9 @@ fn triples_that_make_no_axiom_are_reported_and_kept() {
 
 #[test]
 fn annotations_can_be_queried_and_mean_nothing() {
-    let text = turtle(r#":note a owl:AnnotationProperty ; rdfs:domain :Noted . :Cat a owl:Class ; rdfs:label "cat" ; :source :wiki . :tom a :Cat ; :note "hi" ."#);
+    let text = turtle(
+        r#":note a owl:AnnotationProperty ; rdfs:domain :Noted . :Cat a owl:Class ; rdfs:label "cat" ; :source :wiki . :tom a :Cat ; :note "hi" ."#,
+    );
     let kb = Kb::from_text(embedded(), text);
     assert_eq!(kb.rows("rdfs:label(?x, ?l)"), ["Cat cat"]);
     assert_eq!(kb.rows(r#"note(tom, "hi")"#), HOLDS);

@@ -15,11 +15,26 @@ fn a_proof_shows_its_cases_and_no_spare_statement() {
         ObjectPropertyRange(:keeps :Pet) SubObjectPropertyOf(:feeds :keeps) ObjectPropertyAssertion(:feeds :ann :bo) ClassAssertion(:Small :bo)";
     for kb in Kb::on_both_stores(body) {
         let explanation = kb.explain("Furry(bo)").unwrap();
-        assert_eq!(sorted(explanation.axioms), ["Cat SubClassOf Furry", "Dog SubClassOf Furry", "Pet SubClassOf Cat or Dog", "feeds SubPropertyOf keeps", "keeps Range Pet"]);
+        assert_eq!(
+            sorted(explanation.axioms),
+            [
+                "Cat SubClassOf Furry",
+                "Dog SubClassOf Furry",
+                "Pet SubClassOf Cat or Dog",
+                "feeds SubPropertyOf keeps",
+                "keeps Range Pet"
+            ]
+        );
         assert_eq!(explanation.facts, ["ann feeds bo"]);
         let root = explanation.proof.last().unwrap();
         assert_eq!((root.conclusion.as_str(), root.rule), ("bo Type Furry", ProofRule::Cases));
-        assert!(explanation.proof.iter().enumerate().all(|(place, step)| step.premises.iter().all(|&premise| premise < place)));
+        assert!(
+            explanation
+                .proof
+                .iter()
+                .enumerate()
+                .all(|(place, step)| step.premises.iter().all(|&premise| premise < place))
+        );
         assert!(!kb.explain("Cat(bo)").unwrap().entailed);
         assert!(matches!(kb.explain("Furry(?x)"), Err(Error::Invalid(_))));
     }
@@ -32,7 +47,10 @@ fn paths_values_and_joined_names_are_explained() {
         r#"TransitiveObjectProperty(:in) {links} SubDataPropertyOf(:tag :name) DataPropertyDomain(:name :Named) DataPropertyAssertion(:tag :x "X") SameIndividual(:x :y)"#
     ));
     let path = kb.explain("in(p1, p5)").unwrap();
-    assert_eq!((path.axioms, sorted(path.facts)), (vec!["Transitive: in".to_owned()], (1..5).map(|k| format!("p{k} in p{}", k + 1)).collect()));
+    assert_eq!(
+        (path.axioms, sorted(path.facts)),
+        (vec!["Transitive: in".to_owned()], (1..5).map(|k| format!("p{k} in p{}", k + 1)).collect())
+    );
     let named = kb.explain("Named(y)").unwrap();
     assert_eq!(sorted(named.axioms), ["name Domain Named", "tag SubPropertyOf name"]);
     assert_eq!(sorted(named.facts), ["x sameAs y", "x tag \"X\""]);
@@ -44,7 +62,10 @@ fn each_clash_lists_its_individuals_axioms_and_facts() {
         ClassAssertion(:Kitten :tom) ClassAssertion(:Dog :tom) ClassAssertion(:Wet :ed) ClassAssertion(ObjectComplementOf(:Wet) :ed)";
     for kb in Kb::on_both_stores(body) {
         let Err(Error::Inconsistent(clashes)) = kb.query("Pet(?x)") else { panic!("the query was answered") };
-        assert_eq!(clashes.iter().map(|clash| clash.individuals.concat()).collect::<Vec<_>>(), [format!("{NAMESPACE}ed"), format!("{NAMESPACE}tom")]);
+        assert_eq!(
+            clashes.iter().map(|clash| clash.individuals.concat()).collect::<Vec<_>>(),
+            [format!("{NAMESPACE}ed"), format!("{NAMESPACE}tom")]
+        );
         assert_eq!(sorted(clashes[1].axioms.clone()), ["DisjointClasses: Cat, Dog", "Kitten SubClassOf Cat"]);
         assert_eq!(sorted(clashes[1].facts.clone()), ["tom Type Dog", "tom Type Kitten"]);
         assert_eq!(clashes[1].unique_names, None);
@@ -59,7 +80,10 @@ fn a_clash_says_when_it_rests_on_unique_names() {
     let kb = Kb::of("FunctionalObjectProperty(:mother) ObjectPropertyAssertion(:mother :sam :liz)");
     let report = kb.load(&document(functional("ObjectPropertyAssertion(:mother :sam :beth)"))).unwrap();
     let clash = &report.clashes[0];
-    assert_eq!(sorted(clash.unique_names.clone().unwrap().to_vec()), [format!("{NAMESPACE}beth"), format!("{NAMESPACE}liz")]);
+    assert_eq!(
+        sorted(clash.unique_names.clone().unwrap().to_vec()),
+        [format!("{NAMESPACE}beth"), format!("{NAMESPACE}liz")]
+    );
     assert!(clash.message.contains("unique names") && clash.message.contains("#liz>"), "{}", clash.message);
 }
 

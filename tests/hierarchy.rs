@@ -19,7 +19,10 @@ fn classes_and_properties_are_grouped_under_their_nearest_parents() {
     for kb in Kb::on_both_stores(ZOO) {
         let hierarchy = kb.hierarchy().unwrap();
         assert!(hierarchy.complete);
-        assert_eq!(edges(&hierarchy.classes), ["Animal < ", "Cattle=Cow < Grazer", "Grazer < Animal", "Plant < ", "Stray < "]);
+        assert_eq!(
+            edges(&hierarchy.classes),
+            ["Animal < ", "Cattle=Cow < Grazer", "Grazer < Animal", "Plant < ", "Stray < "]
+        );
         assert_eq!(hierarchy.classes.universal, ["http://example.org/kb#Being"]);
         assert_eq!(hierarchy.classes.unsatisfiable, ["http://example.org/kb#MadCow"]);
         assert_eq!(edges(&hierarchy.properties), ["eats < ", "gnaws < eats", "label < ", "tag < label"]);
@@ -28,7 +31,9 @@ fn classes_and_properties_are_grouped_under_their_nearest_parents() {
 
 #[test]
 fn a_bound_can_put_one_role_below_another() {
-    let kb = Kb::of("SubObjectPropertyOf(:s :r) FunctionalObjectProperty(:r) ObjectPropertyDomain(:r ObjectSomeValuesFrom(:s owl:Thing))");
+    let kb = Kb::of(
+        "SubObjectPropertyOf(:s :r) FunctionalObjectProperty(:r) ObjectPropertyDomain(:r ObjectSomeValuesFrom(:s owl:Thing))",
+    );
     assert_eq!(edges(&kb.hierarchy().unwrap().properties), ["r=s < "]);
 }
 
@@ -44,6 +49,9 @@ fn expressions_can_be_tested() {
 
 #[test]
 fn a_weakened_axiom_makes_the_hierarchy_incomplete() {
-    let hierarchy = Kb::of("EquivalentClasses(:Pair ObjectOneOf(:a :b)) ClassAssertion(:Good :a) ClassAssertion(:Good :b)").hierarchy().unwrap();
+    let hierarchy =
+        Kb::of("EquivalentClasses(:Pair ObjectOneOf(:a :b)) ClassAssertion(:Good :a) ClassAssertion(:Good :b)")
+            .hierarchy()
+            .unwrap();
     assert!(!hierarchy.complete && hierarchy.warnings[0].contains("{a, b}"));
 }

@@ -21,14 +21,17 @@ fn answers(kb: &Kb, queries: &[String], options: Options) -> Option<Vec<(String,
 fn for_each_kb(count: u64, mut check: impl FnMut(&RandomKb, &mut Rng)) {
     for seed in seeds(count) {
         let random = RandomKb::new(seed);
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&random, &mut Rng::with_seed(seed))));
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&random, &mut Rng::with_seed(seed))));
         assert!(outcome.is_ok(), "seed {seed} failed:\n{}", functional(&random.body()));
     }
 }
 
 /// Every switch, with its other value.
 fn switches() -> Vec<(String, Value)> {
-    let Value::Object(defaults) = serde_json::to_value(Options::default()).unwrap() else { panic!("options are an object") };
+    let Value::Object(defaults) = serde_json::to_value(Options::default()).unwrap() else {
+        panic!("options are an object")
+    };
     let other = |(name, value): (String, Value)| match name.as_str() {
         "orphan" => (name, json!("general")),
         "contrapositives" => (name, json!("all")),
@@ -46,7 +49,9 @@ fn both_stores_give_the_same_rows_under_every_option() {
         assert_eq!(answers(&kbs[1], &random.queries, Options::default()), expected);
         let mut settings: Vec<Value> = switches().into_iter().map(|switch| [switch].into_iter().collect()).collect();
         // Without both tabling and the solver, resolution is exponential.
-        settings.extend((0..4).map(|_| switches().into_iter().filter(|(name, _)| name != "sat_fallback" && rng.bool()).collect::<Value>()));
+        settings.extend((0..4).map(|_| {
+            switches().into_iter().filter(|(name, _)| name != "sat_fallback" && rng.bool()).collect::<Value>()
+        }));
         let on_postgres = rng.usize(..settings.len());
         for (place, setting) in settings.into_iter().enumerate() {
             for kb in &kbs[..=usize::from(place == on_postgres)] {
@@ -55,7 +60,11 @@ fn both_stores_give_the_same_rows_under_every_option() {
         }
         for query in random.queries.iter().filter(|_| expected.is_some()) {
             let answer = kbs[0].ask(query, options(json!({})));
-            (with_rows, ancestors, searches) = (with_rows + answer.rows.len(), ancestors + answer.stats.ancestor_resolutions, searches + answer.stats.sat_goals);
+            (with_rows, ancestors, searches) = (
+                with_rows + answer.rows.len(),
+                ancestors + answer.stats.ancestor_resolutions,
+                searches + answer.stats.sat_goals,
+            );
         }
     });
     assert!(with_rows > 0 && ancestors > 0 && searches > 0, "the knowledge bases are too easy to show anything");
@@ -66,7 +75,10 @@ fn resolution_agrees_with_sat_and_the_two_saturations_agree() {
     for_each_kb(400, |random, _| {
         let kb = Kb::of(&random.body());
         let by_resolution = answers(&kb, &random.queries, options(json!({"sat_fallback": false})));
-        assert_eq!(answers(&kb, &random.queries, options(json!({"resolution": false, "pushdown": false}))), by_resolution);
+        assert_eq!(
+            answers(&kb, &random.queries, options(json!({"resolution": false, "pushdown": false}))),
+            by_resolution
+        );
         assert_eq!(answers(&kb, &random.queries, options(json!({"presaturation": false}))), by_resolution);
     });
 }
@@ -75,7 +87,10 @@ fn resolution_agrees_with_sat_and_the_two_saturations_agree() {
 fn an_updated_knowledge_base_equals_a_rebuilt_one() {
     let mut verdicts = std::collections::BTreeSet::new();
     for_each_kb(100, |random, rng| {
-        let updated = Kb::from_text(if rng.u8(..4) == 0 { postgres() } else { embedded() }, functional(&random.declarations.join("\n")));
+        let updated = Kb::from_text(
+            if rng.u8(..4) == 0 { postgres() } else { embedded() },
+            functional(&random.declarations.join("\n")),
+        );
         let mut present = std::collections::BTreeSet::new();
         let more = RandomKb::new(rng.u64(..) / 9 * 9).facts;
         for (step, statement) in random.axioms.iter().chain(&random.facts).chain(&more).enumerate() {
@@ -87,15 +102,23 @@ fn an_updated_knowledge_base_equals_a_rebuilt_one() {
                 present.remove(gone);
                 // Another spelling of the same statement may have gone with it.
                 if report.axioms_removed + report.facts_removed > 0 && !present.is_empty() {
-                    let again = updated.load(&document(functional(&present.iter().copied().cloned().collect::<Vec<_>>().join("\n")))).unwrap();
+                    let again = updated
+                        .load(&document(functional(&present.iter().copied().cloned().collect::<Vec<_>>().join("\n"))))
+                        .unwrap();
                     report = if again.axioms_added + again.facts_added > 0 { again } else { report };
                 }
             }
-            let rebuilt = Kb::of(&random.declarations.iter().chain(present.iter().copied()).cloned().collect::<Vec<_>>().join("\n"));
+            let rebuilt = Kb::of(
+                &random.declarations.iter().chain(present.iter().copied()).cloned().collect::<Vec<_>>().join("\n"),
+            );
             assert_eq!(report.consistent, Some(rebuilt.is_consistent()), "after {statement}, with {present:#?}");
             verdicts.insert(report.consistent);
             if step % 4 == 3 {
-                assert_eq!(answers(&updated, &random.queries[..11], Options::default()), answers(&rebuilt, &random.queries[..11], Options::default()), "with {present:#?}");
+                assert_eq!(
+                    answers(&updated, &random.queries[..11], Options::default()),
+                    answers(&rebuilt, &random.queries[..11], Options::default()),
+                    "with {present:#?}"
+                );
             }
         }
     });
@@ -114,7 +137,10 @@ fn names_and_order_do_not_matter() {
         let rename = |text: &str| {
             let words = text.split_inclusive(|c: char| !c.is_alphanumeric()).map(|piece| {
                 let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-                renaming.iter().find(|(old, _)| *old == word).map_or(piece.to_owned(), |(_, new)| piece.replacen(word, new, 1))
+                renaming
+                    .iter()
+                    .find(|(old, _)| *old == word)
+                    .map_or(piece.to_owned(), |(_, new)| piece.replacen(word, new, 1))
             });
             words.collect::<String>()
         };
@@ -125,7 +151,14 @@ fn names_and_order_do_not_matter() {
             (*query, *rows) = (rename(query), rows.iter().map(|row| rename(row)).collect());
             rows.sort();
         }
-        assert_eq!(answers(&Kb::of(&lines.join("\n")), &random.queries.iter().map(|query| rename(query)).collect::<Vec<_>>(), Options::default()), expected);
+        assert_eq!(
+            answers(
+                &Kb::of(&lines.join("\n")),
+                &random.queries.iter().map(|query| rename(query)).collect::<Vec<_>>(),
+                Options::default()
+            ),
+            expected
+        );
     });
 }
 
@@ -135,7 +168,10 @@ fn an_export_gives_the_same_answers_and_retracts_the_original() {
         let original = Kb::of(&random.body());
         let exported = original.exported();
         let copy = Kb::from_text(embedded(), exported.clone());
-        assert_eq!(answers(&copy, &random.queries, Options::default()), answers(&original, &random.queries, Options::default()));
+        assert_eq!(
+            answers(&copy, &random.queries, Options::default()),
+            answers(&original, &random.queries, Options::default())
+        );
         original.retract(&document(exported)).unwrap();
         let left = original.describe().unwrap();
         assert_eq!((left.axioms, left.facts), (0, 0));
@@ -147,12 +183,21 @@ fn the_hierarchy_is_what_a_lone_instance_is_entailed_to_be() {
     for_each_kb(100, |random, _| {
         let tbox = [&random.declarations[..], &random.axioms].concat().join("\n");
         let Ok(hierarchy) = Kb::of(&tbox).hierarchy() else { return assert!(!Kb::of(&tbox).is_consistent()) };
-        let has = |taxonomy: &dlog_reasoner::Taxonomy, sub: &str, sup: &str| taxonomy.subsumptions().iter().any(|pair| pair.0.ends_with(sub) && pair.1.ends_with(sup));
-        for (taxonomy, names, fact, arguments) in [(&hierarchy.classes, &CLASSES[..], "ClassAssertion(:? :a)", "(a)"), (&hierarchy.properties, &ROLES, "ObjectPropertyAssertion(:? :a :b)", "(a, b)")] {
+        let has = |taxonomy: &dlog_reasoner::Taxonomy, sub: &str, sup: &str| {
+            taxonomy.subsumptions().iter().any(|pair| pair.0.ends_with(sub) && pair.1.ends_with(sup))
+        };
+        for (taxonomy, names, fact, arguments) in [
+            (&hierarchy.classes, &CLASSES[..], "ClassAssertion(:? :a)", "(a)"),
+            (&hierarchy.properties, &ROLES, "ObjectPropertyAssertion(:? :a :b)", "(a, b)"),
+        ] {
             for sub in names {
                 let kb = Kb::of(&format!("{tbox}\n{}", fact.replace('?', sub)));
                 for sup in names.iter().filter(|&sup| sup != sub) {
-                    assert_eq!(has(taxonomy, sub, sup), !kb.is_consistent() || !kb.rows(&format!("{sup}{arguments}")).is_empty(), "{sub} below {sup}");
+                    assert_eq!(
+                        has(taxonomy, sub, sup),
+                        !kb.is_consistent() || !kb.rows(&format!("{sup}{arguments}")).is_empty(),
+                        "{sub} below {sup}"
+                    );
                 }
             }
         }
@@ -168,7 +213,10 @@ fn statements(turtle: &str) -> Vec<String> {
         pending += &format!("{line}\n");
         // A statement is written after the blank nodes that it uses.
         let predicate = line.split(' ').nth(1).unwrap();
-        if !line.starts_with("_:") || line.contains("Property> .") || ["#subClassOf>", "#equivalentClass>", "#subPropertyOf>"].iter().any(|end| predicate.ends_with(end)) {
+        if !line.starts_with("_:")
+            || line.contains("Property> .")
+            || ["#subClassOf>", "#equivalentClass>", "#subPropertyOf>"].iter().any(|end| predicate.ends_with(end))
+        {
             statements.push(std::mem::take(&mut pending));
         }
     }
@@ -182,7 +230,12 @@ fn an_explanation_suffices_alone_and_has_nothing_to_spare() {
         let kb = Kb::of(&random.body());
         let mut goals = Vec::new();
         for (query, rows) in answers(&kb, &random.queries[..11], Options::default()).unwrap_or_default() {
-            let name = |row: &String| row.split(' ').map(|name| format!("<{}{name}>", crate::support::NAMESPACE)).collect::<Vec<_>>().join(", ");
+            let name = |row: &String| {
+                row.split(' ')
+                    .map(|name| format!("<{}{name}>", crate::support::NAMESPACE))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
             goals.extend(rows.iter().map(|row| format!("{}({})", query.split('(').next().unwrap(), name(row))));
         }
         rng.shuffle(&mut goals);
@@ -198,7 +251,11 @@ fn an_explanation_suffices_alone_and_has_nothing_to_spare() {
             assert_eq!(statements.len(), explanation.axioms.len() + explanation.facts.len(), "{goal}");
             assert!(entails(&statements), "{goal} does not follow from {explanation:#?}");
             for place in 0..statements.len() {
-                assert!(!entails(&[&statements[..place], &statements[place + 1..]].concat()), "{goal} does not need {}", statements[place]);
+                assert!(
+                    !entails(&[&statements[..place], &statements[place + 1..]].concat()),
+                    "{goal} does not need {}",
+                    statements[place]
+                );
             }
             explained += usize::from(!explanation.axioms.is_empty());
         }

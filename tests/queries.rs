@@ -45,7 +45,9 @@ fn class_expressions_and_underscores_reach_implied_individuals() {
 #[test]
 fn underscores_that_make_no_tree_match_names_and_say_so() {
     let kb = Kb::of(FAMILY);
-    for (query, expected) in [("hasChild(?x, _y), hasChild(?z, _y)", "ann ann"), ("hasChild(?x, _y), likes(_y, _y)", "ann")] {
+    for (query, expected) in
+        [("hasChild(?x, _y), hasChild(?z, _y)", "ann ann"), ("hasChild(?x, _y), likes(_y, _y)", "ann")]
+    {
         let answer = kb.ask(query, Options::default());
         assert_eq!(rows(&answer), [expected]);
         assert!(!answer.complete && answer.warnings[0].contains("_y matches named individuals only"));
@@ -64,12 +66,18 @@ fn a_limit_says_whether_it_cut() {
 
 #[test]
 fn names_may_be_bare_prefixed_or_whole() {
-    let kb = Kb::from_text(embedded(), turtle("@prefix o: <http://other.org/> . :tom a :Cat . o:tom a o:Cat, o:Tiger . o:rex a :Dog ."));
+    let kb = Kb::from_text(
+        embedded(),
+        turtle("@prefix o: <http://other.org/> . :tom a :Cat . o:tom a o:Cat, o:Tiger . o:rex a :Dog ."),
+    );
     assert_eq!(kb.rows("o:Cat(o:tom), :Cat(<http://example.org/kb#tom>), Dog(rex)"), HOLDS);
     for query in ["Cat(?x)", "Tiger(tom)"] {
         let error = fault(&kb, query);
         assert_eq!(error.kind, QueryErrorKind::AmbiguousName);
-        assert!(error.message.contains("<http://example.org/kb#") && error.message.contains("<http://other.org/"), "{error}");
+        assert!(
+            error.message.contains("<http://example.org/kb#") && error.message.contains("<http://other.org/"),
+            "{error}"
+        );
     }
     let unknown = kb.query("Dog(nobody)").unwrap();
     assert!(unknown.rows.is_empty() && unknown.complete && unknown.warnings[0].contains("nobody"));
@@ -98,7 +106,9 @@ fn no_mangled_query_panics() {
     let pieces = "q|(|)|,|:-|?x|?y|_z|_|ann|Person|hasChild|age|not|some|min|value|inverse|{|}|[|]|<|>=|\"a\"|^^|xsd:int|@en|2|é|.|\"".split('|').collect::<Vec<_>>();
     let (mut rng, mut answered) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..5000 {
-        let mut words: Vec<_> = "q ( ?x ) :- ( hasChild min 2 Person ) ( ?x ) , age ( ?x , ?y ) , hasChild ( ?x , _z )".split(' ').collect();
+        let mut words: Vec<_> = "q ( ?x ) :- ( hasChild min 2 Person ) ( ?x ) , age ( ?x , ?y ) , hasChild ( ?x , _z )"
+            .split(' ')
+            .collect();
         for _ in 0..rng.usize(1..4) {
             let place = rng.usize(..words.len());
             words.splice(place..place + rng.usize(..2), rng.bool().then(|| pieces[rng.usize(..pieces.len())]));

@@ -51,7 +51,9 @@ fn every_syntax_and_its_exports_give_the_same_answers() {
 fn every_encoding_gives_the_same_answers() {
     for extension in SYNTAXES {
         let text = cafe(extension);
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.replace("UTF-8", "UTF-16").encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+            text.replace("UTF-8", "UTF-16").encode_utf16().flat_map(order).collect::<Vec<_>>()
+        };
         let latin1 = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
         for (what, bytes) in [
             ("a byte-order mark", format!("\u{feff}{text}").into()),
@@ -70,17 +72,29 @@ fn every_encoding_gives_the_same_answers() {
 #[test]
 fn a_guessed_encoding_is_reported_and_a_mixed_one_refused() {
     let latin1 = [turtle(":a :name \"Zo").trim_end().as_bytes(), b"\xeb\" .\n"].concat();
-    assert_eq!(Kb::empty(embedded()).load(&document(latin1.clone())).unwrap().warnings, ["test:2: this is not UTF-8, so it was read as Latin-1 (Windows-1252)"]);
-    assert_eq!(refusal(["# é\n".as_bytes(), &latin1].concat()).to_string(), "test:3:13: these bytes are not valid UTF-8");
-    assert_eq!(refusal([&latin1, "# é\n".as_bytes()].concat()).to_string(), "test:2:1: these bytes are not valid UTF-8, though later ones are");
+    assert_eq!(
+        Kb::empty(embedded()).load(&document(latin1.clone())).unwrap().warnings,
+        ["test:2: this is not UTF-8, so it was read as Latin-1 (Windows-1252)"]
+    );
+    assert_eq!(
+        refusal(["# é\n".as_bytes(), &latin1].concat()).to_string(),
+        "test:3:13: these bytes are not valid UTF-8"
+    );
+    assert_eq!(
+        refusal([&latin1, "# é\n".as_bytes()].concat()).to_string(),
+        "test:2:1: these bytes are not valid UTF-8, though later ones are"
+    );
 }
 
 #[test]
 fn an_export_loses_no_construct() {
-    let original = Kb::from_text(embedded(), std::fs::read(in_repository("tests/syntaxes/all-constructs.ofn")).unwrap());
+    let original =
+        Kb::from_text(embedded(), std::fs::read(in_repository("tests/syntaxes/all-constructs.ofn")).unwrap());
     let (exported, before) = (original.exported(), original.describe().unwrap());
     let after = Kb::from_text(embedded(), exported.clone()).describe().unwrap();
-    let warnings = |description: &dlog_reasoner::Description| description.warnings.iter().cloned().collect::<std::collections::BTreeSet<_>>();
+    let warnings = |description: &dlog_reasoner::Description| {
+        description.warnings.iter().cloned().collect::<std::collections::BTreeSet<_>>()
+    };
     assert_eq!((after.axioms, after.facts, warnings(&after)), (before.axioms, before.facts, warnings(&before)));
     let report = original.retract(&document(exported)).unwrap();
     assert_eq!((report.axioms_removed, report.facts_removed), (before.axioms, before.facts));
@@ -95,15 +109,31 @@ fn what_horned_owl_misreads_is_repaired() {
     let xml = "<Ontology xmlns='http://www.w3.org/2002/07/owl#' xml:base='http://e.org/a/b'>
         <ClassAssertion><Class IRI='#C'/><NamedIndividual IRI='../c'/></ClassAssertion>
         <AnnotationAssertion><AnnotationProperty IRI='note'/><IRI>#C</IRI><Literal>hi</Literal></AnnotationAssertion></Ontology>";
-    assert_eq!(Kb::from_text(embedded(), xml).rows("<http://e.org/a/b#C>(<http://e.org/c>), <http://e.org/a/note>(<http://e.org/a/b#C>, ?n)"), ["hi"]);
+    assert_eq!(
+        Kb::from_text(embedded(), xml)
+            .rows("<http://e.org/a/b#C>(<http://e.org/c>), <http://e.org/a/note>(<http://e.org/a/b#C>, ?n)"),
+        ["hi"]
+    );
+}
+
+#[test]
+fn n_triples_may_go_on_as_turtle() {
+    let text = "<urn:a> <urn:p> _:x .\n<urn:b> <urn:p> <c> .\n@prefix : <urn:> .\n_:x :q :d .";
+    assert_eq!(Kb::from_text(embedded(), text).rows("p(?x, ?y), q(?y, ?z)"), ["urn:a _ urn:d"]);
+    assert_eq!(Kb::from_text(embedded(), text).rows("p(b, ?y)"), ["c"]);
+    assert_eq!(refusal("<urn:a> <urn:p> <urn:b> .\n<urn:a> <urn:p> <urn:b c> .").line, Some(2));
 }
 
 #[test]
 fn dig_names_need_not_be_iris() {
-    let text = r#"<tells><instanceof><individual name="../a b%20'); --"/><catom name="skolem(r,0)"/></instanceof></tells>"#;
+    let text =
+        r#"<tells><instanceof><individual name="../a b%20'); --"/><catom name="skolem(r,0)"/></instanceof></tells>"#;
     for reasoner in stores() {
         let copy = Kb::from_text(reasoner, Kb::from_text(reasoner, text).exported());
-        assert_eq!(copy.query("<skolem(r,0)>(?x)").unwrap().rows, [[dlog_reasoner::Term::Named("../a b%20'); --".into())]]);
+        assert_eq!(
+            copy.query("<skolem(r,0)>(?x)").unwrap().rows,
+            [[dlog_reasoner::Term::Named("../a b%20'); --".into())]]
+        );
     }
 }
 
@@ -113,7 +143,10 @@ fn data_may_come_before_its_ontology_and_imports_are_met_from_what_is_loaded() {
     let tbox = turtle("<http://example.org/tbox> a owl:Ontology . :age rdfs:domain :Aged . :knows rdfs:range :Known .");
     for reasoner in stores() {
         let kb = Kb::empty(reasoner);
-        assert!(kb.load(&document(data.clone())).unwrap().warnings[0].contains("the import <http://example.org/tbox> is not loaded"));
+        assert!(
+            kb.load(&document(data.clone())).unwrap().warnings[0]
+                .contains("the import <http://example.org/tbox> is not loaded")
+        );
         assert!(kb.query("knows(?x, ?y)").unwrap().warnings[0].contains("import"));
         assert_eq!(kb.load(&document(tbox.clone())).unwrap().warnings, NO_ROWS);
         assert_eq!(kb.rows("Aged(?x), Known(?y)"), ["ann bob"]);
@@ -141,18 +174,28 @@ fn a_cut_off_document_is_refused_with_a_line() {
             _ => text.trim_end().rfind('\n').unwrap(),
         };
         let error = refusal(&text[..cut]);
-        assert_eq!(error.line.map(|line| line.abs_diff(text[..cut].lines().count() as u64) <= 1), Some(true), "{extension}: {error}");
+        assert_eq!(
+            error.line.map(|line| line.abs_diff(text[..cut].lines().count() as u64) <= 1),
+            Some(true),
+            "{extension}: {error}"
+        );
         let zipped = gzipped(text.as_bytes());
         assert!(refusal(&zipped[..zipped.len() - 20]).message.contains("gzip"), "{extension}");
     }
-    for nothing in ["", " \n", "\u{feff}", "# only a comment\n", "<?xml version=\"1.0\"?>\n", "@prefix : <http://example.org/> ."] {
+    for nothing in
+        ["", " \n", "\u{feff}", "# only a comment\n", "<?xml version=\"1.0\"?>\n", "@prefix : <http://example.org/> ."]
+    {
         assert!(refusal(nothing).line.is_some(), "{nothing:?}");
     }
 }
 
 #[test]
 fn a_fault_has_its_line_and_cause() {
-    let rdf = |body: &str| format!("<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns='http://e.org/'>\n{body}\n</rdf:RDF>");
+    let rdf = |body: &str| {
+        format!(
+            "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns='http://e.org/'>\n{body}\n</rdf:RDF>"
+        )
+    };
     for (text, line, cause) in [
         (turtle(":a :b :c .\n:a nope:b :c ."), 3, "nope:"),
         (turtle(":A owl:onProperty :r ;\n owl:minCardinality 99999999999 ."), 3, "the cardinality \"99999999999\""),
@@ -164,7 +207,12 @@ fn a_fault_has_its_line_and_cause() {
         (rdf("\n<A><nope:p/></A>"), 3, "nope"),
         ("<tells>\n<impliesc><top/>\n<catom/></impliesc></tells>".into(), 3, "<catom> has no name attribute"),
         ("<tells>\n\n<implies/></tells>".into(), 3, "<implies> with 0 children is not a DIG tell"),
-        ("<Ontology xmlns='http://www.w3.org/2002/07/owl#'>\n\n<SubClassOf><Klass IRI='a'/></SubClassOf></Ontology>".into(), 3, "Klass"),
+        (
+            "<Ontology xmlns='http://www.w3.org/2002/07/owl#'>\n\n<SubClassOf><Klass IRI='a'/></SubClassOf></Ontology>"
+                .into(),
+            3,
+            "Klass",
+        ),
         ("<!DOCTYPE html>\n<html></html>".into(), 2, "the root element is <html>"),
         ("{\"@context\": {}}".into(), 1, "JSON"),
         (format!("<!DOCTYPE r [<!ENTITY e SYSTEM 'secret.txt'>]>{}", rdf("<A>&e;</A>")), 1, "external"),
@@ -175,14 +223,21 @@ fn a_fault_has_its_line_and_cause() {
 }
 
 fn nested(depth: usize) -> [String; 5] {
-    let wrap = |open: &str, core: &str, close: &str| [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat();
-    let owx = wrap("<ObjectSomeValuesFrom><ObjectProperty IRI='urn:r'/>", "<Class IRI='urn:B'/>", "</ObjectSomeValuesFrom>");
+    let wrap =
+        |open: &str, core: &str, close: &str| [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat();
+    let owx =
+        wrap("<ObjectSomeValuesFrom><ObjectProperty IRI='urn:r'/>", "<Class IRI='urn:B'/>", "</ObjectSomeValuesFrom>");
     [
         functional(&format!("SubClassOf(:A {})", wrap("ObjectSomeValuesFrom(:r ", ":B", ")"))),
         format!("Prefix: : <urn:x:> Ontology: Class: A SubClassOf: {}", wrap("r some (", "B", ")")),
         turtle(&format!(":A rdfs:subClassOf {} .", wrap("[ owl:onProperty :r ; owl:someValuesFrom ", ":B", "]"))),
-        format!("<Ontology xmlns='http://www.w3.org/2002/07/owl#'><SubClassOf><Class IRI='urn:A'/>{owx}</SubClassOf></Ontology>"),
-        format!("<tells><impliesc><catom name='A'/>{}</impliesc></tells>", wrap("<some><ratom name='r'/>", "<catom name='B'/>", "</some>")),
+        format!(
+            "<Ontology xmlns='http://www.w3.org/2002/07/owl#'><SubClassOf><Class IRI='urn:A'/>{owx}</SubClassOf></Ontology>"
+        ),
+        format!(
+            "<tells><impliesc><catom name='A'/>{}</impliesc></tells>",
+            wrap("<some><ratom name='r'/>", "<catom name='B'/>", "</some>")
+        ),
     ]
 }
 
@@ -202,8 +257,19 @@ fn nesting_is_read_up_to_its_limit_and_refused_beyond() {
 
 #[test]
 fn entities_and_shared_nodes_cannot_blow_up() {
-    let entities: String = (1..12).map(|k| format!("<!ENTITY e{k} '{}'>", format!("&e{};", k - 1).repeat(10))).collect();
-    assert!(refusal(format!("<!DOCTYPE tells [<!ENTITY e0 'ha'>{entities}]><tells><defconcept name='&e11;'/></tells>")).message.contains("entities expand"));
-    let nodes: String = (0..60).map(|k| format!("_:n{k} owl:unionOf ( _:n{next} [ owl:complementOf _:n{next} ] ) .", next = k + 1)).collect();
-    assert!(refusal(turtle(&format!(":A rdfs:subClassOf _:n0 . {nodes} _:n60 owl:complementOf :B ."))).message.contains("shared so often"));
+    let entities: String =
+        (1..12).map(|k| format!("<!ENTITY e{k} '{}'>", format!("&e{};", k - 1).repeat(10))).collect();
+    assert!(
+        refusal(format!("<!DOCTYPE tells [<!ENTITY e0 'ha'>{entities}]><tells><defconcept name='&e11;'/></tells>"))
+            .message
+            .contains("entities expand")
+    );
+    let nodes: String = (0..60)
+        .map(|k| format!("_:n{k} owl:unionOf ( _:n{next} [ owl:complementOf _:n{next} ] ) .", next = k + 1))
+        .collect();
+    assert!(
+        refusal(turtle(&format!(":A rdfs:subClassOf _:n0 . {nodes} _:n60 owl:complementOf :B .")))
+            .message
+            .contains("shared so often")
+    );
 }

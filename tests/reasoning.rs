@@ -8,7 +8,11 @@ use crate::support::{HOLDS, Kb, NO_ROWS, embedded, functional, iocaste, options,
 #[track_caller]
 fn assert_rows(body: &str, expected: &[(&str, &[&str])]) {
     for kb in Kb::on_both_stores(body) {
-        for setting in [json!({"sat_fallback": false}), json!({"resolution": false, "pushdown": false}), json!({"presaturation": false})] {
+        for setting in [
+            json!({"sat_fallback": false}),
+            json!({"resolution": false, "pushdown": false}),
+            json!({"presaturation": false}),
+        ] {
             for (query, wanted) in expected {
                 let answer = kb.ask(query, options(setting.clone()));
                 assert!(answer.complete, "{query}: {:?}", answer.warnings);
@@ -21,7 +25,15 @@ fn assert_rows(body: &str, expected: &[(&str, &[&str])]) {
 #[test]
 fn what_is_not_known_is_not_false() {
     let body = "DisjointClasses(:Cat :Dog) ClassAssertion(:Cat :tom) Declaration(NamedIndividual(:rex))";
-    assert_rows(body, &[("not Dog(?x)", &["tom"]), ("not Cat(?x)", &[]), ("Thing(?x)", &["rex", "tom"]), ("(Dog or not Dog)(?x)", &["rex", "tom"])]);
+    assert_rows(
+        body,
+        &[
+            ("not Dog(?x)", &["tom"]),
+            ("not Cat(?x)", &[]),
+            ("Thing(?x)", &["rex", "tom"]),
+            ("(Dog or not Dog)(?x)", &["rex", "tom"]),
+        ],
+    );
 }
 
 #[test]
@@ -35,7 +47,10 @@ fn case_analysis_takes_ancestor_resolution() {
 
 #[test]
 fn a_proof_may_be_a_hundred_thousand_goals_deep() {
-    assert_eq!(rows(&Kb::from_text(embedded(), iocaste(100_000)).ask("Ans(i)", options(json!({"sat_fallback": false})))), HOLDS);
+    assert_eq!(
+        rows(&Kb::from_text(embedded(), iocaste(100_000)).ask("Ans(i)", options(json!({"sat_fallback": false})))),
+        HOLDS
+    );
 }
 
 #[test]
@@ -49,8 +64,11 @@ fn one_of_two_friends_is_sober() {
 
 #[test]
 fn recursion_on_a_dense_cycle_ends() {
-    let edges: String = (0..40).flat_map(|a| (0..40).map(move |b| format!("ObjectPropertyAssertion(:met :p{a} :p{b})\n"))).collect();
-    let kb = Kb::of(&format!("SubClassOf(ObjectSomeValuesFrom(:met :Ill) :Ill) ClassAssertion(:Ill :zero) ObjectPropertyAssertion(:met :one :zero) {edges}"));
+    let edges: String =
+        (0..40).flat_map(|a| (0..40).map(move |b| format!("ObjectPropertyAssertion(:met :p{a} :p{b})\n"))).collect();
+    let kb = Kb::of(&format!(
+        "SubClassOf(ObjectSomeValuesFrom(:met :Ill) :Ill) ClassAssertion(:Ill :zero) ObjectPropertyAssertion(:met :one :zero) {edges}"
+    ));
     let by_tabling = kb.ask("Ill(?x)", options(json!({"sat_fallback": false, "pushdown": false})));
     assert_eq!(rows(&by_tabling), ["one", "zero"]);
     assert!(by_tabling.stats.loop_eliminations > 0);
@@ -69,7 +87,16 @@ fn a_top_predicate_holds_of_everyone() {
 fn implied_individuals_count() {
     let body = "SubClassOf(:Student ObjectSomeValuesFrom(:takes :Course)) SubClassOf(:Course ObjectSomeValuesFrom(:taughtBy :Teacher))
         SubClassOf(ObjectSomeValuesFrom(:takes ObjectSomeValuesFrom(:taughtBy :Teacher)) :Taught) ClassAssertion(:Student :sam)";
-    assert_rows(body, &[("Taught(?x)", &["sam"]), ("takes(?x, ?y)", &[]), ("Teacher(?x)", &[]), ("Teacher(_y)", &HOLDS), ("Teacher(_y), Student(_y)", &[])]);
+    assert_rows(
+        body,
+        &[
+            ("Taught(?x)", &["sam"]),
+            ("takes(?x, ?y)", &[]),
+            ("Teacher(?x)", &[]),
+            ("Teacher(_y)", &HOLDS),
+            ("Teacher(_y), Student(_y)", &[]),
+        ],
+    );
 }
 
 #[test]
@@ -92,7 +119,10 @@ fn transitivity_gives_edges_and_loops_through_implied_individuals() {
     let body = "TransitiveObjectProperty(:near) SymmetricObjectProperty(:near) SubClassOf(:Town ObjectSomeValuesFrom(:near owl:Thing)) ClassAssertion(:Town :ayr)
         TransitiveObjectProperty(:in) InverseObjectProperties(:in :has) SubClassOf(:Zone ObjectAllValuesFrom(:has :Taxed)) ClassAssertion(:Zone :c)
         ObjectPropertyAssertion(:in :a :b) ObjectPropertyAssertion(:has :c :b)";
-    assert_rows(body, &[("near(?x, ?y)", &["ayr ayr"]), ("in(?x, ?y)", &["a b", "a c", "b c"]), ("Taxed(?x)", &["a", "b"])]);
+    assert_rows(
+        body,
+        &[("near(?x, ?y)", &["ayr ayr"]), ("in(?x, ?y)", &["a b", "a c", "b c"]), ("Taxed(?x)", &["a", "b"])],
+    );
 }
 
 #[test]
@@ -107,8 +137,14 @@ fn three_pigeons_share_two_holes() {
 
 #[test]
 fn hubs_and_large_bounds_are_counted() {
-    let at_least = |n, class| format!("[ a owl:Restriction ; owl:onProperty :cites ; owl:onClass :{class} ; owl:minQualifiedCardinality {n} ]");
-    let papers: String = (0..100_000).map(|k| format!(":hub :cites :p{k} . :p{k} a :{} .\n", if k < 50 { "Retracted, :Paper" } else { "Paper" })).collect();
+    let at_least = |n, class| {
+        format!(
+            "[ a owl:Restriction ; owl:onProperty :cites ; owl:onClass :{class} ; owl:minQualifiedCardinality {n} ]"
+        )
+    };
+    let papers: String = (0..100_000)
+        .map(|k| format!(":hub :cites :p{k} . :p{k} a :{} .\n", if k < 50 { "Retracted, :Paper" } else { "Paper" }))
+        .collect();
     let tbox = format!(
         ":Survey owl:equivalentClass {} . :Dubious owl:equivalentClass {} . :hub a [ owl:complementOf :Dubious ] .",
         at_least(5, "Paper"),
@@ -145,9 +181,20 @@ fn same_individual_joins_names() {
     let body = "FunctionalObjectProperty(:mother) SubClassOf(ObjectMinCardinality(2 :knows) :Social) SameIndividual(:liz :beth)
         ObjectPropertyAssertion(:mother :sam :liz) ObjectPropertyAssertion(:mother :sam :beth) ClassAssertion(:Queen :liz)
         ObjectPropertyAssertion(:knows :sam :liz) ObjectPropertyAssertion(:knows :sam :beth)";
-    assert_rows(body, &[("Queen(?x)", &["beth", "liz"]), ("Queen(beth)", &HOLDS), ("Social(?x)", &[]), ("owl:sameAs(liz, ?y)", &["beth", "liz"])]);
+    assert_rows(
+        body,
+        &[
+            ("Queen(?x)", &["beth", "liz"]),
+            ("Queen(beth)", &HOLDS),
+            ("Social(?x)", &[]),
+            ("owl:sameAs(liz, ?y)", &["beth", "liz"]),
+        ],
+    );
     let kb = Kb::from_text(postgres(), functional(body));
-    assert_eq!(kb.retract(&crate::support::document(functional("SameIndividual(:liz :beth)"))).unwrap().consistent, Some(false));
+    assert_eq!(
+        kb.retract(&crate::support::document(functional("SameIndividual(:liz :beth)"))).unwrap().consistent,
+        Some(false)
+    );
     assert!(!Kb::of("SameIndividual(:a :b) SameIndividual(:b :c) DifferentIndividuals(:a :c :d)").is_consistent());
     assert!(!Kb::of("SameIndividual(:a :b) DifferentIndividuals(:a :b)").is_consistent());
 }

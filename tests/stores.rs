@@ -6,14 +6,19 @@ use std::time::Duration;
 use dlog_reasoner::{Document, Error, Literal, Reasoner, Term};
 use serde_json::json;
 
-use crate::support::{Kb, NO_ROWS, database_url, document, fresh_name, functional, in_repository, options, postgres, rows, stores, turtle};
+use crate::support::{
+    Kb, NO_ROWS, database_url, document, fresh_name, functional, in_repository, options, postgres, rows, stores, turtle,
+};
 
 #[test]
 fn a_failed_write_changes_nothing() {
     // Long enough that the good part has reached the store before the fault is met.
     let many: String = (0..210_000).map(|k| format!(":p{k} a :Cat .\n")).collect();
     for kb in Kb::on_both_stores("ClassAssertion(:Cat :tom)") {
-        let (before, good) = (kb.exported(), Document::from_bytes("good.ttl", turtle(&format!(":tom a :Cat . :Cat rdfs:subClassOf :Pet . {many}"))));
+        let (before, good) = (
+            kb.exported(),
+            Document::from_bytes("good.ttl", turtle(&format!(":tom a :Cat . :Cat rdfs:subClassOf :Pet . {many}"))),
+        );
         let documents = [good, Document::from_bytes("bad.ttl", turtle(":a :b"))];
         for outcome in [kb.load(&documents), kb.retract(&documents), kb.replace_tbox(&documents)] {
             assert!(outcome.unwrap_err().to_string().starts_with("bad.ttl:"));
@@ -30,9 +35,12 @@ fn a_failed_write_changes_nothing() {
 #[test]
 fn writes_count_what_they_change() {
     for kb in Kb::on_both_stores("SubClassOf(:Cat :Pet) ClassAssertion(:Cat :tom)") {
-        let loaded = kb.load(&document(turtle(":Cat rdfs:subClassOf :Pet, :Animal . :tom a :Cat . :kit a :Cat, :Cat ."))).unwrap();
+        let loaded = kb
+            .load(&document(turtle(":Cat rdfs:subClassOf :Pet, :Animal . :tom a :Cat . :kit a :Cat, :Cat .")))
+            .unwrap();
         assert_eq!((loaded.axioms_added, loaded.facts_added), (1, 1));
-        let retracted = kb.retract(&document(turtle(":Cat rdfs:subClassOf :Pet, :Fish . :tom a :Cat . :nobody a :Dog ."))).unwrap();
+        let retracted =
+            kb.retract(&document(turtle(":Cat rdfs:subClassOf :Pet, :Fish . :tom a :Cat . :nobody a :Dog ."))).unwrap();
         assert_eq!((retracted.axioms_removed, retracted.facts_removed), (1, 1));
         assert_eq!((kb.rows("Animal(?x)"), kb.rows("Thing(?x)")), (vec!["kit".to_owned()], vec!["kit".to_owned()]));
         kb.replace_tbox(&document(functional("SubClassOf(:Cat :Hunter) Declaration(Class(:Animal))"))).unwrap();
@@ -45,10 +53,18 @@ fn writes_count_what_they_change() {
 fn any_text_survives_a_store() {
     let mut rng = fastrand::Rng::with_seed(1);
     let long: String = (0..20_000).map(|_| rng.alphanumeric()).collect();
-    let text = turtle(&format!(r#"<urn:{long}> :says "{long}", "nul\u0000 \u00010 'quote' \\", "", "x y"^^<urn:odd>, "x"@en-GB ."#));
+    let text = turtle(&format!(
+        r#"<urn:{long}> :says "{long}", "nul\u0000 \u00010 'quote' \\", "", "x y"^^<urn:odd>, "x"@en-GB ."#
+    ));
     for reasoner in stores() {
         let mut answer = Kb::from_text(reasoner, text.clone()).query(&format!("says(<urn:{long}>, ?v)")).unwrap();
-        let mut expected = [Literal::string(&long), Literal::string("nul\0 \u{1}0 'quote' \\"), Literal::string(""), Literal::typed("x y", "urn:odd"), Literal::tagged("x", "en-gb")];
+        let mut expected = [
+            Literal::string(&long),
+            Literal::string("nul\0 \u{1}0 'quote' \\"),
+            Literal::string(""),
+            Literal::typed("x y", "urn:odd"),
+            Literal::tagged("x", "en-gb"),
+        ];
         expected.sort();
         answer.rows.sort();
         assert_eq!(answer.rows, expected.map(|literal| [Term::Literal(literal)]));
@@ -57,11 +73,21 @@ fn any_text_survives_a_store() {
 
 #[test]
 fn a_query_sees_whole_writes_only() {
-    for kb in Kb::on_both_stores("SubClassOf(ObjectUnionOf(:Left :Right) :Side) ClassAssertion(:Left :l) ClassAssertion(:Right :r)") {
+    for kb in Kb::on_both_stores(
+        "SubClassOf(ObjectUnionOf(:Left :Right) :Side) ClassAssertion(:Left :l) ClassAssertion(:Right :r)",
+    ) {
         let done = AtomicBool::new(false);
         std::thread::scope(|scope| {
             let kb = &kb;
-            let writers = ["a", "b"].map(|writer| scope.spawn(move || (0..25).for_each(|k| _ = kb.load(&document(turtle(&format!(":{writer}l{k} a :Left . :{writer}r{k} a :Right .")))).unwrap())));
+            let writers = ["a", "b"].map(|writer| {
+                scope.spawn(move || {
+                    (0..25).for_each(|k| {
+                        _ = kb
+                            .load(&document(turtle(&format!(":{writer}l{k} a :Left . :{writer}r{k} a :Right ."))))
+                            .unwrap()
+                    })
+                })
+            });
             scope.spawn(|| {
                 while !done.load(Ordering::Relaxed) {
                     assert_eq!(kb.ask("Side(?x)", options(json!({"pushdown": false}))).rows.len() % 2, 0);
@@ -77,7 +103,10 @@ fn a_query_sees_whole_writes_only() {
 
 #[test]
 fn another_server_sees_each_write_at_once() {
-    let (kb, other) = (Kb::from_text(postgres(), functional("ClassAssertion(:Cat :tom) Declaration(Class(:Pet))")), Reasoner::postgres(database_url()).unwrap());
+    let (kb, other) = (
+        Kb::from_text(postgres(), functional("ClassAssertion(:Cat :tom) Declaration(Class(:Pet))")),
+        Reasoner::postgres(database_url()).unwrap(),
+    );
     assert_eq!(rows(&other.kb(&kb.name).query("Pet(?x)").unwrap()), NO_ROWS);
     kb.load(&document(functional("SubClassOf(:Cat :Pet)"))).unwrap();
     assert_eq!(rows(&other.kb(&kb.name).query("Pet(?x)").unwrap()), ["tom"]);
@@ -89,13 +118,19 @@ fn another_server_sees_each_write_at_once() {
 fn a_selective_query_fetches_the_same_few_rows_at_any_size() {
     let tbox = std::fs::read_to_string(in_repository("ontologies/university.ttl")).unwrap();
     let cost = |students: usize, query: &str, expected: usize| {
-        let data: String = (0..students).map(|k| format!("u:s{k} a u:Person ; u:takes u:c{} ; u:memberOf u:d{} . u:c{0} a u:Course .\n", k / 5, k / 50)).collect();
+        let data: String = (0..students)
+            .map(|k| {
+                format!("u:s{k} a u:Person ; u:takes u:c{} ; u:memberOf u:d{} . u:c{0} a u:Course .\n", k / 5, k / 50)
+            })
+            .collect();
         let kb = Kb::from_text(postgres(), format!("@prefix u: <http://example.org/university#> . {tbox} {data}"));
         let answer = kb.ask(query, options(json!({})));
         assert_eq!(answer.rows.len(), expected);
         (answer.stats.rows_fetched, answer.stats.statements)
     };
-    for (query, expected) in [("Student(?x), takes(?x, c3)", 5), ("Student(s7)", 1), ("q(?c) :- memberOf(?x, d1), takes(?x, ?c)", 10)] {
+    for (query, expected) in
+        [("Student(?x), takes(?x, c3)", 5), ("Student(s7)", 1), ("q(?c) :- memberOf(?x, d1), takes(?x, ?c)", 10)]
+    {
         let (small, large) = (cost(100, query, expected), cost(10_000, query, expected));
         assert!(small == large && large.0 < 60 && large.1 < 12, "{query}: {small:?} and {large:?}");
     }
@@ -105,7 +140,11 @@ fn a_selective_query_fetches_the_same_few_rows_at_any_size() {
 fn case_analysis_reads_only_what_it_needs_and_in_batches() {
     let noise: String = (0..20_000).map(|k| format!(":p{k} :hasChild :c{k} . :c{k} a :Patricide .\n")).collect();
     let answer = Kb::from_text(postgres(), crate::support::iocaste(1000) + &noise).ask("Ans(i)", options(json!({})));
-    assert!(answer.rows.len() == 1 && answer.stats.statements <= 60 && answer.stats.rows_fetched <= 10_000, "{:?}", answer.stats);
+    assert!(
+        answer.rows.len() == 1 && answer.stats.statements <= 60 && answer.stats.rows_fetched <= 10_000,
+        "{:?}",
+        answer.stats
+    );
 }
 
 #[test]
@@ -123,16 +162,25 @@ fn the_embedded_store_survives_a_restart_and_admits_one_process() {
     let folder = tempfile::tempdir().unwrap();
     let reasoner = Reasoner::embedded(&folder).unwrap();
     for name in ["kept", "dropped"] {
-        reasoner.kb(name).or_create().load(&document(turtle(":Cat rdfs:subClassOf :Pet . :tom a :Cat ; :age 3 . :kit a :Cat ."))).unwrap();
+        reasoner
+            .kb(name)
+            .or_create()
+            .load(&document(turtle(":Cat rdfs:subClassOf :Pet . :tom a :Cat ; :age 3 . :kit a :Cat .")))
+            .unwrap();
     }
     reasoner.kb("kept").retract(&document(turtle(":kit a :Cat ."))).unwrap();
     reasoner.kb("dropped").remove().unwrap();
     assert!(matches!(Reasoner::embedded(&folder), Err(Error::Unavailable(message)) if message.contains("in use")));
     drop(reasoner);
 
-    for (new, expected) in [(":ed a :Cat ; :age 3 .", vec!["ed", "tom"]), (":al a :Pet ; :age 3 .", vec!["al", "ed", "tom"])] {
+    for (new, expected) in
+        [(":ed a :Cat ; :age 3 .", vec!["ed", "tom"]), (":al a :Pet ; :age 3 .", vec!["al", "ed", "tom"])]
+    {
         let reasoner = Reasoner::embedded(&folder).unwrap();
         reasoner.kb("kept").load(&document(turtle(new))).unwrap();
-        assert_eq!((reasoner.list().unwrap(), rows(&reasoner.kb("kept").query("Pet(?x), age(?x, 3)").unwrap())), (vec!["kept".to_owned()], expected.into_iter().map(String::from).collect()));
+        assert_eq!(
+            (reasoner.list().unwrap(), rows(&reasoner.kb("kept").query("Pet(?x), age(?x, 3)").unwrap())),
+            (vec!["kept".to_owned()], expected.into_iter().map(String::from).collect())
+        );
     }
 }

@@ -31,9 +31,15 @@ impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
         // Classes 08, 53 and 57: a lost connection, a lack of resources, a shutdown.
         let is_transient = match &error {
-            sqlx::Error::Database(error) => error.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class))),
+            sqlx::Error::Database(error) => {
+                error.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class)))
+            }
             other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed),
         };
-        if is_transient { Self::Unavailable(format!("PostgreSQL is not available: {error}")) } else { Self::Failed(format!("PostgreSQL failed: {error}")) }
+        if is_transient {
+            Self::Unavailable(format!("PostgreSQL is not available: {error}"))
+        } else {
+            Self::Failed(format!("PostgreSQL failed: {error}"))
+        }
     }
 }

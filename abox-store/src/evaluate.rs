@@ -40,12 +40,17 @@ pub(crate) fn select(source: &dyn Scan, meter: &Meter, known: &KnownPaths, join:
     let (evaluator, steps) = (Evaluator { source, meter, known }, join.steps());
     let (mut table, mut variables) = (Table::new(0), Vec::new());
     table.push([]);
-    let places = |variables: &[usize], wanted: &[usize]| -> Vec<_> { wanted.iter().filter_map(|wanted| variables.iter().position(|variable| variable == wanted)).collect() };
+    let places = |variables: &[usize], wanted: &[usize]| -> Vec<_> {
+        wanted.iter().filter_map(|wanted| variables.iter().position(|variable| variable == wanted)).collect()
+    };
     for (number, step) in steps.iter().enumerate() {
         let ends = step.variables();
         table = evaluator.step(&table, step, &places(&variables, &ends))?;
         variables.extend(Some(ends[1]).filter(|last| !variables.contains(last)));
-        let is_needed = |variable: &usize| join.output.contains(variable) || steps[number + 1..].iter().any(|later| later.variables().contains(variable));
+        let is_needed = |variable: &usize| {
+            join.output.contains(variable)
+                || steps[number + 1..].iter().any(|later| later.variables().contains(variable))
+        };
         let needed: Vec<_> = variables.iter().copied().filter(is_needed).collect();
         if needed.len() < variables.len() {
             (table, variables) = (table.project(&places(&variables, &needed)), needed);
@@ -107,7 +112,9 @@ impl Evaluator<'_> {
             _ if table.is_empty() => (Vec::new(), Vec::new()),
             Step::List(set, _) => (self.members(set, None)?, Vec::new()),
             Step::Test(set, _) => (self.members(set, Some(&table.column(places[0])))?, Vec::new()),
-            Step::Follow(pairs, ..) | Step::Confirm(pairs, ..) => (Vec::new(), self.links(pairs, false, Some(&table.column(places[0])))?),
+            Step::Follow(pairs, ..) | Step::Confirm(pairs, ..) => {
+                (Vec::new(), self.links(pairs, false, Some(&table.column(places[0])))?)
+            }
         };
         let width = table.rows().next().map_or(0, <[Id]>::len);
         let mut next = Table::new(width + usize::from(matches!(step, Step::List(..) | Step::Follow(..))));
@@ -137,20 +144,32 @@ impl Evaluator<'_> {
             (SetKind::Ids(ids), Some(keys)) => keys.iter().copied().filter(|&key| has(ids, key)).collect(),
             (SetKind::Everything(listed), None) => self.members(listed, None)?,
             (SetKind::Everything(_), Some(keys)) => keys.to_vec(),
-            (SetKind::Union(parts), None) => sorted_set(parts.iter().map(|part| self.members(part, None)).collect::<Result<Vec<_>>>()?.concat()),
+            (SetKind::Union(parts), None) => {
+                sorted_set(parts.iter().map(|part| self.members(part, None)).collect::<Result<Vec<_>>>()?.concat())
+            }
             (SetKind::Union(parts), Some(keys)) => {
-                let outside = parts.iter().try_fold(keys.to_vec(), |open, part| self.members(part, Some(&open)).map(|found| without(open, &found)))?;
+                let outside = parts.iter().try_fold(keys.to_vec(), |open, part| {
+                    self.members(part, Some(&open)).map(|found| without(open, &found))
+                })?;
                 without(keys.to_vec(), &outside)
             }
-            (SetKind::Intersection(parts), _) => parts[1..].iter().try_fold(self.members(&parts[0], keys)?, |so_far, part| self.members(part, Some(&so_far)))?,
+            (SetKind::Intersection(parts), _) => parts[1..]
+                .iter()
+                .try_fold(self.members(&parts[0], keys)?, |so_far, part| self.members(part, Some(&so_far)))?,
             (SetKind::Difference(all, except), _) => {
                 let all = self.members(all, keys)?;
                 let except = self.members(except, Some(&all))?;
                 without(all, &except)
             }
             (SetKind::AtLeast(count, pairs), _) => {
-                let is_enough = |run: &&[(Id, Id)]| *count == 1 || run.iter().filter(|link| link.1.kind() != TermKind::Blank).count() >= *count as usize;
-                self.links(pairs, false, keys)?.chunk_by(|a, b| a.0 == b.0).filter(is_enough).map(|run| run[0].0).collect()
+                let is_enough = |run: &&[(Id, Id)]| {
+                    *count == 1 || run.iter().filter(|link| link.1.kind() != TermKind::Blank).count() >= *count as usize
+                };
+                self.links(pairs, false, keys)?
+                    .chunk_by(|a, b| a.0 == b.0)
+                    .filter(is_enough)
+                    .map(|run| run[0].0)
+                    .collect()
             }
         })
     }
@@ -165,25 +184,36 @@ impl Evaluator<'_> {
             return self.compute_links(pairs, backward, keys);
         }
         let known = self.known.0.borrow_mut().remove(&(pairs.identity(), backward));
-        let mut known = known.unwrap_or_else(|| KnownPath { _pairs: pairs.clone(), links: Vec::new(), keys: Some(Vec::new()) });
+        let mut known =
+            known.unwrap_or_else(|| KnownPath { _pairs: pairs.clone(), links: Vec::new(), keys: Some(Vec::new()) });
         match (&known.keys, keys) {
             (Some(_), None) => (known.links, known.keys) = (self.compute_links(pairs, backward, None)?, None),
-            (Some(done), Some(keys)) if let missing = without(keys.to_vec(), done) && !missing.is_empty() => {
+            (Some(done), Some(keys))
+                if let missing = without(keys.to_vec(), done)
+                    && !missing.is_empty() =>
+            {
                 known.links = sorted_set([known.links, self.compute_links(pairs, backward, Some(&missing))?].concat());
                 known.keys = Some(sorted_set([done.as_slice(), &missing].concat()));
             }
             _ => {}
         }
-        let links = keys.map_or_else(|| known.links.clone(), |keys| keys.iter().flat_map(|&key| starting_at(&known.links, key)).copied().collect());
+        let links = keys.map_or_else(
+            || known.links.clone(),
+            |keys| keys.iter().flat_map(|&key| starting_at(&known.links, key)).copied().collect(),
+        );
         self.known.0.borrow_mut().insert((pairs.identity(), backward), known);
         Ok(links)
     }
 
     fn compute_links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
         Ok(match pairs.kind() {
-            PairsKind::Stored(columns) => sorted_set(self.source.scan(&columns.iter().map(|column| column.turned(backward)).collect::<Vec<_>>(), keys)?),
+            PairsKind::Stored(columns) => sorted_set(
+                self.source.scan(&columns.iter().map(|column| column.turned(backward)).collect::<Vec<_>>(), keys)?,
+            ),
             PairsKind::Inverse(pairs) => self.links(pairs, !backward, keys)?,
-            PairsKind::Union(parts) => sorted_set(parts.iter().map(|part| self.links(part, backward, keys)).collect::<Result<Vec<_>>>()?.concat()),
+            PairsKind::Union(parts) => sorted_set(
+                parts.iter().map(|part| self.links(part, backward, keys)).collect::<Result<Vec<_>>>()?.concat(),
+            ),
             PairsKind::Intersection(small, large) => {
                 let mut links = self.links(small, backward, keys)?;
                 let others = self.links(large, backward, Some(&firsts(&links)))?;
@@ -191,7 +221,9 @@ impl Evaluator<'_> {
                 links
             }
             PairsKind::Into(inner, set) if backward => self.links(inner, true, Some(&self.members(set, keys)?))?,
-            PairsKind::Into(inner, set) if keys.is_none() && set.estimate() < inner.estimate() => turned(self.compute_links(pairs, true, None)?),
+            PairsKind::Into(inner, set) if keys.is_none() && set.estimate() < inner.estimate() => {
+                turned(self.compute_links(pairs, true, None)?)
+            }
             PairsKind::Into(inner, set) => {
                 let mut links = self.links(inner, false, keys)?;
                 let members = self.members(set, Some(&seconds(&links)))?;
@@ -206,7 +238,8 @@ impl Evaluator<'_> {
             }
             PairsKind::Closure(step) => {
                 let first = self.links(step, backward, keys)?;
-                let (mut all, mut visited, mut frontier) = (first.clone(), FxHashSet::from_iter(firsts(&first)), seconds(&first));
+                let (mut all, mut visited, mut frontier) =
+                    (first.clone(), FxHashSet::from_iter(firsts(&first)), seconds(&first));
                 while keys.is_some() && !frontier.is_empty() {
                     frontier.retain(|&id| visited.insert(id));
                     let more = self.links(step, backward, Some(&frontier))?;
@@ -215,9 +248,15 @@ impl Evaluator<'_> {
                 }
                 self.reach(&first, &sorted_set(all), true)?
             }
-            PairsKind::Towards(_, Some(target)) if backward && keys.is_some_and(|keys| !has(keys, *target)) => Vec::new(),
-            PairsKind::Towards(set, Some(target)) if backward => self.members(set, None)?.into_iter().map(|member| (*target, member)).collect(),
-            PairsKind::Towards(set, target) => self.members(set, keys)?.into_iter().map(|member| (member, target.unwrap_or(member))).collect(),
+            PairsKind::Towards(_, Some(target)) if backward && keys.is_some_and(|keys| !has(keys, *target)) => {
+                Vec::new()
+            }
+            PairsKind::Towards(set, Some(target)) if backward => {
+                self.members(set, None)?.into_iter().map(|member| (*target, member)).collect()
+            }
+            PairsKind::Towards(set, target) => {
+                self.members(set, keys)?.into_iter().map(|member| (member, target.unwrap_or(member))).collect()
+            }
         })
     }
 
@@ -227,7 +266,8 @@ impl Evaluator<'_> {
         let mut terms = IndexSet::<Id, FxBuildHasher>::default();
         let runs: Vec<_> = next.chunk_by(|a, b| a.0 == b.0).collect();
         terms.extend(runs.iter().map(|run| run[0].0));
-        let mut numbered = |run: &[(Id, Id)]| run.iter().map(|link| terms.insert_full(link.1).0 as u32).collect::<Vec<_>>();
+        let mut numbered =
+            |run: &[(Id, Id)]| run.iter().map(|link| terms.insert_full(link.1).0 as u32).collect::<Vec<_>>();
         let successors: Vec<_> = runs.into_iter().map(&mut numbered).collect();
         let starts: Vec<_> = first.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, numbered(run))).collect();
         let (mut links, mut last_seen_from) = (Vec::new(), vec![usize::MAX; terms.len()]);

@@ -25,7 +25,7 @@ pub use postgres::PostgresStore;
 pub use term::{Id, Term, TermKind};
 
 /// A flush reports its new facts one by one up to this many.
-const MAX_REPORTED_FACTS: usize = 5_000;
+const MAX_REPORTED_FACTS: usize = 50_000;
 
 /// Identifies a relation within a knowledge base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

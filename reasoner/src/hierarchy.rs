@@ -29,9 +29,16 @@ fn model_of<'a>(sources: &'a Sources, assumed: &[Literal], facts: &mut Facts<'_>
 /// Why a subsumption may be missed: the gaps that could matter if any class or role had facts.
 fn doubts(binding: &Binding) -> Vec<String> {
     let theory = &binding.translation().theory;
-    let is_free = |concept: Concept| matches!(theory.symbols.concept_kind(concept), ConceptKind::Named(_) | ConceptKind::Asked(_) | ConceptKind::Nominal(_));
+    let is_free = |concept: Concept| {
+        matches!(
+            theory.symbols.concept_kind(concept),
+            ConceptKind::Named(_) | ConceptKind::Asked(_) | ConceptKind::Nominal(_)
+        )
+    };
     let lits = theory.symbols.concepts().flat_map(|concept| [u64::from(is_free(concept)); 2]);
-    let relevant = Relevance::new(theory, &Signature { lits: lits.collect(), roles: vec![1; theory.symbols.roles().len()] }).to_consistency();
+    let relevant =
+        Relevance::new(theory, &Signature { lits: lits.collect(), roles: vec![1; theory.symbols.roles().len()] })
+            .to_consistency();
     summarised(relevant.gaps.iter().map(|&index| theory.gaps[index].message.clone()).collect())
 }
 
@@ -52,9 +59,15 @@ pub(crate) fn classify(reading: &Reading<'_>) -> Result<Hierarchy> {
     let binding = reading.binding()?;
     let (sources, mut facts) = (Sources::empty(&binding.sources.translation), Facts::new(reading.snapshot));
     let theory = &sources.translation.theory;
-    let named = |concept: Concept| if let ConceptKind::Named(name) = theory.symbols.concept_kind(concept) { Some(name) } else { None };
+    let named = |concept: Concept| {
+        if let ConceptKind::Named(name) = theory.symbols.concept_kind(concept) { Some(name) } else { None }
+    };
     let mut classes_of = |assumed: Option<Concept>| -> Result<Option<BTreeSet<Name>>> {
-        let Some(mut search) = model_of(&sources, &Vec::from_iter(assumed.map(|concept| about(concept.lit(true), anyone()))), &mut facts)? else { return Ok(None) };
+        let Some(mut search) =
+            model_of(&sources, &Vec::from_iter(assumed.map(|concept| about(concept.lit(true), anyone()))), &mut facts)?
+        else {
+            return Ok(None);
+        };
         let mut supers = BTreeSet::new();
         for concept in search.model().map(|model| model.concepts(anyone())).unwrap_or_default() {
             if let Some(name) = named(concept)
@@ -75,26 +88,47 @@ pub(crate) fn classify(reading: &Reading<'_>) -> Result<Hierarchy> {
     let alone = |name: &Name, above: &BTreeSet<Name>| Some(above.iter().chain([name]).cloned().collect());
     for (key, _) in reading.version.relations.iter() {
         match key {
-            Key::Member(class) if let Some((name, _)) = class_literal(class) => _ = classes.entry(name.clone()).or_insert_with(|| alone(name, &universal)),
-            Key::Link(name) | Key::Value(name, _) if theory.properties.kind(name).is_none() && !name.starts_with(dlog_translator::owl::vocabulary::OWL) => {
+            Key::Member(class) if let Some((name, _)) = class_literal(class) => {
+                _ = classes.entry(name.clone()).or_insert_with(|| alone(name, &universal))
+            }
+            Key::Link(name) | Key::Value(name, _)
+                if theory.properties.kind(name).is_none()
+                    && !name.starts_with(dlog_translator::owl::vocabulary::OWL) =>
+            {
                 properties.insert(name.clone(), alone(name, &BTreeSet::new()));
             }
             _ => {}
         }
     }
     let warnings = doubts(&binding);
-    Ok(Hierarchy { classes: taxonomy(&classes, universal), properties: taxonomy(&properties, BTreeSet::new()), complete: warnings.is_empty(), warnings })
+    Ok(Hierarchy {
+        classes: taxonomy(&classes, universal),
+        properties: taxonomy(&properties, BTreeSet::new()),
+        complete: warnings.is_empty(),
+        warnings,
+    })
 }
 
 fn property_supers(empty: &Sources, facts: &mut Facts<'_>) -> Result<Supers> {
     let translation = &empty.translation;
-    let (theory, [from, to]) = (&translation.theory, [1, 2].map(|number| Id::unstored(u32::MAX - number, TermKind::Named)));
-    let named = |role: Role| if let RoleKind::Named(name) = theory.symbols.role_kind(role) { Some((role, name)).filter(|_| !role.is_inverse()) } else { None };
-    let logical = || theory.properties.iter().filter(|&(_, kind)| kind != PropertyKind::Annotation).map(|(name, _)| name);
+    let (theory, [from, to]) =
+        (&translation.theory, [1, 2].map(|number| Id::unstored(u32::MAX - number, TermKind::Named)));
+    let named = |role: Role| {
+        if let RoleKind::Named(name) = theory.symbols.role_kind(role) {
+            Some((role, name)).filter(|_| !role.is_inverse())
+        } else {
+            None
+        }
+    };
+    let logical =
+        || theory.properties.iter().filter(|&(_, kind)| kind != PropertyKind::Annotation).map(|(name, _)| name);
     let mut supers = Supers::new();
     for name in logical() {
         let Some(role) = theory.symbols.role(&Property::named(name)) else {
-            supers.insert(name.clone(), Some(logical().filter(|sup| theory.properties.includes(sup, name)).cloned().collect()));
+            supers.insert(
+                name.clone(),
+                Some(logical().filter(|sup| theory.properties.includes(sup, name)).cloned().collect()),
+            );
             continue;
         };
         let sources = Sources::empty(translation).with_pairs(role, Pairs::towards(Set::ids(vec![from]), to));
@@ -102,7 +136,8 @@ fn property_supers(empty: &Sources, facts: &mut Facts<'_>) -> Result<Supers> {
         let (mut search, mut found) = (model_of(&sources, &edges, facts)?, BTreeSet::new());
         for (sup, sup_name) in theory.symbols.roles().filter_map(named) {
             if let Some(search) = &mut search
-                && (theory.roles.includes(sup, role) || translation.is_derivable(sup) && search.entails((Atom::edge(sup, from, to), true), facts)?)
+                && (theory.roles.includes(sup, role)
+                    || translation.is_derivable(sup) && search.entails((Atom::edge(sup, from, to), true), facts)?)
             {
                 found.insert(sup_name.clone());
             }
@@ -116,13 +151,22 @@ fn property_supers(empty: &Sources, facts: &mut Facts<'_>) -> Result<Supers> {
 fn taxonomy(supers: &Supers, universal: BTreeSet<Name>) -> Taxonomy {
     let none = BTreeSet::new();
     let above = |name: &Name| supers.get(name).and_then(Option::as_ref).unwrap_or(&none);
-    let group = |name: &Name| -> Vec<_> { above(name).iter().filter(|&other| above(other).contains(name)).cloned().collect() };
-    let leaders: Vec<_> = supers.keys().filter(|&name| !universal.contains(name) && group(name).first() == Some(name)).collect();
+    let group =
+        |name: &Name| -> Vec<_> { above(name).iter().filter(|&other| above(other).contains(name)).cloned().collect() };
+    let leaders: Vec<_> =
+        supers.keys().filter(|&name| !universal.contains(name) && group(name).first() == Some(name)).collect();
     let nodes = leaders.iter().map(|&name| {
-        let higher: Vec<_> = above(name).iter().filter(|&other| other != name && leaders.binary_search(&other).is_ok()).collect();
-        let parents = higher.iter().filter(|&&parent| !higher.iter().any(|&between| between != parent && above(between).contains(parent)));
+        let higher: Vec<_> =
+            above(name).iter().filter(|&other| other != name && leaders.binary_search(&other).is_ok()).collect();
+        let parents = higher
+            .iter()
+            .filter(|&&parent| !higher.iter().any(|&between| between != parent && above(between).contains(parent)));
         TaxonomyNode { names: group(name), parents: parents.map(|&parent| parent.clone()).collect() }
     });
     let unsatisfiable = supers.iter().filter(|(_, above)| above.is_none()).map(|(name, _)| name.clone());
-    Taxonomy { nodes: nodes.collect(), unsatisfiable: unsatisfiable.collect(), universal: universal.into_iter().collect() }
+    Taxonomy {
+        nodes: nodes.collect(),
+        unsatisfiable: unsatisfiable.collect(),
+        universal: universal.into_iter().collect(),
+    }
 }

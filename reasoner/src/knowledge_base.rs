@@ -14,7 +14,10 @@ use crate::data::encoding;
 use crate::query::{self, Argument, Atom, Query};
 use crate::version::{Reading, Version, summarised};
 use crate::write::{Change, Writer};
-use crate::{Answer, Clash, Consistency, Description, Error, Explanation, Hierarchy, Options, Reasoner, Result, Stats, Verdict, WriteReport, consistency, explain, hierarchy};
+use crate::{
+    Answer, Clash, Consistency, Description, Error, Explanation, Hierarchy, Options, Reasoner, Result, Stats, Verdict,
+    WriteReport, consistency, explain, hierarchy,
+};
 
 /// Larger answers are not cached.
 const MAX_CACHED_TERMS: usize = 2000;
@@ -38,7 +41,16 @@ pub struct KnowledgeBase<'a> {
 
 impl<'a> KnowledgeBase<'a> {
     pub(crate) fn new(reasoner: &'a Reasoner, name: &str) -> Self {
-        Self { reasoner, name: name.to_owned(), options: Options::default(), limit: None, timeout: None, cancelled: Arc::default(), creates: false, supposed: Vec::new() }
+        Self {
+            reasoner,
+            name: name.to_owned(),
+            options: Options::default(),
+            limit: None,
+            timeout: None,
+            cancelled: Arc::default(),
+            creates: false,
+            supposed: Vec::new(),
+        }
     }
 
     /// Answers queries with these switches.
@@ -78,12 +90,22 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn meter(&self) -> Arc<Meter> {
-        Arc::new(Meter::new(self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)), Arc::clone(&self.cancelled)))
+        Arc::new(Meter::new(
+            self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            Arc::clone(&self.cancelled),
+        ))
     }
 
     fn valid_name(&self) -> Result<&str> {
-        let is_valid = (1..=MAX_NAME_LENGTH).contains(&self.name.len()) && self.name.starts_with(|c: char| c != '.') && self.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
-        let rule = || format!("{:?} is no name for a knowledge base: use up to {MAX_NAME_LENGTH} letters, digits, '-', '_' and '.', and do not start with '.'", self.name);
+        let is_valid = (1..=MAX_NAME_LENGTH).contains(&self.name.len())
+            && self.name.starts_with(|c: char| c != '.')
+            && self.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+        let rule = || {
+            format!(
+                "{:?} is no name for a knowledge base: use up to {MAX_NAME_LENGTH} letters, digits, '-', '_' and '.', and do not start with '.'",
+                self.name
+            )
+        };
         if is_valid { Ok(&self.name) } else { Err(Error::Invalid(rule())) }
     }
 
@@ -96,11 +118,21 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.read(|reading| if is_consistent(reading)? { work(reading) } else { Err(Error::Inconsistent(clashes(reading)?)) })
+        self.read(
+            |reading| if is_consistent(reading)? { work(reading) } else { Err(Error::Inconsistent(clashes(reading)?)) },
+        )
     }
 
-    pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Vec<Statement>>>) -> Result<Writer<'a>> {
-        let mut writer = Writer::new(self.reasoner.store.write(self.valid_name()?, self.creates, self.meter())?, &self.reasoner.caches, change)?;
+    pub(crate) fn writer(
+        &self,
+        change: Change,
+        batches: impl Iterator<Item = Result<Vec<Statement>>>,
+    ) -> Result<Writer<'a>> {
+        let mut writer = Writer::new(
+            self.reasoner.store.write(self.valid_name()?, self.creates, self.meter())?,
+            &self.reasoner.caches,
+            change,
+        )?;
         for batch in batches {
             writer.take(batch?)?;
         }
@@ -119,7 +151,12 @@ impl<'a> KnowledgeBase<'a> {
     /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
     pub fn create(&self) -> Result<bool> {
         match self.read(|_| Ok(())) {
-            Err(Error::NotFound(_)) => self.clone().or_create().writer(Change::Load, std::iter::empty())?.commit().map(|report| report.version == 1),
+            Err(Error::NotFound(_)) => self
+                .clone()
+                .or_create()
+                .writer(Change::Load, std::iter::empty())?
+                .commit()
+                .map(|report| report.version == 1),
             other => other.map(|()| false),
         }
     }
@@ -163,8 +200,14 @@ impl<'a> KnowledgeBase<'a> {
     pub fn consistency(&self) -> Result<Consistency> {
         self.read(|reading| {
             let consistent = is_consistent(reading)?;
-            let (doubts, clashes) = if consistent { (consistency_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
-            Ok(Consistency { consistent, complete: doubts.is_empty(), clashes, warnings: [doubts, reading.version.missing_imports.clone()].concat() })
+            let (doubts, clashes) =
+                if consistent { (consistency_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
+            Ok(Consistency {
+                consistent,
+                complete: doubts.is_empty(),
+                clashes,
+                warnings: [doubts, reading.version.missing_imports.clone()].concat(),
+            })
         })
     }
 
@@ -179,8 +222,13 @@ impl<'a> KnowledgeBase<'a> {
         self.answer(None, |reading| {
             let class = query::parse_class(class, reading)?;
             Ok(match individual {
-                None => Query { head: vec!["x".into()], atoms: vec![Atom::Class(class, Argument::Variable("x".into()))] },
-                Some(name) => Query { head: Vec::new(), atoms: vec![Atom::Class(class, Argument::Constant(query::parse_individual(name, reading)?))] },
+                None => {
+                    Query { head: vec!["x".into()], atoms: vec![Atom::Class(class, Argument::Variable("x".into()))] }
+                }
+                Some(name) => Query {
+                    head: Vec::new(),
+                    atoms: vec![Atom::Class(class, Argument::Constant(query::parse_individual(name, reading)?))],
+                },
             })
         })
     }
@@ -188,13 +236,19 @@ impl<'a> KnowledgeBase<'a> {
     fn answer(&self, cache_key: Option<&str>, parse: impl FnOnce(&Reading<'_>) -> Result<Query>) -> Result<Answer> {
         let started = Instant::now();
         self.read_consistent(|reading| {
-            let (version, key) = (reading.version, cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit)));
+            let (version, key) = (
+                reading.version,
+                cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit)),
+            );
             let mut answer = match key.as_ref().and_then(|key| version.answers.get(key)) {
                 Some(known) => Answer { stats: Stats::default(), ..known },
                 None => {
                     let mut answer = query::answer(reading, &parse(reading)?, &self.options, self.limit)?;
                     if answer.complete && !consistency_doubts(reading)?.is_empty() {
-                        answer.warnings.push("consistency is assumed, since some axioms that could contradict are weakened or not used".into());
+                        answer.warnings.push(
+                            "consistency is assumed, since some axioms that could contradict are weakened or not used"
+                                .into(),
+                        );
                     }
                     answer.warnings.extend(version.missing_imports.iter().cloned());
                     if let Some(key) = key.filter(|_| answer.rows.len() * answer.variables.len() <= MAX_CACHED_TERMS) {
@@ -228,8 +282,10 @@ impl<'a> KnowledgeBase<'a> {
     /// Whether every instance of the expression `sub` is one of `sup`.
     pub fn is_subclass(&self, sub: &str, sup: &str) -> Result<Verdict> {
         self.read_consistent(|reading| {
-            let counterexample = Expression::and(vec![query::parse_class(sub, reading)?, !query::parse_class(sup, reading)?]);
-            hierarchy::is_satisfiable(reading, &counterexample).map(|verdict| Verdict { holds: !verdict.holds, ..verdict })
+            let counterexample =
+                Expression::and(vec![query::parse_class(sub, reading)?, !query::parse_class(sup, reading)?]);
+            hierarchy::is_satisfiable(reading, &counterexample)
+                .map(|verdict| Verdict { holds: !verdict.holds, ..verdict })
         })
     }
 
@@ -237,7 +293,11 @@ impl<'a> KnowledgeBase<'a> {
     pub fn program(&self) -> Result<String> {
         self.read(|reading| {
             let binding = reading.binding_with(|_| {}, self.options.presaturation)?;
-            Ok(listing(&reading.version.tbox.axioms, &binding.translation().theory, &binding.views(&self.options).program))
+            Ok(listing(
+                &reading.version.tbox.axioms,
+                &binding.translation().theory,
+                &binding.views(&self.options).program,
+            ))
         })
     }
 
@@ -254,8 +314,17 @@ impl<'a> KnowledgeBase<'a> {
     fn write_rdf(&self, sink: impl Write, format: RdfFormat, with_facts: bool) -> Result<()> {
         self.read(|reading| {
             let version = reading.version;
-            let mut writer = RdfWriter::new(sink, format, version.note.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
-            version.tbox.axioms.iter().filter(|axiom| with_facts || !matches!(axiom, Axiom::DifferentIndividuals(_))).try_for_each(|axiom| writer.axiom(axiom))?;
+            let mut writer = RdfWriter::new(
+                sink,
+                format,
+                version.note.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())),
+            );
+            version
+                .tbox
+                .axioms
+                .iter()
+                .filter(|axiom| with_facts || !matches!(axiom, Axiom::DifferentIndividuals(_)))
+                .try_for_each(|axiom| writer.axiom(axiom))?;
             for (key, predicate) in version.relations.iter().filter(|(key, _)| with_facts && !key.is_derived()) {
                 let mut last = None;
                 while let rows @ [.., end] = reading.stored.page(predicate.id, last)?.as_slice() {
@@ -275,7 +344,8 @@ fn statements(documents: &[Document]) -> impl Iterator<Item = Result<Vec<Stateme
 pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {
     match reading.version.consistent.get() {
         Some(&known) => Ok(known),
-        None => consistency::conflicts(reading, 1).map(|conflicts| *reading.version.consistent.get_or_init(|| conflicts.is_empty())),
+        None => consistency::conflicts(reading, 1)
+            .map(|conflicts| *reading.version.consistent.get_or_init(|| conflicts.is_empty())),
     }
 }
 

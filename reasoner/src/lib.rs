@@ -46,7 +46,10 @@ pub use dlog_translator::{Document, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
 pub use knowledge_base::KnowledgeBase;
 pub use options::Options;
-pub use results::{Answer, Clash, Consistency, Description, Explanation, Hierarchy, ProofRule, ProofStep, Stats, Taxonomy, TaxonomyNode, Verdict, WriteReport};
+pub use results::{
+    Answer, Clash, Consistency, Description, Explanation, Hierarchy, ProofRule, ProofStep, Stats, Taxonomy,
+    TaxonomyNode, Verdict, WriteReport,
+};
 
 /// A store of knowledge bases, with bounded caches of what was compiled for them. Threads can share it.
 pub struct Reasoner {

@@ -73,7 +73,32 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn for_compiler(&self) -> CompileOptions {
-        let Self { role_representatives, unfolding, contrapositives, filtering, classification, ordering, orphan, indexing, ground_optim, decompose, projection, .. } = *self;
-        CompileOptions { role_representatives, unfolding, contrapositives, filtering, classification, ordering, orphan, indexing, ground_optim, decompose, projection }
+        let Self {
+            role_representatives,
+            unfolding,
+            contrapositives,
+            filtering,
+            classification,
+            ordering,
+            orphan,
+            indexing,
+            ground_optim,
+            decompose,
+            projection,
+            ..
+        } = *self;
+        CompileOptions {
+            role_representatives,
+            unfolding,
+            contrapositives,
+            filtering,
+            classification,
+            ordering,
+            orphan,
+            indexing,
+            ground_optim,
+            decompose,
+            projection,
+        }
     }
 }

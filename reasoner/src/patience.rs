@@ -8,8 +8,15 @@ use dlog_abox_store::{Catalog, Id, Join, Meter, PredicateId, Snapshot, Table, Te
 use crate::{Error, Result};
 
 /// Runs `work` on `snapshot`; `None` if it takes longer than `time`, or is too hard.
-pub(crate) fn within<T>(time: Duration, snapshot: &dyn Snapshot, work: impl FnOnce(&dyn Snapshot) -> Result<T>) -> Result<Option<T>> {
-    unless_late(snapshot.meter(), work(&Hurried { meter: Arc::new(snapshot.meter().until(Instant::now() + time)), inner: snapshot }))
+pub(crate) fn within<T>(
+    time: Duration,
+    snapshot: &dyn Snapshot,
+    work: impl FnOnce(&dyn Snapshot) -> Result<T>,
+) -> Result<Option<T>> {
+    unless_late(
+        snapshot.meter(),
+        work(&Hurried { meter: Arc::new(snapshot.meter().until(Instant::now() + time)), inner: snapshot }),
+    )
 }
 
 /// Turns a timeout into `None`, unless it is that of the whole request.

@@ -165,18 +165,32 @@ pub struct TaxonomyNode {
 impl Taxonomy {
     /// Every pair of different names of which the second includes the first.
     pub fn subsumptions(&self) -> BTreeSet<(&str, &str)> {
-        fn pairs<'a>(subs: &'a [String], supers: impl Iterator<Item = &'a String>) -> impl Iterator<Item = (&'a str, &'a str)> {
-            supers.flat_map(move |sup| subs.iter().filter(move |&sub| sub != sup).map(move |sub| (sub.as_str(), sup.as_str())))
+        fn pairs<'a>(
+            subs: &'a [String],
+            supers: impl Iterator<Item = &'a String>,
+        ) -> impl Iterator<Item = (&'a str, &'a str)> {
+            supers.flat_map(move |sup| {
+                subs.iter().filter(move |&sub| sub != sup).map(move |sub| (sub.as_str(), sup.as_str()))
+            })
         }
         let all = self.nodes.iter().flat_map(|node| &node.names).chain(&self.universal).chain(&self.unsatisfiable);
-        let mut found: BTreeSet<_> = pairs(&self.unsatisfiable, all).chain(pairs(&self.universal, self.universal.iter())).collect();
+        let mut found: BTreeSet<_> =
+            pairs(&self.unsatisfiable, all).chain(pairs(&self.universal, self.universal.iter())).collect();
         for (place, node) in self.nodes.iter().enumerate() {
             let (mut above, mut next) = (indexmap::IndexSet::from([place]), 0);
             while let Some(&higher) = above.get_index(next) {
-                above.extend(self.nodes[higher].parents.iter().filter_map(|parent| self.nodes.binary_search_by(|other| other.names[0].cmp(parent)).ok()));
+                above.extend(
+                    self.nodes[higher]
+                        .parents
+                        .iter()
+                        .filter_map(|parent| self.nodes.binary_search_by(|other| other.names[0].cmp(parent)).ok()),
+                );
                 next += 1;
             }
-            found.extend(pairs(&node.names, above.into_iter().flat_map(|higher| &self.nodes[higher].names).chain(&self.universal)));
+            found.extend(pairs(
+                &node.names,
+                above.into_iter().flat_map(|higher| &self.nodes[higher].names).chain(&self.universal),
+            ));
         }
         found
     }

@@ -50,7 +50,9 @@ impl Translation {
     /// subrole of `role`, so that its closure over the facts is not all.
     pub fn has_implied_paths(&self, role: Role) -> bool {
         self.theory.roles.transitive_subroles(role).any(|(transitive, _)| {
-            let there_and_back = |roles: &std::collections::BTreeSet<Role>| roles.contains(&transitive) && roles.contains(&transitive.inverse());
+            let there_and_back = |roles: &std::collections::BTreeSet<Role>| {
+                roles.contains(&transitive) && roles.contains(&transitive.inverse())
+            };
             self.is_derivable(transitive) || self.theory.groups.iter().any(|group| there_and_back(&group.roles))
         })
     }

@@ -49,11 +49,20 @@ impl Version {
     /// The committed version that `snapshot` shows.
     pub fn of(caches: &Caches, snapshot: &dyn Snapshot) -> Result<Arc<Self>> {
         let catalog = snapshot.catalog();
-        caches.versions.get_or_try(catalog.stamp, |_| Self::new(caches, snapshot, if catalog.note.is_empty() { Note::default() } else { from_json(&catalog.note)? }).map(Arc::new))
+        caches.versions.get_or_try(catalog.stamp, |_| {
+            Self::new(
+                caches,
+                snapshot,
+                if catalog.note.is_empty() { Note::default() } else { from_json(&catalog.note)? },
+            )
+            .map(Arc::new)
+        })
     }
 
     pub fn new(caches: &Caches, snapshot: &dyn Snapshot, note: Note) -> Result<Self> {
-        let tbox = caches.tboxes.get_or_try(note.tbox.clone(), |digest| if digest.is_empty() { Ok(Arc::default()) } else { from_json(&snapshot.tbox()?) })?;
+        let tbox = caches.tboxes.get_or_try(note.tbox.clone(), |digest| {
+            if digest.is_empty() { Ok(Arc::default()) } else { from_json(&snapshot.tbox()?) }
+        })?;
         let relations = Relations::new(snapshot.catalog())?;
         let same = relations.pairs(&Key::Link(SAME_AS.into()));
         Ok(Self {
@@ -84,7 +93,12 @@ impl Version {
     /// Runs `work` on this version as `snapshot` shows it.
     pub fn open<T>(&self, caches: &Caches, snapshot: &dyn Snapshot, work: impl FnOnce(&Reading<'_>) -> T) -> T {
         let merged = self.merged.as_ref().map(|merged| merged.view(snapshot));
-        work(&Reading { caches, version: self, snapshot: merged.as_ref().map_or(snapshot, |view| view), stored: snapshot })
+        work(&Reading {
+            caches,
+            version: self,
+            snapshot: merged.as_ref().map_or(snapshot, |view| view),
+            stored: snapshot,
+        })
     }
 }
 
@@ -106,12 +120,20 @@ impl Reading<'_> {
 
     /// The theory with the expressions that `extend` adds to empty hints. The stored TBox is not touched.
     pub fn binding_with(&self, extend: impl FnOnce(&mut Hints), presaturation: bool) -> Result<Arc<Binding>> {
-        let (version, saturation) = (self.version, if presaturation { Saturation::AheadOfTime } else { Saturation::OnDemand });
+        let (version, saturation) =
+            (self.version, if presaturation { Saturation::AheadOfTime } else { Saturation::OnDemand });
         let mut extra = Hints::default();
         extend(&mut extra);
         version.bindings.get_or_try((extra, saturation), |(extra, _)| {
-            let key = (version.note.tbox.clone(), Hints { asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() }, saturation);
-            let translation = self.caches.translations.get_or(key, |(_, hints, _)| Arc::new(Translation::new(&version.tbox, hints, saturation)));
+            let key = (
+                version.note.tbox.clone(),
+                Hints { asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() },
+                saturation,
+            );
+            let translation = self
+                .caches
+                .translations
+                .get_or(key, |(_, hints, _)| Arc::new(Translation::new(&version.tbox, hints, saturation)));
             Ok(Arc::new(Binding::new(Sources::new(&translation, &version.relations, self.snapshot)?)))
         })
     }
@@ -136,22 +158,39 @@ impl Reading<'_> {
         let (translation, blank_properties) = (binding.translation(), &self.version.note.blank_properties);
         let theory = &translation.theory;
         let has_blanks = |role: Role| {
-            let mut stored = translation.edge_sources[role.index()].iter().flat_map(|&source| theory.roles.subroles(source));
-            stored.any(|sub| translation.has_chains(sub) || matches!(theory.symbols.role_kind(sub), RoleKind::Named(name) if blank_properties.contains(name)))
+            let mut stored =
+                translation.edge_sources[role.index()].iter().flat_map(|&source| theory.roles.subroles(source));
+            stored.any(|sub| {
+                translation.has_chains(sub)
+                    || matches!(theory.symbols.role_kind(sub), RoleKind::Named(name) if blank_properties.contains(name))
+            })
         };
-        let can_hold = |&&index: &&usize| theory.at_most[index].side.iter().all(|lit| lit.is_positive() || binding.analysis.possible[lit.concept().index()]);
+        let can_hold = |&&index: &&usize| {
+            theory.at_most[index]
+                .side
+                .iter()
+                .all(|lit| lit.is_positive() || binding.analysis.possible[lit.concept().index()])
+        };
         let alone = (0..theory.at_most.len()).filter(|_| !blank_properties.is_empty()).map(|index| vec![index]);
-        let together = alone.chain(theory.groups.iter().filter(|_| !blank_properties.is_empty()).map(|group| group.at_most.clone()));
-        let role_sets: IndexSet<std::collections::BTreeSet<_>> = together.map(|bounds| bounds.iter().filter(can_hold).map(|&index| theory.at_most[index].role).collect()).collect();
+        let together = alone
+            .chain(theory.groups.iter().filter(|_| !blank_properties.is_empty()).map(|group| group.at_most.clone()));
+        let role_sets: IndexSet<std::collections::BTreeSet<_>> = together
+            .map(|bounds| bounds.iter().filter(can_hold).map(|&index| theory.at_most[index].role).collect())
+            .collect();
         let mut doubt = None;
         for roles in role_sets {
             let Some(&role) = roles.iter().find(|&&role| doubt.is_none() && has_blanks(role)) else { continue };
             let counted = Pairs::union(roles.iter().map(|&role| binding.sources.possible(role).clone()));
             let links = self.snapshot.select(&Join::pairs(counted, None))?.project(&[0, 1]);
             let links: Vec<_> = links.rows().collect();
-            if links.chunk_by(|a, b| a[0] == b[0]).any(|run| run.len() > 1 && run.iter().any(|link| link[1].kind() == TermKind::Blank)) {
+            if links
+                .chunk_by(|a, b| a[0] == b[0])
+                .any(|run| run.len() > 1 && run.iter().any(|link| link[1].kind() == TermKind::Blank))
+            {
                 let property = theory.symbols.property(role);
-                doubt = Some(format!("a number restriction on {property} may make a blank node the same as another individual, and blank nodes are not counted"));
+                doubt = Some(format!(
+                    "a number restriction on {property} may make a blank node the same as another individual, and blank nodes are not counted"
+                ));
             }
         }
         Ok(binding.blank_node_doubt.get_or_init(|| doubt).clone())
@@ -160,7 +199,11 @@ impl Reading<'_> {
 
 /// The first few `reasons`, and a count of the rest.
 pub(crate) fn summarised(reasons: IndexSet<String>) -> Vec<String> {
-    let rest = reasons.len().checked_sub(MAX_REASONS).filter(|&rest| rest > 0).map(|rest| format!("{rest} more axioms are weakened or not used"));
+    let rest = reasons
+        .len()
+        .checked_sub(MAX_REASONS)
+        .filter(|&rest| rest > 0)
+        .map(|rest| format!("{rest} more axioms are weakened or not used"));
     reasons.into_iter().take(MAX_REASONS).chain(rest).collect()
 }
 
@@ -185,7 +228,9 @@ impl Binding {
     }
 
     pub fn views(&self, options: &Options) -> Arc<Views> {
-        self.views.get_or((options.for_compiler(), options.pushdown), |&(compiler, pushdown)| Arc::new(Views::new(self.analysis.program(compiler), pushdown)))
+        self.views.get_or((options.for_compiler(), options.pushdown), |&(compiler, pushdown)| {
+            Arc::new(Views::new(self.analysis.program(compiler), pushdown))
+        })
     }
 
     pub fn model(&self) -> Option<Model> {

@@ -44,7 +44,16 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Result<Self> {
         let before = Version::of(caches, &*transaction)?;
-        Ok(Self { transaction, caches, change, note: before.note.clone(), before, axioms: IndexSet::new(), keys: FxHashMap::default(), warnings: Vec::new() })
+        Ok(Self {
+            transaction,
+            caches,
+            change,
+            note: before.note.clone(),
+            before,
+            axioms: IndexSet::new(),
+            keys: FxHashMap::default(),
+            warnings: Vec::new(),
+        })
     }
 
     pub fn take(&mut self, statements: Vec<Statement>) -> Result<()> {
@@ -53,7 +62,9 @@ impl<'a> Writer<'a> {
             match statement {
                 Statement::Fact(fact) => self.fact(fact)?,
                 Statement::Axiom(axiom) => _ = self.axioms.insert(axiom),
-                Statement::Prefix(prefix, namespace) => self.note.prefixes.extend((self.change != Change::Retract).then_some((prefix, namespace))),
+                Statement::Prefix(prefix, namespace) => {
+                    self.note.prefixes.extend((self.change != Change::Retract).then_some((prefix, namespace)))
+                }
                 Statement::Warning(warning) => self.warnings.push(warning),
             }
         }
@@ -67,11 +78,24 @@ impl<'a> Writer<'a> {
         }
         for term in [Some(&subject), object.as_ref()].into_iter().flatten() {
             match (term, &key) {
-                (Term::Named(name), _) if self.note.namespaces.len() < MAX_NAMESPACES && !self.note.namespaces.contains(namespace(name)) => {
+                (Term::Named(name), _)
+                    if self.note.namespaces.len() < MAX_NAMESPACES
+                        && !self.note.namespaces.contains(namespace(name)) =>
+                {
                     self.note.namespaces.insert(namespace(name).to_owned());
                 }
-                (Term::Blank(_), Key::Link(property) | Key::Value(property, _)) if !self.note.blank_properties.contains(property) => _ = self.note.blank_properties.insert(property.clone()),
-                (Term::Literal(literal), _) if !literal.is_plain() && let canonical = encoding::canonical(term) && canonical != *term => self.row(Key::Canonical, term, Some(&canonical), true)?,
+                (Term::Blank(_), Key::Link(property) | Key::Value(property, _))
+                    if !self.note.blank_properties.contains(property) =>
+                {
+                    _ = self.note.blank_properties.insert(property.clone())
+                }
+                (Term::Literal(literal), _)
+                    if !literal.is_plain()
+                        && let canonical = encoding::canonical(term)
+                        && canonical != *term =>
+                {
+                    self.row(Key::Canonical, term, Some(&canonical), true)?
+                }
                 _ => {}
             }
         }
@@ -79,7 +103,13 @@ impl<'a> Writer<'a> {
             && !self.keys.contains_key(&key)
         {
             let mut mentioned = Vec::new();
-            class.mentions(&mut |mention| mentioned.extend(if let Mention::Term(term @ (Term::Named(_) | Term::Blank(_))) = mention { Some(term) } else { None }));
+            class.mentions(&mut |mention| {
+                mentioned.extend(if let Mention::Term(term @ (Term::Named(_) | Term::Blank(_))) = mention {
+                    Some(term)
+                } else {
+                    None
+                })
+            });
             mentioned.into_iter().try_for_each(|term| self.row(Key::Mentioned, term, None, true))?;
         }
         self.row(key, &subject, object.as_ref(), true)
@@ -122,10 +152,14 @@ impl<'a> Writer<'a> {
         // A stored class expression may go on mentioning an individual.
         let mut still_mentioned = BTreeSet::new();
         for class in &self.before.hints.asserted {
-            class.mentions(&mut |mention| still_mentioned.extend(if let Mention::Term(term) = mention { Some(term.clone()) } else { None }));
+            class.mentions(&mut |mention| {
+                still_mentioned.extend(if let Mention::Term(term) = mention { Some(term.clone()) } else { None })
+            });
         }
         for ((key, was), is) in [Key::Vocabulary, Key::Mentioned].into_iter().zip(old.terms()).zip(tbox.terms()) {
-            was.difference(&is).filter(|term| !still_mentioned.contains(term)).try_for_each(|term| self.row(key.clone(), term, None, false))?;
+            was.difference(&is)
+                .filter(|term| !still_mentioned.contains(term))
+                .try_for_each(|term| self.row(key.clone(), term, None, false))?;
             is.difference(&was).try_for_each(|term| self.row(key.clone(), term, None, true))?;
         }
         self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
@@ -136,9 +170,13 @@ impl<'a> Writer<'a> {
     fn prepare(&mut self) -> Result<(Version, [u64; 2])> {
         let axioms = self.write_tbox()?;
         let new_facts = self.transaction.flush()?;
-        let mut version = Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
-        let check = |reading: &Reading<'_>| consistency::after_write(reading, &self.before, new_facts.as_deref(), self.change != Change::Load);
-        version.note.consistent = within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
+        let mut version =
+            Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
+        let check = |reading: &Reading<'_>| {
+            consistency::after_write(reading, &self.before, new_facts.as_deref(), self.change != Change::Load)
+        };
+        version.note.consistent =
+            within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
         version.consistent = version.note.consistent.map_or_else(Default::default, Into::into);
         Ok((version, axioms))
     }

@@ -1,8 +1,8 @@
 //! An answer as JSON, for REST and for `--format json`.
 
 use dlog_reasoner::{Answer, Stats, Term};
-use serde::ser::{SerializeMap, Serializer};
 use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
 
 #[derive(Serialize)]
 pub struct AnswerReply<'a> {

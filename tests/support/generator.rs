@@ -17,19 +17,29 @@ pub struct RandomKb {
 /// The seeds to try. `DLOG_TEST_SEEDS=100..5000` tries others.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     let range = std::env::var("DLOG_TEST_SEEDS").ok();
-    range.as_deref().and_then(|range| range.split_once("..")).map_or(0..count, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
+    range
+        .as_deref()
+        .and_then(|range| range.split_once(".."))
+        .map_or(0..count, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
 }
 
 impl RandomKb {
     pub fn new(seed: u64) -> Self {
-        let mut source = Source { rng: Rng::with_seed(seed), counts: !seed.is_multiple_of(3), roles: 1 + (seed / 3 % 3) as usize };
-        let declare = |kind: &str, names: &[&str]| names.iter().map(|name| format!("Declaration({kind}(:{name}))")).collect::<Vec<_>>();
-        let declarations = [declare("Class", &CLASSES), declare("ObjectProperty", &ROLES), declare("NamedIndividual", &INDIVIDUALS)].concat();
+        let mut source =
+            Source { rng: Rng::with_seed(seed), counts: !seed.is_multiple_of(3), roles: 1 + (seed / 3 % 3) as usize };
+        let declare = |kind: &str, names: &[&str]| {
+            names.iter().map(|name| format!("Declaration({kind}(:{name}))")).collect::<Vec<_>>()
+        };
+        let declarations =
+            [declare("Class", &CLASSES), declare("ObjectProperty", &ROLES), declare("NamedIndividual", &INDIVIDUALS)]
+                .concat();
         let axioms = (0..source.rng.usize(2..8)).map(|_| source.axiom()).collect();
         let facts = (0..source.rng.usize(5..14)).map(|_| source.fact()).collect();
-        let mut queries: Vec<_> = CLASSES.iter().flat_map(|class| [format!("{class}(?x)"), format!("not {class}(?x)")]).collect();
+        let mut queries: Vec<_> =
+            CLASSES.iter().flat_map(|class| [format!("{class}(?x)"), format!("not {class}(?x)")]).collect();
         queries.extend(ROLES.map(|role| format!("{role}(?x, ?y)")));
-        let [class, other, role, individual] = [&CLASSES[..], &CLASSES, &ROLES[..source.roles], &INDIVIDUALS].map(|names| source.pick(names));
+        let [class, other, role, individual] =
+            [&CLASSES[..], &CLASSES, &ROLES[..source.roles], &INDIVIDUALS].map(|names| source.pick(names));
         queries.push(format!("q(?x) :- {class}(?x), {role}(?x, ?y), not {other}(?y)"));
         queries.push(format!("{role}({individual}, ?y), {other}(?y)"));
         queries.push(format!("({class} or {role} some (not {other}))(?x)"));
@@ -74,7 +84,12 @@ impl Source {
             8 => format!("ObjectAllValuesFrom({} {})", self.role(true), self.class(depth)),
             _ => {
                 let filler = if self.rng.bool() { self.class(depth) } else { "owl:Thing".to_owned() };
-                format!("Object{}Cardinality({} {} {filler})", self.pick(&["Min", "Max"]), self.rng.u8(1..=2), self.role(false))
+                format!(
+                    "Object{}Cardinality({} {} {filler})",
+                    self.pick(&["Min", "Max"]),
+                    self.rng.u8(1..=2),
+                    self.role(false)
+                )
             }
         }
     }

@@ -24,7 +24,11 @@ pub fn database_url() -> &'static str {
             return Ok((url, None));
         }
         let mut script = Command::new("sh");
-        script.arg(in_repository("tests/scratch-postgres")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        script
+            .arg(in_repository("tests/scratch-postgres"))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut script = script.spawn().map_err(|error| error.to_string())?;
         match BufReader::new(script.stdout.take().unwrap()).lines().next() {
             Some(url) => Ok((url.unwrap(), Some(script))),
@@ -58,7 +62,12 @@ pub fn functional(body: &str) -> String {
 }
 
 pub fn turtle(body: &str) -> String {
-    let standard = [("owl", "2002/07/owl"), ("rdf", "1999/02/22-rdf-syntax-ns"), ("rdfs", "2000/01/rdf-schema"), ("xsd", "2001/XMLSchema")];
+    let standard = [
+        ("owl", "2002/07/owl"),
+        ("rdf", "1999/02/22-rdf-syntax-ns"),
+        ("rdfs", "2000/01/rdf-schema"),
+        ("xsd", "2001/XMLSchema"),
+    ];
     let prefixes = standard.map(|(prefix, path)| format!("@prefix {prefix}: <http://www.w3.org/{path}#> . ")).concat();
     format!("@prefix : <{NAMESPACE}> . {prefixes}\n{body}\n")
 }

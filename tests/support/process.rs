@@ -44,17 +44,27 @@ impl Reply {
 
 impl Server {
     pub fn start(folder: &Path, arguments: &[&str]) -> Self {
-        let process = command(folder, &["serve", "--listen", "127.0.0.1:0"]).args(arguments).stderr(Stdio::piped()).spawn().unwrap();
+        let process = command(folder, &["serve", "--listen", "127.0.0.1:0"])
+            .args(arguments)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut server = Self { process, url: String::new() };
         let mut log = BufReader::new(server.process.stderr.take().unwrap()).lines().map(Result::unwrap);
-        server.url = log.find_map(|line| Some(line.split_once("listening on ")?.1.to_owned())).expect("the server did not start");
+        server.url = log
+            .find_map(|line| Some(line.split_once("listening on ")?.1.to_owned()))
+            .expect("the server did not start");
         std::thread::spawn(move || log.for_each(drop));
         server
     }
 
     pub fn call(&self, method: &str, path: &str, body: impl AsRef<[u8]>) -> Reply {
         let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
-        let request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.url)).body(body.as_ref()).unwrap();
+        let request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.url))
+            .body(body.as_ref())
+            .unwrap();
         let mut reply = agent.run(request).unwrap();
         let media_type = reply.headers().get("content-type").map_or("", |value| value.to_str().unwrap()).to_owned();
         Reply { status: reply.status().as_u16(), media_type, text: reply.body_mut().read_to_string().unwrap() }

@@ -37,23 +37,48 @@ impl PropertyKinds {
             })
         };
         this.datatypes = declared(EntityKind::Datatype).cloned().collect();
-        for (entity, kind) in [(EntityKind::ObjectProperty, PropertyKind::Object), (EntityKind::DataProperty, PropertyKind::Data), (EntityKind::AnnotationProperty, PropertyKind::Annotation)] {
+        // A name that is defined as a data range is a datatype, declared or not.
+        while let Some(name) = axioms.iter().find_map(|axiom| match axiom {
+            Axiom::EquivalentClasses(left @ Expression::Name(name), right)
+                if this.is_data_range(right) && !this.is_data_range(left) =>
+            {
+                Some(name)
+            }
+            _ => None,
+        }) {
+            this.datatypes.insert(name.clone());
+        }
+        for (entity, kind) in [
+            (EntityKind::ObjectProperty, PropertyKind::Object),
+            (EntityKind::DataProperty, PropertyKind::Data),
+            (EntityKind::AnnotationProperty, PropertyKind::Annotation),
+        ] {
             declared(entity).for_each(|name| this.settle(name, kind));
         }
         let mut links = Vec::new();
         for axiom in axioms {
             match axiom {
                 Axiom::SubProperty(sub, sup) if sub.inverse == sup.inverse => links.push((&sub.name, &sup.name)),
-                Axiom::EquivalentProperties(left, right) if left.inverse == right.inverse => links.extend([(&left.name, &right.name), (&right.name, &left.name)]),
-                Axiom::Range(property, range) if this.is_data_range(range) => this.settle(&property.name, PropertyKind::Data),
+                Axiom::EquivalentProperties(left, right) if left.inverse == right.inverse => {
+                    links.extend([(&left.name, &right.name), (&right.name, &left.name)])
+                }
+                Axiom::Range(property, range) if this.is_data_range(range) => {
+                    this.settle(&property.name, PropertyKind::Data)
+                }
                 _ => {}
             }
         }
-        let expressions = || axioms.iter().flat_map(Axiom::expressions).chain(&hints.asserted).chain(&hints.asked).chain(&hints.empty);
+        let expressions = || {
+            axioms.iter().flat_map(Axiom::expressions).chain(&hints.asserted).chain(&hints.asked).chain(&hints.empty)
+        };
         for expression in expressions() {
             expression.walk(&mut |part| match (part, part.restriction()) {
-                (Expression::HasValue(property, Term::Literal(_)), _) => this.settle(&property.name, PropertyKind::Data),
-                (_, Some((property, filler))) if this.is_data_range(filler) => this.settle(&property.name, PropertyKind::Data),
+                (Expression::HasValue(property, Term::Literal(_)), _) => {
+                    this.settle(&property.name, PropertyKind::Data)
+                }
+                (_, Some((property, filler))) if this.is_data_range(filler) => {
+                    this.settle(&property.name, PropertyKind::Data)
+                }
                 _ => {}
             });
         }
@@ -68,14 +93,19 @@ impl PropertyKinds {
         };
         axioms.iter().for_each(|axiom| axiom.mentions(&mut note));
         expressions().for_each(|expression| expression.mentions(&mut note));
-        for &name in mentioned.iter().filter(|&&name| hints.datatypes.contains_key(name) && !hints.linking.contains(name)) {
+        for &name in
+            mentioned.iter().filter(|&&name| hints.datatypes.contains_key(name) && !hints.linking.contains(name))
+        {
             this.settle(name, PropertyKind::Data);
         }
         // Through an annotation property, as in `name ⊑ rdfs:label`, no kind is passed on.
-        while let Some((name, kind)) = links.iter().flat_map(|&(sub, sup)| [(sub, sup), (sup, sub)]).find_map(|(known, other)| {
-            let kind = this.kind(known).filter(|&kind| kind != PropertyKind::Annotation && this.kind(other).is_none())?;
-            Some((other, kind))
-        }) {
+        while let Some((name, kind)) =
+            links.iter().flat_map(|&(sub, sup)| [(sub, sup), (sup, sub)]).find_map(|(known, other)| {
+                let kind =
+                    this.kind(known).filter(|&kind| kind != PropertyKind::Annotation && this.kind(other).is_none())?;
+                Some((other, kind))
+            })
+        {
             this.settle(name, kind);
         }
         mentioned.into_iter().for_each(|name| this.settle(name, PropertyKind::Object));

@@ -83,7 +83,14 @@ impl Relevance {
     pub fn new(theory: &Theory, signature: &Signature) -> Self {
         let (concepts, properties) = (theory.symbols.concepts().len(), theory.symbols.roles().len() / 2);
         let atoms = concepts + 3 * properties + theory.groups.len();
-        let mut this = Self { statements: Vec::new(), occurrences: vec![Vec::new(); 2 * atoms], with_facts: Vec::new(), concepts, properties, global: Vec::new() };
+        let mut this = Self {
+            statements: Vec::new(),
+            occurrences: vec![Vec::new(); 2 * atoms],
+            with_facts: Vec::new(),
+            concepts,
+            properties,
+            global: Vec::new(),
+        };
         for concept in theory.symbols.concepts() {
             this.with_facts.extend((signature.lits[concept.lit(true).index()] > 0).then_some(concept.index()));
             if signature.lits[concept.lit(false).index()] > 0 {
@@ -108,7 +115,11 @@ impl Relevance {
 
     fn literals(&self, lits: impl IntoIterator<Item = Lit>, requires: &[Role], concludes: &[Role]) -> Vec<Literal> {
         let requires = requires.iter().map(|&role| fails(self.edge(role, Edge::Any)));
-        lits.into_iter().map(Lit::index).chain(requires).chain(concludes.iter().map(|&role| holds(self.edge(role, Edge::Linked)))).collect()
+        lits.into_iter()
+            .map(Lit::index)
+            .chain(requires)
+            .chain(concludes.iter().map(|&role| holds(self.edge(role, Edge::Linked))))
+            .collect()
     }
 
     fn add(&mut self, literals: impl Into<Vec<Literal>>, source: Source) {
@@ -126,7 +137,10 @@ impl Relevance {
                 continue;
             }
             let mut literals = self.literals(clause.lits(), &[], &[]);
-            clause.spokes.iter().for_each(|spoke| literals.extend(self.literals([], &spoke.requires, &spoke.concludes)));
+            clause
+                .spokes
+                .iter()
+                .for_each(|spoke| literals.extend(self.literals([], &spoke.requires, &spoke.concludes)));
             self.add(literals, Source::Clause(index));
         }
     }
@@ -153,7 +167,11 @@ impl Relevance {
                 for atom in filler.into_iter().chain([self.edge(at_least.role, Edge::Implied)]) {
                     self.add([guard, holds(atom)], source);
                 }
-                for atom in filler.into_iter().chain([self.edge(at_least.role, Edge::Linked)]).filter(|_| !group.at_most.is_empty()) {
+                for atom in filler
+                    .into_iter()
+                    .chain([self.edge(at_least.role, Edge::Linked)])
+                    .filter(|_| !group.at_most.is_empty())
+                {
                     self.add([fails(merged), guard, holds(atom)], source);
                 }
             }
@@ -164,7 +182,8 @@ impl Relevance {
         for (index, gap) in theory.gaps.iter().enumerate() {
             let literals = self.literals(gap.lits.iter().copied(), &gap.requires, &gap.concludes);
             // Where a bound counts the new edges from their far end, they can merge anything.
-            let is_counted = |role: &Role| theory.at_most.iter().any(|at_most| theory.roles.includes(at_most.role, role.inverse()));
+            let is_counted =
+                |role: &Role| theory.at_most.iter().any(|at_most| theory.roles.includes(at_most.role, role.inverse()));
             if gap.affects_everything || gap.concludes.iter().any(is_counted) {
                 self.global.push(self.statements.len());
             }
@@ -177,15 +196,24 @@ impl Relevance {
             }
             // What a chain gives on stored facts is as good as stored.
             for &role in &gap.concludes {
-                self.add([self.literals([], &gap.requires, &[]), vec![holds(self.edge(role, Edge::Any))]].concat(), Source::Other);
+                self.add(
+                    [self.literals([], &gap.requires, &[]), vec![holds(self.edge(role, Edge::Any))]].concat(),
+                    Source::Other,
+                );
             }
         }
     }
 
     /// Which statements are live, and which atoms can hold, if the `assumed` atoms do.
     fn live(&self, assumed: impl IntoIterator<Item = Atom>) -> (Vec<bool>, Vec<bool>) {
-        let mut unmet: Vec<_> = self.statements.iter().map(|statement| statement.literals.iter().filter(|&&literal| is_condition(literal)).count()).collect();
-        let conclusions = |index: usize| self.statements[index].literals.iter().filter(|&&literal| !is_condition(literal)).map(|literal| literal / 2);
+        let mut unmet: Vec<_> = self
+            .statements
+            .iter()
+            .map(|statement| statement.literals.iter().filter(|&&literal| is_condition(literal)).count())
+            .collect();
+        let conclusions = |index: usize| {
+            self.statements[index].literals.iter().filter(|&&literal| !is_condition(literal)).map(|literal| literal / 2)
+        };
         let mut pending: Vec<_> = self.with_facts.iter().copied().chain(assumed).collect();
         pending.extend((0..unmet.len()).filter(|&index| unmet[index] == 0).flat_map(conclusions));
         let mut possible = vec![false; self.occurrences.len() / 2];
@@ -231,9 +259,14 @@ impl Relevance {
     pub fn to_consistency(&self) -> Relevant {
         let (mut live, _) = self.live([]);
         self.drop_pure(&mut live);
-        let is_constraint = |&index: &usize| live[index] && self.statements[index].literals.iter().all(|&literal| is_condition(literal));
+        let is_constraint = |&index: &usize| {
+            live[index] && self.statements[index].literals.iter().all(|&literal| is_condition(literal))
+        };
         let constraints: Vec<_> = (0..live.len()).filter(is_constraint).collect();
-        let mut relevant = self.linked(&live, constraints.iter().flat_map(|&index| &self.statements[index].literals).map(|literal| literal ^ 1).collect());
+        let mut relevant = self.linked(
+            &live,
+            constraints.iter().flat_map(|&index| &self.statements[index].literals).map(|literal| literal ^ 1).collect(),
+        );
         constraints.into_iter().for_each(|index| relevant.add(self.statements[index].source));
         relevant
     }
@@ -241,14 +274,22 @@ impl Relevance {
     /// A concept that is no live statement's condition can be made true everywhere, which
     /// satisfies every statement that concludes it.
     fn drop_pure(&self, live: &mut [bool]) {
-        let mut tests: Vec<_> = (0..self.concepts).map(|atom| self.occurrences[fails(atom)].iter().filter(|&&index| live[index]).count()).collect();
+        let mut tests: Vec<_> = (0..self.concepts)
+            .map(|atom| self.occurrences[fails(atom)].iter().filter(|&&index| live[index]).count())
+            .collect();
         let mut pure: Vec<_> = (0..self.concepts).filter(|&atom| tests[atom] == 0).collect();
         while let Some(atom) = pure.pop() {
             for &index in &self.occurrences[holds(atom)] {
                 if self.global.contains(&index) || !std::mem::take(&mut live[index]) {
                     continue;
                 }
-                for tested in self.statements[index].literals.iter().filter(|&&literal| is_condition(literal)).map(|literal| literal / 2).filter(|&atom| atom < self.concepts) {
+                for tested in self.statements[index]
+                    .literals
+                    .iter()
+                    .filter(|&&literal| is_condition(literal))
+                    .map(|literal| literal / 2)
+                    .filter(|&atom| atom < self.concepts)
+                {
                     tests[tested] -= 1;
                     pure.extend((tests[tested] == 0).then_some(tested));
                 }
@@ -264,10 +305,19 @@ impl Relevance {
             if std::mem::replace(&mut seen[goal], true) {
                 continue;
             }
-            for statement in self.occurrences[goal].iter().filter(|&&index| live[index]).map(|&index| &self.statements[index]) {
+            for statement in
+                self.occurrences[goal].iter().filter(|&&index| live[index]).map(|&index| &self.statements[index])
+            {
                 relevant.add(statement.source);
                 let used = statement.literals.iter().position(|&literal| literal == goal);
-                goals.extend(statement.literals.iter().enumerate().filter(|&(place, _)| Some(place) != used).map(|(_, literal)| literal ^ 1));
+                goals.extend(
+                    statement
+                        .literals
+                        .iter()
+                        .enumerate()
+                        .filter(|&(place, _)| Some(place) != used)
+                        .map(|(_, literal)| literal ^ 1),
+                );
             }
         }
         relevant

@@ -17,7 +17,9 @@ pub enum Stopped {
     #[error("the work was stopped")]
     Interrupted,
     /// Number restrictions demand more individuals than can be reasoned about one by one.
-    #[error("number restrictions that bound each other demand {0} implied neighbours of one individual, which is too many to reason about")]
+    #[error(
+        "number restrictions that bound each other demand {0} implied neighbours of one individual, which is too many to reason about"
+    )]
     TooManyWitnesses(u64),
 }
 

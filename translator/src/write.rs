@@ -33,7 +33,7 @@ pub struct RdfWriter<W: Write> {
 }
 
 enum Serializer<W: Write> {
-    Turtle(WriterTurtleSerializer<W>),
+    Turtle(Box<WriterTurtleSerializer<W>>),
     NTriples(WriterNTriplesSerializer<W>),
 }
 
@@ -60,12 +60,15 @@ impl<W: Write> RdfWriter<W> {
             RdfFormat::NTriples => Serializer::NTriples(NTriplesSerializer::new().for_writer(sink)),
             RdfFormat::Turtle => {
                 // XML allows prefixes that Turtle does not.
-                let is_valid = |prefix: &str| !prefix.starts_with(['_', '-']) && prefix.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+                let is_valid = |prefix: &str| {
+                    !prefix.starts_with(['_', '-'])
+                        && prefix.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+                };
                 let mut turtle = TurtleSerializer::new();
                 for (prefix, namespace) in prefixes.into_iter().chain(PREFIXES).filter(|(prefix, _)| is_valid(prefix)) {
                     turtle = turtle.clone().with_prefix(prefix, namespace).unwrap_or(turtle);
                 }
-                Serializer::Turtle(turtle.for_writer(sink))
+                Serializer::Turtle(Box::new(turtle.for_writer(sink)))
             }
         };
         Self { serializer, blank_nodes: 0, is_empty: true }
@@ -96,7 +99,11 @@ impl<W: Write> RdfWriter<W> {
                 let node = self.node(&owl("NegativePropertyAssertion"))?;
                 self.triple(&node, &owl("sourceIndividual"), subject)?;
                 self.triple(&node, &owl("assertionProperty"), &named(property))?;
-                self.triple(&node, &owl(if matches!(object, Term::Literal(_)) { "targetValue" } else { "targetIndividual" }), object)
+                self.triple(
+                    &node,
+                    &owl(if matches!(object, Term::Literal(_)) { "targetValue" } else { "targetIndividual" }),
+                    object,
+                )
             }
         }
     }
@@ -120,25 +127,37 @@ impl<W: Write> RdfWriter<W> {
             }
             Axiom::Import(name) => (self.node(&owl("Ontology"))?, owl("imports"), named(name)),
             Axiom::SubClass(sub, sup) => (self.expression(sub)?, rdfs("subClassOf"), self.expression(sup)?),
-            Axiom::EquivalentClasses(left, right) => (self.expression(left)?, owl("equivalentClass"), self.expression(right)?),
+            Axiom::EquivalentClasses(left, right) => {
+                (self.expression(left)?, owl("equivalentClass"), self.expression(right)?)
+            }
             Axiom::DisjointClasses(classes) => match classes.as_slice() {
                 [left, right] => (self.expression(left)?, owl("disjointWith"), self.expression(right)?),
                 _ => (self.node(&owl("AllDisjointClasses"))?, owl("members"), self.list(classes, Self::expression)?),
             },
-            Axiom::DisjointUnion(name, parts) => (named(name), owl("disjointUnionOf"), self.list(parts, Self::expression)?),
-            Axiom::SubProperty(sub, sup) => (self.property(sub)?, rdfs("subPropertyOf"), self.property(sup)?),
-            Axiom::Chain(chain, sup) => (self.property(sup)?, owl("propertyChainAxiom"), self.list(chain, Self::property)?),
-            Axiom::EquivalentProperties(left, right) => {
-                (named(&left.name), owl(if left.inverse == right.inverse { "equivalentProperty" } else { "inverseOf" }), named(&right.name))
+            Axiom::DisjointUnion(name, parts) => {
+                (named(name), owl("disjointUnionOf"), self.list(parts, Self::expression)?)
             }
+            Axiom::SubProperty(sub, sup) => (self.property(sub)?, rdfs("subPropertyOf"), self.property(sup)?),
+            Axiom::Chain(chain, sup) => {
+                (self.property(sup)?, owl("propertyChainAxiom"), self.list(chain, Self::property)?)
+            }
+            Axiom::EquivalentProperties(left, right) => (
+                named(&left.name),
+                owl(if left.inverse == right.inverse { "equivalentProperty" } else { "inverseOf" }),
+                named(&right.name),
+            ),
             Axiom::DisjointProperties(properties) => match properties.as_slice() {
                 [left, right] => (self.property(left)?, owl("propertyDisjointWith"), self.property(right)?),
-                _ => (self.node(&owl("AllDisjointProperties"))?, owl("members"), self.list(properties, Self::property)?),
+                _ => {
+                    (self.node(&owl("AllDisjointProperties"))?, owl("members"), self.list(properties, Self::property)?)
+                }
             },
             Axiom::Domain(property, class) => (self.property(property)?, rdfs("domain"), self.expression(class)?),
             Axiom::Range(property, class) => (self.property(property)?, rdfs("range"), self.expression(class)?),
             Axiom::HasKey(class, key) => (self.expression(class)?, owl("hasKey"), self.list(key, Self::property)?),
-            Axiom::DifferentIndividuals(terms) => (self.node(&owl("AllDifferent"))?, owl("members"), self.list(terms, |_, term| Ok(term.clone()))?),
+            Axiom::DifferentIndividuals(terms) => {
+                (self.node(&owl("AllDifferent"))?, owl("members"), self.list(terms, |_, term| Ok(term.clone()))?)
+            }
             Axiom::Rule(body, head) => {
                 let (body, rule) = (self.list(body, Self::rule_atom)?, self.node(&reserved(SWRL, "Imp"))?);
                 self.triple(&rule, &reserved(SWRL, "body"), &body)?;
@@ -153,7 +172,9 @@ impl<W: Write> RdfWriter<W> {
         let data = is_data(expression);
         let (constructor, object) = match expression {
             Expression::Name(name) => return Ok(named(name)),
-            Expression::Not(operand) => (if data { "datatypeComplementOf" } else { "complementOf" }, self.expression(operand)?),
+            Expression::Not(operand) => {
+                (if data { "datatypeComplementOf" } else { "complementOf" }, self.expression(operand)?)
+            }
             Expression::And(operands) => ("intersectionOf", self.list(operands, Self::expression)?),
             Expression::Or(operands) => ("unionOf", self.list(operands, Self::expression)?),
             Expression::OneOf(terms) => ("oneOf", self.list(terms, |_, term| Ok(term.clone()))?),
@@ -166,13 +187,25 @@ impl<W: Write> RdfWriter<W> {
             }
             Expression::Some(property, filler) | Expression::All(property, filler) => {
                 let filler = self.expression(filler)?;
-                return self.restriction(property, if matches!(expression, Expression::All(..)) { "allValuesFrom" } else { "someValuesFrom" }, &filler);
+                return self.restriction(
+                    property,
+                    if matches!(expression, Expression::All(..)) { "allValuesFrom" } else { "someValuesFrom" },
+                    &filler,
+                );
             }
             Expression::HasValue(property, value) => return self.restriction(property, "hasValue", value),
-            Expression::HasSelf(property) => return self.restriction(property, "hasSelf", &Term::Literal(Literal::xsd("true", "boolean"))),
-            Expression::AtLeast(n, property, filler) => return self.cardinality(["minCardinality", "minQualifiedCardinality"], *n, property, filler),
-            Expression::AtMost(n, property, filler) => return self.cardinality(["maxCardinality", "maxQualifiedCardinality"], *n, property, filler),
-            Expression::Exactly(n, property, filler) => return self.cardinality(["cardinality", "qualifiedCardinality"], *n, property, filler),
+            Expression::HasSelf(property) => {
+                return self.restriction(property, "hasSelf", &Term::Literal(Literal::xsd("true", "boolean")));
+            }
+            Expression::AtLeast(n, property, filler) => {
+                return self.cardinality(["minCardinality", "minQualifiedCardinality"], *n, property, filler);
+            }
+            Expression::AtMost(n, property, filler) => {
+                return self.cardinality(["maxCardinality", "maxQualifiedCardinality"], *n, property, filler);
+            }
+            Expression::Exactly(n, property, filler) => {
+                return self.cardinality(["cardinality", "qualifiedCardinality"], *n, property, filler);
+            }
         };
         let node = self.node(&if data { reserved(RDFS, "Datatype") } else { owl("Class") })?;
         if let Expression::Facets(datatype, _) = expression {
@@ -187,7 +220,13 @@ impl<W: Write> RdfWriter<W> {
         self.triple(&node, &owl(constructor), object).map(|()| node)
     }
 
-    fn cardinality(&mut self, [plain, qualified]: [&str; 2], n: u32, property: &Property, filler: &Expression) -> io::Result<Term> {
+    fn cardinality(
+        &mut self,
+        [plain, qualified]: [&str; 2],
+        n: u32,
+        property: &Property,
+        filler: &Expression,
+    ) -> io::Result<Term> {
         let bound = Term::Literal(Literal::xsd(n.to_string(), "nonNegativeInteger"));
         if filler.is_thing() {
             return self.restriction(property, plain, &bound);
@@ -211,12 +250,20 @@ impl<W: Write> RdfWriter<W> {
             Argument::Term(term) => Ok(term.clone()),
         };
         let (class, mut parts) = match &atom.predicate {
-            RulePredicate::Class(range) if is_data(range) => ("DataRangeAtom", vec![("dataRange", self.expression(range)?)]),
+            RulePredicate::Class(range) if is_data(range) => {
+                ("DataRangeAtom", vec![("dataRange", self.expression(range)?)])
+            }
             RulePredicate::Class(class) => ("ClassAtom", vec![("classPredicate", self.expression(class)?)]),
             RulePredicate::Property(property) if property.name == SAME_AS => ("SameIndividualAtom", vec![]),
-            RulePredicate::Property(property) if property.name == DIFFERENT_FROM => ("DifferentIndividualsAtom", vec![]),
-            RulePredicate::Property(property) => ("IndividualPropertyAtom", vec![("propertyPredicate", self.property(property)?)]),
-            RulePredicate::Builtin(name) => ("BuiltinAtom", vec![("builtin", named(name)), ("arguments", self.list(&atom.arguments, argument)?)]),
+            RulePredicate::Property(property) if property.name == DIFFERENT_FROM => {
+                ("DifferentIndividualsAtom", vec![])
+            }
+            RulePredicate::Property(property) => {
+                ("IndividualPropertyAtom", vec![("propertyPredicate", self.property(property)?)])
+            }
+            RulePredicate::Builtin(name) => {
+                ("BuiltinAtom", vec![("builtin", named(name)), ("arguments", self.list(&atom.arguments, argument)?)])
+            }
         };
         if !matches!(atom.predicate, RulePredicate::Builtin(_)) {
             for (place, each) in ["argument1", "argument2"].into_iter().zip(&atom.arguments) {
@@ -264,11 +311,17 @@ impl<W: Write> RdfWriter<W> {
     fn term(&self, term: &Term) -> oxrdf::Term {
         match term {
             Term::Named(name) => self.iri(name).into(),
-            Term::Blank(label) => {
-                BlankNode::new(label).unwrap_or_else(|_| BlankNode::new_unchecked(label.bytes().map(|byte| format!("h{byte:x}")).collect::<String>())).into()
+            Term::Blank(label) => BlankNode::new(label)
+                .unwrap_or_else(|_| {
+                    BlankNode::new_unchecked(label.bytes().map(|byte| format!("h{byte:x}")).collect::<String>())
+                })
+                .into(),
+            Term::Literal(Literal { value, language: Some(language), .. }) => {
+                oxrdf::Literal::new_language_tagged_literal_unchecked(value, language).into()
             }
-            Term::Literal(Literal { value, language: Some(language), .. }) => oxrdf::Literal::new_language_tagged_literal_unchecked(value, language).into(),
-            Term::Literal(Literal { value, datatype, .. }) => oxrdf::Literal::new_typed_literal(value, self.iri(datatype)).into(),
+            Term::Literal(Literal { value, datatype, .. }) => {
+                oxrdf::Literal::new_typed_literal(value, self.iri(datatype)).into()
+            }
         }
     }
 

@@ -37,7 +37,8 @@ fn spread(hash: u32) -> u64 {
 
 impl Segment {
     fn term(&self, place: usize) -> Term<'_> {
-        let (start, end) = (place.checked_sub(1).map_or(0, |before| Id(self.ends[before]).number()), Id(self.ends[place]));
+        let (start, end) =
+            (place.checked_sub(1).map_or(0, |before| Id(self.ends[before]).number()), Id(self.ends[place]));
         Term { kind: end.kind(), text: self.text[start..end.number()].into() }
     }
 
@@ -46,7 +47,8 @@ impl Segment {
     }
 
     fn find(&self, term: &Term<'_>, hash: u32) -> Option<Id> {
-        let &(place, _) = self.places.find(spread(hash), |&(place, other)| other == hash && self.term(place as usize) == *term)?;
+        let &(place, _) =
+            self.places.find(spread(hash), |&(place, other)| other == hash && self.term(place as usize) == *term)?;
         Some(self.id(place as usize, term.kind))
     }
 

@@ -60,7 +60,11 @@ impl EmbeddedStore {
         let mut writing = lock(&self.writing);
         while !writing.insert(name.to_owned()) {
             meter.check()?;
-            writing = self.write_ended.wait_timeout(writing, Duration::from_millis(100)).unwrap_or_else(PoisonError::into_inner).0;
+            writing = self
+                .write_ended
+                .wait_timeout(writing, Duration::from_millis(100))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
         }
         Ok(Turn { store: self, name: name.to_owned() })
     }
@@ -98,7 +102,10 @@ impl Store for EmbeddedStore {
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
         let turn = self.take_turn(name, &meter)?;
-        let state = self.state(name)?.or_else(|| create.then(Arc::default)).ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        let state = self
+            .state(name)?
+            .or_else(|| create.then(Arc::default))
+            .ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         Ok(Box::new(Session::for_writing(state, meter, turn)))
     }
 

@@ -61,7 +61,10 @@ impl Relation {
     /// The relation after a write. Both lists are sorted.
     pub fn changed(&self, removed: &[(Id, Id)], added: &[(Id, Id)]) -> Self {
         let by_object = self.by_object.get().map(|index| patched(index, &turned(removed), &turned(added)));
-        Self { by_subject: patched(&self.by_subject, removed, added), by_object: by_object.map_or_else(OnceLock::new, OnceLock::from) }
+        Self {
+            by_subject: patched(&self.by_subject, removed, added),
+            by_object: by_object.map_or_else(OnceLock::new, OnceLock::from),
+        }
     }
 }
 

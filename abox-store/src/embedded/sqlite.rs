@@ -30,34 +30,56 @@ pub(super) struct File {
 
 impl File {
     pub fn open(folder: &Path) -> Result<Self> {
-        let failed = |error: &dyn std::fmt::Display| StoreError::Failed(format!("cannot open the store in {}: {error}", folder.display()));
-        let lock = fs::create_dir_all(folder).and_then(|()| fs::File::create(folder.join("dlog.lock"))).map_err(|error| failed(&error))?;
+        let failed = |error: &dyn std::fmt::Display| {
+            StoreError::Failed(format!("cannot open the store in {}: {error}", folder.display()))
+        };
+        let lock = fs::create_dir_all(folder)
+            .and_then(|()| fs::File::create(folder.join("dlog.lock")))
+            .map_err(|error| failed(&error))?;
         lock.try_lock().map_err(|error| match error {
-            fs::TryLockError::WouldBlock => StoreError::Unavailable(format!("the store in {} is in use by another process", folder.display())),
+            fs::TryLockError::WouldBlock => {
+                StoreError::Unavailable(format!("the store in {} is in use by another process", folder.display()))
+            }
             fs::TryLockError::Error(error) => failed(&error),
         })?;
         let connection = Connection::open(folder.join("dlog.sqlite")).map_err(|error| failed(&error))?;
         match connection.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(|error| failed(&error))? {
             0 => connection.execute_batch(SCHEMA)?,
             FORMAT => {}
-            newer => return Err(failed(&format!("its format is {newer}, and this version of dlog reads up to {FORMAT}"))),
+            newer => {
+                return Err(failed(&format!("its format is {newer}, and this version of dlog reads up to {FORMAT}")));
+            }
         }
-        connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4000000;")?;
+        connection.execute_batch(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4000000;",
+        )?;
         Ok(Self { connection, _lock: lock })
     }
 
     pub fn names(&self) -> Result<Vec<String>> {
-        Ok(self.connection.prepare("SELECT name FROM kb")?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?)
+        Ok(self
+            .connection
+            .prepare("SELECT name FROM kb")?
+            .query_map([], |row| row.get(0))?
+            .collect::<Result<_, _>>()?)
     }
 
     pub fn load(&self, name: &str) -> Result<State> {
-        let (kb, version, tbox, note): (i64, i64, String, String) = self.connection.query_row("SELECT id, version, tbox, note FROM kb WHERE name = ?", [name], |row| row.try_into())?;
-        let mut state = State { catalog: Arc::new(Catalog { version: version as u64, note, ..Catalog::default() }), tbox: tbox.into(), ..State::default() };
+        let (kb, version, tbox, note): (i64, i64, String, String) =
+            self.connection
+                .query_row("SELECT id, version, tbox, note FROM kb WHERE name = ?", [name], |row| row.try_into())?;
+        let mut state = State {
+            catalog: Arc::new(Catalog { version: version as u64, note, ..Catalog::default() }),
+            tbox: tbox.into(),
+            ..State::default()
+        };
         let mut terms = self.connection.prepare("SELECT id, text FROM term WHERE kb = ? ORDER BY id")?;
         for term in terms.query_map([kb], |row| row.try_into())? {
             let (id, text): (i64, String) = term?;
             if state.dictionary.intern(&Term { kind: Id(id).kind(), text: text.into() }) != Id(id) {
-                return Err(StoreError::Failed(format!("the store is damaged: the terms of {name:?} have a gap before {id}")));
+                return Err(StoreError::Failed(format!(
+                    "the store is damaged: the terms of {name:?} have a gap before {id}"
+                )));
             }
         }
         state.dictionary.seal();
@@ -65,7 +87,8 @@ impl File {
         let mut facts = self.connection.prepare("SELECT subject, object FROM fact WHERE kb = ? AND predicate = ?")?;
         for predicate in predicates.query_map([kb], |row| row.try_into())? {
             let (id, key): (i64, String) = predicate?;
-            let facts = facts.query_map([kb, id], |row| Ok((Id(row.get(0)?), Id(row.get(1)?))))?.collect::<Result<_, _>>()?;
+            let facts =
+                facts.query_map([kb, id], |row| Ok((Id(row.get(0)?), Id(row.get(1)?))))?.collect::<Result<_, _>>()?;
             state.relations.insert(key.into(), Arc::new(Relation::new(facts)));
         }
         state.recount();
@@ -75,7 +98,9 @@ impl File {
     pub fn save(&mut self, name: &str, before: &State, after: &State, changes: &[(PredicateId, Change)]) -> Result<()> {
         let transaction = self.connection.transaction()?;
         let upsert = "INSERT INTO kb (name, version, tbox, note) VALUES (?1, ?2, '', ?3) ON CONFLICT (name) DO UPDATE SET version = ?2, note = ?3 RETURNING id";
-        let kb: i64 = transaction.query_row(upsert, params![name, after.catalog.version as i64, after.catalog.note], |row| row.get(0))?;
+        let kb: i64 =
+            transaction
+                .query_row(upsert, params![name, after.catalog.version as i64, after.catalog.note], |row| row.get(0))?;
         if !Arc::ptr_eq(&before.tbox, &after.tbox) {
             transaction.execute("UPDATE kb SET tbox = ? WHERE id = ?", params![&*after.tbox, kb])?;
         }
@@ -84,14 +109,19 @@ impl File {
         }
         {
             let mut insert_term = transaction.prepare("INSERT INTO term VALUES (?, ?, ?)")?;
-            for (number, term) in (before.dictionary.len() + 1..).map_while(|number| Some((number, after.dictionary.term(number)?))) {
+            for (number, term) in
+                (before.dictionary.len() + 1..).map_while(|number| Some((number, after.dictionary.term(number)?)))
+            {
                 insert_term.execute(params![kb, Id::new(number, term.kind).0, &*term.text])?;
             }
-            let mut delete = transaction.prepare("DELETE FROM fact WHERE kb = ? AND predicate = ? AND subject = ? AND object = ?")?;
+            let mut delete = transaction
+                .prepare("DELETE FROM fact WHERE kb = ? AND predicate = ? AND subject = ? AND object = ?")?;
             let mut insert = transaction.prepare("INSERT INTO fact VALUES (?, ?, ?, ?)")?;
             for (predicate, change) in changes {
                 for (statement, facts) in [(&mut delete, &change.removed), (&mut insert, &change.added)] {
-                    facts.iter().try_for_each(|(subject, object)| statement.execute([kb, predicate.0.into(), subject.0, object.0]).map(drop))?;
+                    facts.iter().try_for_each(|(subject, object)| {
+                        statement.execute([kb, predicate.0.into(), subject.0, object.0]).map(drop)
+                    })?;
                 }
             }
         }
@@ -101,7 +131,8 @@ impl File {
     pub fn remove(&mut self, name: &str) -> Result<()> {
         let transaction = self.connection.transaction()?;
         for table in ["fact", "term", "predicate"] {
-            transaction.execute(&format!("DELETE FROM {table} WHERE kb = (SELECT id FROM kb WHERE name = ?)"), [name])?;
+            transaction
+                .execute(&format!("DELETE FROM {table} WHERE kb = (SELECT id FROM kb WHERE name = ?)"), [name])?;
         }
         transaction.execute("DELETE FROM kb WHERE name = ?", [name])?;
         Ok(transaction.commit()?)

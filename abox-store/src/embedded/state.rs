@@ -10,7 +10,10 @@ use super::relation::Relation;
 use super::{Turn, lock};
 use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::plan::Column;
-use crate::{Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Row, Snapshot, StoreError, StoredFact, Table, Term, Transaction, new_stamp};
+use crate::{
+    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Row, Snapshot, StoreError,
+    StoredFact, Table, Term, Transaction, new_stamp,
+};
 
 const PAGE: usize = 10_000;
 
@@ -26,9 +29,14 @@ pub(super) struct State {
 impl State {
     /// Brings the catalog up to date with the relations.
     pub fn recount(&mut self) {
-        let predicates = self.relations.iter().zip(0..).map(|((key, relation), id)| Predicate { id: PredicateId(id), key: key.to_string(), facts: relation.sorted(false).len() as u64 });
+        let predicates = self.relations.iter().zip(0..).map(|((key, relation), id)| Predicate {
+            id: PredicateId(id),
+            key: key.to_string(),
+            facts: relation.sorted(false).len() as u64,
+        });
         let catalog = Arc::make_mut(&mut self.catalog);
-        (catalog.predicates, catalog.stamp) = (predicates.filter(|predicate| predicate.facts > 0).collect(), new_stamp());
+        (catalog.predicates, catalog.stamp) =
+            (predicates.filter(|predicate| predicate.facts > 0).collect(), new_stamp());
     }
 
     fn relation(&self, predicate: PredicateId) -> &Relation {
@@ -39,13 +47,17 @@ impl State {
 impl Scan for State {
     fn scan(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Links> {
         let mut links = Vec::new();
-        columns.iter().for_each(|column| self.relation(column.predicate).runs(column.from_object, keys, |run| links.extend_from_slice(run)));
+        columns.iter().for_each(|column| {
+            self.relation(column.predicate).runs(column.from_object, keys, |run| links.extend_from_slice(run))
+        });
         Ok(links)
     }
 
     fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>> {
         let mut ids = Vec::new();
-        columns.iter().for_each(|column| self.relation(column.predicate).runs(column.from_object, keys, |run| ids.push(run[0].0)));
+        columns.iter().for_each(|column| {
+            self.relation(column.predicate).runs(column.from_object, keys, |run| ids.push(run[0].0))
+        });
         Ok(ids)
     }
 }
@@ -81,7 +93,11 @@ impl<W> Session<W> {
 
 impl<'a> Session<Writer<'a>> {
     pub fn for_writing(state: Arc<State>, meter: Arc<Meter>, turn: Turn<'a>) -> Self {
-        Self::new(Arc::new(State::clone(&state)), meter, Writer { turn, before: state, pending: Vec::new(), applied: Vec::new() })
+        Self::new(
+            Arc::new(State::clone(&state)),
+            meter,
+            Writer { turn, before: state, pending: Vec::new(), applied: Vec::new() },
+        )
     }
 
     fn pending(&mut self, predicate: usize) -> &mut Change {
@@ -109,8 +125,16 @@ impl<W> Snapshot for Session<W> {
     }
 
     fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
-        let term = |id: &Id| self.state.dictionary.term(id.number()).map(|term| Term { kind: term.kind, text: term.text.into_owned().into() });
-        ids.iter().map(term).collect::<Option<_>>().ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
+        let term = |id: &Id| {
+            self.state
+                .dictionary
+                .term(id.number())
+                .map(|term| Term { kind: term.kind, text: term.text.into_owned().into() })
+        };
+        ids.iter()
+            .map(term)
+            .collect::<Option<_>>()
+            .ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
@@ -127,8 +151,14 @@ impl<W> Snapshot for Session<W> {
 impl Transaction for Session<Writer<'_>> {
     fn insert(&mut self, row: &Row<'_>) -> Result<()> {
         let state = Arc::make_mut(&mut self.state);
-        let predicate = state.relations.get_index_of(row.predicate).unwrap_or_else(|| state.relations.insert_full(row.predicate.into(), Arc::default()).0);
-        let fact = (state.dictionary.intern(&row.subject), row.object.as_ref().map_or(Id::NONE, |object| state.dictionary.intern(object)));
+        let predicate = state
+            .relations
+            .get_index_of(row.predicate)
+            .unwrap_or_else(|| state.relations.insert_full(row.predicate.into(), Arc::default()).0);
+        let fact = (
+            state.dictionary.intern(&row.subject),
+            row.object.as_ref().map_or(Id::NONE, |object| state.dictionary.intern(object)),
+        );
         self.pending(predicate).added.push(fact);
         Ok(())
     }
@@ -136,7 +166,9 @@ impl Transaction for Session<Writer<'_>> {
     fn delete(&mut self, row: &Row<'_>) -> Result<()> {
         let State { relations, dictionary, .. } = &*self.state;
         let object = row.object.as_ref().map_or(Some(Id::NONE), |object| dictionary.find(object));
-        if let (Some(predicate), Some(subject), Some(object)) = (relations.get_index_of(row.predicate), dictionary.find(&row.subject), object) {
+        if let (Some(predicate), Some(subject), Some(object)) =
+            (relations.get_index_of(row.predicate), dictionary.find(&row.subject), object)
+        {
             self.pending(predicate).removed.push((subject, object));
         }
         Ok(())
@@ -162,7 +194,9 @@ impl Transaction for Session<Writer<'_>> {
             }
             *relation = Arc::new(relation.changed(&change.removed, &change.added));
             new = new.filter(|new| new.len() + change.added.len() <= MAX_REPORTED_FACTS);
-            new.iter_mut().for_each(|new| new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object))));
+            new.iter_mut().for_each(|new| {
+                new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object)))
+            });
             self.writer.applied.extend(self.writer.turn.store.file.is_some().then_some((PredicateId(id), change)));
         }
         state.recount();

@@ -146,8 +146,12 @@ impl Join {
         let is_bound = |steps: &[Step], variable: usize| steps.iter().any(|step| step.variables().contains(&variable));
         loop {
             let options = rest.iter().enumerate().map(|(place, atom)| match atom {
-                Atom::Member(set, x) if is_bound(&steps, *x) => ((0, set.size()), Some(place), Step::Test(set.clone(), *x)),
-                Atom::Member(set, x) => ((set.estimate(), u64::from(!steps.is_empty())), Some(place), Step::List(set.clone(), *x)),
+                Atom::Member(set, x) if is_bound(&steps, *x) => {
+                    ((0, set.size()), Some(place), Step::Test(set.clone(), *x))
+                }
+                Atom::Member(set, x) => {
+                    ((set.estimate(), u64::from(!steps.is_empty())), Some(place), Step::List(set.clone(), *x))
+                }
                 Atom::Link(pairs, x, y) => match (is_bound(&steps, *x), is_bound(&steps, *y)) {
                     (true, true) => ((0, pairs.size()), Some(place), Step::Confirm(pairs.clone(), *x, *y)),
                     (true, false) => ((1, 0), Some(place), Step::Follow(pairs.clone(), *x, *y)),
@@ -155,7 +159,11 @@ impl Join {
                     (false, false) => ((pairs.estimate(), 2), None, Step::List(Set::at_least(1, pairs.clone()), *x)),
                 },
             });
-            let Some((_, place, step)) = options.min_by_key(|(cost, _, step)| (cost.0, if let Step::Follow(pairs, ..) = step { fan_out(pairs) } else { cost.1 })) else { return steps };
+            let Some((_, place, step)) = options.min_by_key(|(cost, _, step)| {
+                (cost.0, if let Step::Follow(pairs, ..) = step { fan_out(pairs) } else { cost.1 })
+            }) else {
+                return steps;
+            };
             place.map(|place| rest.remove(place));
             if !matches!(&step, Step::Test(set, _) if set.is_everything()) {
                 steps.push(step);

@@ -4,8 +4,8 @@ mod join;
 mod pairs;
 mod set;
 
-pub use join::{Atom, Join, Table};
 pub(crate) use join::Step;
+pub use join::{Atom, Join, Table};
 pub use pairs::Pairs;
 pub(crate) use pairs::PairsKind;
 pub use set::Set;

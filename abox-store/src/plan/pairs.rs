@@ -29,10 +29,16 @@ impl Pairs {
         let (estimate, below) = match &kind {
             PairsKind::Stored(columns) => (total(columns.iter().map(|column| column.facts)), 0),
             PairsKind::Union(parts) => (total(parts.iter().map(Self::estimate)), total(parts.iter().map(Self::size))),
-            PairsKind::Intersection(left, right) => (left.estimate().min(right.estimate()), total([left.size(), right.size()])),
+            PairsKind::Intersection(left, right) => {
+                (left.estimate().min(right.estimate()), total([left.size(), right.size()]))
+            }
             PairsKind::Inverse(pairs) => (pairs.estimate(), pairs.size()),
-            PairsKind::Into(pairs, set) => (pairs.estimate().min(set.estimate().saturating_mul(8)), total([pairs.size(), set.size()])),
-            PairsKind::Then(first, second) => (total([first.estimate(), second.estimate()]), total([first.size(), second.size()])),
+            PairsKind::Into(pairs, set) => {
+                (pairs.estimate().min(set.estimate().saturating_mul(8)), total([pairs.size(), set.size()]))
+            }
+            PairsKind::Then(first, second) => {
+                (total([first.estimate(), second.estimate()]), total([first.size(), second.size()]))
+            }
             PairsKind::Closure(step) => (step.estimate().saturating_mul(4), step.size().saturating_mul(2)),
             PairsKind::Towards(set, _) => (set.estimate(), set.size()),
         };
@@ -149,6 +155,10 @@ impl Pairs {
     /// The transitive closure.
     #[must_use]
     pub fn closure(self) -> Self {
-        if self.is_empty() || matches!(self.kind(), PairsKind::Closure(_)) { self } else { Self::new(PairsKind::Closure(self)) }
+        if self.is_empty() || matches!(self.kind(), PairsKind::Closure(_)) {
+            self
+        } else {
+            Self::new(PairsKind::Closure(self))
+        }
     }
 }

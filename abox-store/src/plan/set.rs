@@ -35,7 +35,9 @@ impl Set {
             SetKind::Everything(listed) => (listed.estimate().max(1), 0),
         };
         let path_depth = match &kind {
-            SetKind::Union(parts) | SetKind::Intersection(parts) => parts.iter().map(Self::path_depth).max().unwrap_or(0),
+            SetKind::Union(parts) | SetKind::Intersection(parts) => {
+                parts.iter().map(Self::path_depth).max().unwrap_or(0)
+            }
             SetKind::Difference(all, except) => all.path_depth().max(except.path_depth()),
             SetKind::AtLeast(_, pairs) => pairs.path_depth(),
             _ => 0,

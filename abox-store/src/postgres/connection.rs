@@ -27,13 +27,16 @@ pub(super) struct Connection {
 impl Connection {
     pub fn begin(pool: &PgPool, handle: &Handle, begin: &'static str, meter: Arc<Meter>) -> Result<Self> {
         let pooled = handle.block_on(watched(&meter, pool.acquire()))?;
-        let this = Self { pooled: RefCell::new(Some(pooled)), handle: handle.clone(), meter, committed: Cell::new(false) };
+        let this =
+            Self { pooled: RefCell::new(Some(pooled)), handle: handle.clone(), meter, committed: Cell::new(false) };
         this.execute(begin.to_owned()).map(|()| this)
     }
 
     fn run<T>(&self, meter: &Meter, work: impl AsyncFnOnce(&mut PgConnection) -> sqlx::Result<T>) -> Result<T> {
         let mut pooled = self.pooled.borrow_mut();
-        let connection = pooled.as_mut().ok_or_else(|| StoreError::Unavailable("the connection to PostgreSQL was given up".into()))?;
+        let connection = pooled
+            .as_mut()
+            .ok_or_else(|| StoreError::Unavailable("the connection to PostgreSQL was given up".into()))?;
         let outcome = self.handle.block_on(watched(meter, work(connection)));
         if outcome.is_err() {
             // Closing the socket ends the statement and the transaction. A dropped future would not.
@@ -45,18 +48,24 @@ impl Connection {
 
     /// Runs statements that hold no text of the user's.
     pub fn execute(&self, sql: String) -> Result<()> {
-        self.run(&self.meter, async |connection| sqlx::raw_sql(AssertSqlSafe(sql)).execute(connection).await).map(|_| self.meter.record(0))
+        self.run(&self.meter, async |connection| sqlx::raw_sql(AssertSqlSafe(sql)).execute(connection).await)
+            .map(|_| self.meter.record(0))
     }
 
-    pub fn rows<T: Send + Unpin + for<'r> FromRow<'r, PgRow>>(&self, query: QueryAs<'_, Postgres, T, PgArguments>) -> Result<Vec<T>> {
-        self.run(&self.meter, async |connection| query.fetch_all(connection).await).inspect(|rows| self.meter.record(rows.len()))
+    pub fn rows<T: Send + Unpin + for<'r> FromRow<'r, PgRow>>(
+        &self,
+        query: QueryAs<'_, Postgres, T, PgArguments>,
+    ) -> Result<Vec<T>> {
+        self.run(&self.meter, async |connection| query.fetch_all(connection).await)
+            .inspect(|rows| self.meter.record(rows.len()))
     }
 
     /// Runs a statement that holds no text of the user's, and whose first columns are ids.
     pub fn table(&self, sql: String, width: usize) -> Result<Table> {
         tracing::trace!(sql);
         let table = self.run(&self.meter, async |connection| {
-            let (mut rows, mut table, mut cells) = (sqlx::raw_sql(AssertSqlSafe(sql)).fetch(connection), Table::new(width), Vec::new());
+            let (mut rows, mut table, mut cells) =
+                (sqlx::raw_sql(AssertSqlSafe(sql)).fetch(connection), Table::new(width), Vec::new());
             while let Some(row) = rows.try_next().await? {
                 (0..width).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
                 table.push(cells.drain(..));
@@ -81,7 +90,8 @@ impl Connection {
     /// Once started, a commit is not stopped, or its outcome would be unknown.
     pub fn commit(&self) -> Result<()> {
         self.meter.check()?;
-        self.run(&Meter::default(), async |connection| sqlx::raw_sql("COMMIT").execute(connection).await).map(|_| self.committed.set(true))
+        self.run(&Meter::default(), async |connection| sqlx::raw_sql("COMMIT").execute(connection).await)
+            .map(|_| self.committed.set(true))
     }
 }
 

@@ -42,14 +42,26 @@ impl PostgresStore {
     pub fn connect(url: &str) -> Result<Self> {
         // The parser's message may quote the URL, password and all.
         let options = PgConnectOptions::from_str(url).ok().filter(|_| url.starts_with("postgres"));
-        let options = options.ok_or_else(|| StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into()))?;
+        let options = options.ok_or_else(|| {
+            StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into())
+        })?;
         let options = options.application_name("dlog").disable_statement_logging();
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).thread_name("dlog-postgres").enable_all().build();
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(1)
+            .thread_name("dlog-postgres")
+            .enable_all()
+            .build();
         let runtime = runtime.map_err(|error| StoreError::Failed(error.to_string()))?;
         let pool = runtime.block_on(async {
-            tokio::time::timeout(CONNECT_TIMEOUT, options.connect()).await.map_err(|_| sqlx::Error::PoolTimedOut)?.map(migrate)?.await?;
+            tokio::time::timeout(CONNECT_TIMEOUT, options.connect())
+                .await
+                .map_err(|_| sqlx::Error::PoolTimedOut)?
+                .map(migrate)?
+                .await?;
             let pool = PgPoolOptions::new().max_connections(MAX_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
-            let pool = pool.after_connect(|connection, _| Box::pin(async move { sqlx::raw_sql(SETTINGS).execute(connection).await.map(drop) }));
+            let pool = pool.after_connect(|connection, _| {
+                Box::pin(async move { sqlx::raw_sql(SETTINGS).execute(connection).await.map(drop) })
+            });
             Ok::<_, StoreError>(pool.connect_lazy_with(options))
         })?;
         Ok(Self { pool, handle: runtime.handle().clone(), runtime: Some(runtime), catalogs: Mutex::default() })
@@ -69,7 +81,9 @@ async fn migrate(mut connection: sqlx::PgConnection) -> Result<()> {
         sqlx::raw_sql("CREATE SCHEMA dlog").execute(&mut connection).await?;
     }
     sqlx::migrate!("./migrations").run(&mut connection).await.map_err(|error| match error {
-        sqlx::migrate::MigrateError::VersionMissing(newer) => StoreError::Failed(format!("the database is in format {newer}, which is newer than this version of dlog")),
+        sqlx::migrate::MigrateError::VersionMissing(newer) => {
+            StoreError::Failed(format!("the database is in format {newer}, which is newer than this version of dlog"))
+        }
         other => StoreError::Failed(format!("cannot migrate the database: {other}")),
     })?;
     Ok(connection.close().await?)
@@ -92,9 +106,12 @@ impl Store for PostgresStore {
 
     fn remove(&self, name: &str) -> Result<()> {
         let connection = self.begin("BEGIN", Arc::default())?;
-        let found: Vec<(i32,)> = connection.rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id").bind(name))?;
+        let found: Vec<(i32,)> =
+            connection.rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id").bind(name))?;
         let (kb,) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        connection.execute(["fact", "term", "predicate"].map(|table| format!("DELETE FROM {table} WHERE kb = {kb};")).concat())?;
+        connection.execute(
+            ["fact", "term", "predicate"].map(|table| format!("DELETE FROM {table} WHERE kb = {kb};")).concat(),
+        )?;
         connection.commit()
     }
 
@@ -114,7 +131,8 @@ impl Store for PostgresStore {
     }
 
     fn ping(&self) -> Result<()> {
-        let ping = async { tokio::time::timeout(Duration::from_secs(2), sqlx::raw_sql("SELECT 1").execute(&self.pool)).await };
+        let ping =
+            async { tokio::time::timeout(Duration::from_secs(2), sqlx::raw_sql("SELECT 1").execute(&self.pool)).await };
         Ok(self.handle.block_on(ping).unwrap_or(Err(sqlx::Error::PoolTimedOut)).map(drop)?)
     }
 }

@@ -27,8 +27,18 @@ pub(super) struct Session<W> {
 }
 
 impl<W> Session<W> {
-    pub fn open(store: &PostgresStore, connection: Connection, name: &str, for_update: bool, writer: W) -> Result<Self> {
-        let select = if for_update { "SELECT id, version, stamp FROM kb WHERE name = $1 FOR UPDATE" } else { "SELECT id, version, stamp FROM kb WHERE name = $1" };
+    pub fn open(
+        store: &PostgresStore,
+        connection: Connection,
+        name: &str,
+        for_update: bool,
+        writer: W,
+    ) -> Result<Self> {
+        let select = if for_update {
+            "SELECT id, version, stamp FROM kb WHERE name = $1 FOR UPDATE"
+        } else {
+            "SELECT id, version, stamp FROM kb WHERE name = $1"
+        };
         let found: Vec<(i32, i64, i64)> = connection.rows(sqlx::query_as(select).bind(name))?;
         let &(kb, version, stamp) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         let catalogs = || store.catalogs.lock().unwrap_or_else(PoisonError::into_inner);
@@ -37,7 +47,8 @@ impl<W> Session<W> {
             Some(catalog) => catalog,
             None => {
                 let note = text_column(&connection, "SELECT note FROM kb WHERE id = $1", kb)?;
-                let predicates = predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
+                let predicates =
+                    predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
                 let catalog = Arc::new(Catalog { version: version as u64, stamp: stamp as u64, note, predicates });
                 let mut catalogs = catalogs();
                 if catalogs.len() >= CACHED_CATALOGS {
@@ -65,13 +76,21 @@ impl<W> Session<W> {
 }
 
 fn text_column(connection: &Connection, select: &'static str, kb: i32) -> Result<String> {
-    Ok(connection.rows::<(String,)>(sqlx::query_as(select).bind(kb))?.pop().map(|(text,)| text::unescaped(text)).unwrap_or_default())
+    Ok(connection
+        .rows::<(String,)>(sqlx::query_as(select).bind(kb))?
+        .pop()
+        .map(|(text,)| text::unescaped(text))
+        .unwrap_or_default())
 }
 
 /// Also those with no facts left.
 pub(super) fn predicates(connection: &Connection, kb: i32) -> Result<Vec<Predicate>> {
-    let rows: Vec<(i32, String, i64)> = connection.rows(sqlx::query_as("SELECT id, key, facts FROM predicate WHERE kb = $1 ORDER BY id").bind(kb))?;
-    Ok(rows.into_iter().map(|(id, key, facts)| Predicate { id: PredicateId(id), key: text::unescaped(key), facts: facts as u64 }).collect())
+    let rows: Vec<(i32, String, i64)> =
+        connection.rows(sqlx::query_as("SELECT id, key, facts FROM predicate WHERE kb = $1 ORDER BY id").bind(kb))?;
+    Ok(rows
+        .into_iter()
+        .map(|(id, key, facts)| Predicate { id: PredicateId(id), key: text::unescaped(key), facts: facts as u64 })
+        .collect())
 }
 
 impl<W> Snapshot for Session<W> {
@@ -95,17 +114,23 @@ impl<W> Snapshot for Session<W> {
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let select = "SELECT wanted, (SELECT text FROM term WHERE kb = $1 AND id = wanted) FROM unnest($2) AS wanted";
+        let select = "SELECT id, text FROM term WHERE kb = $1 AND id = ANY ($2)";
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
-        let texts: FxHashMap<i64, Option<String>> = self.connection.rows(sqlx::query_as(select).bind(self.kb).bind(wanted))?.into_iter().collect();
-        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()?).into() });
-        ids.iter().map(term).collect::<Option<_>>().ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
+        let texts: FxHashMap<i64, String> =
+            self.connection.rows(sqlx::query_as(select).bind(self.kb).bind(wanted))?.into_iter().collect();
+        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()).into() });
+        ids.iter()
+            .map(term)
+            .collect::<Option<_>>()
+            .ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
         match () {
             () if join.is_empty() => Ok(Table::new(join.output.len())),
-            () if join.size() > MAX_STATEMENT_SIZE || join.path_depth() > MAX_PATH_DEPTH => evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join),
+            () if join.size() > MAX_STATEMENT_SIZE || join.path_depth() > MAX_PATH_DEPTH => {
+                evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join)
+            }
             () => self.connection.table(sql::statement(self.kb, join), join.output.len()),
         }
     }

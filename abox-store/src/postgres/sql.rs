@@ -24,7 +24,10 @@ pub(super) fn statement(kb: i32, join: &Join) -> String {
             Step::Follow(pairs, x, y) => {
                 let (alias, links) = (writer.alias(), writer.links(&pairs, false, Some(&bound[&x])));
                 let is_distinct = matches!(pairs.kind(), PairsKind::Stored(columns) if columns.len() == 1);
-                from.push(format!("LATERAL (SELECT {}b FROM ({links}) l OFFSET 0) {alias}", if is_distinct { "" } else { "DISTINCT " }));
+                from.push(format!(
+                    "LATERAL (SELECT {}b FROM ({links}) l OFFSET 0) {alias}",
+                    if is_distinct { "" } else { "DISTINCT " }
+                ));
                 bound.insert(y, format!("{alias}.b"));
             }
         }
@@ -66,9 +69,15 @@ impl Writer {
             let (f, from_object) = (self.alias(), columns[0].from_object != backward);
             let predicates = columns.iter().map(|column| column.predicate.0.to_string()).collect::<Vec<_>>().join(", ");
             let (a, b) = if from_object { ("object", "subject") } else { ("subject", "object") };
-            let index = if from.is_some() && !from_object { format!("{f}.kb = {}", self.kb) } else { format!("{f}.subject > 0") };
+            let index = if from.is_some() && !from_object {
+                format!("{f}.kb = {}", self.kb)
+            } else {
+                format!("{f}.subject > 0")
+            };
             let key = from.map_or(String::new(), |key| format!(" AND {f}.{a} = {key}"));
-            format!("SELECT {f}.{a} AS a, {f}.{b} AS b FROM fact {f} WHERE {index} AND {f}.predicate IN ({predicates}){key}")
+            format!(
+                "SELECT {f}.{a} AS a, {f}.{b} AS b FROM fact {f} WHERE {index} AND {f}.predicate IN ({predicates}){key}"
+            )
         };
         by_direction.map(query).collect()
     }
@@ -84,12 +93,24 @@ impl Writer {
             SetKind::Union(parts) => union(parts.iter().map(|part| self.members(part))),
             SetKind::Intersection(parts) => {
                 let tests: Vec<_> = parts[1..].iter().map(|part| self.test(part, &key)).collect();
-                format!("SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE {}", self.members(&parts[0]), tests.join(" AND "))
+                format!(
+                    "SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE {}",
+                    self.members(&parts[0]),
+                    tests.join(" AND ")
+                )
             }
-            SetKind::Difference(all, except) => format!("SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE NOT {}", self.members(all), self.test(except, &key)),
+            SetKind::Difference(all, except) => format!(
+                "SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE NOT {}",
+                self.members(all),
+                self.test(except, &key)
+            ),
             SetKind::AtLeast(1, pairs) => format!("SELECT a FROM ({}) {t}", self.links(pairs, false, None)),
             SetKind::AtLeast(count, pairs) => {
-                format!("SELECT a FROM ({}) {t} WHERE b & 3 <> {} GROUP BY a HAVING count(DISTINCT b) >= {count}", self.links(pairs, false, None), TermKind::Blank as u8)
+                format!(
+                    "SELECT a FROM ({}) {t} WHERE b & 3 <> {} GROUP BY a HAVING count(DISTINCT b) >= {count}",
+                    self.links(pairs, false, None),
+                    TermKind::Blank as u8
+                )
             }
         }
     }
@@ -98,15 +119,28 @@ impl Writer {
     fn test(&mut self, set: &Set, key: &str) -> String {
         let joined = |tests: Vec<String>, operator: &str| format!("({})", tests.join(operator));
         match set.kind() {
-            SetKind::Stored(columns) => joined(self.stored(columns, false, Some(key)).iter().map(|query| format!("EXISTS ({query} OFFSET 0)")).collect(), " OR "),
+            SetKind::Stored(columns) => joined(
+                self.stored(columns, false, Some(key))
+                    .iter()
+                    .map(|query| format!("EXISTS ({query} OFFSET 0)"))
+                    .collect(),
+                " OR ",
+            ),
             SetKind::Ids(ids) => format!("({key} = ANY ({}))", array(ids)),
             SetKind::Everything(_) => "true".to_owned(),
             SetKind::Union(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " OR "),
             SetKind::Intersection(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " AND "),
             SetKind::Difference(all, except) => format!("({} AND NOT {})", self.test(all, key), self.test(except, key)),
-            SetKind::AtLeast(1, pairs) => format!("EXISTS (SELECT FROM ({}) l OFFSET 0)", self.links(pairs, false, Some(key))),
+            SetKind::AtLeast(1, pairs) => {
+                format!("EXISTS (SELECT FROM ({}) l OFFSET 0)", self.links(pairs, false, Some(key)))
+            }
             SetKind::AtLeast(count, pairs) => {
-                format!("EXISTS (SELECT DISTINCT b FROM ({}) l WHERE b & 3 <> {} OFFSET {})", self.links(pairs, false, Some(key)), TermKind::Blank as u8, count - 1)
+                format!(
+                    "EXISTS (SELECT DISTINCT b FROM ({}) l WHERE b & 3 <> {} OFFSET {})",
+                    self.links(pairs, false, Some(key)),
+                    TermKind::Blank as u8,
+                    count - 1
+                )
             }
         }
     }
@@ -125,29 +159,61 @@ impl Writer {
             (PairsKind::Inverse(pairs), _) => self.links(pairs, !backward, from),
             (PairsKind::Union(parts), _) => union(parts.iter().map(|part| self.links(part, backward, from))),
             (PairsKind::Intersection(small, large), _) => {
-                format!("SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}", self.wrapped(small, backward, from), self.confirm(large, backward, &a, &b))
+                format!(
+                    "SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}",
+                    self.wrapped(small, backward, from),
+                    self.confirm(large, backward, &a, &b)
+                )
             }
             (PairsKind::Into(inner, set), None) if set.estimate() < inner.estimate() => {
-                let (ends, members) = (if backward { format!("{u}.a, {u}.b") } else { format!("{u}.b AS a, {u}.a AS b") }, self.members(set));
-                format!("SELECT {ends} FROM (SELECT DISTINCT a FROM ({members}) m OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}", self.wrapped(inner, true, Some(&a)))
+                let (ends, members) = (
+                    if backward { format!("{u}.a, {u}.b") } else { format!("{u}.b AS a, {u}.a AS b") },
+                    self.members(set),
+                );
+                format!(
+                    "SELECT {ends} FROM (SELECT DISTINCT a FROM ({members}) m OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
+                    self.wrapped(inner, true, Some(&a))
+                )
             }
             (PairsKind::Into(inner, set), _) => {
-                format!("SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}", self.wrapped(inner, backward, from), self.test(set, if backward { from.unwrap_or(&a) } else { &b }))
+                format!(
+                    "SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}",
+                    self.wrapped(inner, backward, from),
+                    self.test(set, if backward { from.unwrap_or(&a) } else { &b })
+                )
             }
             (PairsKind::Then(first, second), _) => {
                 let (first, second) = if backward { (second, first) } else { (first, second) };
-                format!("SELECT DISTINCT {a}, {u}.b FROM ({} OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}", self.wrapped(first, backward, from), self.wrapped(second, backward, Some(&b)))
+                format!(
+                    "SELECT DISTINCT {a}, {u}.b FROM ({} OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
+                    self.wrapped(first, backward, from),
+                    self.wrapped(second, backward, Some(&b))
+                )
             }
             (PairsKind::Closure(step), _) => {
                 let (first, next) = (self.wrapped(step, backward, from), self.wrapped(step, backward, Some(&b)));
-                format!("WITH RECURSIVE {t} AS ({first} UNION SELECT {a}, {u}.b FROM {t}, LATERAL ({next} OFFSET 0) {u}) SELECT a, b FROM {t}")
+                format!(
+                    "WITH RECURSIVE {t} AS ({first} UNION SELECT {a}, {u}.b FROM {t}, LATERAL ({next} OFFSET 0) {u}) SELECT a, b FROM {t}"
+                )
             }
-            (PairsKind::Towards(set, None), Some(key)) => format!("SELECT {key} AS a, {key} AS b WHERE {}", self.test(set, key)),
+            (PairsKind::Towards(set, None), Some(key)) => {
+                format!("SELECT {key} AS a, {key} AS b WHERE {}", self.test(set, key))
+            }
             (PairsKind::Towards(set, None), None) => format!("SELECT a, a AS b FROM ({}) {t}", self.members(set)),
-            (PairsKind::Towards(set, Some(Id(target))), Some(key)) if !backward => format!("SELECT {key} AS a, {target}::bigint AS b WHERE {}", self.test(set, key)),
+            (PairsKind::Towards(set, Some(Id(target))), Some(key)) if !backward => {
+                format!("SELECT {key} AS a, {target}::bigint AS b WHERE {}", self.test(set, key))
+            }
             (PairsKind::Towards(set, Some(Id(target))), _) => {
-                let ends = if backward { format!("{target}::bigint AS a, {a} AS b") } else { format!("{a}, {target}::bigint AS b") };
-                format!("SELECT {ends} FROM ({}) {t} WHERE {}", self.members(set), from.map_or("true".to_owned(), |key| format!("{key} = {target}")))
+                let ends = if backward {
+                    format!("{target}::bigint AS a, {a} AS b")
+                } else {
+                    format!("{a}, {target}::bigint AS b")
+                };
+                format!(
+                    "SELECT {ends} FROM ({}) {t} WHERE {}",
+                    self.members(set),
+                    from.map_or("true".to_owned(), |key| format!("{key} = {target}"))
+                )
             }
         }
     }

@@ -35,7 +35,9 @@ impl Key {
     pub fn of(fact: Fact) -> (Self, Term, Option<Term>) {
         match fact {
             Fact::Member(class, individual) => (Self::Member(class), individual, None),
-            Fact::Link(property, subject, Term::Literal(value)) => (Self::Value(property, value.datatype.clone()), subject, Some(Term::Literal(value))),
+            Fact::Link(property, subject, Term::Literal(value)) => {
+                (Self::Value(property, value.datatype.clone()), subject, Some(Term::Literal(value)))
+            }
             Fact::Link(property, subject, object) => (Self::Link(property), subject, Some(object)),
             Fact::NoLink(property, subject, object) => (Self::NoLink(property), subject, Some(object)),
         }
@@ -64,7 +66,8 @@ pub(crate) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut json = serde_json::Deserializer::from_str(text);
     // The readers have capped the nesting.
     json.disable_recursion_limit();
-    T::deserialize(&mut json).map_err(|error| Error::Store(format!("the store is damaged, or a newer version of dlog wrote it: {error}")))
+    T::deserialize(&mut json)
+        .map_err(|error| Error::Store(format!("the store is damaged, or a newer version of dlog wrote it: {error}")))
 }
 
 /// A literal is `"value`, `@tag value`, `#xsdType value`, or `^` with the length of its datatype, a
@@ -93,7 +96,11 @@ fn decode(term: StoredTerm<'_>) -> Option<Term> {
         TermKind::Literal => term.text,
     };
     let (form, rest) = text.split_at_checked(1)?;
-    let literal = |value: &str, datatype: Name, language: Option<&str>| Literal { value: value.to_owned(), datatype, language: language.map(str::to_owned) };
+    let literal = |value: &str, datatype: Name, language: Option<&str>| Literal {
+        value: value.to_owned(),
+        datatype,
+        language: language.map(str::to_owned),
+    };
     Some(Term::Literal(match (form, rest.split_once(' ')) {
         ("\"", _) => literal(rest, STRING.into(), None),
         ("@", Some((tag, value))) => literal(value, LANG_STRING.into(), Some(tag)),
@@ -125,7 +132,11 @@ pub(crate) fn canonical(term: &Term) -> Term {
 
 /// The facts for some rows of the relation `key`.
 pub(crate) fn facts(snapshot: &dyn Snapshot, key: &Key, rows: &[(Id, Id)]) -> Result<Vec<Fact>> {
-    let ids: Vec<_> = rows.iter().flat_map(|&(subject, object)| [subject, object]).filter(|&id| id != Id::NONE).collect();
+    let ids: Vec<_> =
+        rows.iter().flat_map(|&(subject, object)| [subject, object]).filter(|&id| id != Id::NONE).collect();
     let mut terms = terms(snapshot, &ids)?.into_iter();
-    Ok(rows.iter().filter_map(|&(_, object)| key.fact(terms.next()?, if object == Id::NONE { None } else { terms.next() })).collect())
+    Ok(rows
+        .iter()
+        .filter_map(|&(_, object)| key.fact(terms.next()?, if object == Id::NONE { None } else { terms.next() }))
+        .collect())
 }

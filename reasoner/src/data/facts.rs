@@ -51,7 +51,15 @@ impl<E, V> Fetched<E, V> {
 
 impl<'a> Facts<'a> {
     pub fn new(snapshot: &'a dyn Snapshot) -> Self {
-        Self { snapshot, arrivals: IndexSet::default(), sets: FxHashMap::default(), pairs: FxHashMap::default(), whole: FxHashMap::default(), none: Rc::new([]), size: 0 }
+        Self {
+            snapshot,
+            arrivals: IndexSet::default(),
+            sets: FxHashMap::default(),
+            pairs: FxHashMap::default(),
+            whole: FxHashMap::default(),
+            none: Rc::new([]),
+            size: 0,
+        }
     }
 
     /// How many keys and rows have been fetched.
@@ -66,7 +74,8 @@ impl<'a> Facts<'a> {
 
     /// Every member of `set`, sorted.
     pub fn members(&mut self, set: &Set) -> Result<Vec<Id>> {
-        let members = if set.is_empty() { Vec::new() } else { self.snapshot.select(&Join::members(set.clone()))?.column(0) };
+        let members =
+            if set.is_empty() { Vec::new() } else { self.snapshot.select(&Join::members(set.clone()))?.column(0) };
         self.expect(members.iter().copied());
         Ok(members)
     }
@@ -80,7 +89,11 @@ impl<'a> Facts<'a> {
             return Ok(known);
         }
         let keys = fetched.next_batch(&mut self.arrivals, id);
-        let join = Join { atoms: [Set::ids(keys.clone()), set.clone()].map(|set| dlog_abox_store::Atom::Member(set, 0)).into(), output: vec![0], limit: None };
+        let join = Join {
+            atoms: [Set::ids(keys.clone()), set.clone()].map(|set| dlog_abox_store::Atom::Member(set, 0)).into(),
+            output: vec![0],
+            limit: None,
+        };
         let members = self.snapshot.select(&join)?;
         self.size += keys.len();
         fetched.known.extend(keys.into_iter().map(|key| (key, false)).chain(members.rows().map(|row| (row[0], true))));
@@ -97,12 +110,19 @@ impl<'a> Facts<'a> {
             return Ok(Rc::clone(known));
         }
         let keys = fetched.next_batch(&mut self.arrivals, id);
-        let mut links: Vec<_> = self.snapshot.select(&Join::pairs(pairs.clone(), Some(keys.clone())))?.rows().map(|row| (row[0], row[1])).collect();
+        let mut links: Vec<_> = self
+            .snapshot
+            .select(&Join::pairs(pairs.clone(), Some(keys.clone())))?
+            .rows()
+            .map(|row| (row[0], row[1]))
+            .collect();
         links.sort_unstable();
         self.size += keys.len() + links.len();
         self.arrivals.extend(links.iter().map(|link| link.1));
         fetched.known.extend(keys.into_iter().map(|key| (key, Rc::clone(&self.none))));
-        fetched.known.extend(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|link| link.1).collect())));
+        fetched
+            .known
+            .extend(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|link| link.1).collect())));
         Ok(Rc::clone(&fetched.known[&id]))
     }
 
@@ -113,7 +133,8 @@ impl<'a> Facts<'a> {
     /// What `pairs` lead to `id` from, found without an index.
     pub fn scan_for_object(&mut self, pairs: &Pairs, id: Id) -> Result<Rc<[Id]>> {
         if !self.whole.contains_key(&pairs.identity()) {
-            let links = self.snapshot.select(&Join::pairs(pairs.clone(), None))?.rows().map(|row| (row[0], row[1])).collect();
+            let links =
+                self.snapshot.select(&Join::pairs(pairs.clone(), None))?.rows().map(|row| (row[0], row[1])).collect();
             self.whole.insert(pairs.identity(), (pairs.clone(), links));
         }
         Ok(self.whole[&pairs.identity()].1.iter().filter(|link| link.1 == id).map(|link| link.0).collect())

@@ -1,6 +1,6 @@
 //! The stored relations of one version, by what they mean.
 
-use dlog_abox_store::{Catalog, Pairs, Predicate, PredicateId, Set};
+use dlog_abox_store::{Catalog, Pairs, Predicate, Set};
 use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Expression, Name};
 use dlog_translator::{Hints, PropertyKind, PropertyKinds};
@@ -15,15 +15,16 @@ pub(crate) struct Relations(IndexMap<Key, Predicate>);
 
 impl Relations {
     pub fn new(catalog: &Catalog) -> Result<Self> {
-        catalog.predicates.iter().map(|predicate| Ok((from_json(&predicate.key)?, predicate.clone()))).collect::<Result<_>>().map(Self)
+        catalog
+            .predicates
+            .iter()
+            .map(|predicate| Ok((from_json(&predicate.key)?, predicate.clone())))
+            .collect::<Result<_>>()
+            .map(Self)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Key, &Predicate)> {
         self.0.iter()
-    }
-
-    pub fn key(&self, id: PredicateId) -> Option<&Key> {
-        self.iter().find(|(_, predicate)| predicate.id == id).map(|(key, _)| key)
     }
 
     /// How many facts the user has stored.
@@ -46,11 +47,21 @@ impl Relations {
     }
 
     /// The literals of `property` and its subproperties, with their datatypes.
-    pub fn values<'a>(&'a self, kinds: &'a PropertyKinds, property: &'a str) -> impl Iterator<Item = (&'a Name, Pairs)> {
+    pub fn values<'a>(
+        &'a self,
+        kinds: &'a PropertyKinds,
+        property: &'a str,
+    ) -> impl Iterator<Item = (&'a Name, Pairs)> {
         self.iter().filter_map(move |(key, predicate)| match key {
             Key::Value(sub, datatype) if kinds.includes(property, sub) => Some((datatype, Pairs::stored(predicate))),
             _ => None,
         })
+    }
+
+    /// The links between individuals by `property` and its subproperties, whatever their kinds.
+    pub fn links(&self, kinds: &PropertyKinds, property: &str) -> Pairs {
+        let below = self.iter().filter(|(key, _)| matches!(key, Key::Link(sub) if kinds.includes(property, sub)));
+        Pairs::union(below.map(|(_, predicate)| Pairs::stored(predicate)))
     }
 
     /// `values` with each literal in its canonical spelling, so that equal values have one id.
@@ -81,10 +92,16 @@ impl Relations {
                 Some(Some(PropertyKind::Annotation)) => {}
                 Some(None) => {
                     let from_individual = Set::everything(Set::stored(predicate)).without(vocabulary());
-                    certain.extend(links_individuals.then(|| Set::at_least(1, pairs.inverse().ending_in(from_individual))));
+                    certain.extend(
+                        links_individuals.then(|| Set::at_least(1, pairs.inverse().ending_in(from_individual))),
+                    );
                     undeclared.push(Set::stored(predicate));
                 }
-                _ => certain.extend([Set::stored(predicate)].into_iter().chain(links_individuals.then(|| Set::at_least(1, pairs.inverse())))),
+                _ => certain.extend(
+                    [Set::stored(predicate)]
+                        .into_iter()
+                        .chain(links_individuals.then(|| Set::at_least(1, pairs.inverse()))),
+                ),
             }
         }
         Set::union(certain.into_iter().chain([Set::union(undeclared).without(self.set(&Key::Vocabulary))]))
@@ -94,9 +111,13 @@ impl Relations {
         let mut hints = Hints { has_blank_nodes: !note.blank_properties.is_empty(), ..Hints::default() };
         for (key, _) in self.iter() {
             match key {
-                Key::Member(class) if !class.is_thing() && class_literal(class).is_none() => hints.asserted.push(class.clone()),
+                Key::Member(class) if !class.is_thing() && class_literal(class).is_none() => {
+                    hints.asserted.push(class.clone())
+                }
                 Key::Link(property) => _ = hints.linking.insert(property.clone()),
-                Key::Value(property, datatype) => _ = hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone()),
+                Key::Value(property, datatype) => {
+                    _ = hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone())
+                }
                 Key::NoLink(property) => _ = hints.denied.insert(property.clone()),
                 _ => {}
             }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use dlog_abox_store::{Id, Join, Pairs, Set, Snapshot};
 use dlog_translator::logic::{Concept, ConceptKind, Lit, PathAlgebra, Role, RoleKind, Signature, Values};
+use dlog_translator::owl::vocabulary::LITERAL;
 use dlog_translator::owl::{Coverage, Expression, Term, is_known_datatype};
 use indexmap::IndexSet;
 
@@ -73,10 +74,13 @@ impl Sources {
         let (mut this, theory) = (Self::empty(translation), &translation.theory);
         let symbols = &theory.symbols;
         this.everyone = Set::everything(relations.individuals(&theory.properties));
-        let nominals = symbols.concepts().filter_map(|concept| if let ConceptKind::Nominal(term) = symbols.concept_kind(concept) { Some(term.clone()) } else { None });
+        let nominals = symbols.concepts().filter_map(|concept| {
+            if let ConceptKind::Nominal(term) = symbols.concept_kind(concept) { Some(term.clone()) } else { None }
+        });
         let nominals: Vec<_> = nominals.collect();
         let ids = encoding::ids(snapshot, &nominals)?.into_iter().zip(&nominals);
-        let ids: rustc_hash::FxHashMap<_, _> = ids.map(|(id, term)| (term, id.unwrap_or_else(|| unstored_id(&mut this.unstored, term)))).collect();
+        let ids: rustc_hash::FxHashMap<_, _> =
+            ids.map(|(id, term)| (term, id.unwrap_or_else(|| unstored_id(&mut this.unstored, term)))).collect();
 
         for concept in symbols.concepts() {
             this.classes[concept.lit(true).index()] = match symbols.concept_kind(concept) {
@@ -104,22 +108,31 @@ impl Sources {
     fn having(&self, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Set> {
         let mut inside = Vec::new();
         // Literals of a datatype that we do not know may be spellings of one value.
-        let comparable = relations.values(&self.translation.theory.properties, &wanted.property).filter(|(datatype, _)| wanted.count == 1 || is_known_datatype(datatype));
+        let comparable = relations
+            .values(&self.translation.theory.properties, &wanted.property)
+            .filter(|(datatype, _)| wanted.count == 1 || is_known_datatype(datatype));
         for (datatype, values) in comparable {
             inside.push(match (wanted.range.coverage(datatype), &wanted.range) {
                 (Coverage::Whole(false), _) => continue,
                 (Coverage::Whole(true), _) => values,
                 (_, Expression::OneOf(members)) => {
-                    let members = encoding::ids(snapshot, &members.iter().map(encoding::canonical).collect::<Vec<_>>())?;
+                    let members =
+                        encoding::ids(snapshot, &members.iter().map(encoding::canonical).collect::<Vec<_>>())?;
                     relations.canonical(values).ending_in(Set::ids(members.into_iter().flatten().collect()))
                 }
                 _ => {
                     let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
-                    let is_inside = |term: &Term| matches!(term, Term::Literal(value) if value.is_in(&wanted.range) == Some(true));
-                    let found = encoding::terms(snapshot, &ids)?.into_iter().zip(ids).filter(|(term, _)| is_inside(term));
+                    let is_inside =
+                        |term: &Term| matches!(term, Term::Literal(value) if value.is_in(&wanted.range) == Some(true));
+                    let found =
+                        encoding::terms(snapshot, &ids)?.into_iter().zip(ids).filter(|(term, _)| is_inside(term));
                     values.ending_in(Set::ids(found.map(|(_, id)| id).collect()))
                 }
             });
+        }
+        // A data property may be given an IRI all the same, and its domain still applies.
+        if wanted.count == 1 && matches!(&wanted.range, Expression::Name(name) if name == LITERAL) {
+            inside.push(relations.links(&self.translation.theory.properties, &wanted.property));
         }
         let inside = Pairs::union(inside);
         Ok(Set::at_least(wanted.count, if wanted.count > 1 { relations.canonical(inside) } else { inside }))
@@ -142,7 +155,10 @@ impl Sources {
     /// Sizes are rounded, so that most writes leave the signature, and the program, as they are.
     pub fn signature(&self) -> Signature {
         let rounded = |size: u64| size.checked_ilog(8).map_or(0, |exponent| 8_u64.pow(exponent));
-        Signature { lits: self.classes.iter().map(|set| rounded(set.estimate())).collect(), roles: self.stored.iter().map(|pairs| rounded(pairs.estimate())).collect() }
+        Signature {
+            lits: self.classes.iter().map(|set| rounded(set.estimate())).collect(),
+            roles: self.stored.iter().map(|pairs| rounded(pairs.estimate())).collect(),
+        }
     }
 
     /// The individuals that facts put in `lit`.
@@ -170,14 +186,19 @@ impl Sources {
     pub fn told(&self, role: Role) -> &Pairs {
         self.told[role.index()].get_or_init(|| match self.translation.has_chains(role) {
             true => self.entailed(role),
-            false => self.translation.theory.roles.direct_pairs(role, &Paths(|role: Role| self.stored[role.index()].clone())),
+            false => {
+                self.translation.theory.roles.direct_pairs(role, &Paths(|role: Role| self.stored[role.index()].clone()))
+            }
         })
     }
 
     /// All that the role box makes of the facts.
     pub fn entailed(&self, role: Role) -> Pairs {
         let theory = &self.translation.theory;
-        self.entailed.get_or_init(|| theory.roles.entailed_pairs(theory.symbols.roles(), &Paths(|role| self.stored(role).clone())))[role.index()].clone()
+        self.entailed.get_or_init(|| {
+            theory.roles.entailed_pairs(theory.symbols.roles(), &Paths(|role| self.stored(role).clone()))
+        })[role.index()]
+        .clone()
     }
 
     /// Every edge that can be in `role`, told or derived.
@@ -185,12 +206,19 @@ impl Sources {
         if !self.translation.is_derivable(role) {
             return self.told(role);
         }
-        self.possible[role.index()].get_or_init(|| Pairs::union(self.translation.edge_sources[role.index()].iter().map(|&source| self.told(source).clone())))
+        self.possible[role.index()].get_or_init(|| {
+            Pairs::union(self.translation.edge_sources[role.index()].iter().map(|&source| self.told(source).clone()))
+        })
     }
 
     /// Every pair of different individuals that can be in `role`, with transitivity.
     pub fn possibly_entailed(&self, role: Role) -> Pairs {
-        Pairs::union(self.translation.theory.roles.entailed_pairs([role].into_iter(), &Paths(|role| self.possible(role).clone())))
+        Pairs::union(
+            self.translation
+                .theory
+                .roles
+                .entailed_pairs([role].into_iter(), &Paths(|role| self.possible(role).clone())),
+        )
     }
 }
 

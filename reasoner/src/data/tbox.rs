@@ -35,10 +35,14 @@ impl Tbox {
     pub fn missing_imports(&self) -> Vec<String> {
         let plain = |name: &'_ Name| name.trim_end_matches(['#', '/']).to_owned();
         let loaded: BTreeSet<_> = (self.axioms.iter())
-            .filter_map(|axiom| if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(plain(name)) } else { None })
+            .filter_map(|axiom| {
+                if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(plain(name)) } else { None }
+            })
             .collect();
         let missing = self.axioms.iter().filter_map(|axiom| match axiom {
-            Axiom::Import(name) if !loaded.contains(&plain(name)) => Some(format!("the import <{name}> is not loaded; imports are never fetched, so give its file too")),
+            Axiom::Import(name) if !loaded.contains(&plain(name)) => {
+                Some(format!("the import <{name}> is not loaded; imports are never fetched, so give its file too"))
+            }
             _ => None,
         });
         missing.collect()

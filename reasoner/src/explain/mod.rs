@@ -38,7 +38,12 @@ struct Refutation {
 }
 
 impl Refutation {
-    fn new(binding: std::sync::Arc<Binding>, index: &ClauseIndex, goal: Option<Literal>, instances: Vec<Instance>) -> Self {
+    fn new(
+        binding: std::sync::Arc<Binding>,
+        index: &ClauseIndex,
+        goal: Option<Literal>,
+        instances: Vec<Instance>,
+    ) -> Self {
         let with_origin = |instance: Instance| {
             let origin = match instance.item {
                 Item::Clause(place) => index.clauses[place].origin.clone(),
@@ -76,12 +81,22 @@ impl Refutation {
 fn refute_conflict(reading: &Reading<'_>, conflict: Conflict) -> Result<Refutation> {
     let (binding, mut facts) = (reading.binding()?, Facts::new(reading.snapshot));
     let translation = binding.translation();
-    let index = if matches!(conflict, Conflict::At(_, Some(_))) { translation.all_clauses() } else { binding.analysis.constraints(translation) };
+    let index = if matches!(conflict, Conflict::At(_, Some(_))) {
+        translation.all_clauses()
+    } else {
+        binding.analysis.constraints(translation)
+    };
     let (instances, others) = match conflict {
         Conflict::Among(individuals) => (None, individuals),
-        Conflict::At(task, model) => (Search::new(&binding.sources, index, model, &facts).refutation(None, &[task], &mut facts)?, task.individuals().to_vec()),
+        Conflict::At(task, model) => (
+            Search::new(&binding.sources, index, model, &facts).refutation(None, &[task], &mut facts)?,
+            task.individuals().to_vec(),
+        ),
     };
-    Ok(Refutation { others, ..Refutation::new(std::sync::Arc::clone(&binding), index, None, instances.unwrap_or_default()) })
+    Ok(Refutation {
+        others,
+        ..Refutation::new(std::sync::Arc::clone(&binding), index, None, instances.unwrap_or_default())
+    })
 }
 
 /// A refutation of the opposite of `fact`. It has no goal if the clauses do not show the fact,
@@ -90,31 +105,60 @@ fn refute_opposite(reading: &Reading<'_>, fact: &Fact) -> Result<Refutation> {
     let (Fact::Member(_, subject) | Fact::Link(_, subject, _) | Fact::NoLink(_, subject, _)) = fact;
     let object = if let Fact::Link(_, _, object) = fact { object } else { subject };
     let asked = |class: &&Expression| !class.is_thing() && class_literal(class).is_none();
-    let binding = reading.binding_with(|hints| hints.asked.extend(if let Fact::Member(class, _) = fact { Some(class).filter(asked).cloned() } else { None }), true)?;
+    let binding = reading.binding_with(
+        |hints| {
+            hints.asked.extend(if let Fact::Member(class, _) = fact {
+                Some(class).filter(asked).cloned()
+            } else {
+                None
+            })
+        },
+        true,
+    )?;
     let ids = encoding::ids(reading.snapshot, &[subject.clone(), object.clone()])?;
     let [x, y] = [0, 1].map(|place| ids[place].unwrap_or_else(consistency::anyone));
     let translation = binding.translation();
     let goal = match fact {
-        Fact::Member(class, _) if let Target::Lit(lit) = query::target(reading, &binding, class) => Some((about(lit, x), binding.analysis.to_class(lit).open_groups)),
-        Fact::Link(name, ..) if let Some(role) = translation.theory.symbols.role(&dlog_translator::owl::Property::named(name)) => {
-            Some(((search::Atom::edge(role, x, y), true), binding.analysis.relevance.to_role(&translation.theory, role).open_groups))
+        Fact::Member(class, _) if let Target::Lit(lit) = query::target(reading, &binding, class) => {
+            Some((about(lit, x), binding.analysis.to_class(lit).open_groups))
+        }
+        Fact::Link(name, ..)
+            if let Some(role) = translation.theory.symbols.role(&dlog_translator::owl::Property::named(name)) =>
+        {
+            Some((
+                (search::Atom::edge(role, x, y), true),
+                binding.analysis.relevance.to_role(&translation.theory, role).open_groups,
+            ))
         }
         _ => None,
     };
     let (mut facts, mut found) = (Facts::new(reading.snapshot), None);
     if let Some(((atom, sign), is_open)) = goal {
         let model = is_open.then(|| consistency::model(&binding, &mut facts)).transpose()?;
-        found = Search::new(&binding.sources, translation.all_clauses(), model, &facts).refutation(Some((atom, !sign)), &[], &mut facts)?;
+        found = Search::new(&binding.sources, translation.all_clauses(), model, &facts).refutation(
+            Some((atom, !sign)),
+            &[],
+            &mut facts,
+        )?;
     }
     let goal = goal.filter(|_| found.is_some()).map(|(goal, _)| goal);
-    Ok(Refutation { others: vec![x, y], ..Refutation::new(std::sync::Arc::clone(&binding), translation.all_clauses(), goal, found.unwrap_or_default()) })
+    Ok(Refutation {
+        others: vec![x, y],
+        ..Refutation::new(std::sync::Arc::clone(&binding), translation.all_clauses(), goal, found.unwrap_or_default())
+    })
 }
 
 pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> {
     let goal = match query.atoms.as_slice() {
         [Atom::Class(class, Argument::Constant(individual))] => Fact::Member(class.clone(), individual.clone()),
-        [Atom::Property(property, Argument::Constant(subject), Argument::Constant(object))] => Fact::Link(property.name.clone(), subject.clone(), object.clone()),
-        _ => return Err(Error::Invalid("an explanation is for one atom without variables, such as Ans(iocaste)".into())),
+        [Atom::Property(property, Argument::Constant(subject), Argument::Constant(object))] => {
+            Fact::Link(property.name.clone(), subject.clone(), object.clone())
+        }
+        _ => {
+            return Err(Error::Invalid(
+                "an explanation is for one atom without variables, such as Ans(iocaste)".into(),
+            ));
+        }
     };
     let answer = query::answer(reading, query, &Options::default(), None)?;
     if answer.rows.is_empty() {
@@ -122,7 +166,8 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
     }
     let lab = Lab::new(reading, Some(query), Instant::now() + MINIMISING_TIME);
     let support = lab.support(&refute_opposite(reading, &goal)?)?;
-    let proof = Lab::new(reading, Some(query), Instant::now() + MINIMISING_TIME).look_at(&support.statements, |small| proof::of(small, &refute_opposite(small, &goal)?, &goal, &support))?;
+    let proof = Lab::new(reading, Some(query), Instant::now() + MINIMISING_TIME)
+        .look_at(&support.statements, |small| proof::of(small, &refute_opposite(small, &goal)?, &goal, &support))?;
     let mut document = Vec::new();
     let mut writer = RdfWriter::new(&mut document, RdfFormat::Turtle, []);
     for statement in &support.statements {
@@ -154,7 +199,13 @@ pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
         }
         let (lab, refutation) = (Lab::new(reading, None, deadline), refute_conflict(reading, conflict)?);
         let support = lab.support(&refutation)?;
-        let names = |reading: &Reading<'_>, refutation: &Refutation| refutation.different_names().filter(|ids| ids.iter().all(|id| id.unstored_number().is_none())).map(|ids| encoding::terms(reading.snapshot, &ids)).transpose();
+        let names = |reading: &Reading<'_>, refutation: &Refutation| {
+            refutation
+                .different_names()
+                .filter(|ids| ids.iter().all(|id| id.unstored_number().is_none()))
+                .map(|ids| encoding::terms(reading.snapshot, &ids))
+                .transpose()
+        };
         let in_support = lab.look_at(&support.statements, |small| match consistency::conflicts(small, 1)?.pop() {
             Some(conflict) => names(small, &refute_conflict(small, conflict)?),
             None => Ok(None),
@@ -179,7 +230,12 @@ fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
     let (axioms, facts) = (support.axioms(), support.facts().map(Fact::to_string).collect::<Vec<_>>());
     let listed = |items: &[String]| {
         let quoted: Vec<_> = items.iter().take(6).map(|item| format!("`{item}`")).collect();
-        quoted.join(", ") + &items.len().checked_sub(6).filter(|&more| more > 0).map_or(String::new(), |more| format!(" and {more} more"))
+        quoted.join(", ")
+            + &items
+                .len()
+                .checked_sub(6)
+                .filter(|&more| more > 0)
+                .map_or(String::new(), |more| format!(" and {more} more"))
     };
     let mut message = match (facts.len(), axioms.is_empty()) {
         (0, _) => format!("no individual can satisfy {}", listed(&axioms)),
@@ -189,11 +245,19 @@ fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
     };
     let unique_names = different.and_then(|terms| Some([full_name(terms.first()?)?, full_name(terms.get(1)?)?]));
     if let Some([first, second]) = &unique_names {
-        message += &format!(". This rests on unique names: <{first}> and <{second}> are taken to be different individuals; if they are one, say so with owl:sameAs");
+        message += &format!(
+            ". This rests on unique names: <{first}> and <{second}> are taken to be different individuals; if they are one, say so with owl:sameAs"
+        );
     }
     let individuals = support.facts().flat_map(|fact| match fact {
         Fact::Member(_, individual) => vec![individual],
         Fact::Link(_, subject, object) | Fact::NoLink(_, subject, object) => vec![subject, object],
     });
-    Clash { message, individuals: individuals.filter_map(full_name).collect::<IndexSet<_>>().into_iter().collect(), axioms, facts, unique_names }
+    Clash {
+        message,
+        individuals: individuals.filter_map(full_name).collect::<IndexSet<_>>().into_iter().collect(),
+        axioms,
+        facts,
+        unique_names,
+    }
 }

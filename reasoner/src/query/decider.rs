@@ -21,9 +21,16 @@ const PATIENCE: u32 = 3;
 pub(crate) enum Check {
     Class(Lit),
     /// A role that can be derived; `entailed` has the pairs that need no proof.
-    Edge { role: Role, entailed: Pairs },
+    Edge {
+        role: Role,
+        entailed: Pairs,
+    },
     /// `R(a, b)` holds exactly when `a` is in `∃R.{mark}` once `b` is the mark.
-    Path { entailed: Pairs, reaches_mark: Concept, has_any: Concept },
+    Path {
+        entailed: Pairs,
+        reaches_mark: Concept,
+        has_any: Concept,
+    },
 }
 
 /// A blank node, which unique names do not keep apart from the individual that it is put on.
@@ -51,7 +58,12 @@ struct Methods<'a> {
 
 impl<'a> Decider<'a> {
     pub fn new(reading: &'a Reading<'a>, binding: &'a Binding, options: &Options) -> Self {
-        Self { reading, facts: Facts::new(reading.snapshot), stats: Stats::default(), methods: Methods::new(binding, options) }
+        Self {
+            reading,
+            facts: Facts::new(reading.snapshot),
+            stats: Stats::default(),
+            methods: Methods::new(binding, options),
+        }
     }
 
     /// The individuals that one model puts in `concept`.
@@ -70,7 +82,15 @@ impl<'a> Decider<'a> {
                 let program = &binding.views(&methods.options).program;
                 let decide = |&[x, y]: &[Id; 2]| {
                     let is_link = y.kind() != dlog_abox_store::TermKind::Literal;
-                    Ok(!is_link || facts.links(entailed, x, y)? || methods.entails((Atom::edge(*role, x, y), true), program.role_call(*role, x, y), is_open, facts, stats)?)
+                    Ok(!is_link
+                        || facts.links(entailed, x, y)?
+                        || methods.entails(
+                            (Atom::edge(*role, x, y), true),
+                            program.role_call(*role, x, y),
+                            is_open,
+                            facts,
+                            stats,
+                        )?)
                 };
                 arguments.iter().map(decide).collect()
             }
@@ -78,7 +98,13 @@ impl<'a> Decider<'a> {
         }
     }
 
-    fn paths(&mut self, entailed: &Pairs, reaches_mark: Concept, has_any: Concept, arguments: &[[Id; 2]]) -> Result<Vec<bool>> {
+    fn paths(
+        &mut self,
+        entailed: &Pairs,
+        reaches_mark: Concept,
+        has_any: Concept,
+        arguments: &[[Id; 2]],
+    ) -> Result<Vec<bool>> {
         let Self { facts, stats, methods, reading } = self;
         let (mut verdicts, mut open) = (Vec::new(), std::collections::BTreeMap::<Id, Vec<usize>>::new());
         let starts = methods.classes(has_any.lit(true), arguments.iter().map(|&[x, _]| x), facts, stats)?;
@@ -89,7 +115,9 @@ impl<'a> Decider<'a> {
             }
         }
         let binding = methods.binding;
-        let Some(mark) = binding.translation().theory.symbols.concept(&ConceptKind::Nominal(mark())) else { return Ok(verdicts) };
+        let Some(mark) = binding.translation().theory.symbols.concept(&ConceptKind::Nominal(mark())) else {
+            return Ok(verdicts);
+        };
         for (end, places) in open {
             reading.snapshot.meter().check()?;
             let marked = Binding::new(binding.sources.clone().with_members(mark.lit(true), Set::ids(vec![end])));
@@ -100,7 +128,12 @@ impl<'a> Decider<'a> {
                 search.extend(&[about(mark.lit(true), end)], Vec::new(), 1, facts)?;
                 under_mark.in_model = Some(search);
             }
-            let reached = under_mark.classes(reaches_mark.lit(true), places.iter().map(|&place| arguments[place][0]), facts, stats)?;
+            let reached = under_mark.classes(
+                reaches_mark.lit(true),
+                places.iter().map(|&place| arguments[place][0]),
+                facts,
+                stats,
+            )?;
             places.into_iter().zip(reached).for_each(|(place, verdict)| verdicts[place] = verdict);
         }
         Ok(verdicts)
@@ -109,32 +142,60 @@ impl<'a> Decider<'a> {
 
 impl<'a> Methods<'a> {
     fn new(binding: &'a Binding, options: &Options) -> Self {
-        Self { binding, options: *options, provers: FxHashMap::default(), partial: None, in_model: None, newcomers: FxHashSet::default() }
+        Self {
+            binding,
+            options: *options,
+            provers: FxHashMap::default(),
+            partial: None,
+            in_model: None,
+            newcomers: FxHashSet::default(),
+        }
     }
 
     fn in_model(&mut self, facts: &mut Facts<'_>) -> Result<&mut Search<'a>> {
         let search = match self.in_model.take() {
             Some(search) => search,
-            None => Search::new(&self.binding.sources, self.binding.translation().all_clauses(), Some(consistency::model(self.binding, facts)?), facts),
+            None => Search::new(
+                &self.binding.sources,
+                self.binding.translation().all_clauses(),
+                Some(consistency::model(self.binding, facts)?),
+                facts,
+            ),
         };
         Ok(self.in_model.insert(search))
     }
 
-    fn classes(&mut self, lit: Lit, individuals: impl Iterator<Item = Id>, facts: &mut Facts<'_>, stats: &mut Stats) -> Result<Vec<bool>> {
+    fn classes(
+        &mut self,
+        lit: Lit,
+        individuals: impl Iterator<Item = Id>,
+        facts: &mut Facts<'_>,
+        stats: &mut Stats,
+    ) -> Result<Vec<bool>> {
         let is_open = self.binding.analysis.to_class(lit).open_groups;
         let mut known = FxHashMap::default();
         let decide = |x: Id| match known.get(&x) {
             Some(&verdict) => Ok(verdict),
-            None => self.entails(about(lit, x), (lit.into(), [x, x]), is_open, facts, stats).inspect(|&verdict| _ = known.insert(x, verdict)),
+            None => self
+                .entails(about(lit, x), (lit.into(), [x, x]), is_open, facts, stats)
+                .inspect(|&verdict| _ = known.insert(x, verdict)),
         };
         individuals.map(decide).collect()
     }
 
     /// `literal` and `goal` are the same thing, for the search and for the program.
-    fn entails(&mut self, literal: Literal, goal: Goal, is_open: bool, facts: &mut Facts<'_>, stats: &mut Stats) -> Result<bool> {
+    fn entails(
+        &mut self,
+        literal: Literal,
+        goal: Goal,
+        is_open: bool,
+        facts: &mut Facts<'_>,
+        stats: &mut Stats,
+    ) -> Result<bool> {
         let binding = self.binding;
         let search = if is_open {
-            let newcomers: Vec<_> = goal.1.into_iter().filter(|&id| id.unstored_number().is_some() && self.newcomers.insert(id)).collect();
+            let newcomers: Vec<_> =
+                goal.1.into_iter().filter(|&id| id.unstored_number().is_some() && self.newcomers.insert(id)).collect();
             let search = self.in_model(facts)?;
             for newcomer in newcomers {
                 let checks = search.checks_for_newcomer(newcomer).collect();
@@ -142,14 +203,16 @@ impl<'a> Methods<'a> {
             }
             search
         } else {
-            let (prover, overruns) = self.provers.entry(goal.0).or_insert_with(|| (Prover::new(binding, &self.options, goal.0), 0));
+            let (prover, overruns) =
+                self.provers.entry(goal.0).or_insert_with(|| (Prover::new(binding, &self.options, goal.0), 0));
             if *overruns < PATIENCE && self.options.resolution {
                 match prover.prove(goal.1, facts, stats)? {
                     Some(verdict) => return Ok(verdict),
                     None => *overruns += 1,
                 }
             }
-            self.partial.get_or_insert_with(|| Search::new(&binding.sources, binding.translation().all_clauses(), None, facts))
+            self.partial
+                .get_or_insert_with(|| Search::new(&binding.sources, binding.translation().all_clauses(), None, facts))
         };
         let searches = search.searches();
         search.entails(literal, facts).inspect(|_| stats.sat_goals += search.searches() - searches)

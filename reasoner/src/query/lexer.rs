@@ -19,7 +19,12 @@ const SYMBOLS: [&str; 13] = [":-", "^^", "(", ")", ",", "{", "}", "[", "]", "<="
 pub(super) fn error(kind: QueryErrorKind, text: &str, offset: usize, message: impl Into<String>) -> QueryError {
     let before = &text[..offset];
     let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
-    QueryError { kind, line: before.matches('\n').count() as u64 + 1, column: column as u64 + 1, message: message.into() }
+    QueryError {
+        kind,
+        line: before.matches('\n').count() as u64 + 1,
+        column: column as u64 + 1,
+        message: message.into(),
+    }
 }
 
 /// The tokens with their offsets. The last is [`Token::End`].
@@ -40,7 +45,11 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, QueryError> {
             }
             None if rest.starts_with('"') => string(rest).map_err(fail)?,
             None => {
-                let mut ends = rest.char_indices().skip(1).filter(|&(place, c)| c.is_whitespace() || "(),{}[]<>\"".contains(c) || rest[place..].starts_with(":-") && rest[place + 2..].starts_with(char::is_whitespace));
+                let mut ends = rest.char_indices().skip(1).filter(|&(place, c)| {
+                    c.is_whitespace()
+                        || "(),{}[]<>\"".contains(c)
+                        || rest[place..].starts_with(":-") && rest[place + 2..].starts_with(char::is_whitespace)
+                });
                 let end = ends.next().map_or(rest.len(), |(place, _)| place);
                 (Token::Word(rest[..end].to_owned()), end)
             }

@@ -69,7 +69,11 @@ pub(crate) fn answer(reading: &Reading<'_>, query: &Query, options: &Options, li
     let join = plan.join(&mut decider, wanted)?;
     let candidates = reading.snapshot.select(&join)?;
     let width = query.head.len();
-    let mut found = if plan.checks.is_empty() { candidates } else { checked(&plan, &candidates, &join.output, width, wanted, &mut decider)? };
+    let mut found = if plan.checks.is_empty() {
+        candidates
+    } else {
+        checked(&plan, &candidates, &join.output, width, wanted, &mut decider)?
+    };
     if let Some(merged) = &reading.version.merged {
         found = with_all_names(&found, width, wanted, merged, reading)?;
     }
@@ -77,8 +81,14 @@ pub(crate) fn answer(reading: &Reading<'_>, query: &Query, options: &Options, li
     found.truncate(wanted - 1);
 
     let ids: Vec<_> = found.rows().flatten().copied().collect();
-    let mut stored = encoding::terms(reading.snapshot, &ids.iter().copied().filter(|id| id.unstored_number().is_none()).collect::<Vec<_>>())?.into_iter();
-    let mut terms = ids.iter().filter_map(|id| id.unstored_number().map_or_else(|| stored.next(), |number| plan.unstored.get_index(number as usize).cloned()));
+    let mut stored = encoding::terms(
+        reading.snapshot,
+        &ids.iter().copied().filter(|id| id.unstored_number().is_none()).collect::<Vec<_>>(),
+    )?
+    .into_iter();
+    let mut terms = ids.iter().filter_map(|id| {
+        id.unstored_number().map_or_else(|| stored.next(), |number| plan.unstored.get_index(number as usize).cloned())
+    });
     let rows = (0..found.len()).map(|_| terms.by_ref().take(width).collect()).collect();
 
     let complete = plan.doubts.is_empty();
@@ -88,7 +98,14 @@ pub(crate) fn answer(reading: &Reading<'_>, query: &Query, options: &Options, li
 }
 
 /// The distinct heads of the `candidates` that pass every check.
-fn checked(plan: &Plan, candidates: &Table, columns: &[usize], width: usize, wanted: usize, decider: &mut Decider<'_>) -> Result<Table> {
+fn checked(
+    plan: &Plan,
+    candidates: &Table,
+    columns: &[usize],
+    width: usize,
+    wanted: usize,
+    decider: &mut Decider<'_>,
+) -> Result<Table> {
     let mut heads = IndexSet::<&[Id], FxBuildHasher>::default();
     let rows: Vec<_> = candidates.rows().collect();
     decider.facts.expect((0..columns.len()).flat_map(|column| rows.iter().map(move |row| row[column])));
@@ -111,7 +128,13 @@ fn checked(plan: &Plan, candidates: &Table, columns: &[usize], width: usize, wan
 }
 
 /// A row for every name of each individual.
-fn with_all_names(rows: &Table, width: usize, wanted: usize, merged: &dlog_abox_store::Merged, reading: &Reading<'_>) -> Result<Table> {
+fn with_all_names(
+    rows: &Table,
+    width: usize,
+    wanted: usize,
+    merged: &dlog_abox_store::Merged,
+    reading: &Reading<'_>,
+) -> Result<Table> {
     let mut all = Table::new(width);
     for row in rows.rows() {
         reading.snapshot.meter().check()?;

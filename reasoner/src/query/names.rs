@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dlog_abox_store::{Atom, Join, Set};
-use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS, THING, XSD, is_builtin_annotation, is_builtin_datatype};
+use dlog_translator::owl::vocabulary::{
+    DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS, THING, XSD, is_builtin_annotation,
+    is_builtin_datatype,
+};
 use dlog_translator::owl::{Mention, Name, Term, is_known_datatype, local_name};
 use indexmap::IndexSet;
 
@@ -47,7 +50,10 @@ impl Names {
                 Mention::Term(_) => return,
             };
             namespaces.insert(namespace(name).to_owned());
-            by_local[sort as usize].entry(name[namespace(name).len()..].to_owned()).or_default().insert(name.to_owned());
+            by_local[sort as usize]
+                .entry(name[namespace(name).len()..].to_owned())
+                .or_default()
+                .insert(name.to_owned());
         };
         version.tbox.axioms.iter().for_each(|axiom| axiom.mentions(&mut add));
         for (key, _) in version.relations.iter() {
@@ -65,13 +71,20 @@ impl Names {
             Sort::Class => name == THING || name == NOTHING || is_builtin_datatype(name),
             Sort::Property => name == SAME_AS || name == DIFFERENT_FROM || is_builtin_annotation(name),
         };
-        is_builtin || self.by_local[sort as usize].get(&name[namespace(name).len()..]).is_some_and(|names| names.contains(name))
+        is_builtin
+            || self.by_local[sort as usize]
+                .get(&name[namespace(name).len()..])
+                .is_some_and(|names| names.contains(name))
     }
 
     /// What `prefix:local` can stand for.
     pub(super) fn expansions(&self, word: &str) -> IndexSet<Name> {
         let (prefix, local) = word.split_once(':').unzip();
-        self.prefixes.iter().filter(|(known, _)| Some(known.as_str()) == prefix).map(|(_, namespace)| [namespace, local.unwrap_or_default()].concat()).collect()
+        self.prefixes
+            .iter()
+            .filter(|(known, _)| Some(known.as_str()) == prefix)
+            .map(|(_, namespace)| [namespace, local.unwrap_or_default()].concat())
+            .collect()
     }
 
     /// A class, datatype or property. A word is taken as it is, else by its prefix, else in any namespace.
@@ -79,14 +92,18 @@ impl Names {
         if self.has(sort, word) {
             return Ok(word.to_owned());
         }
-        let mut found: Vec<_> = self.expansions(word).into_iter().filter(|name| !is_exact && self.has(sort, name)).collect();
+        let mut found: Vec<_> =
+            self.expansions(word).into_iter().filter(|name| !is_exact && self.has(sort, name)).collect();
         found.extend(self.by_local[sort as usize].get(word).filter(|_| !is_exact).into_iter().flatten().cloned());
         // A name of the user's hides a reserved one.
         if found.len() > 1 {
             found.retain(|name| name != THING && name != NOTHING);
         }
         if found.is_empty() && !is_exact {
-            let is_builtin = |name: &Name| self.has(sort, name) && (!name.starts_with(XSD) || is_known_datatype(name)) || sort == Sort::Class && name == LITERAL;
+            let is_builtin = |name: &Name| {
+                self.has(sort, name) && (!name.starts_with(XSD) || is_known_datatype(name))
+                    || sort == Sort::Class && name == LITERAL
+            };
             found.extend([OWL, RDFS, XSD].iter().map(|namespace| [namespace, word].concat()).find(is_builtin));
         }
         let noun = if sort == Sort::Class { "class" } else { "property" };
@@ -99,15 +116,30 @@ impl Names {
 
     fn hint(&self, sort: Sort, word: &str) -> String {
         let local = local_name(word).rsplit(':').next().unwrap_or(word);
-        let (other, usage) = if sort == Sort::Class { (Sort::Property, "a property, which takes two arguments") } else { (Sort::Class, "a class, which takes one argument") };
+        let (other, usage) = if sort == Sort::Class {
+            (Sort::Property, "a property, which takes two arguments")
+        } else {
+            (Sort::Class, "a class, which takes one argument")
+        };
         if self.by_local[other as usize].contains_key(local) {
             return format!("; it is {usage}");
         }
         let wanted = local.chars().take(100).collect::<String>().to_lowercase();
-        let mut scored: Vec<_> = self.by_local[sort as usize].iter().map(|(known, names)| (strsim::jaro_winkler(&wanted, &known.to_lowercase()), known, names)).collect();
+        let mut scored: Vec<_> = self.by_local[sort as usize]
+            .iter()
+            .map(|(known, names)| (strsim::jaro_winkler(&wanted, &known.to_lowercase()), known, names))
+            .collect();
         scored.sort_by(|left, right| right.0.total_cmp(&left.0));
         let close = scored.iter().take_while(|&&(score, ..)| score > 0.75).take(5);
-        let likely: Vec<_> = close.map(|&(_, known, names)| if known == local { names.iter().map(|name| format!("<{name}>")).collect::<Vec<_>>().join(", ") } else { known.clone() }).collect();
+        let likely: Vec<_> = close
+            .map(|&(_, known, names)| {
+                if known == local {
+                    names.iter().map(|name| format!("<{name}>")).collect::<Vec<_>>().join(", ")
+                } else {
+                    known.clone()
+                }
+            })
+            .collect();
         if likely.is_empty() { String::new() } else { format!("; did you mean {}?", likely.join(", ")) }
     }
 
@@ -115,20 +147,41 @@ impl Names {
     pub(super) fn individual(&self, word: &str, reading: &Reading<'_>) -> Result<Result<Term, Unresolved>> {
         let expansions = self.expansions(word);
         let mut names = IndexSet::from([word.to_owned()]);
-        if expansions.is_empty() { names.extend(self.namespaces.iter().map(|namespace| [namespace, word].concat())) } else { names.extend(expansions.iter().cloned()) }
+        if expansions.is_empty() {
+            names.extend(self.namespaces.iter().map(|namespace| [namespace, word].concat()))
+        } else {
+            names.extend(expansions.iter().cloned())
+        }
         let terms: Vec<_> = names.into_iter().map(Term::Named).collect();
-        let mut found: Vec<_> = encoding::ids(reading.snapshot, &terms)?.into_iter().zip(&terms).filter_map(|(id, term)| Some((id?, term))).collect();
+        let mut found: Vec<_> = encoding::ids(reading.snapshot, &terms)?
+            .into_iter()
+            .zip(&terms)
+            .filter_map(|(id, term)| Some((id?, term)))
+            .collect();
         // The dictionary also has the names of classes, and those whose facts were retracted.
         if found.len() > 1 {
-            let individuals = reading.version.relations.individuals(&reading.binding()?.translation().theory.properties);
+            let individuals =
+                reading.version.relations.individuals(&reading.binding()?.translation().theory.properties);
             let sets = [Set::ids(found.iter().map(|found| found.0).collect()), individuals];
-            let real = reading.snapshot.select(&Join { atoms: sets.map(|set| Atom::Member(set, 0)).into(), output: vec![0], limit: None })?.column(0);
+            let real = reading
+                .snapshot
+                .select(&Join { atoms: sets.map(|set| Atom::Member(set, 0)).into(), output: vec![0], limit: None })?
+                .column(0);
             found.retain(|(id, _)| real.contains(id));
         }
         Ok(match found.as_slice() {
             [] => Ok(Term::Named(expansions.first().map_or(word, String::as_str).to_owned())),
-            [(first, term), rest @ ..] if **term == terms[0] || rest.iter().all(|(id, _)| id == first) => Ok((*term).clone()),
-            several => Err(ambiguous("individual", word, &several.iter().filter_map(|(_, term)| if let Term::Named(name) = term { Some(name.clone()) } else { None }).collect::<Vec<_>>())),
+            [(first, term), rest @ ..] if **term == terms[0] || rest.iter().all(|(id, _)| id == first) => {
+                Ok((*term).clone())
+            }
+            several => Err(ambiguous(
+                "individual",
+                word,
+                &several
+                    .iter()
+                    .filter_map(|(_, term)| if let Term::Named(name) = term { Some(name.clone()) } else { None })
+                    .collect::<Vec<_>>(),
+            )),
         })
     }
 }

@@ -35,7 +35,10 @@ pub(crate) fn parse_class(text: &str, reading: &Reading<'_>) -> Result<Expressio
 
 /// A name that stands alone, and so needs no angle brackets whatever it holds.
 pub(crate) fn parse_individual(text: &str, reading: &Reading<'_>) -> Result<Term> {
-    let token = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).map_or_else(|| Token::Word(text.to_owned()), |iri| Token::Iri(iri.to_owned()));
+    let token = text
+        .strip_prefix('<')
+        .and_then(|rest| rest.strip_suffix('>'))
+        .map_or_else(|| Token::Word(text.to_owned()), |iri| Token::Iri(iri.to_owned()));
     Parser { text, tokens: vec![(token, 0), (Token::End, text.len())], next: 0, depth: 0, reading }.constant(false)
 }
 
@@ -63,7 +66,8 @@ impl<'a> Parser<'a> {
     }
 
     fn is(&self, ahead: usize, text: &str) -> bool {
-        matches!(self.peek(ahead), Token::Word(word) if word == text) || matches!(self.peek(ahead), Token::Symbol(symbol) if *symbol == text)
+        matches!(self.peek(ahead), Token::Word(word) if word == text)
+            || matches!(self.peek(ahead), Token::Symbol(symbol) if *symbol == text)
     }
 
     fn eat(&mut self, text: &str) -> bool {
@@ -112,12 +116,19 @@ impl<'a> Parser<'a> {
         if atoms.len() > MAX_ATOMS {
             return Err(self.error(0, QueryErrorKind::Syntax, format!("a query may have at most {MAX_ATOMS} atoms")));
         }
-        let used = atoms.iter().flat_map(Atom::arguments).filter_map(|argument| if let Argument::Variable(name) = argument { Some(name.clone()) } else { None });
+        let used = atoms
+            .iter()
+            .flat_map(Atom::arguments)
+            .filter_map(|argument| if let Argument::Variable(name) = argument { Some(name.clone()) } else { None });
         let used: indexmap::IndexSet<_> = used.collect();
         if let Some((name, place)) = head.iter().flatten().find(|(name, _)| !used.contains(name)) {
             return Err(self.error(*place, QueryErrorKind::Syntax, format!("?{name} is in the head but in no atom")));
         }
-        Ok(Query { head: head.map_or_else(|| used.into_iter().collect(), |head| head.into_iter().map(|(name, _)| name).collect()), atoms })
+        Ok(Query {
+            head: head
+                .map_or_else(|| used.into_iter().collect(), |head| head.into_iter().map(|(name, _)| name).collect()),
+            atoms,
+        })
     }
 
     fn head_variable(&mut self) -> Result<(String, usize)> {
@@ -134,7 +145,10 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Result<Atom> {
-        let after_argument = self.tokens[self.next..].iter().map(|(token, _)| token).find(|token| matches!(token, Token::Symbol("," | ")")));
+        let after_argument = self.tokens[self.next..]
+            .iter()
+            .map(|(token, _)| token)
+            .find(|token| matches!(token, Token::Symbol("," | ")")));
         let is_binary = self.is(1, "(") && !self.is(0, "not") && after_argument == Some(&Token::Symbol(","));
         let is_inverse = self.is(0, "inverse") && self.is(2, "(");
         let atom = if is_inverse || is_binary && matches!(self.peek(0), Token::Word(_) | Token::Iri(_)) {
@@ -143,7 +157,11 @@ impl<'a> Parser<'a> {
             let subject = self.argument(false)?;
             self.expect(",")?;
             let object = self.argument(self.takes_literals(&property)?)?;
-            if property.inverse { Atom::Property(property.inverted(), object, subject) } else { Atom::Property(property, subject, object) }
+            if property.inverse {
+                Atom::Property(property.inverted(), object, subject)
+            } else {
+                Atom::Property(property, subject, object)
+            }
         } else {
             let class = self.individuals_only(Self::primary)?;
             self.expect("(")?;
@@ -158,7 +176,14 @@ impl<'a> Parser<'a> {
 
     fn takes_literals(&self, property: &Property) -> Result<bool> {
         let binding = self.reading.binding()?;
-        Ok(self.kind(property)? == Some(PropertyKind::Data) || self.reading.version.relations.values(&binding.translation().theory.properties, &property.name).next().is_some())
+        Ok(self.kind(property)? == Some(PropertyKind::Data)
+            || self
+                .reading
+                .version
+                .relations
+                .values(&binding.translation().theory.properties, &property.name)
+                .next()
+                .is_some())
     }
 
     fn argument(&mut self, may_be_literal: bool) -> Result<Argument> {
@@ -166,7 +191,9 @@ impl<'a> Parser<'a> {
             Token::Word(word) if word == "?" => return Err(self.expected("a variable's name after ?")),
             Token::Word(word) if word.starts_with('?') => Argument::Variable(word[1..].to_owned()),
             Token::Word(word) if word == "_" => Argument::Existential(self.next.to_string() + " "),
-            Token::Word(word) if word.starts_with('_') && !word.starts_with("_:") => Argument::Existential(word[1..].to_owned()),
+            Token::Word(word) if word.starts_with('_') && !word.starts_with("_:") => {
+                Argument::Existential(word[1..].to_owned())
+            }
             Token::Text(_) if !may_be_literal => return Err(self.expected("an individual or a variable")),
             _ => return self.constant(may_be_literal).map(Argument::Constant),
         };
@@ -185,7 +212,12 @@ impl<'a> Parser<'a> {
             Token::Word(word) => match (word.strip_prefix("_:"), bare_literal(&word).filter(|_| may_be_literal)) {
                 (Some(label), _) => Term::Blank(label.to_owned()),
                 (_, Some(literal)) => Term::Literal(literal),
-                _ => self.reading.version.names().individual(&word, self.reading)?.map_err(|(kind, message)| self.error(self.next, kind, message))?,
+                _ => self
+                    .reading
+                    .version
+                    .names()
+                    .individual(&word, self.reading)?
+                    .map_err(|(kind, message)| self.error(self.next, kind, message))?,
             },
             _ => return Err(self.expected("a variable, an individual or a literal")),
         };
@@ -197,7 +229,11 @@ impl<'a> Parser<'a> {
         let has_datatype = self.eat("^^");
         let literal = match self.peek(0) {
             Token::Iri(datatype) if has_datatype => Literal::typed(value, datatype),
-            Token::Word(word) if has_datatype && let Some(datatype) = self.reading.version.names().expansions(word).last() => Literal::typed(value, datatype),
+            Token::Word(word)
+                if has_datatype && let Some(datatype) = self.reading.version.names().expansions(word).last() =>
+            {
+                Literal::typed(value, datatype)
+            }
             _ if has_datatype => return Err(self.expected("a datatype such as xsd:integer")),
             Token::Word(tag) if tag.starts_with('@') => Literal::tagged(value, &tag[1..]),
             _ => return Ok(Literal::string(value)),
@@ -212,7 +248,12 @@ impl<'a> Parser<'a> {
             Token::Iri(name) => (name, true),
             _ => return Err(self.expected(if sort == Sort::Class { "a class or a property" } else { "a property" })),
         };
-        let name = self.reading.version.names().entity(sort, word, is_exact).map_err(|(kind, message)| self.error(self.next, kind, message))?;
+        let name = self
+            .reading
+            .version
+            .names()
+            .entity(sort, word, is_exact)
+            .map_err(|(kind, message)| self.error(self.next, kind, message))?;
         self.advance();
         Ok(name)
     }
@@ -230,17 +271,26 @@ impl<'a> Parser<'a> {
 
     fn individuals_only(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expression>) -> Result<Expression> {
         let (start, class) = (self.next, parse(self)?);
-        if self.is_data_range(&class)? { Err(self.error(start, QueryErrorKind::Syntax, format!("{class} is a data range, where a class is needed"))) } else { Ok(class) }
+        if self.is_data_range(&class)? {
+            Err(self.error(start, QueryErrorKind::Syntax, format!("{class} is a data range, where a class is needed")))
+        } else {
+            Ok(class)
+        }
     }
 
     fn class(&mut self) -> Result<Expression> {
-        self.separated(&["or"], |parser| parser.separated(&["and", "that"], Self::primary).map(Expression::and)).map(Expression::or)
+        self.separated(&["or"], |parser| parser.separated(&["and", "that"], Self::primary).map(Expression::and))
+            .map(Expression::or)
     }
 
     fn primary(&mut self) -> Result<Expression> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            return Err(self.error(self.next, QueryErrorKind::Syntax, format!("expressions are nested more than {MAX_NESTING} deep")));
+            return Err(self.error(
+                self.next,
+                QueryErrorKind::Syntax,
+                format!("expressions are nested more than {MAX_NESTING} deep"),
+            ));
         }
         let primary = if self.eat("not") {
             !self.primary()?
@@ -266,9 +316,12 @@ impl<'a> Parser<'a> {
     }
 
     fn facet(&mut self) -> Result<(Name, Literal)> {
-        let comparisons = [(">=", "minInclusive"), (">", "minExclusive"), ("<=", "maxInclusive"), ("<", "maxExclusive")];
-        let mut facets = comparisons.into_iter().chain(["length", "minLength", "maxLength", "pattern"].map(|word| (word, word)));
-        let (_, facet) = facets.find(|(text, _)| self.eat(text)).ok_or_else(|| self.expected("a facet such as >= or maxLength"))?;
+        let comparisons =
+            [(">=", "minInclusive"), (">", "minExclusive"), ("<=", "maxInclusive"), ("<", "maxExclusive")];
+        let mut facets =
+            comparisons.into_iter().chain(["length", "minLength", "maxLength", "pattern"].map(|word| (word, word)));
+        let (_, facet) =
+            facets.find(|(text, _)| self.eat(text)).ok_or_else(|| self.expected("a facet such as >= or maxLength"))?;
         match (self.next, self.constant(true)?) {
             (_, Term::Literal(bound)) => Ok((format!("{XSD}{facet}"), bound)),
             (place, _) => Err(self.error(place, QueryErrorKind::Syntax, "a facet takes a literal")),
@@ -278,18 +331,30 @@ impl<'a> Parser<'a> {
     fn restriction(&mut self) -> Result<Expression> {
         let (start, property) = (self.next, self.property()?);
         let kind = self.kind(&property)?;
-        let is_data = kind.map_or(Ok(self.takes_literals(&property)? && !property.inverse), |kind| Ok::<_, Error>(kind == PropertyKind::Data))?;
+        let is_data = kind.map_or(Ok(self.takes_literals(&property)? && !property.inverse), |kind| {
+            Ok::<_, Error>(kind == PropertyKind::Data)
+        })?;
         if kind == Some(PropertyKind::Annotation) || is_data && property.inverse {
-            return Err(self.error(start, QueryErrorKind::Syntax, format!("{property} cannot be restricted: it is no object or data property")));
+            return Err(self.error(
+                start,
+                QueryErrorKind::Syntax,
+                format!("{property} cannot be restricted: it is no object or data property"),
+            ));
         }
-        let word = RESTRICTIONS.into_iter().find(|word| self.eat(word)).ok_or_else(|| self.expected("some, only, value, min, max or exactly"))?;
+        let word = RESTRICTIONS
+            .into_iter()
+            .find(|word| self.eat(word))
+            .ok_or_else(|| self.expected("some, only, value, min, max or exactly"))?;
         let bound = match (word, self.peek(0)) {
-            ("min" | "max" | "exactly", Token::Word(number)) if let Ok(bound @ 0..) = number.parse::<i32>() => Some(bound as u32),
+            ("min" | "max" | "exactly", Token::Word(number)) if let Ok(bound @ 0..) = number.parse::<i32>() => {
+                Some(bound as u32)
+            }
             ("min" | "max" | "exactly", _) => return Err(self.expected(&format!("a number from 0 to {}", i32::MAX))),
             _ => None,
         };
         self.next += usize::from(bound.is_some());
-        let is_unqualified = bound.is_some() && (*self.peek(0) == Token::End || [")", ",", "and", "or", "that"].iter().any(|end| self.is(0, end)));
+        let is_unqualified = bound.is_some()
+            && (*self.peek(0) == Token::End || [")", ",", "and", "or", "that"].iter().any(|end| self.is(0, end)));
         let (place, filler) = match word {
             "Self" => return Ok(Expression::HasSelf(property)),
             "value" => (self.next, Expression::OneOf(vec![self.constant(is_data)?])),
@@ -298,7 +363,14 @@ impl<'a> Parser<'a> {
         };
         let filler = if is_data && filler.is_thing() { Expression::Name(LITERAL.into()) } else { filler };
         if self.is_data_range(&filler)? != is_data {
-            return Err(self.error(place, QueryErrorKind::Syntax, format!("{property} takes {}", if is_data { "literals, not individuals" } else { "individuals, not literals" })));
+            return Err(self.error(
+                place,
+                QueryErrorKind::Syntax,
+                format!(
+                    "{property} takes {}",
+                    if is_data { "literals, not individuals" } else { "individuals, not literals" }
+                ),
+            ));
         }
         Ok(match (word, bound, filler) {
             ("value", _, Expression::OneOf(mut only)) => Expression::HasValue(property, only.remove(0)),

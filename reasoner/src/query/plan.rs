@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use super::decider::{Check, Decider, mark};
 use super::rolling_up::roll_up;
 use super::{Argument, Atom, Query};
-use crate::data::encoding::{self, Key};
+use crate::data::encoding;
 use crate::data::{class_literal, unstored_id};
 use crate::version::{Binding, Reading};
 use crate::{Options, Result, consistency};
@@ -33,7 +33,9 @@ pub(crate) fn target(reading: &Reading<'_>, binding: &Binding, class: &Expressio
             Some(concept) => Target::Lit(concept.lit(positive)),
             None => Target::Stored(reading.version.relations.members(name, positive)),
         },
-        None => symbols.concept(&ConceptKind::Asked(class.clone())).map_or_else(|| Target::Stored(binding.sources.everyone.clone()), |concept| Target::Lit(concept.lit(true))),
+        None => symbols
+            .concept(&ConceptKind::Asked(class.clone()))
+            .map_or_else(|| Target::Stored(binding.sources.everyone.clone()), |concept| Target::Lit(concept.lit(true))),
     }
 }
 
@@ -70,8 +72,14 @@ impl<'a> Plan<'a> {
         let mut asked = std::collections::BTreeSet::new();
         for atom in &rolled.atoms {
             match atom {
-                Atom::Class(class, _) if !class.is_thing() && class_literal(class).is_none() => _ = asked.insert(class.clone()),
-                Atom::Property(property, ..) if theory.symbols.role(property).is_some_and(|role| base.translation().has_implied_paths(role)) => asked.extend(path_classes(property)),
+                Atom::Class(class, _) if !class.is_thing() && class_literal(class).is_none() => {
+                    _ = asked.insert(class.clone())
+                }
+                Atom::Property(property, ..)
+                    if theory.symbols.role(property).is_some_and(|role| base.translation().has_implied_paths(role)) =>
+                {
+                    asked.extend(path_classes(property))
+                }
                 _ => {}
             }
         }
@@ -103,15 +111,27 @@ impl<'a> Plan<'a> {
         for atom in self.atoms.clone() {
             match &atom {
                 Atom::Class(class, x) => self.add_class(class, place(&self.variables, x), decider)?,
-                Atom::Property(property, x, y) => self.add_property(property, [x, y].map(|end| place(&self.variables, end)))?,
+                Atom::Property(property, x, y) => {
+                    self.add_property(property, [x, y].map(|end| place(&self.variables, end)))?
+                }
             }
         }
         for class in std::mem::take(&mut self.inhabited) {
             self.add_inhabited(&class)?;
         }
         let mut output = self.head.clone();
-        output.extend(self.checks.iter().flat_map(|(_, variables)| *variables).filter(|variable| !self.head.contains(variable)).collect::<IndexSet<_>>());
-        Ok(Join { atoms: std::mem::take(&mut self.conditions), output, limit: (self.checks.is_empty() && wanted < usize::MAX).then_some(wanted) })
+        output.extend(
+            self.checks
+                .iter()
+                .flat_map(|(_, variables)| *variables)
+                .filter(|variable| !self.head.contains(variable))
+                .collect::<IndexSet<_>>(),
+        );
+        Ok(Join {
+            atoms: std::mem::take(&mut self.conditions),
+            output,
+            limit: (self.checks.is_empty() && wanted < usize::MAX).then_some(wanted),
+        })
     }
 
     fn doubt(&mut self, relevant: &Relevant) -> Result<()> {
@@ -124,9 +144,12 @@ impl<'a> Plan<'a> {
     }
 
     fn add_constants(&mut self) -> Result<()> {
-        let constants = self.variables.iter().enumerate().filter_map(|(place, argument)| if let Argument::Constant(term) = argument { Some((place, encoding::canonical(term))) } else { None });
+        let constants = self.variables.iter().enumerate().filter_map(|(place, argument)| {
+            if let Argument::Constant(term) = argument { Some((place, encoding::canonical(term))) } else { None }
+        });
         let (places, terms): (Vec<_>, Vec<_>) = constants.unzip();
-        for ((place, term), stored) in places.into_iter().zip(&terms).zip(encoding::ids(self.reading.snapshot, &terms)?) {
+        for ((place, term), stored) in places.into_iter().zip(&terms).zip(encoding::ids(self.reading.snapshot, &terms)?)
+        {
             if let (None, Term::Named(name)) = (stored, term) {
                 self.remarks.push(format!("no fact mentions the individual <{name}>"));
             }
@@ -148,9 +171,13 @@ impl<'a> Plan<'a> {
         let (binding, relations) = (Arc::clone(&self.binding), &self.reading.version.relations);
         let kinds = &binding.translation().theory.properties;
         let is_constant = matches!(self.variables[x], Argument::Constant(_));
-        let linking: Vec<_> = self.ends(x, 0).chain(self.ends(x, 1)).map(|property| kinds.kind(&property.name)).collect();
+        let linking: Vec<_> =
+            self.ends(x, 0).chain(self.ends(x, 1)).map(|property| kinds.kind(&property.name)).collect();
         // An annotation may be about a class, which is no individual.
-        if !is_constant && !linking.is_empty() && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation))) {
+        if !is_constant
+            && !linking.is_empty()
+            && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)))
+        {
             self.conditions.push(Condition::Member(relations.individuals(kinds), x));
         }
         let set = match target(self.reading, &binding, class) {
@@ -163,7 +190,9 @@ impl<'a> Plan<'a> {
                 match exact {
                     Some(set) => set,
                     None if !relevant.open_groups => views.superset(&binding, lit.into()),
-                    None if lit.is_positive() && !is_constant && linking.is_empty() => Set::ids(decider.members_in_model(lit.concept())?),
+                    None if lit.is_positive() && !is_constant && linking.is_empty() => {
+                        Set::ids(decider.members_in_model(lit.concept())?)
+                    }
                     None => binding.sources.everyone.clone(),
                 }
             }
@@ -179,7 +208,11 @@ impl<'a> Plan<'a> {
             || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if *member == argument));
         let is_compared = matches!(argument, Argument::Constant(_)) || self.ends(y, 1).count() > 1;
         let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared)? };
-        let links = if matches!(argument, Argument::Constant(Term::Literal(_))) { Pairs::empty() } else { self.links(property, [x, y])? };
+        let links = if matches!(argument, Argument::Constant(Term::Literal(_))) {
+            Pairs::empty()
+        } else {
+            self.links(property, [x, y])?
+        };
         self.conditions.push(Condition::Link(Pairs::union([links, values]), x, y));
         Ok(())
     }
@@ -188,12 +221,12 @@ impl<'a> Plan<'a> {
         let (binding, relations) = (Arc::clone(&self.binding), &self.reading.version.relations);
         let (sources, theory) = (&binding.sources, &binding.translation().theory);
         let Some(role) = theory.symbols.role(property) else {
-            let below = relations.iter().filter(|(key, _)| matches!(key, Key::Link(sub) if theory.properties.includes(&property.name, sub)));
             let same = (property.name == SAME_AS).then(|| Pairs::loops(sources.everyone.clone()));
             if property.name == DIFFERENT_FROM {
-                self.doubts.insert("owl:differentFrom gives the stated pairs only, though any two names are different".into());
+                self.doubts
+                    .insert("owl:differentFrom gives the stated pairs only, though any two names are different".into());
             }
-            return Ok(Pairs::union(below.map(|(_, predicate)| Pairs::stored(predicate)).chain(same)));
+            return Ok(Pairs::union([relations.links(&theory.properties, &property.name)].into_iter().chain(same)));
         };
         let classes = path_classes(property).map(|class| theory.symbols.concept(&ConceptKind::Asked(class)));
         if let ([Some(reaches_mark), Some(has_any)], true) = (classes, binding.translation().has_implied_paths(role)) {
@@ -229,11 +262,20 @@ impl<'a> Plan<'a> {
             if !theory.properties.includes(&property.name, &sub.name) {
                 continue;
             }
-            let has_value = value.and_then(|value| theory.symbols.concept(&ConceptKind::Values(Values { count: 1, property: sub.name.clone(), range: Expression::OneOf(vec![value.clone()]) })));
+            let has_value = value.and_then(|value| {
+                theory.symbols.concept(&ConceptKind::Values(Values {
+                    count: 1,
+                    property: sub.name.clone(),
+                    range: Expression::OneOf(vec![value.clone()]),
+                }))
+            });
             let relevant = base.analysis.to_class(has_value.unwrap_or(concept).lit(true));
-            let holders = has_value.filter(|_| !relevant.open_groups).and_then(|has_value| base.views(&Options::default()).exact(&base, has_value.lit(true).into()));
+            let holders = has_value
+                .filter(|_| !relevant.open_groups)
+                .and_then(|has_value| base.views(&Options::default()).exact(&base, has_value.lit(true).into()));
             // Some value of a whole datatype is no value in particular, unless other axioms narrow it.
-            let is_vague = matches!(class.restriction(), Some((_, Expression::Name(_)))) && !theory.gaps.iter().any(|gap| gap.lits.contains(&concept.lit(false)));
+            let is_vague = matches!(class.restriction(), Some((_, Expression::Name(_))))
+                && !theory.gaps.iter().any(|gap| gap.lits.contains(&concept.lit(false)));
             match value.zip(holders) {
                 Some((value, holders)) => {
                     let value = encoding::canonical(value);
@@ -242,7 +284,9 @@ impl<'a> Plan<'a> {
                     self.doubts.extend(self.reading.doubts(&base, &relevant)?);
                 }
                 None if is_vague => {}
-                None => _ = self.doubts.insert(format!("the values of {property} that `{class}` implies are not listed")),
+                None => {
+                    _ = self.doubts.insert(format!("the values of {property} that `{class}` implies are not listed"))
+                }
             }
         }
         let stored = if is_compared || !implied.is_empty() { relations.canonical(stored) } else { stored };

@@ -21,16 +21,24 @@ pub(super) struct RolledUp {
 pub(super) fn roll_up(atoms: &[Atom], kinds: &PropertyKinds, relations: &Relations) -> RolledUp {
     let mut rolled = RolledUp::default();
     let mut rest: Vec<_> = atoms.iter().collect();
-    while let Some(start) = rest.iter().flat_map(|atom| atom.arguments()).find(|argument| matches!(argument, Argument::Existential(_))) {
+    while let Some(start) =
+        rest.iter().flat_map(|atom| atom.arguments()).find(|argument| matches!(argument, Argument::Existential(_)))
+    {
         let (mut variables, mut component) = (IndexSet::from([start]), Vec::new());
-        while let Some(place) = rest.iter().position(|atom| atom.arguments().iter().any(|argument| variables.contains(argument))) {
+        while let Some(place) =
+            rest.iter().position(|atom| atom.arguments().iter().any(|argument| variables.contains(argument)))
+        {
             let atom = rest.remove(place);
-            variables.extend(atom.arguments().into_iter().filter(|argument| matches!(argument, Argument::Existential(_))));
+            variables
+                .extend(atom.arguments().into_iter().filter(|argument| matches!(argument, Argument::Existential(_))));
             component.push(atom);
         }
         let mut tree = Tree { atoms: component.clone(), kinds, relations, visited: IndexSet::new() };
-        let outside = || component.iter().flat_map(|atom| atom.arguments()).filter(|argument| !variables.contains(argument));
-        let root = outside().find(|argument| matches!(argument, Argument::Variable(_))).or_else(|| outside().find(|argument| !is_literal(argument)));
+        let outside =
+            || component.iter().flat_map(|atom| atom.arguments()).filter(|argument| !variables.contains(argument));
+        let root = outside()
+            .find(|argument| matches!(argument, Argument::Variable(_)))
+            .or_else(|| outside().find(|argument| !is_literal(argument)));
         match (root, if let Some(root) = root { tree.first_edge(root) } else { tree.class_of(start) }) {
             (Some(root), Some(class)) => rolled.atoms.push(Atom::Class(class, root.clone())),
             (None, Some(class)) => rolled.inhabited.push(class),
@@ -39,7 +47,9 @@ pub(super) fn roll_up(atoms: &[Atom], kinds: &PropertyKinds, relations: &Relatio
                 let is_logical = |atom: &&Atom| !matches!(atom, Atom::Property(property, ..) if matches!(kinds.kind(&property.name), None | Some(PropertyKind::Annotation)));
                 if let (Argument::Existential(name), true) = (start, component.iter().any(is_logical)) {
                     let name = name.split(' ').nth(1).map_or(name.as_str(), |_| "");
-                    rolled.doubts.insert(format!("_{name} matches named individuals only, since the query is not tree-shaped in its _ variables"));
+                    rolled.doubts.insert(format!(
+                        "_{name} matches named individuals only, since the query is not tree-shaped in its _ variables"
+                    ));
                 }
                 rolled.atoms.extend(component.into_iter().cloned());
             }
@@ -79,7 +89,10 @@ impl<'a> Tree<'a> {
         while let Some(atom) = self.take(variable) {
             own.push(atom);
         }
-        let conjuncts = self.visited.insert(variable).then(|| own.into_iter().map(|atom| self.conjunct(atom, variable)).collect::<Option<_>>());
+        let conjuncts = self
+            .visited
+            .insert(variable)
+            .then(|| own.into_iter().map(|atom| self.conjunct(atom, variable)).collect::<Option<_>>());
         conjuncts?.map(Expression::and)
     }
 
@@ -90,17 +103,23 @@ impl<'a> Tree<'a> {
             Atom::Property(property, subject, _) => (property.clone().inverted(), subject),
         };
         let has_literals = self.relations.values(self.kinds, &property.name).next().is_some();
-        let is_reserved = property.name.starts_with(dlog_translator::owl::vocabulary::OWL) || is_builtin_annotation(&property.name);
+        let is_reserved =
+            property.name.starts_with(dlog_translator::owl::vocabulary::OWL) || is_builtin_annotation(&property.name);
         let is_data = match self.kinds.kind(&property.name) {
             Some(PropertyKind::Data) if !property.inverse => true,
             Some(PropertyKind::Object) | None if !has_literals && !is_reserved => false,
             _ => return None,
         };
         match far {
-            Argument::Constant(term) if is_data == is_literal(far) => Some(Expression::HasValue(property, term.clone())),
+            Argument::Constant(term) if is_data == is_literal(far) => {
+                Some(Expression::HasValue(property, term.clone()))
+            }
             Argument::Existential(_) => {
                 let class = self.class_of(far).filter(|class| !is_data || class.is_thing())?;
-                Some(Expression::Some(property, Box::new(if is_data { Expression::Name(LITERAL.into()) } else { class })))
+                Some(Expression::Some(
+                    property,
+                    Box::new(if is_data { Expression::Name(LITERAL.into()) } else { class }),
+                ))
             }
             _ => None,
         }

@@ -117,7 +117,9 @@ impl<'a> Prover<'a> {
     /// Whether the root holds for `arguments`; `None` if the step budget ran out first.
     pub fn prove(&mut self, arguments: [Id; 2], facts: &mut Facts<'_>, stats: &mut Stats) -> Result<Option<bool>> {
         // Earlier failures stand, unless they took this goal to be true. Orphan goals do that unrecorded.
-        if self.views.program[!self.root].class == Class::Orphan || matches!(self.table.get(&(!self.root, arguments)), Some(Entry::Failed)) {
+        if self.views.program[!self.root].class == Class::Orphan
+            || matches!(self.table.get(&(!self.root, arguments)), Some(Entry::Failed))
+        {
             self.forget_failures(0);
         }
         let mut outcome = self.call((self.root, arguments), facts, stats)?;
@@ -147,7 +149,13 @@ impl<'a> Prover<'a> {
     /// Settles a goal at once, as `Some(Some(needs))` or `Some(None)`; or else starts its first rule.
     fn call(&mut self, goal: Goal, facts: &mut Facts<'_>, stats: &mut Stats) -> Result<Option<Option<Needs>>> {
         let (pred, [x, y]) = goal;
-        let linker = || Linker { binding: self.binding, views: &self.views, contextual: &self.contextual, root: self.root, indexing: self.options.indexing };
+        let linker = || Linker {
+            binding: self.binding,
+            views: &self.views,
+            contextual: &self.contextual,
+            root: self.root,
+            indexing: self.options.indexing,
+        };
         let linked = Rc::clone(self.linked.entry(pred).or_insert_with(|| Rc::new(linker().predicate(pred))));
         match self.entry(goal) {
             // Loop elimination: a goal that is its own ancestor fails.
@@ -155,7 +163,13 @@ impl<'a> Prover<'a> {
                 stats.loop_eliminations += 1;
                 return Ok(Some(None));
             }
-            Some(Entry::Proved(needs, serial)) if needs.is_none_or(|(_, deepest)| self.frames.get(deepest).is_some_and(|frame| frame.serial == serial)) => return Ok(Some(Some(needs))),
+            Some(Entry::Proved(needs, serial))
+                if needs.is_none_or(|(_, deepest)| {
+                    self.frames.get(deepest).is_some_and(|frame| frame.serial == serial)
+                }) =>
+            {
+                return Ok(Some(Some(needs)));
+            }
             Some(Entry::Failed) => return Ok(Some(None)),
             _ => {}
         }
@@ -179,8 +193,21 @@ impl<'a> Prover<'a> {
             self.table.insert(goal, Entry::Active(self.frames.len()));
         }
         self.serials += 1;
-        let (variables, slots, choices, failures) = (self.variables.len(), self.slots.len(), self.choices.len(), self.failures.len());
-        self.frames.push(Frame { goal, linked, serial: self.serials, rule: 0, step: 0, needs: None, proof: None, variables, slots, choices, failures });
+        let (variables, slots, choices, failures) =
+            (self.variables.len(), self.slots.len(), self.choices.len(), self.failures.len());
+        self.frames.push(Frame {
+            goal,
+            linked,
+            serial: self.serials,
+            rule: 0,
+            step: 0,
+            needs: None,
+            proof: None,
+            variables,
+            slots,
+            choices,
+            failures,
+        });
         Ok(self.start_rule(0))
     }
 
@@ -216,7 +243,11 @@ impl<'a> Prover<'a> {
             Step::Test(ref set, x) => facts.contains(set, variables[x])?,
             Step::Confirm(ref pairs, x, y) => facts.links(pairs, variables[x], variables[y])?,
             Step::Expand(ref pairs, x, variable) | Step::Scan(ref pairs, x, variable) => {
-                let values = if matches!(step, Step::Scan(..)) { facts.scan_for_object(pairs, variables[x])? } else { facts.neighbours(pairs, variables[x])? };
+                let values = if matches!(step, Step::Scan(..)) {
+                    facts.scan_for_object(pairs, variables[x])?
+                } else {
+                    facts.neighbours(pairs, variables[x])?
+                };
                 self.choices.push(Choice { values, next: 0, variable, step: frame.step });
                 false
             }
@@ -269,12 +300,19 @@ impl<'a> Prover<'a> {
         self.slots.truncate(frame.slots);
         self.choices.truncate(frame.choices);
         // Resolving with the goal itself is discharged here.
-        let proof = frame.proof.map(|needs| needs.filter(|&(shallowest, _)| shallowest < depth).map(|(shallowest, deepest)| (shallowest, deepest.min(depth - 1))));
+        let proof = frame.proof.map(|needs| {
+            needs
+                .filter(|&(shallowest, _)| shallowest < depth)
+                .map(|(shallowest, deepest)| (shallowest, deepest.min(depth - 1)))
+        });
         match proof {
             _ if !self.options.tabling => _ = self.table.remove(&frame.goal),
             Some(needs) => {
                 self.forget_failures(frame.failures);
-                self.table.insert(frame.goal, Entry::Proved(needs, needs.map_or(0, |(_, deepest)| self.frames[deepest].serial)));
+                self.table.insert(
+                    frame.goal,
+                    Entry::Proved(needs, needs.map_or(0, |(_, deepest)| self.frames[deepest].serial)),
+                );
             }
             None => {
                 self.table.insert(frame.goal, Entry::Failed);

@@ -71,7 +71,9 @@ impl Linker<'_> {
             stored,
             rules: predicate.rules.iter().filter(|rule| rule.serves(self.root)).map(|rule| self.rule(rule)).collect(),
             is_contextual: self.contextual.contains(&pred),
-            is_recorded: predicate.recursive || predicate.is_ancestor || self.views.program[!pred].class == Class::Orphan,
+            is_recorded: predicate.recursive
+                || predicate.is_ancestor
+                || self.views.program[!pred].class == Class::Orphan,
             resolves_with_ancestor: predicate.resolves_with_ancestor || predicate.class == Class::Orphan,
             cuts: predicate.cuts,
         }
@@ -88,11 +90,18 @@ impl Linker<'_> {
             Goal::Call(_, [x, _], Access::FromRoot) => rule.steps.push(Step::BindRoot(x)),
             Goal::Call(pred, [x, y], access) => match self.views.program.symbol(pred) {
                 Symbol::Role(role, true) => self.role(pred, role, [x, y], access, &mut rule.steps),
-                Symbol::Class(_) if !self.contextual.contains(&pred) && let Some(view) = self.views.definite(self.binding, pred) => match rule.steps.last_mut() {
-                    // Only the neighbours that pass the test leave the store.
-                    Some(Step::Expand(pairs, _, to)) if *to == x && self.views.pushdown => *pairs = pairs.clone().ending_in(view),
-                    _ => rule.steps.push(Step::Test(view, x)),
-                },
+                Symbol::Class(_)
+                    if !self.contextual.contains(&pred)
+                        && let Some(view) = self.views.definite(self.binding, pred) =>
+                {
+                    match rule.steps.last_mut() {
+                        // Only the neighbours that pass the test leave the store.
+                        Some(Step::Expand(pairs, _, to)) if *to == x && self.views.pushdown => {
+                            *pairs = pairs.clone().ending_in(view)
+                        }
+                        _ => rule.steps.push(Step::Test(view, x)),
+                    }
+                }
                 _ => rule.steps.push(Step::Call(pred, [x, y])),
             },
             Goal::Different(x, y) => rule.steps.push(Step::Different(x, y)),
@@ -121,7 +130,8 @@ impl Linker<'_> {
     /// Finds the edges that can be in the role, and calls its predicate unless they all are.
     fn role(&self, pred: Pred, role: Role, [x, y]: [Var; 2], access: Access, steps: &mut Vec<Step>) {
         let possible = |role| self.binding.sources.possible(role).clone();
-        let is_root = |variable: Var| steps.iter().any(|step| matches!(step, Step::BindRoot(root) if *root == variable));
+        let is_root =
+            |variable: Var| steps.iter().any(|step| matches!(step, Step::BindRoot(root) if *root == variable));
         steps.push(match access {
             Access::Forward => Step::Expand(possible(role), x, y),
             Access::Backward => Step::Expand(possible(role.inverse()), y, x),
@@ -129,7 +139,8 @@ impl Linker<'_> {
             _ if self.indexing && is_root(y) => Step::Confirm(possible(role.inverse()), y, x),
             _ => Step::Confirm(possible(role), x, y),
         });
-        let is_told = !self.binding.translation().is_derivable(role) && (self.views.pushdown || self.views.program[pred].class == Class::Atomic);
+        let is_told = !self.binding.translation().is_derivable(role)
+            && (self.views.pushdown || self.views.program[pred].class == Class::Atomic);
         if !is_told {
             steps.push(Step::Call(pred, [x, y]));
         }

@@ -39,12 +39,15 @@ impl Views {
             let mut callers = IndexMap::from([(root, Vec::new())]);
             let mut next = 0;
             while let Some((&caller, _)) = callers.get_index(next) {
-                for (callee, _) in self.program[caller].rules.iter().filter(|rule| rule.serves(root)).flat_map(Rule::calls) {
+                for (callee, _) in
+                    self.program[caller].rules.iter().filter(|rule| rule.serves(root)).flat_map(Rule::calls)
+                {
                     callers.entry(callee).or_default().push(caller);
                 }
                 next += 1;
             }
-            let (mut contextual, mut pending) = (FxHashSet::default(), Vec::from_iter(callers.contains_key(&!root).then_some(!root)));
+            let (mut contextual, mut pending) =
+                (FxHashSet::default(), Vec::from_iter(callers.contains_key(&!root).then_some(!root)));
             while let Some(pred) = pending.pop() {
                 if contextual.insert(pred) {
                     pending.extend(&callers[&pred]);
@@ -61,8 +64,13 @@ impl Views {
 
     /// What the unary `pred` holds for without ancestor resolution, if that is a finite expression.
     pub fn definite(&self, binding: &Binding, pred: Pred) -> Option<Set> {
-        let unfold = || Unfolding { views: self, binding, budget: MAX_UNFOLDINGS, open: Vec::new() }.predicate(pred, &FxHashSet::default());
-        self.definite[pred.index()].get_or_init(|| if self.pushdown || self.program[pred].class == Class::Atomic { unfold() } else { None }).clone()
+        let unfold = || {
+            Unfolding { views: self, binding, budget: MAX_UNFOLDINGS, open: Vec::new() }
+                .predicate(pred, &FxHashSet::default())
+        };
+        self.definite[pred.index()]
+            .get_or_init(|| if self.pushdown || self.program[pred].class == Class::Atomic { unfold() } else { None })
+            .clone()
     }
 
     /// A set that holds every solution of a query for the unary `root`.
@@ -73,7 +81,9 @@ impl Views {
             Projection::Solutions(pred) => self.definite(binding, pred),
             Projection::Subjects(role) => Some(Set::at_least(1, sources.possible(role).clone())),
         };
-        let parts = self.program.superset(root).map(|parts| Set::union(parts.iter().map(|part| sources.everyone.clone().and(part.iter().filter_map(projection)))));
+        let parts = self.program.superset(root).map(|parts| {
+            Set::union(parts.iter().map(|part| sources.everyone.clone().and(part.iter().filter_map(projection))))
+        });
         parts.filter(|superset| superset.size() <= MAX_VIEW_SIZE).unwrap_or_else(|| sources.everyone.clone())
     }
 
@@ -116,7 +126,10 @@ impl Unfolding<'_> {
         let cut: FxHashSet<_> = cut.iter().chain(&below).copied().collect();
         let mut parts: Vec<_> = below.iter().map(|&sub| self.views.facts(self.binding, sub)).collect();
         self.open.push(pred);
-        for rule in rules.into_iter().filter(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee))) {
+        for rule in rules
+            .into_iter()
+            .filter(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee)))
+        {
             self.budget = self.budget.checked_sub(1)?;
             let mut goals = Vec::new();
             flatten(&rule.body, &mut goals);
@@ -135,13 +148,25 @@ impl Unfolding<'_> {
     }
 
     /// The individuals that satisfy the subtree of `goals` at `variable`.
-    fn conditions(&mut self, goals: &[&Goal], variable: Var, parent: Option<Var>, cut: &FxHashSet<Pred>) -> Option<Set> {
+    fn conditions(
+        &mut self,
+        goals: &[&Goal],
+        variable: Var,
+        parent: Option<Var>,
+        cut: &FxHashSet<Pred>,
+    ) -> Option<Set> {
         let (mut parts, mut children) = (Vec::new(), IndexMap::<Var, Pairs>::new());
         for goal in goals {
             match **goal {
-                Goal::Call(pred, [x, y], _) if x == y => parts.extend(if x == variable { Some(self.predicate(pred, cut)?) } else { None }),
+                Goal::Call(pred, [x, y], _) if x == y => {
+                    parts.extend(if x == variable { Some(self.predicate(pred, cut)?) } else { None })
+                }
                 Goal::Call(pred, arguments, _) => {
-                    let Some((other, pairs)) = self.edge(pred, arguments, variable)?.filter(|&(other, _)| Some(other) != parent) else { continue };
+                    let Some((other, pairs)) =
+                        self.edge(pred, arguments, variable)?.filter(|&(other, _)| Some(other) != parent)
+                    else {
+                        continue;
+                    };
                     let both = children.get(&other).cloned().map_or(pairs.clone(), |known| known.and(pairs));
                     children.insert(other, both);
                 }

@@ -48,7 +48,12 @@ impl ClauseIndex {
                 clause.flipped().into_iter().for_each(|flipped| this.add_clause(flipped));
             }
         }
-        for (place, at_most) in theory.at_most.iter().enumerate().filter(|(place, _)| relevant.is_none_or(|relevant| relevant.at_most.contains(place))) {
+        for (place, at_most) in theory
+            .at_most
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| relevant.is_none_or(|relevant| relevant.at_most.contains(place)))
+        {
             let item = Item::AtMost(place);
             this.items.push(item);
             at_most.side.iter().for_each(|&lit| this.at_centre.entry(lit).or_default().push(item));
@@ -56,10 +61,16 @@ impl ClauseIndex {
             this.on_edge.entry((at_most.role, false)).or_default().push(item);
         }
         for group in theory.groups.iter().filter(|group| group.open && relevant.is_none()) {
-            let (at_least, at_most) = (group.at_least.iter().map(|&place| &theory.at_least[place]), group.at_most.iter().map(|&place| &theory.at_most[place]));
+            let (at_least, at_most) = (
+                group.at_least.iter().map(|&place| &theory.at_least[place]),
+                group.at_most.iter().map(|&place| &theory.at_most[place]),
+            );
             this.guards.extend(at_least.clone().map(|at_least| at_least.guard));
             // A star minds a neighbour that is counted, or that cannot be a witness.
-            let minded: Vec<_> = at_least.filter_map(|at_least| Some(at_least.filler?.lit(true))).chain(at_most.clone().filter_map(|at_most| Some(at_most.filler?.lit(false)))).collect();
+            let minded: Vec<_> = at_least
+                .filter_map(|at_least| Some(at_least.filler?.lit(true)))
+                .chain(at_most.clone().filter_map(|at_most| Some(at_most.filler?.lit(false))))
+                .collect();
             for role in at_most.map(|at_most| at_most.role).collect::<BTreeSet<_>>() {
                 minded.iter().for_each(|&lit| this.watch_neighbour(lit, Item::Stars, role));
             }
@@ -92,6 +103,8 @@ impl ClauseIndex {
 
     /// How many items making `lit` true can violate.
     pub(super) fn risk(&self, lit: Lit) -> usize {
-        self.at_centre.get(&!lit).map_or(0, Vec::len) + self.at_neighbour.get(&!lit).map_or(0, BTreeSet::len) + usize::from(lit.is_positive() && self.guards.contains(&lit.concept()))
+        self.at_centre.get(&!lit).map_or(0, Vec::len)
+            + self.at_neighbour.get(&!lit).map_or(0, BTreeSet::len)
+            + usize::from(lit.is_positive() && self.guards.contains(&lit.concept()))
     }
 }

@@ -61,12 +61,20 @@ impl Interpretation<'_> {
         let in_model = self.model.as_ref().map(|model| model.get(atom));
         let fixed = match atom {
             _ if in_model == Some(Some(true)) && !self.doubts_all => Some(true),
-            Atom::Class(concept, x) if in_model != Some(None) && (in_model.is_none() || self.doubts_all) && facts.contains(self.sources.members(concept.lit(true)), x)? => Some(true),
+            Atom::Class(concept, x)
+                if in_model != Some(None)
+                    && (in_model.is_none() || self.doubts_all)
+                    && facts.contains(self.sources.members(concept.lit(true)), x)? =>
+            {
+                Some(true)
+            }
             Atom::Class(concept, x) => facts.contains(self.sources.members(concept.lit(false)), x)?.then_some(false),
             Atom::Edge(role, x, y) if facts.links(self.sources.told(role), x, y)? => Some(true),
             Atom::Edge(role, x, y) => (!facts.links(self.sources.possible(role), x, y)?).then_some(false),
         };
-        Ok(fixed.or_else(|| self.proved.get(&atom).copied()).map_or(Value::Free(in_model.map(|truth| truth.is_some())), Value::Fixed))
+        Ok(fixed
+            .or_else(|| self.proved.get(&atom).copied())
+            .map_or(Value::Free(in_model.map(|truth| truth.is_some())), Value::Fixed))
     }
 
     pub fn holds(&self, (atom, sign): Literal, facts: &mut Facts<'_>) -> Result<bool> {
@@ -88,10 +96,21 @@ impl Interpretation<'_> {
 
     /// Adds to `found` what the truth of `literal` leaves unsatisfied, and to `later` the checks
     /// that are better made once for many changes.
-    pub fn follow(&self, (atom, sign): Literal, facts: &mut Facts<'_>, found: &mut Vec<Instance>, later: &mut impl Extend<Task>) -> Result<()> {
+    pub fn follow(
+        &self,
+        (atom, sign): Literal,
+        facts: &mut Facts<'_>,
+        found: &mut Vec<Instance>,
+        later: &mut impl Extend<Task>,
+    ) -> Result<()> {
         let index = &*self.index;
         let mut recount = |item: Item, centre: Id, neighbour: Id| {
-            self.hubs.borrow_mut().get_mut(&(item, centre)).filter(|_| neighbour != Id::NONE).into_iter().for_each(|counted| counted.push(neighbour));
+            self.hubs
+                .borrow_mut()
+                .get_mut(&(item, centre))
+                .filter(|_| neighbour != Id::NONE)
+                .into_iter()
+                .for_each(|counted| counted.push(neighbour));
             later.extend([Task::Check(item, centre)]);
         };
         match atom {
@@ -101,7 +120,10 @@ impl Interpretation<'_> {
                     if index.counts(item) { recount(item, x, Id::NONE) } else { self.check(item, x, facts, found)? }
                 }
                 for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
-                    facts.neighbours(self.sources.possible(role.inverse()), x)?.iter().for_each(|&centre| recount(item, centre, x));
+                    facts
+                        .neighbours(self.sources.possible(role.inverse()), x)?
+                        .iter()
+                        .for_each(|&centre| recount(item, centre, x));
                 }
             }
             Atom::Edge(role, x, y) => {
@@ -110,7 +132,9 @@ impl Interpretation<'_> {
                         match item {
                             // Its other orientation is met from the other end, so one of the two will do.
                             Item::Clause(_) if !index.counts(item) && role.is_inverse() => {}
-                            Item::Clause(place) if !index.counts(item) => self.check_clause(place, centre, Some(neighbour), facts, found)?,
+                            Item::Clause(place) if !index.counts(item) => {
+                                self.check_clause(place, centre, Some(neighbour), facts, found)?
+                            }
                             _ => recount(item, centre, neighbour),
                         }
                     }
@@ -133,7 +157,14 @@ impl Interpretation<'_> {
         }
     }
 
-    fn check_clause(&self, place: usize, centre: Id, only: Option<Id>, facts: &mut Facts<'_>, found: &mut Vec<Instance>) -> Result<()> {
+    fn check_clause(
+        &self,
+        place: usize,
+        centre: Id,
+        only: Option<Id>,
+        facts: &mut Facts<'_>,
+        found: &mut Vec<Instance>,
+    ) -> Result<()> {
         let clause = &self.index.clauses[place];
         if self.any_holds(about_all(&clause.centre, centre), facts)? {
             return Ok(());
@@ -162,8 +193,15 @@ impl Interpretation<'_> {
             candidates.push(open);
         }
         let instance = |neighbours: &[Id]| {
-            let spokes = clause.spokes.iter().zip(neighbours).flat_map(|(spoke, &y)| spoke_literals(spoke, centre, y, 0));
-            Instance { item: Item::Clause(place), centre, literals: about_all(&clause.centre, centre).chain(spokes).collect(), bound: None, learned_from: None }
+            let spokes =
+                clause.spokes.iter().zip(neighbours).flat_map(|(spoke, &y)| spoke_literals(spoke, centre, y, 0));
+            Instance {
+                item: Item::Clause(place),
+                centre,
+                literals: about_all(&clause.centre, centre).chain(spokes).collect(),
+                bound: None,
+                learned_from: None,
+            }
         };
         match candidates.as_slice() {
             [open] => found.extend(open.iter().map(|&y| instance(&[y]))),
@@ -185,7 +223,13 @@ impl Interpretation<'_> {
         let members: Vec<_> = named.map(|y| counting_atoms(at_most, centre, y).collect()).collect();
         if members.len() > limit {
             let literals = about_all(&at_most.side, centre).collect();
-            found.push(Instance { item: Item::AtMost(place), centre, literals, bound: Some(Bound { limit, members }), learned_from: None });
+            found.push(Instance {
+                item: Item::AtMost(place),
+                centre,
+                literals,
+                bound: Some(Bound { limit, members }),
+                learned_from: None,
+            });
         }
         Ok(())
     }
@@ -237,22 +281,40 @@ impl Interpretation<'_> {
                 }
                 neighbours.push(Neighbour { roles, concepts: model.concepts(y) });
             }
-            let refutation = lock(translation.oracle()).refute(&Star { group, centre: concepts.clone(), neighbours }, &self.stop)?;
+            let refutation =
+                lock(translation.oracle()).refute(&Star { group, centre: concepts.clone(), neighbours }, &self.stop)?;
             if let Some((clause, places)) = refutation {
-                let spokes = clause.spokes.iter().zip(places).flat_map(|(spoke, place)| spoke_literals(spoke, centre, counted[place], 0));
+                let spokes = clause
+                    .spokes
+                    .iter()
+                    .zip(places)
+                    .flat_map(|(spoke, place)| spoke_literals(spoke, centre, counted[place], 0));
                 let literals = about_all(&clause.centre, centre).chain(spokes).collect();
-                found.push(Instance { item: Item::Stars, centre, literals, bound: None, learned_from: Some(clause.origin) });
+                found.push(Instance {
+                    item: Item::Stars,
+                    centre,
+                    literals,
+                    bound: None,
+                    learned_from: Some(clause.origin),
+                });
             }
         }
         Ok(())
     }
 
     /// `None` while a bound is violated, as repairing that will bring the star up again.
-    fn counted_neighbours(&self, group: usize, centre: Id, concepts: &[Concept], facts: &mut Facts<'_>) -> Result<Option<Vec<Id>>> {
+    fn counted_neighbours(
+        &self,
+        group: usize,
+        centre: Id,
+        concepts: &[Concept],
+        facts: &mut Facts<'_>,
+    ) -> Result<Option<Vec<Id>>> {
         let (theory, mut counted) = (&self.sources.translation.theory, std::collections::BTreeSet::new());
         for place in StarOracle::active_bounds(theory, group, concepts) {
             let neighbours = self.counted(place, centre, facts)?;
-            if neighbours.iter().filter(|y| y.kind() == TermKind::Named).count() > theory.at_most[place].bound as usize {
+            if neighbours.iter().filter(|y| y.kind() == TermKind::Named).count() > theory.at_most[place].bound as usize
+            {
                 return Ok(None);
             }
             counted.extend(neighbours);
@@ -263,7 +325,11 @@ impl Interpretation<'_> {
 }
 
 fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<Item = Atom> {
-    at_most.filler.map(|filler| Atom::Class(filler, neighbour)).into_iter().chain([Atom::edge(at_most.role, centre, neighbour)])
+    at_most.filler.map(|filler| Atom::Class(filler, neighbour)).into_iter().chain([Atom::edge(
+        at_most.role,
+        centre,
+        neighbour,
+    )])
 }
 
 fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = Literal> {
@@ -272,8 +338,12 @@ fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = Literal> {
 
 /// The literals of a spoke, without the first `skipped` of its required roles.
 fn spoke_literals(spoke: &Spoke, centre: Id, neighbour: Id, skipped: usize) -> impl Iterator<Item = Literal> {
-    let roles = spoke.requires[skipped..].iter().map(|role| (role, false)).chain(spoke.concludes.iter().map(|role| (role, true)));
-    about_all(&spoke.classes, neighbour).chain(roles.map(move |(&role, sign)| (Atom::edge(role, centre, neighbour), sign)))
+    let roles = spoke.requires[skipped..]
+        .iter()
+        .map(|role| (role, false))
+        .chain(spoke.concludes.iter().map(|role| (role, true)));
+    about_all(&spoke.classes, neighbour)
+        .chain(roles.map(move |(&role, sign)| (Atom::edge(role, centre, neighbour), sign)))
 }
 
 /// One member of each list, no two the same; by augmenting paths.
@@ -282,7 +352,11 @@ fn different_representatives(lists: &[Vec<Id>]) -> Option<Vec<Id>> {
         for &member in &lists[list] {
             if !tried.contains(&member) {
                 tried.push(member);
-                if chosen.iter().position(|&other| other == Some(member)).is_none_or(|holder| place(holder, lists, chosen, tried)) {
+                if chosen
+                    .iter()
+                    .position(|&other| other == Some(member))
+                    .is_none_or(|holder| place(holder, lists, chosen, tried))
+                {
                     chosen[list] = Some(member);
                     return true;
                 }
@@ -291,5 +365,7 @@ fn different_representatives(lists: &[Vec<Id>]) -> Option<Vec<Id>> {
         false
     }
     let mut chosen = vec![None; lists.len()];
-    (0..lists.len()).all(|list| place(list, lists, &mut chosen, &mut Vec::new())).then(|| chosen.into_iter().flatten().collect())
+    (0..lists.len())
+        .all(|list| place(list, lists, &mut chosen, &mut Vec::new()))
+        .then(|| chosen.into_iter().flatten().collect())
 }

@@ -80,7 +80,10 @@ pub(crate) struct Instance {
 
 impl Instance {
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        self.literals.iter().map(|&(atom, _)| atom).chain(self.bound.iter().flat_map(|bound| bound.members.iter().flatten().copied()))
+        self.literals
+            .iter()
+            .map(|&(atom, _)| atom)
+            .chain(self.bound.iter().flat_map(|bound| bound.members.iter().flatten().copied()))
     }
 }
 

@@ -71,7 +71,8 @@ impl Model {
 
     /// The concepts of an individual, sorted.
     pub fn concepts(&self, id: Id) -> Vec<Concept> {
-        self.individual(id).map_or_else(Vec::new, |individual| individual.concepts.iter().map(|entry| entry.0).collect())
+        self.individual(id)
+            .map_or_else(Vec::new, |individual| individual.concepts.iter().map(|entry| entry.0).collect())
     }
 
     /// The individuals in a concept: all that can be its certain instances.

@@ -35,7 +35,10 @@ struct Agenda {
 
 impl Agenda {
     fn next_task(&mut self, has_guessed: bool) -> Option<Task> {
-        self.urgent.pop_front().or_else(|| self.later.pop()).or_else(|| if has_guessed && !self.guesses.is_empty() { None } else { self.stars.pop() })
+        self.urgent
+            .pop_front()
+            .or_else(|| self.later.pop())
+            .or_else(|| if has_guessed && !self.guesses.is_empty() { None } else { self.stars.pop() })
     }
 }
 
@@ -65,7 +68,16 @@ impl<'a> Search<'a> {
     pub fn new(sources: &'a Sources, index: &Arc<ClauseIndex>, model: Option<Model>, facts: &Facts<'_>) -> Self {
         let meter = Arc::clone(facts.snapshot.meter());
         let stop = Arc::new(move || meter.is_stopped());
-        let interpretation = Interpretation { sources, index: Arc::clone(index), model, chosen: FxHashMap::default(), proved: FxHashMap::default(), doubts_all: false, stop, hubs: Default::default() };
+        let interpretation = Interpretation {
+            sources,
+            index: Arc::clone(index),
+            model,
+            chosen: FxHashMap::default(),
+            proved: FxHashMap::default(),
+            doubts_all: false,
+            stop,
+            hubs: Default::default(),
+        };
         Self { interpretation, trail: Vec::new(), refuted: rustc_hash::FxHashSet::default(), searches: 0 }
     }
 
@@ -84,22 +96,41 @@ impl<'a> Search<'a> {
         let (sources, index) = (self.interpretation.sources, Arc::clone(&self.interpretation.index));
         let (mut new_facts, mut checks) = (Vec::new(), Vec::new());
         for concept in sources.concepts_with_facts() {
-            new_facts.extend(facts.members(sources.members(concept.lit(true)))?.into_iter().map(|member| (Atom::Class(concept, member), true)));
+            new_facts.extend(
+                facts
+                    .members(sources.members(concept.lit(true)))?
+                    .into_iter()
+                    .map(|member| (Atom::Class(concept, member), true)),
+            );
         }
         // An item with no condition on a class is not reached from those facts.
-        let mut subjects = FxHashMap::default();
+        let mut unconditional = std::collections::BTreeMap::<_, Vec<_>>::new();
         for &item in &index.items {
             let role = match item {
-                Item::Clause(place) if index.clauses[place].lits().all(Lit::is_positive) => index.clauses[place].spokes.first().map(|spoke| spoke.requires[0]),
-                Item::AtMost(place) if let at_most = &sources.translation.theory.at_most[place] && at_most.filler.is_none() && at_most.side.iter().all(|lit| lit.is_positive()) => Some(at_most.role),
+                Item::Clause(place) if index.clauses[place].lits().all(Lit::is_positive) => {
+                    index.clauses[place].spokes.first().map(|spoke| spoke.requires[0])
+                }
+                Item::AtMost(place)
+                    if let at_most = &sources.translation.theory.at_most[place]
+                        && at_most.filler.is_none()
+                        && at_most.side.iter().all(|lit| lit.is_positive()) =>
+                {
+                    Some(at_most.role)
+                }
                 _ => continue,
             };
-            if !subjects.contains_key(&role) {
-                let mut centres = facts.members(&role.map_or_else(|| sources.everyone.clone(), |role| Set::at_least(1, sources.told(role).clone())))?;
-                centres.push(anyone);
-                subjects.insert(role, centres);
-            }
-            checks.extend(subjects[&role].iter().map(|&centre| Task::Check(item, centre)));
+            unconditional.entry(role).or_default().push(item);
+        }
+        for (role, items) in unconditional {
+            let centres = facts.members(
+                &role.map_or_else(|| sources.everyone.clone(), |role| Set::at_least(1, sources.told(role).clone())),
+            )?;
+            checks.extend(
+                centres
+                    .into_iter()
+                    .chain([anyone])
+                    .flat_map(|centre| items.iter().map(move |&item| Task::Check(item, centre))),
+            );
         }
         self.extend(&new_facts, checks, limit, facts)
     }
@@ -113,7 +144,13 @@ impl<'a> Search<'a> {
 
     /// Takes in facts that the sources have gained, and makes `checks`. Returns what cannot be
     /// repaired, up to `limit` of it.
-    pub fn extend(&mut self, new_facts: &[Literal], checks: Vec<Task>, limit: usize, facts: &mut Facts<'_>) -> Result<Vec<Task>> {
+    pub fn extend(
+        &mut self,
+        new_facts: &[Literal],
+        checks: Vec<Task>,
+        limit: usize,
+        facts: &mut Facts<'_>,
+    ) -> Result<Vec<Task>> {
         let tasks = new_facts.iter().map(|&fact| Task::Follow(fact));
         let Some(model) = &mut self.interpretation.model else {
             let tasks: Vec<_> = tasks.chain(checks).collect();
@@ -151,7 +188,12 @@ impl<'a> Search<'a> {
     }
 
     /// The instances by which the stored facts refute `assumption` or fail `tasks`, if they do.
-    pub fn refutation(mut self, assumption: Option<Literal>, tasks: &[Task], facts: &mut Facts<'_>) -> Result<Option<Vec<Instance>>> {
+    pub fn refutation(
+        mut self,
+        assumption: Option<Literal>,
+        tasks: &[Task],
+        facts: &mut Facts<'_>,
+    ) -> Result<Option<Vec<Instance>>> {
         self.interpretation.doubts_all = true;
         self.interpretation.proved.clear();
         if let Some((atom, sign)) = assumption
@@ -159,7 +201,10 @@ impl<'a> Search<'a> {
         {
             return Ok((truth != sign).then(Vec::new));
         }
-        Ok(self.settle(assumption, tasks, facts)?.err().map(|solver| solver.map_or_else(Vec::new, |solver| solver.into_core())))
+        Ok(self
+            .settle(assumption, tasks, facts)?
+            .err()
+            .map(|solver| solver.map_or_else(Vec::new, |solver| solver.into_core())))
     }
 
     /// Makes `assumption` true and does `tasks`. If that cannot be, it changes nothing, and gives
@@ -167,7 +212,12 @@ impl<'a> Search<'a> {
     ///
     /// Ends, since a round that meets only instances that the solver has follows its solution to
     /// the end, and there are finitely many instances.
-    fn settle(&mut self, assumption: Option<Literal>, tasks: &[Task], facts: &mut Facts<'_>) -> Result<Result<(), Option<Box<Solver>>>> {
+    fn settle(
+        &mut self,
+        assumption: Option<Literal>,
+        tasks: &[Task],
+        facts: &mut Facts<'_>,
+    ) -> Result<Result<(), Option<Box<Solver>>>> {
         let mut solver: Option<Box<Solver>> = None;
         loop {
             let mut round = Round { guide: solver.as_deref(), ..Round::default() };
@@ -224,7 +274,9 @@ impl<'a> Search<'a> {
                 facts.snapshot.meter().check()?;
             }
             match round.agenda.next_task(round.has_guessed) {
-                Some(Task::Follow(literal)) => self.interpretation.follow(literal, facts, &mut found, &mut round.agenda)?,
+                Some(Task::Follow(literal)) => {
+                    self.interpretation.follow(literal, facts, &mut found, &mut round.agenda)?
+                }
                 Some(Task::Check(item, centre)) => self.interpretation.check(item, centre, facts, &mut found)?,
                 None => match round.agenda.guesses.pop_front() {
                     Some(instance) => self.repair(instance, true, round, facts)?,
@@ -241,7 +293,13 @@ impl<'a> Search<'a> {
     }
 
     /// Satisfies an instance if there is just one way to, or if `may_guess`; else puts it off.
-    fn repair(&mut self, mut instance: Instance, may_guess: bool, round: &mut Round<'_>, facts: &mut Facts<'_>) -> Result<()> {
+    fn repair(
+        &mut self,
+        mut instance: Instance,
+        may_guess: bool,
+        round: &mut Round<'_>,
+        facts: &mut Facts<'_>,
+    ) -> Result<()> {
         let check = Task::Check(instance.item, instance.centre);
         let again = self.interpretation.index.counts(instance.item).then_some(check);
         if self.interpretation.any_holds(instance.literals.iter().copied(), facts)? {
@@ -275,9 +333,14 @@ impl<'a> Search<'a> {
             round.agenda.guesses.push_back(instance);
             return Ok(());
         }
-        round.has_guessed |= !is_forced && !(is_stuck && round.is_growing);
+        round.has_guessed |= !(is_forced || is_stuck && round.is_growing);
         let way = self.best(&ways, round);
-        let prefers_relief = |relief: &Vec<Literal>| way.is_none_or(|way| self.liking(way, round).0 == Liking::Rejected && relief.iter().all(|&out| self.liking(out, round).0 != Liking::Rejected));
+        let prefers_relief = |relief: &Vec<Literal>| {
+            way.is_none_or(|way| {
+                self.liking(way, round).0 == Liking::Rejected
+                    && relief.iter().all(|&out| self.liking(out, round).0 != Liking::Rejected)
+            })
+        };
         match (relief.filter(prefers_relief), way) {
             (Some(relief), _) => relief.into_iter().for_each(|outside| self.choose(outside, round)),
             (None, Some(way)) => {
@@ -291,7 +354,12 @@ impl<'a> Search<'a> {
     }
 
     /// The literals that may be made true, and whether all the others are false for certain.
-    fn options(&self, literals: impl Iterator<Item = Literal>, round: &Round<'_>, facts: &mut Facts<'_>) -> Result<(Vec<Literal>, bool)> {
+    fn options(
+        &self,
+        literals: impl Iterator<Item = Literal>,
+        round: &Round<'_>,
+        facts: &mut Facts<'_>,
+    ) -> Result<(Vec<Literal>, bool)> {
         let (mut options, mut are_all) = (Vec::new(), true);
         for (atom, sign) in literals {
             match self.interpretation.value(atom, facts)? {
@@ -315,7 +383,13 @@ impl<'a> Search<'a> {
         };
         let liking = match round.guide.and_then(|solver| solver.suggestion(atom)) {
             None => Liking::Unknown,
-            Some(truth) => if truth == sign { Liking::Suggested } else { Liking::Rejected },
+            Some(truth) => {
+                if truth == sign {
+                    Liking::Suggested
+                } else {
+                    Liking::Rejected
+                }
+            }
         };
         (liking, std::cmp::Reverse(risk))
     }

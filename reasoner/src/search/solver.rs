@@ -13,15 +13,23 @@ pub(super) struct Solver {
     sat: Sat,
     variables: FxHashMap<Atom, SatLit>,
     clauses: FxHashSet<Vec<Literal>>,
-    /// With the members that each counts so far, and its place in `recorded`.
-    counters: FxHashMap<(Item, Id), (Counter, FxHashSet<Vec<Atom>>, usize)>,
+    counters: FxHashMap<(Item, Id), Tally>,
     /// When a refutation has to be explained: each instance, with the assumption that enables it.
     recorded: Vec<(SatLit, Instance)>,
 }
 
+/// A counter, the members that it has so far, and its place in `recorded`.
+type Tally = (Counter, FxHashSet<Vec<Atom>>, usize);
+
 impl Solver {
     pub fn new(interpretation: &Interpretation<'_>) -> Self {
-        Self { sat: Sat::new(&interpretation.stop), variables: FxHashMap::default(), clauses: FxHashSet::default(), counters: FxHashMap::default(), recorded: Vec::new() }
+        Self {
+            sat: Sat::new(&interpretation.stop),
+            variables: FxHashMap::default(),
+            clauses: FxHashSet::default(),
+            counters: FxHashMap::default(),
+            recorded: Vec::new(),
+        }
     }
 
     /// The value of `atom` in the last solution.
@@ -30,7 +38,12 @@ impl Solver {
     }
 
     /// Left to choose, the solver keeps an atom as the interpretation has it.
-    pub fn literal(&mut self, (atom, sign): Literal, interpretation: &Interpretation<'_>, facts: &mut Facts<'_>) -> Result<SatLit> {
+    pub fn literal(
+        &mut self,
+        (atom, sign): Literal,
+        interpretation: &Interpretation<'_>,
+        facts: &mut Facts<'_>,
+    ) -> Result<SatLit> {
         if let Some(&known) = self.variables.get(&atom) {
             return Ok(known ^ !sign);
         }
@@ -43,24 +56,43 @@ impl Solver {
         Ok(variable ^ !sign)
     }
 
-    pub fn add(&mut self, instance: Instance, interpretation: &Interpretation<'_>, facts: &mut Facts<'_>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        instance: Instance,
+        interpretation: &Interpretation<'_>,
+        facts: &mut Facts<'_>,
+    ) -> Result<()> {
         let key = (instance.item, instance.centre);
-        let is_known = if instance.bound.is_some() { self.counters.contains_key(&key) } else { !self.clauses.insert(instance.literals.clone()) };
+        let is_known = if instance.bound.is_some() {
+            self.counters.contains_key(&key)
+        } else {
+            !self.clauses.insert(instance.literals.clone())
+        };
         if !is_known {
-            let mut literals = instance.literals.iter().map(|&literal| self.literal(literal, interpretation, facts)).collect::<Result<Vec<_>>>()?;
+            let mut literals = instance
+                .literals
+                .iter()
+                .map(|&literal| self.literal(literal, interpretation, facts))
+                .collect::<Result<Vec<_>>>()?;
             let place = self.recorded.len();
             if interpretation.doubts_all {
                 let enabled = self.sat.variable(false);
                 literals.push(!enabled);
-                let bound = instance.bound.as_ref().map(|bound| super::Bound { limit: bound.limit, members: Vec::new() });
+                let bound =
+                    instance.bound.as_ref().map(|bound| super::Bound { limit: bound.limit, members: Vec::new() });
                 self.recorded.push((enabled, Instance { bound, ..instance.clone() }));
             }
             match &instance.bound {
                 None => self.sat.add(literals),
-                Some(bound) => _ = self.counters.insert(key, (Counter::new(literals, bound.limit), FxHashSet::default(), place)),
+                Some(bound) => {
+                    _ = self.counters.insert(key, (Counter::new(literals, bound.limit), FxHashSet::default(), place))
+                }
             }
         }
-        let (Some(bound), Some((mut counter, mut counted, place))) = (instance.bound, self.counters.remove(&key)) else { return Ok(()) };
+        let (Some(bound), Some((mut counter, mut counted, place))) = (instance.bound, self.counters.remove(&key))
+        else {
+            return Ok(());
+        };
         // The first members are those that forced the issue. A hub has too many to add all.
         let mut room = 4 * bound.limit + 64;
         for member in bound.members {
@@ -69,10 +101,17 @@ impl Solver {
             }
             room -= 1;
             let input = self.sat.variable(false);
-            let conditions = member.iter().map(|&atom| self.literal((atom, false), interpretation, facts)).collect::<Result<Vec<_>>>()?;
+            let conditions = member
+                .iter()
+                .map(|&atom| self.literal((atom, false), interpretation, facts))
+                .collect::<Result<Vec<_>>>()?;
             self.sat.add(conditions.into_iter().chain([input]));
             counter.count(&mut self.sat, input);
-            self.recorded.get_mut(place).and_then(|(_, recorded)| recorded.bound.as_mut()).into_iter().for_each(|bound| bound.members.push(member.clone()));
+            self.recorded
+                .get_mut(place)
+                .and_then(|(_, recorded)| recorded.bound.as_mut())
+                .into_iter()
+                .for_each(|bound| bound.members.push(member.clone()));
         }
         self.counters.insert(key, (counter, counted, place));
         Ok(())

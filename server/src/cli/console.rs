@@ -56,7 +56,10 @@ impl Console {
         self.warn(&report.warnings);
         match (report.consistent, report.clashes.first()) {
             (Some(true), _) => {}
-            (Some(false), clash) => self.say(&format!("warning: the knowledge base is now inconsistent{}", clash.map_or(String::new(), |clash| format!(": {}", clash.message)))),
+            (Some(false), clash) => self.say(&format!(
+                "warning: the knowledge base is now inconsistent{}",
+                clash.map_or(String::new(), |clash| format!(": {}", clash.message))
+            )),
             (None, _) => self.say("warning: the consistency check did not end in time; `dlog check` will finish it"),
         }
     }
@@ -69,8 +72,10 @@ impl Console {
                 if finished.recv_timeout(QUIET_TIME) != Err(RecvTimeoutError::Timeout) {
                     return;
                 }
-                let style = ProgressStyle::with_template("{msg:8} [{bar:40}] {bytes}/{total_bytes} {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar());
-                let bar = ProgressBar::new(documents.iter().map(Document::size).sum()).with_style(style.progress_chars("=> "));
+                let style = ProgressStyle::with_template("{msg:8} [{bar:40}] {bytes}/{total_bytes} {elapsed}")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar());
+                let bar = ProgressBar::new(documents.iter().map(Document::size).sum())
+                    .with_style(style.progress_chars("=> "));
                 while finished.recv_timeout(REFRESH_TIME) == Err(RecvTimeoutError::Timeout) {
                     bar.set_position(documents.iter().map(Document::bytes_read).sum());
                     bar.set_message(if Some(bar.position()) < bar.length() { "reading" } else { "storing" });

@@ -74,7 +74,11 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             match format {
                 TreeFormat::Json => json(out, &hierarchy),
                 TreeFormat::Tsv => rows::subsumptions(out, taxonomy),
-                TreeFormat::Tree => trees::taxonomy(out, taxonomy, if properties { ["topProperty", "bottomProperty"] } else { ["Thing", "Nothing"] }),
+                TreeFormat::Tree => trees::taxonomy(
+                    out,
+                    taxonomy,
+                    if properties { ["topProperty", "bottomProperty"] } else { ["Thing", "Nothing"] },
+                ),
             }?;
             console.report_completeness("the hierarchy", hierarchy.complete, &hierarchy.warnings);
             Ok(0)
@@ -87,15 +91,25 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
         }),
         Command::Compile { input, switches } => {
             let options = switches.parse()?;
-            input.read(store, console, |kb| Ok(out.write_all(kb.with_options(options).program()?.as_bytes()).map(|()| 0)?))
+            input.read(store, console, |kb| {
+                Ok(out.write_all(kb.with_options(options).program()?.as_bytes()).map(|()| 0)?)
+            })
         }
         Command::Load { files } => {
             let (documents, reasoner) = (documents(&files)?, store.open(true)?);
-            report_write(out, console, &console.with_progress(&documents, || reasoner.kb(&store.kb).or_create().load(&documents))?)
+            report_write(
+                out,
+                console,
+                &console.with_progress(&documents, || reasoner.kb(&store.kb).or_create().load(&documents))?,
+            )
         }
         Command::Retract { files } => {
             let (documents, reasoner) = (documents(&files)?, store.open(false)?);
-            report_write(out, console, &console.with_progress(&documents, || reasoner.kb(&store.kb).retract(&documents))?)
+            report_write(
+                out,
+                console,
+                &console.with_progress(&documents, || reasoner.kb(&store.kb).retract(&documents))?,
+            )
         }
         Command::Export { format } => {
             let format = match format {
@@ -105,7 +119,8 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             store.open(false)?.kb(&store.kb).export(out, format).map(|()| 0)
         }
         Command::Serve { files, listen } => {
-            let listener = std::net::TcpListener::bind(&listen).map_err(|error| Error::Invalid(format!("cannot listen on {listen}: {error}")))?;
+            let listener = std::net::TcpListener::bind(&listen)
+                .map_err(|error| Error::Invalid(format!("cannot listen on {listen}: {error}")))?;
             let (documents, reasoner) = (documents(&files)?, store.open(true)?);
             let kb = reasoner.kb(&store.kb).or_create();
             if !documents.is_empty() {
@@ -113,7 +128,9 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             } else if !reasoner.list()?.contains(&store.kb) {
                 kb.create()?;
             }
-            crate::rest::serve(reasoner, listener).map(|()| 0).map_err(|error| Error::Unavailable(format!("the server failed: {error}")))
+            crate::rest::serve(reasoner, listener)
+                .map(|()| 0)
+                .map_err(|error| Error::Unavailable(format!("the server failed: {error}")))
         }
     }
 }
@@ -129,7 +146,13 @@ fn report_write(out: &mut impl Write, console: &Console, report: &WriteReport) -
         0 => ("added", report.axioms_added, report.facts_added),
         _ => ("removed", report.axioms_removed, report.facts_removed),
     };
-    writeln!(out, "{verb} {} and {}; now at version {}", counted(axioms, "axiom"), counted(facts, "fact"), report.version)?;
+    writeln!(
+        out,
+        "{verb} {} and {}; now at version {}",
+        counted(axioms, "axiom"),
+        counted(facts, "fact"),
+        report.version
+    )?;
     console.report_write(report);
     Ok(0)
 }
@@ -144,19 +167,28 @@ fn documents(files: &[PathBuf]) -> Result<Vec<Document>> {
 
 impl StoreArguments {
     fn open(&self, create: bool) -> Result<Reasoner> {
-        let from_environment = || std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty() && self.data.is_none());
+        let from_environment =
+            || std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty() && self.data.is_none());
         let folder = self.data.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
         match self.database_url.clone().or_else(from_environment) {
             Some(url) => Reasoner::postgres(&url),
             None if create || folder.exists() => Reasoner::embedded(folder),
-            None => Err(Error::Invalid(format!("there is no store in {}: give files, or fill it with `dlog load`", folder.display()))),
+            None => Err(Error::Invalid(format!(
+                "there is no store in {}: give files, or fill it with `dlog load`",
+                folder.display()
+            ))),
         }
     }
 }
 
 impl Input {
     /// Runs `work` on the files, on the stored knowledge base, or, given both files and a store flag, on both.
-    fn read<T>(&self, store: &StoreArguments, console: &Console, work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>) -> Result<T> {
+    fn read<T>(
+        &self,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
         let (documents, timeout) = (documents(&self.files)?, self.timeout_ms.map(Duration::from_millis));
         if documents.is_empty() {
             return work(store.open(false)?.kb(&store.kb).with_timeout(timeout));
@@ -177,6 +209,7 @@ impl Switches {
             let (name, value) = text.split_once('=').unwrap_or((text, "true"));
             (name.replace('-', "_"), value.parse().map_or_else(|_| Value::from(value), Value::Bool))
         };
-        serde_json::from_value(self.options.iter().map(setting).collect()).map_err(|error| Error::Invalid(format!("bad option: {error}")))
+        serde_json::from_value(self.options.iter().map(setting).collect())
+            .map_err(|error| Error::Invalid(format!("bad option: {error}")))
     }
 }

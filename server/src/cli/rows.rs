@@ -17,7 +17,9 @@ pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follo
     }
     match format {
         RowFormat::Json => super::json(out, &AnswerReply::from(&*answer)),
-        _ if answer.variables.is_empty() && format == RowFormat::Table => writeln!(out, "{}", if answer.rows.is_empty() { "not entailed" } else { "entailed" }),
+        _ if answer.variables.is_empty() && format == RowFormat::Table => {
+            writeln!(out, "{}", if answer.rows.is_empty() { "not entailed" } else { "entailed" })
+        }
         RowFormat::Table => table(out, answer),
         RowFormat::Tsv => lines(answer).try_for_each(|cells| tsv_line(out, cells)),
         RowFormat::Csv => {
@@ -29,7 +31,10 @@ pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follo
 }
 
 pub fn subsumptions(out: &mut impl Write, taxonomy: &Taxonomy) -> io::Result<()> {
-    [("sub", "super")].into_iter().chain(taxonomy.subsumptions()).try_for_each(|(sub, sup)| tsv_line(out, vec![sub.into(), sup.into()]))
+    [("sub", "super")]
+        .into_iter()
+        .chain(taxonomy.subsumptions())
+        .try_for_each(|(sub, sup)| tsv_line(out, vec![sub.into(), sup.into()]))
 }
 
 /// The header and the rows, with full names and the bare values of literals.
@@ -41,7 +46,8 @@ fn lines(answer: &Answer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
             Term::Literal(literal) => literal.value.as_str().into(),
         }
     }
-    std::iter::once(answer.variables.iter().map(Cow::from).collect()).chain(answer.rows.iter().map(|row| row.iter().map(text).collect()))
+    std::iter::once(answer.variables.iter().map(Cow::from).collect())
+        .chain(answer.rows.iter().map(|row| row.iter().map(text).collect()))
 }
 
 fn tsv_line(out: &mut impl Write, mut cells: Vec<Cow<'_, str>>) -> io::Result<()> {
@@ -59,11 +65,15 @@ pub fn shortener<'a>(names: impl Iterator<Item = &'a String>) -> impl Fn(&str) -
 }
 
 fn table(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
-    let short = shortener(answer.rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }));
+    let short = shortener(
+        answer.rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }),
+    );
     let cell = |term: &Term| if let Term::Named(name) = term { short(name) } else { term.to_string() };
     let mut lines: Vec<Vec<String>> = vec![answer.variables.iter().map(|variable| format!("?{variable}")).collect()];
     lines.extend(answer.rows.iter().map(|row| row.iter().map(cell).collect()));
-    let widths: Vec<_> = (0..answer.variables.len()).map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(100)).collect();
+    let widths: Vec<_> = (0..answer.variables.len())
+        .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(100))
+        .collect();
     lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
     for line in lines {
         let padded: Vec<_> = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();

@@ -35,21 +35,39 @@ pub fn consistency(out: &mut impl Write, verdict: &Consistency) -> io::Result<()
 
 /// A group with several parents shows under each, and has its own children under the first.
 pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str; 2]) -> io::Result<()> {
-    let short = shortener(taxonomy.nodes.iter().flat_map(|node| &node.names).chain(&taxonomy.universal).chain(&taxonomy.unsatisfiable));
-    let label = |first: Option<&str>, names: &[String]| first.map(str::to_owned).into_iter().chain(names.iter().map(|name| short(name))).collect::<Vec<_>>().join(" = ");
+    let short = shortener(
+        taxonomy.nodes.iter().flat_map(|node| &node.names).chain(&taxonomy.universal).chain(&taxonomy.unsatisfiable),
+    );
+    let label = |first: Option<&str>, names: &[String]| {
+        first.map(str::to_owned).into_iter().chain(names.iter().map(|name| short(name))).collect::<Vec<_>>().join(" = ")
+    };
     let mut children = BTreeMap::<Option<&String>, Vec<_>>::new();
     for node in taxonomy.nodes.iter().rev() {
-        node.parents.iter().map(Some).chain(node.parents.is_empty().then_some(None)).for_each(|parent| children.entry(parent).or_default().push(node));
+        node.parents
+            .iter()
+            .map(Some)
+            .chain(node.parents.is_empty().then_some(None))
+            .for_each(|parent| children.entry(parent).or_default().push(node));
     }
     writeln!(out, "{}", label(Some(top), &taxonomy.universal))?;
     let mut pending: Vec<_> = children.get(&None).into_iter().flatten().map(|&node| (node, 1)).collect();
     let mut shown = BTreeSet::new();
     while let Some((node, depth)) = pending.pop() {
         let (below, is_new) = (children.get(&node.names.first()), shown.insert(&node.names));
-        writeln!(out, "{}{}{}", indent(depth), label(None, &node.names), if below.is_some() && !is_new { " (see above)" } else { "" })?;
+        writeln!(
+            out,
+            "{}{}{}",
+            indent(depth),
+            label(None, &node.names),
+            if below.is_some() && !is_new { " (see above)" } else { "" }
+        )?;
         pending.extend(below.filter(|_| is_new).into_iter().flatten().map(|&child| (child, depth + 1)));
     }
-    if taxonomy.unsatisfiable.is_empty() { Ok(()) } else { writeln!(out, "{}", label(Some(bottom), &taxonomy.unsatisfiable)) }
+    if taxonomy.unsatisfiable.is_empty() {
+        Ok(())
+    } else {
+        writeln!(out, "{}", label(Some(bottom), &taxonomy.unsatisfiable))
+    }
 }
 
 pub fn explanation(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
@@ -58,7 +76,8 @@ pub fn explanation(out: &mut impl Write, explanation: &Explanation) -> io::Resul
     }
     let steps = &explanation.proof;
     // Each entry is a step, its depth, and whether it opens a case.
-    let (mut pending, mut shown) = (Vec::from_iter(steps.len().checked_sub(1).map(|root| (root, 0, false))), BTreeSet::new());
+    let (mut pending, mut shown) =
+        (Vec::from_iter(steps.len().checked_sub(1).map(|root| (root, 0, false))), BTreeSet::new());
     while let Some((place, depth, opens_case)) = pending.pop() {
         let (step, margin) = (&steps[place], indent(depth));
         let how = match step.rule {
@@ -78,11 +97,17 @@ pub fn explanation(out: &mut impl Write, explanation: &Explanation) -> io::Resul
         };
         writeln!(out, "{margin}{}  [{how}]", step.conclusion)?;
         let is_split = step.rule == ProofRule::Cases;
-        let premises = step.premises.iter().enumerate().map(|(number, &premise)| (premise, depth + 1 + usize::from(is_split) * (number % 2), is_split && number % 2 == 0));
+        let premises = step.premises.iter().enumerate().map(|(number, &premise)| {
+            (premise, depth + 1 + usize::from(is_split) * (number % 2), is_split && number % 2 == 0)
+        });
         pending.extend(premises.rev());
     }
     writeln!(out)?;
     list(out, "", "Axioms", &explanation.axioms)?;
     list(out, "", "Facts", &explanation.facts)?;
-    if explanation.minimal { Ok(()) } else { writeln!(out, "There was no time to find out whether all of these are needed.") }
+    if explanation.minimal {
+        Ok(())
+    } else {
+        writeln!(out, "There was no time to find out whether all of these are needed.")
+    }
 }

@@ -18,7 +18,9 @@ const DOCUMENT_NAME: &str = "request body";
 
 /// The whole body arrives before its write starts, so a slow client holds up no other writer.
 pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem> {
-    let mut chunks = body.into_data_stream().map(|chunk| chunk.map_err(|error| Problem::bad_request(format!("the body did not arrive whole: {error}"))));
+    let mut chunks = body
+        .into_data_stream()
+        .map(|chunk| chunk.map_err(|error| Problem::bad_request(format!("the body did not arrive whole: {error}"))));
     let mut head = Vec::new();
     while head.len() <= MAX_IN_MEMORY {
         match chunks.next().await {
@@ -26,7 +28,8 @@ pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem
             None => return Ok((Document::from_bytes(DOCUMENT_NAME, head), None)),
         }
     }
-    let cannot_keep = |error: io::Error| Problem::internal(format!("cannot keep the body in a temporary file: {error}"));
+    let cannot_keep =
+        |error: io::Error| Problem::internal(format!("cannot keep the body in a temporary file: {error}"));
     let (file, path) = tempfile::NamedTempFile::new().map_err(cannot_keep)?.into_parts();
     let mut file = tokio::io::BufWriter::with_capacity(1 << 20, tokio::fs::File::from_std(file));
     file.write_all(&head).await.map_err(cannot_keep)?;
@@ -39,7 +42,9 @@ pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem
 
 /// The body that `write` writes, on a blocking thread. A failure before the first chunk is an
 /// error reply; a later one breaks the connection, so that no client takes a part for the whole.
-pub async fn stream(write: impl FnOnce(&mut dyn Write) -> dlog_reasoner::Result<()> + Send + 'static) -> Result<Body, Problem> {
+pub async fn stream(
+    write: impl FnOnce(&mut dyn Write) -> dlog_reasoner::Result<()> + Send + 'static,
+) -> Result<Body, Problem> {
     let (sender, mut chunks) = mpsc::channel(8);
     tokio::task::spawn_blocking(move || {
         let mut sink = io::BufWriter::with_capacity(CHUNK, Chunks(sender.clone()));
@@ -63,7 +68,10 @@ struct Chunks(mpsc::Sender<dlog_reasoner::Result<Option<Bytes>>>);
 
 impl Write for Chunks {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.blocking_send(Ok(Some(Bytes::copy_from_slice(bytes)))).map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.0
+            .blocking_send(Ok(Some(Bytes::copy_from_slice(bytes))))
+            .map(|()| bytes.len())
+            .map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -11,7 +11,8 @@ use dlog_reasoner::Reasoner;
 
 /// Serves until the process is told to stop, and then finishes the requests that it has.
 pub fn serve(reasoner: Reasoner, listener: std::net::TcpListener) -> io::Result<()> {
-    let runtime = tokio::runtime::Builder::new_multi_thread().thread_stack_size(crate::STACK_SIZE).enable_all().build()?;
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().thread_stack_size(crate::STACK_SIZE).enable_all().build()?;
     listener.set_nonblocking(true)?;
     runtime.block_on(async {
         use axum::serve::ListenerExt;

@@ -27,7 +27,14 @@ struct Position {
 
 impl Problem {
     pub fn new(status: StatusCode, code: &'static str, detail: impl ToString) -> Self {
-        Self { status: status.as_u16(), title: status.canonical_reason().unwrap_or_default(), code, detail: detail.to_string(), position: None, clashes: Vec::new() }
+        Self {
+            status: status.as_u16(),
+            title: status.canonical_reason().unwrap_or_default(),
+            code,
+            detail: detail.to_string(),
+            position: None,
+            clashes: Vec::new(),
+        }
     }
 
     pub fn bad_request(detail: impl ToString) -> Self {
@@ -52,14 +59,20 @@ impl From<Error> for Problem {
             Error::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
             _ => (StatusCode::INTERNAL_SERVER_ERROR, None),
         };
-        let problem = Self { position: position.map(|(line, column)| Position { line, column }), ..Self::new(status, error.code(), &error) };
+        let problem = Self {
+            position: position.map(|(line, column)| Position { line, column }),
+            ..Self::new(status, error.code(), &error)
+        };
         if let Error::Inconsistent(clashes) = error { Self { clashes, ..problem } } else { problem }
     }
 }
 
 impl From<serde_json::Error> for Problem {
     fn from(error: serde_json::Error) -> Self {
-        Self { position: Some(Position { line: error.line() as u64, column: error.column() as u64 }), ..Self::bad_request(format!("the request is not the JSON expected: {error}")) }
+        Self {
+            position: Some(Position { line: error.line() as u64, column: error.column() as u64 }),
+            ..Self::bad_request(format!("the request is not the JSON expected: {error}"))
+        }
     }
 }
 

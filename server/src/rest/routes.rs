@@ -31,8 +31,15 @@ pub fn router(reasoner: Arc<Reasoner>) -> Router {
         .route("/v1/kbs", get(list))
         .route("/v1/kbs/{kb}", get(describe).put(create).delete(remove))
         .route("/v1/kbs/{kb}/load", post(async |kb, body| write(kb, body, |kb, documents| kb.load(documents)).await))
-        .route("/v1/kbs/{kb}/retract", post(async |kb, body| write(kb, body, |kb, documents| kb.retract(documents)).await))
-        .route("/v1/kbs/{kb}/tbox", get(async |kb, parameters| export(kb, parameters, false).await).put(async |kb, body| write(kb, body, |kb, documents| kb.replace_tbox(documents)).await))
+        .route(
+            "/v1/kbs/{kb}/retract",
+            post(async |kb, body| write(kb, body, |kb, documents| kb.retract(documents)).await),
+        )
+        .route(
+            "/v1/kbs/{kb}/tbox",
+            get(async |kb, parameters| export(kb, parameters, false).await)
+                .put(async |kb, body| write(kb, body, |kb, documents| kb.replace_tbox(documents)).await),
+        )
         .route("/v1/kbs/{kb}/export", get(async |kb, parameters| export(kb, parameters, true).await))
         .route("/v1/kbs/{kb}/instances", get(instances))
         .route("/v1/kbs/{kb}/query", post(query))
@@ -42,13 +49,22 @@ pub fn router(reasoner: Arc<Reasoner>) -> Router {
         .route("/v1/kbs/{kb}/satisfiable", get(satisfiable))
         .route("/v1/kbs/{kb}/subsumption", get(subsumption))
         .route("/v1/kbs/{kb}/program", get(program))
-        .fallback(async |uri: Uri| Problem::new(StatusCode::NOT_FOUND, "route_not_found", format!("there is no route {}", uri.path())))
-        .method_not_allowed_fallback(async |method: Method, uri: Uri| Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", format!("{} does not take {method}", uri.path())))
+        .fallback(async |uri: Uri| {
+            Problem::new(StatusCode::NOT_FOUND, "route_not_found", format!("there is no route {}", uri.path()))
+        })
+        .method_not_allowed_fallback(async |method: Method, uri: Uri| {
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "method_not_allowed",
+                format!("{} does not take {method}", uri.path()),
+            )
+        })
         .with_state(reasoner)
 }
 
 fn json(value: &impl Serialize) -> Reply {
-    Ok(([(header::CONTENT_TYPE, "application/json")], serde_json::to_vec(value).map_err(Problem::internal)?).into_response())
+    Ok(([(header::CONTENT_TYPE, "application/json")], serde_json::to_vec(value).map_err(Problem::internal)?)
+        .into_response())
 }
 
 async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
@@ -73,9 +89,16 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 }
 
 impl Kb {
-    async fn run(self, timeout_ms: Option<u64>, work: impl FnOnce(KnowledgeBase<'_>) -> Reply + Send + 'static) -> Reply {
+    async fn run(
+        self,
+        timeout_ms: Option<u64>,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Reply + Send + 'static,
+    ) -> Reply {
         let (reasoner, name, cancelled) = (Arc::clone(&self.reasoner), self.name.clone(), Arc::clone(&self.cancelled));
-        blocking(move || work(reasoner.kb(&name).with_cancellation(cancelled).with_timeout(timeout_ms.map(Duration::from_millis)))).await
+        blocking(move || {
+            work(reasoner.kb(&name).with_cancellation(cancelled).with_timeout(timeout_ms.map(Duration::from_millis)))
+        })
+        .await
     }
 }
 
@@ -116,7 +139,11 @@ async fn remove(kb: Kb) -> Reply {
     kb.run(None, |kb| Ok(kb.remove().map(|()| StatusCode::NO_CONTENT.into_response())?)).await
 }
 
-async fn write(kb: Kb, body: Body, change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>) -> Reply {
+async fn write(
+    kb: Kb,
+    body: Body,
+    change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>,
+) -> Reply {
     let (document, file) = bodies::receive(body).await?;
     kb.run(None, move |kb| {
         let _until_read = file;
@@ -138,7 +165,9 @@ async fn export(kb: Kb, parameters: Parameters<ExportParameters>, with_facts: bo
         Some(other) => return Err(Problem::bad_request(format!("the format is turtle or ntriples, not {other:?}"))),
     };
     let (reasoner, name) = (Arc::clone(&kb.reasoner), kb.name.clone());
-    let body = bodies::stream(move |sink| if with_facts { reasoner.kb(&name).export(sink, format) } else { reasoner.kb(&name).export_tbox(sink, format) });
+    let body = bodies::stream(move |sink| {
+        if with_facts { reasoner.kb(&name).export(sink, format) } else { reasoner.kb(&name).export_tbox(sink, format) }
+    });
     Ok(([(header::CONTENT_TYPE, media_type)], body.await?).into_response())
 }
 
@@ -153,7 +182,10 @@ struct InstancesParameters {
 
 async fn instances(kb: Kb, parameters: Parameters<InstancesParameters>) -> Reply {
     let InstancesParameters { class, individual, limit, timeout_ms } = parameters?.0;
-    kb.run(timeout_ms, move |kb| json(&AnswerReply::from(&kb.with_limit(limit).instances(&class, individual.as_deref())?))).await
+    kb.run(timeout_ms, move |kb| {
+        json(&AnswerReply::from(&kb.with_limit(limit).instances(&class, individual.as_deref())?))
+    })
+    .await
 }
 
 #[derive(Deserialize)]
@@ -172,7 +204,11 @@ impl QueryRequest {
     fn parse(body: Result<Bytes, BytesRejection>) -> Result<Self, Problem> {
         let request: Self = serde_json::from_slice(&body?)?;
         if request.assume.iter().chain(&request.without).any(|documents| !documents.is_empty()) {
-            return Err(Problem::new(StatusCode::NOT_IMPLEMENTED, "unsupported", "assume and without are not supported"));
+            return Err(Problem::new(
+                StatusCode::NOT_IMPLEMENTED,
+                "unsupported",
+                "assume and without are not supported",
+            ));
         }
         Ok(request)
     }
@@ -180,7 +216,10 @@ impl QueryRequest {
 
 async fn query(kb: Kb, body: Result<Bytes, BytesRejection>) -> Reply {
     let QueryRequest { query, limit, timeout_ms, options, .. } = QueryRequest::parse(body)?;
-    kb.run(timeout_ms, move |kb| json(&AnswerReply::from(&kb.with_options(options.unwrap_or_default()).with_limit(limit).query(&query)?))).await
+    kb.run(timeout_ms, move |kb| {
+        json(&AnswerReply::from(&kb.with_options(options.unwrap_or_default()).with_limit(limit).query(&query)?))
+    })
+    .await
 }
 
 async fn explain(kb: Kb, body: Result<Bytes, BytesRejection>) -> Reply {

@@ -27,12 +27,18 @@ impl CallGraph {
             component.iter().for_each(|node| component_of[node.index()] = number);
         }
         let callees = components.iter().map(|component| {
-            let mut callees: Vec<_> = component.iter().flat_map(|&node| graph.neighbors(node)).map(|node| component_of[node.index()]).collect();
+            let mut callees: Vec<_> = component
+                .iter()
+                .flat_map(|&node| graph.neighbors(node))
+                .map(|node| component_of[node.index()])
+                .collect();
             callees.sort_unstable();
             callees.dedup();
             callees
         });
-        let preds = |component: &Vec<petgraph::graph::NodeIndex>| component.iter().map(|node| Pred::from_index(node.index())).collect();
+        let preds = |component: &Vec<petgraph::graph::NodeIndex>| {
+            component.iter().map(|node| Pred::from_index(node.index())).collect()
+        };
         Self { callees: callees.collect(), components: components.iter().map(preds).collect(), component_of }
     }
 
@@ -43,9 +49,12 @@ impl CallGraph {
 
     /// For each pair, whether the first is the second or can call it.
     pub fn reaches(&self, pairs: &[(Pred, Pred)]) -> Vec<bool> {
-        let ends = |place: usize| (self.component_of[pairs[place].0.index()], self.component_of[pairs[place].1.index()]);
+        let ends =
+            |place: usize| (self.component_of[pairs[place].0.index()], self.component_of[pairs[place].1.index()]);
         let mut answers: Vec<_> = (0..pairs.len()).map(|place| ends(place).0 == ends(place).1).collect();
-        let mut open: Vec<_> = (0..pairs.len()).filter(|&place| ends(place).0 > ends(place).1 && !self.callees[ends(place).0].is_empty()).collect();
+        let mut open: Vec<_> = (0..pairs.len())
+            .filter(|&place| ends(place).0 > ends(place).1 && !self.callees[ends(place).0].is_empty())
+            .collect();
         open.sort_unstable_by_key(|&place| ends(place).1);
         // One sweep up the graph serves 128 targets, a bit for each.
         let by_target: Vec<_> = open.chunk_by(|&left, &right| ends(left).1 == ends(right).1).collect();

@@ -34,7 +34,9 @@ pub(super) struct Formula {
 
 impl Formula {
     pub fn is_constraint(&self) -> bool {
-        !self.literals.iter().any(|literal| matches!(literal, Literal::Class(lit, _) if lit.is_positive()) || matches!(literal, Literal::Role(.., true)))
+        !self.literals.iter().any(|literal| {
+            matches!(literal, Literal::Class(lit, _) if lit.is_positive()) || matches!(literal, Literal::Role(.., true))
+        })
     }
 }
 

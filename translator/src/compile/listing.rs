@@ -22,12 +22,20 @@ pub fn listing(axioms: &[Axiom], theory: &Theory, program: &Program) -> String {
     lines.extend(printer.legend());
     for group in theory.groups.iter().filter(|group| group.open) {
         lines.extend([String::new(), "% Saturated on demand:".to_owned()]);
-        lines.extend(group.at_least.iter().map(|&index| format!("%   {}", theory.symbols.meaning(theory.at_least[index].guard.lit(true)))));
+        lines.extend(
+            group
+                .at_least
+                .iter()
+                .map(|&index| format!("%   {}", theory.symbols.meaning(theory.at_least[index].guard.lit(true)))),
+        );
     }
     lines.extend([String::new(), "% Program".to_owned()]);
     let mut preds: Vec<_> = program.preds().collect();
-    preds.sort_by_cached_key(|&pred| (program.arity(pred), printer.name(pred).trim_start_matches("not_").to_owned(), pred));
-    for definition in preds.into_iter().map(|pred| printer.definition(pred)).filter(|definition| !definition.is_empty()) {
+    preds.sort_by_cached_key(|&pred| {
+        (program.arity(pred), printer.name(pred).trim_start_matches("not_").to_owned(), pred)
+    });
+    for definition in preds.into_iter().map(|pred| printer.definition(pred)).filter(|definition| !definition.is_empty())
+    {
         lines.push(String::new());
         lines.extend(definition);
     }
@@ -46,7 +54,10 @@ struct Printer<'a> {
 fn short_names(names: Vec<String>) -> Vec<String> {
     let mut uses = BTreeMap::<String, usize>::new();
     names.iter().for_each(|name| *uses.entry(local_name(name).to_owned()).or_default() += 1);
-    names.iter().map(|name| if uses[local_name(name)] == 1 { local_name(name).to_owned() } else { format!("'{name}'") }).collect()
+    names
+        .iter()
+        .map(|name| if uses[local_name(name)] == 1 { local_name(name).to_owned() } else { format!("'{name}'") })
+        .collect()
 }
 
 /// Prolog variables, lettered in the order of their first use.
@@ -82,8 +93,18 @@ impl<'a> Printer<'a> {
             RoleKind::Towards(individual) => format!("towards_{individual}"),
         });
         let mut is_called = vec![false; program.preds().len()];
-        program.preds().flat_map(|pred| &program[pred].rules).flat_map(Rule::calls).for_each(|(pred, _)| is_called[pred.index()] = true);
-        Self { theory, program, concepts: short_names(concepts.collect()), properties: short_names(properties.collect()), is_called }
+        program
+            .preds()
+            .flat_map(|pred| &program[pred].rules)
+            .flat_map(Rule::calls)
+            .for_each(|(pred, _)| is_called[pred.index()] = true);
+        Self {
+            theory,
+            program,
+            concepts: short_names(concepts.collect()),
+            properties: short_names(properties.collect()),
+            is_called,
+        }
     }
 
     fn is_named(&self, concept: Concept) -> bool {
@@ -91,13 +112,20 @@ impl<'a> Printer<'a> {
     }
 
     fn legend(&self) -> Vec<String> {
-        let used = self.program.formulas.iter().flat_map(|formula| &formula.literals).filter_map(|literal| match *literal {
-            Literal::Class(lit, _) => Some(lit.concept()),
-            Literal::AtMost(_, _, filler, _) => filler,
-            _ => None,
-        });
+        let used =
+            self.program.formulas.iter().flat_map(|formula| &formula.literals).filter_map(|literal| match *literal {
+                Literal::Class(lit, _) => Some(lit.concept()),
+                Literal::AtMost(_, _, filler, _) => filler,
+                _ => None,
+            });
         let auxiliary: std::collections::BTreeSet<_> = used.filter(|&concept| !self.is_named(concept)).collect();
-        let lines = auxiliary.iter().map(|concept| format!("% {} stands for: {}", self.concepts[concept.index()], self.theory.symbols.meaning(concept.lit(true))));
+        let lines = auxiliary.iter().map(|concept| {
+            format!(
+                "% {} stands for: {}",
+                self.concepts[concept.index()],
+                self.theory.symbols.meaning(concept.lit(true))
+            )
+        });
         auxiliary.first().map(|_| String::new()).into_iter().chain(lines).collect()
     }
 
@@ -107,14 +135,23 @@ impl<'a> Printer<'a> {
     }
 
     fn formula(&self, formula: &Formula) -> String {
-        let variable = |number: Var| ["x", "y", "z"].get(number).map_or_else(|| format!("z{}", number - 1), |&name| name.to_owned());
+        let variable = |number: Var| {
+            ["x", "y", "z"].get(number).map_or_else(|| format!("z{}", number - 1), |&name| name.to_owned())
+        };
         let sign = |positive: bool| if positive { "" } else { "¬" };
         let literals = formula.literals.iter().map(|literal| match *literal {
-            Literal::Class(lit, x) => format!("{}{}({})", sign(lit.is_positive()), self.concepts[lit.concept().index()], variable(x)),
-            Literal::Role(role, x, y, positive) => format!("{}{}", sign(positive), self.role_atom(role, &variable(x), &variable(y))),
+            Literal::Class(lit, x) => {
+                format!("{}{}({})", sign(lit.is_positive()), self.concepts[lit.concept().index()], variable(x))
+            }
+            Literal::Role(role, x, y, positive) => {
+                format!("{}{}", sign(positive), self.role_atom(role, &variable(x), &variable(y)))
+            }
             Literal::Equal(x, y) => format!("{} = {}", variable(x), variable(y)),
             Literal::AtMost(bound, role, filler, x) => {
-                let (inverse, filler) = (if role.is_inverse() { "⁻" } else { "" }, filler.map_or("⊤", |filler| &self.concepts[filler.index()]));
+                let (inverse, filler) = (
+                    if role.is_inverse() { "⁻" } else { "" },
+                    filler.map_or("⊤", |filler| &self.concepts[filler.index()]),
+                );
                 format!("(≤{bound} {}{inverse}.{filler})({})", self.properties[role.index() / 2], variable(x))
             }
         });
@@ -161,7 +198,10 @@ impl<'a> Printer<'a> {
             }
             if predicate.resolves_with_ancestor || predicate.class == Class::Orphan {
                 let cut = if predicate.class == Class::Orphan { "" } else { cut };
-                lines.push(format!("{variant}({arguments}, {list}) :- memberchk({}({arguments}), {list}){cut}.", self.name(!pred)));
+                lines.push(format!(
+                    "{variant}({arguments}, {list}) :- memberchk({}({arguments}), {list}){cut}.",
+                    self.name(!pred)
+                ));
             }
             lines.extend(stored.iter().map(|facts| format!("{variant}({arguments}, _) :- {facts}{cut}.")));
         }
@@ -174,7 +214,9 @@ impl<'a> Printer<'a> {
         match self.program.symbol(pred) {
             _ if predicate.facts == 0 => Vec::new(),
             Symbol::Class(_) => vec![format!("abox:{}({arguments})", self.name(pred))],
-            Symbol::Role(..) => predicate.stored_as.iter().map(|&role| format!("abox:{}", self.role_atom(role, "A", "B"))).collect(),
+            Symbol::Role(..) => {
+                predicate.stored_as.iter().map(|&role| format!("abox:{}", self.role_atom(role, "A", "B"))).collect()
+            }
         }
     }
 
@@ -199,16 +241,22 @@ impl<'a> Printer<'a> {
                     self.role_atom(role, "A", &hidden[hidden.len() - 1])
                 }
             };
-            let branches: Vec<_> = parts.iter().map(|part| part.iter().map(&mut projection).collect::<Vec<_>>().join(", ")).collect();
+            let branches: Vec<_> =
+                parts.iter().map(|part| part.iter().map(&mut projection).collect::<Vec<_>>().join(", ")).collect();
             let goal = match parts.as_slice() {
                 [] => "fail".to_owned(),
                 [only] if only.len() == 1 => branches.concat(),
                 _ => format!("({})", branches.join(" ; ")),
             };
             let set = letters.of(MORE_ANCESTORS);
-            format!("setof(A, {}{goal}, {set}), member(A, {set})", hidden.iter().map(|letter| format!("{letter}^")).collect::<String>())
+            format!(
+                "setof(A, {}{goal}, {set}), member(A, {set})",
+                hidden.iter().map(|letter| format!("{letter}^")).collect::<String>()
+            )
         });
-        Some(format!("choice_{name}(A, B) :-\n    (   nonvar(A) -> {variant}(A, B)\n    ;   {candidates}, {variant}(A, B)\n    )."))
+        Some(format!(
+            "choice_{name}(A, B) :-\n    (   nonvar(A) -> {variant}(A, B)\n    ;   {candidates}, {variant}(A, B)\n    )."
+        ))
     }
 
     fn rule(&self, pred: Pred, rule: &Rule) -> String {
@@ -217,7 +265,9 @@ impl<'a> Printer<'a> {
         let (mut head, mut goals, mut ancestors) = (format!("{}({arguments})", self.name(pred)), Vec::new(), ANCESTORS);
         if self.takes_ancestors(pred) {
             let list = letters.of(ANCESTORS);
-            if (predicate.recursive || predicate.is_ancestor) && rule.calls().any(|(callee, _)| self.takes_ancestors(callee)) {
+            if (predicate.recursive || predicate.is_ancestor)
+                && rule.calls().any(|(callee, _)| self.takes_ancestors(callee))
+            {
                 ancestors = MORE_ANCESTORS;
                 goals.push(format!("{} = [{head}|{list}]", letters.of(ancestors)));
             }
@@ -235,7 +285,8 @@ impl<'a> Printer<'a> {
     fn goal(&self, goal: &Goal, letters: &mut Letters, ancestors: Var) -> String {
         match goal {
             Goal::Call(pred, [x, y], access) => {
-                let (prefix, mut arguments) = if *access == Access::Backward { ("idx_", vec![*y, *x]) } else { ("", vec![*x, *y]) };
+                let (prefix, mut arguments) =
+                    if *access == Access::Backward { ("idx_", vec![*y, *x]) } else { ("", vec![*x, *y]) };
                 arguments.truncate(self.program.arity(*pred));
                 arguments.extend(self.takes_ancestors(*pred).then_some(ancestors));
                 format!("{prefix}{}({})", self.variant(*pred), letters.list(&arguments))

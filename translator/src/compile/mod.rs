@@ -47,7 +47,8 @@ const PASSES: [fn(&mut Draft<'_>); 10] = [
 
 /// The program for `theory`, on data with this `signature`.
 pub fn compile(theory: &Theory, signature: &Signature, options: CompileOptions) -> Program {
-    let mut draft = Draft { theory, options, formulas: formula::of_theory(theory), program: Program::new(theory, signature) };
+    let mut draft =
+        Draft { theory, options, formulas: formula::of_theory(theory), program: Program::new(theory, signature) };
     PASSES.iter().for_each(|pass| pass(&mut draft));
     draft.program.formulas = draft.formulas;
     draft.program

@@ -33,12 +33,19 @@ pub(super) fn order(draft: &mut Draft<'_>) {
         bindings[..program.arity(head)].fill(Binding::Bound);
         let mut rest = std::mem::take(&mut rule.body);
         loop {
-            let ready = rest.iter().enumerate().filter_map(|(place, goal)| Some((place, rank(program, goal, &bindings, options.orphan)?)));
-            let best = ready.min_by_key(|&(place, rank)| (options.ordering.then(|| (rank, size(program, &rest[place]))), rank != Rank::Orphan));
+            let ready = rest
+                .iter()
+                .enumerate()
+                .filter_map(|(place, goal)| Some((place, rank(program, goal, &bindings, options.orphan)?)));
+            let best = ready.min_by_key(|&(place, rank)| {
+                (options.ordering.then(|| (rank, size(program, &rest[place]))), rank != Rank::Orphan)
+            });
             let Some((place, rank)) = best else { break };
             let mut goal = rest.remove(place);
             match &mut goal {
-                Goal::Call(_, [x, _], access) if rank == Rank::Orphan && bindings[*x] == Binding::Free => (bindings[*x], *access) = (Binding::ByOrphan, Access::FromRoot),
+                Goal::Call(_, [x, _], access) if rank == Rank::Orphan && bindings[*x] == Binding::Free => {
+                    (bindings[*x], *access) = (Binding::ByOrphan, Access::FromRoot)
+                }
                 Goal::Call(_, [x, y], _) if x != y => (bindings[*x], bindings[*y]) = (Binding::Bound, Binding::Bound),
                 _ => {}
             }
@@ -55,7 +62,9 @@ fn rank(program: &Program, goal: &Goal, bindings: &[Binding], orphans: OrphanPla
     let is_cheap = goal.calls().all(|(pred, _)| matches!(program[pred].class, Class::Atomic | Class::Query));
     match *goal {
         Goal::Call(pred, [x, y], _) => match program.symbol(pred) {
-            Symbol::Class(_) if program[pred].class == Class::Orphan && orphans == OrphanPlacement::First => Some(Rank::Orphan),
+            Symbol::Class(_) if program[pred].class == Class::Orphan && orphans == OrphanPlacement::First => {
+                Some(Rank::Orphan)
+            }
             _ if is_ground && !is_cheap => Some(Rank::General),
             Symbol::Class(_) => is_ground.then_some(Rank::GroundQuery),
             Symbol::Role(..) if is_ground => Some(Rank::GroundRole),

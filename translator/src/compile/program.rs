@@ -104,7 +104,9 @@ impl Goal {
     pub(super) fn variables(&self) -> Vec<Var> {
         match self {
             Self::Call(_, [a, b], _) | Self::Different(a, b) => vec![*a, *b],
-            Self::Count { variable, other_than, body, .. } => body.iter().flat_map(Self::variables).filter(|other| other != variable).chain(*other_than).collect(),
+            Self::Count { variable, other_than, body, .. } => {
+                body.iter().flat_map(Self::variables).filter(|other| other != variable).chain(*other_than).collect()
+            }
             Self::First(body) => body.iter().flat_map(Self::variables).collect(),
         }
     }
@@ -211,10 +213,19 @@ impl Program {
             true => Predicate::default(),
             false => {
                 let by_chain = theory.roles.chains_into(role).next().is_some();
-                Predicate { facts: signature.roles[role.index()] + u64::from(by_chain), stored_as: vec![role], ..Predicate::default() }
+                Predicate {
+                    facts: signature.roles[role.index()] + u64::from(by_chain),
+                    stored_as: vec![role],
+                    ..Predicate::default()
+                }
             }
         });
-        Self { predicates: classes.chain(roles).collect(), first_role: signature.lits.len(), representatives: theory.symbols.roles().collect(), formulas: Vec::new() }
+        Self {
+            predicates: classes.chain(roles).collect(),
+            first_role: signature.lits.len(),
+            representatives: theory.symbols.roles().collect(),
+            formulas: Vec::new(),
+        }
     }
 
     /// Every predicate.

@@ -14,7 +14,9 @@ pub(super) fn label(draft: &mut Draft<'_>) {
         let (mut projections, mut general) = (Vec::new(), Vec::new());
         for (pred, [x, y]) in rule.body.iter().flat_map(Goal::calls).filter(|(_, arguments)| arguments.contains(&0)) {
             match (program.symbol(pred), program[pred].class) {
-                (Symbol::Role(role, true), _) if x != y => projections.push(Projection::Subjects(if x == 0 { role } else { role.inverse() })),
+                (Symbol::Role(role, true), _) if x != y => {
+                    projections.push(Projection::Subjects(if x == 0 { role } else { role.inverse() }))
+                }
                 (Symbol::Class(_), Class::Atomic | Class::Query) => projections.push(Projection::Solutions(pred)),
                 (Symbol::Class(_), _) => general.push(pred),
                 (Symbol::Role(..), _) => {}

@@ -17,10 +17,20 @@ pub(super) fn unfold(draft: &mut Draft<'_>) {
     let symbols = &draft.theory.symbols;
     let mut clauses = Clauses { formulas: Vec::new(), by_lit: vec![Vec::new(); 2 * symbols.concepts().len()] };
     // Consistency is checked by asking for the goals of each constraint, so those have to stay.
-    let constraints = draft.formulas.iter().filter(|formula| formula.is_constraint()).flat_map(|formula| occurrences(formula).map(|(lit, _)| lit.concept()));
-    let kept: FxHashSet<_> = constraints.chain(draft.theory.at_most.iter().filter_map(|at_most| at_most.filler)).collect();
+    let constraints = draft
+        .formulas
+        .iter()
+        .filter(|formula| formula.is_constraint())
+        .flat_map(|formula| occurrences(formula).map(|(lit, _)| lit.concept()));
+    let kept: FxHashSet<_> =
+        constraints.chain(draft.theory.at_most.iter().filter_map(|at_most| at_most.filler)).collect();
     draft.formulas.drain(..).for_each(|formula| clauses.push(formula));
-    let mut auxiliary: Vec<_> = symbols.concepts().filter(|concept| matches!(symbols.concept_kind(*concept), ConceptKind::Auxiliary(..)) && !kept.contains(concept)).collect();
+    let mut auxiliary: Vec<_> = symbols
+        .concepts()
+        .filter(|concept| {
+            matches!(symbols.concept_kind(*concept), ConceptKind::Auxiliary(..)) && !kept.contains(concept)
+        })
+        .collect();
     while auxiliary.extract_if(.., |concept| clauses.eliminate(*concept)).count() > 0 {}
     draft.formulas = clauses.formulas.into_iter().flatten().collect();
 }
@@ -59,7 +69,10 @@ impl Clauses {
         if !is_pure && (!is_cheap || places.windows(2).any(|pair| pair[0] == pair[1])) {
             return false;
         }
-        let resolvents: Vec<_> = positive.iter().flat_map(|(_, left)| negative.iter().filter_map(|(_, right)| resolve(left, right, concept))).collect();
+        let resolvents: Vec<_> = positive
+            .iter()
+            .flat_map(|(_, left)| negative.iter().filter_map(|(_, right)| resolve(left, right, concept)))
+            .collect();
         if resolvents.iter().any(|resolvent| resolvent.literals.len() > MAX_LITERALS) {
             return false;
         }
@@ -77,13 +90,21 @@ impl Clauses {
 fn resolve(positive: &Formula, negative: &Formula, concept: Concept) -> Option<Formula> {
     let variable = |formula| occurrences(formula).find(|(lit, _)| lit.concept() == concept).map(|(_, x)| x);
     // The clause that has the concept further from its root keeps its variables.
-    let (guest, host) = if variable(positive) > variable(negative) { (negative, positive) } else { (positive, negative) };
+    let (guest, host) =
+        if variable(positive) > variable(negative) { (negative, positive) } else { (positive, negative) };
     let (x, y) = (variable(guest)?, variable(host)?);
     let rename = |other: Var| if other == x { y } else { host.variables + other - usize::from(other > x) };
     let all = host.literals.iter().copied().chain(guest.literals.iter().map(|literal| literal.renamed(rename)));
-    let literals: indexmap::IndexSet<_> = all.filter(|literal| !matches!(literal, Literal::Class(lit, _) if lit.concept() == concept)).collect();
-    let is_tautology = literals.iter().any(|literal| matches!(*literal, Literal::Class(lit, x) if literals.contains(&Literal::Class(!lit, x))));
+    let literals: indexmap::IndexSet<_> =
+        all.filter(|literal| !matches!(literal, Literal::Class(lit, _) if lit.concept() == concept)).collect();
+    let is_tautology = literals
+        .iter()
+        .any(|literal| matches!(*literal, Literal::Class(lit, x) if literals.contains(&Literal::Class(!lit, x))));
     let mut origin = host.origin.clone();
     origin.merge(&guest.origin);
-    (!is_tautology).then(|| Formula { literals: literals.into_iter().collect(), variables: host.variables + guest.variables - 1, origin })
+    (!is_tautology).then(|| Formula {
+        literals: literals.into_iter().collect(),
+        variables: host.variables + guest.variables - 1,
+        origin,
+    })
 }

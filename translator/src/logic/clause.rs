@@ -78,14 +78,17 @@ impl Clause {
             sort_set(&mut spoke.classes);
         }
         spokes.sort();
-        let is_trivial = |spoke: &Spoke| clashes(&spoke.classes) || spoke.concludes.iter().any(|role| spoke.requires.contains(role));
+        let is_trivial =
+            |spoke: &Spoke| clashes(&spoke.classes) || spoke.concludes.iter().any(|role| spoke.requires.contains(role));
         (!clashes(&centre) && !spokes.iter().any(is_trivial)).then_some(Self { centre, spokes, origin })
     }
 
     /// `R` and `S`, if the clause is just `R ⊑ S`.
     pub fn inclusion(&self) -> Option<(Role, Role)> {
         match self.spokes.as_slice() {
-            [Spoke { requires, concludes, classes }] if self.centre.is_empty() && classes.is_empty() && requires.len() == 1 && concludes.len() == 1 => {
+            [Spoke { requires, concludes, classes }]
+                if self.centre.is_empty() && classes.is_empty() && requires.len() == 1 && concludes.len() == 1 =>
+            {
                 Some((requires[0], concludes[0]))
             }
             _ => None,
@@ -96,7 +99,11 @@ impl Clause {
     pub fn flipped(&self) -> Option<Self> {
         let [spoke] = self.spokes.as_slice() else { return None };
         let inverses = |roles: &[Role]| roles.iter().map(|role| role.inverse()).collect();
-        let back = Spoke { requires: inverses(&spoke.requires), concludes: inverses(&spoke.concludes), classes: self.centre.clone() };
+        let back = Spoke {
+            requires: inverses(&spoke.requires),
+            concludes: inverses(&spoke.concludes),
+            classes: self.centre.clone(),
+        };
         Self::new(spoke.classes.clone(), vec![back], self.origin.clone())
     }
 

@@ -15,7 +15,11 @@ pub struct RoleBox {
 }
 
 impl RoleBox {
-    pub(crate) fn new(inclusions: &[(Role, Role, Origin)], transitive: &[(Role, Origin)], chains: &[(Vec<Role>, Role, Origin)]) -> Self {
+    pub(crate) fn new(
+        inclusions: &[(Role, Role, Origin)],
+        transitive: &[(Role, Origin)],
+        chains: &[(Vec<Role>, Role, Origin)],
+    ) -> Self {
         let mut direct = FxHashMap::<Role, Vec<(Role, &Origin)>>::default();
         for (sub, sup, origin) in inclusions {
             direct.entry(*sub).or_default().push((*sup, origin));
@@ -71,7 +75,9 @@ impl RoleBox {
 
     /// The chains that imply `role` or a role below it: the links, that role, and the axioms.
     pub fn chains_into(&self, role: Role) -> impl Iterator<Item = (&[Role], Role, Origin)> {
-        self.chains.iter().filter_map(move |(chain, sub, origin)| Some((chain.as_slice(), *sub, self.below(*sub, role, origin)?)))
+        self.chains
+            .iter()
+            .filter_map(move |(chain, sub, origin)| Some((chain.as_slice(), *sub, self.below(*sub, role, origin)?)))
     }
 
     fn below(&self, sub: Role, sup: Role, origin: &Origin) -> Option<Origin> {

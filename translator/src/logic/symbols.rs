@@ -212,8 +212,13 @@ impl Symbols {
             ConceptKind::Auxiliary(node, sign) => return self.node_meaning(*node, lit.is_positive() == *sign),
             ConceptKind::Named(name) => Expression::Name(name.clone()),
             ConceptKind::Nominal(individual) => Expression::OneOf(vec![individual.clone()]),
-            ConceptKind::Values(Values { count, property, range }) => at_least(*count, Property::named(property), range.clone()),
-            ConceptKind::Asserted(class) | ConceptKind::Asked(class) | ConceptKind::Opaque(class) | ConceptKind::Concluded(class) => class.clone(),
+            ConceptKind::Values(Values { count, property, range }) => {
+                at_least(*count, Property::named(property), range.clone())
+            }
+            ConceptKind::Asserted(class)
+            | ConceptKind::Asked(class)
+            | ConceptKind::Opaque(class)
+            | ConceptKind::Concluded(class) => class.clone(),
         };
         if lit.is_positive() { class } else { !class }
     }
@@ -225,12 +230,18 @@ impl Symbols {
             (&Node::Lit(lit), _) => self.meaning(if holds { lit } else { !lit }),
             (Node::And(ids), true) | (Node::Or(ids), false) => Expression::and(parts(ids)),
             (Node::Or(ids), true) | (Node::And(ids), false) => Expression::or(parts(ids)),
-            (&Node::All(role, filler), true) | (&Node::AtLeast(1, role, filler), false) => Expression::All(self.property(role), self.node_meaning(filler, holds).into()),
+            (&Node::All(role, filler), true) | (&Node::AtLeast(1, role, filler), false) => {
+                Expression::All(self.property(role), self.node_meaning(filler, holds).into())
+            }
             (&Node::All(role, filler), false) => at_least(1, self.property(role), self.node_meaning(filler, false)),
-            (&Node::AtLeast(n, role, filler), true) => at_least(n, self.property(role), self.node_meaning(filler, true)),
+            (&Node::AtLeast(n, role, filler), true) => {
+                at_least(n, self.property(role), self.node_meaning(filler, true))
+            }
             (&Node::AtLeast(n, role, filler), false) => at_most(n - 1, role, self.node_meaning(filler, true)),
             (&Node::AllBut(n, role, filler), true) => at_most(n, role, self.node_meaning(filler, false)),
-            (&Node::AllBut(n, role, filler), false) => at_least(n + 1, self.property(role), self.node_meaning(filler, false)),
+            (&Node::AllBut(n, role, filler), false) => {
+                at_least(n + 1, self.property(role), self.node_meaning(filler, false))
+            }
         }
     }
 }

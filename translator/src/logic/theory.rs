@@ -114,7 +114,8 @@ impl Theory {
     }
 
     fn guarded_conclusions(&self) -> impl Iterator<Item = (Role, Role)> {
-        let spokes = self.clauses.iter().filter(|clause| clause.inclusion().is_none()).flat_map(|clause| &clause.spokes);
+        let spokes =
+            self.clauses.iter().filter(|clause| clause.inclusion().is_none()).flat_map(|clause| &clause.spokes);
         let by_clauses = spokes.flat_map(|spoke| spoke.concludes.iter().map(|&role| (role, spoke.requires[0])));
         let by_merging = self.groups.iter().filter(|group| group.open).flat_map(move |group| {
             let roles = group.at_least.iter().map(|&index| self.at_least[index].role);

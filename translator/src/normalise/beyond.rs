@@ -20,7 +20,10 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn opaque(&mut self, class: &Expression, positive: bool) -> NodeId {
-        self.gap(&format!("is weakened: `{class}` is outside OWL 2 DL or SHIQ, and is treated as a name"), Gap { affects_everything: true, ..Gap::default() });
+        self.gap(
+            &format!("is weakened: `{class}` is outside OWL 2 DL or SHIQ, and is treated as a name"),
+            Gap { affects_everything: true, ..Gap::default() },
+        );
         let concept = self.theory.symbols.add_concept(ConceptKind::Opaque(class.clone()));
         self.lit(concept.lit(positive))
     }
@@ -85,7 +88,11 @@ impl Normaliser<'_> {
             return self.lit(name.lit(false));
         }
         let top = self.truth(true);
-        let parts = vec![self.lit(name.lit(true)), self.quantified(1, role, top, true), self.quantified(1, role.inverse(), top, true)];
+        let parts = vec![
+            self.lit(name.lit(true)),
+            self.quantified(1, role, top, true),
+            self.quantified(1, role.inverse(), top, true),
+        ];
         let meaning = self.junction(true, parts);
         let concept = self.concluded(class, meaning);
         self.gap(how, Gap { lits: vec![concept.lit(false)], concludes: vec![role], ..Gap::default() });
@@ -95,13 +102,18 @@ impl Normaliser<'_> {
     /// Under unique names, `{a} ⊓ {b} ⊑ ⊥`.
     pub(super) fn relate_nominals(&mut self) {
         let symbols = &self.theory.symbols;
-        let is_named_nominal = |concept: &Concept| matches!(symbols.concept_kind(*concept), ConceptKind::Nominal(Term::Named(_)));
-        let concluded = self.theory.clauses.iter().flat_map(Clause::lits).filter(|lit| lit.is_positive()).map(Lit::concept);
-        let is_concluded = concluded.chain(self.theory.at_least.iter().filter_map(|at_least| at_least.filler)).any(|concept| is_named_nominal(&concept));
+        let is_named_nominal =
+            |concept: &Concept| matches!(symbols.concept_kind(*concept), ConceptKind::Nominal(Term::Named(_)));
+        let concluded =
+            self.theory.clauses.iter().flat_map(Clause::lits).filter(|lit| lit.is_positive()).map(Lit::concept);
+        let is_concluded = concluded
+            .chain(self.theory.at_least.iter().filter_map(|at_least| at_least.filler))
+            .any(|concept| is_named_nominal(&concept));
         let nominals: Vec<_> = symbols.concepts().filter(is_named_nominal).collect();
         // Where no nominal is concluded, each holds of its own individual alone.
         if is_concluded && nominals.len() <= MAX_SEPARATED_NOMINALS && !self.hints.linking.contains(SAME_AS) {
-            let clauses = pairs(&nominals).filter_map(|(a, b)| Clause::new(vec![a.lit(false), b.lit(false)], Vec::new(), Origin::default()));
+            let clauses = pairs(&nominals)
+                .filter_map(|(a, b)| Clause::new(vec![a.lit(false), b.lit(false)], Vec::new(), Origin::default()));
             self.theory.clauses.extend(clauses);
         }
     }
@@ -110,7 +122,10 @@ impl Normaliser<'_> {
         let Some(origin) = self.theory.roles.why_not_simple(role) else { return };
         let causes: Vec<_> = origin.axioms().map(|index| format!("`{}`", self.axioms[index])).collect();
         let property = self.theory.symbols.property(role);
-        let how = format!("is weakened: only direct links are counted, as {property} is not simple, by {}", causes.join(" and "));
+        let how = format!(
+            "is weakened: only direct links are counted, as {property} is not simple, by {}",
+            causes.join(" and ")
+        );
         self.gap(&how, Gap { requires: vec![role], affects_everything: true, ..Gap::default() });
     }
 
@@ -118,8 +133,15 @@ impl Normaliser<'_> {
         if chain != [sup.clone(), sup.clone()] {
             let (requires, sup) = (chain.iter().map(|link| self.role(link)).collect(), self.role(sup));
             let is_regular = self.theory.roles.is_regular(sup);
-            let how = if is_regular { "the chain is followed along stored facts only" } else { "chains that depend on each other in a circle are followed only part of the way" };
-            self.gap(&format!("is weakened: {how}"), Gap { requires, concludes: vec![sup], needs_implied_edge: is_regular, ..Gap::default() });
+            let how = if is_regular {
+                "the chain is followed along stored facts only"
+            } else {
+                "chains that depend on each other in a circle are followed only part of the way"
+            };
+            self.gap(
+                &format!("is weakened: {how}"),
+                Gap { requires, concludes: vec![sup], needs_implied_edge: is_regular, ..Gap::default() },
+            );
         }
     }
 
@@ -129,7 +151,10 @@ impl Normaliser<'_> {
             PairConstraint::Irreflexive(role) => vec![role],
             PairConstraint::Disjoint(left, right) => vec![left, right],
         };
-        self.gap("is weakened: it is checked against stored facts, and nothing is inferred from it", Gap { requires, needs_implied_edge: true, ..Gap::default() });
+        self.gap(
+            "is weakened: it is checked against stored facts, and nothing is inferred from it",
+            Gap { requires, needs_implied_edge: true, ..Gap::default() },
+        );
     }
 
     /// Adds to `gap` that a property has some link, as a condition or as a conclusion.

@@ -10,13 +10,16 @@ impl Normaliser<'_> {
         let whole = self.junction(false, disjuncts.to_vec());
         let mut rest = self.disjuncts(whole);
         // One disjunct needs no name. An at-least always gets one, to share its witnesses.
-        let inline = rest.iter().position(|&node| !matches!(self.theory.symbols.node(node), Node::Lit(_) | Node::AtLeast(..)));
+        let inline =
+            rest.iter().position(|&node| !matches!(self.theory.symbols.node(node), Node::Lit(_) | Node::AtLeast(..)));
         let inline = inline.map(|place| rest.remove(place));
         let concludes = lits.iter().any(|lit| lit.is_positive()) || self.polarity(whole) == Some(true);
         lits.extend(rest.into_iter().map(|node| self.name(node, !concludes)));
         match inline.map(|node| self.theory.symbols.node(node).clone()) {
             // C ⊔ (D ⊓ E) is (C ⊔ D) ⊓ (C ⊔ E)
-            Some(Node::And(conjuncts)) => conjuncts.into_iter().for_each(|conjunct| self.assert(lits.clone(), &[conjunct], origin)),
+            Some(Node::And(conjuncts)) => {
+                conjuncts.into_iter().for_each(|conjunct| self.assert(lits.clone(), &[conjunct], origin))
+            }
             Some(Node::All(role, filler)) => self.assert_all(&lits, role, filler, origin),
             Some(Node::AllBut(bound, role, filler)) => {
                 let filler = self.concept_name(filler, false);
@@ -72,7 +75,11 @@ impl Normaliser<'_> {
             Node::All(_, filler) => self.polarity(*filler),
             Node::And(parts) | Node::Or(parts) => {
                 let polarities: Vec<_> = parts.iter().map(|&part| self.polarity(part)).collect();
-                if polarities.contains(&Some(true)) { Some(true) } else { (!polarities.contains(&None)).then_some(false) }
+                if polarities.contains(&Some(true)) {
+                    Some(true)
+                } else {
+                    (!polarities.contains(&None)).then_some(false)
+                }
             }
         }
     }

@@ -21,12 +21,21 @@ impl Normaliser<'_> {
                 let operands = operands.iter().map(|operand| self.concept(operand, positive)).collect();
                 self.junction(matches!(class, Expression::And(_)) == positive, operands)
             }
-            Expression::OneOf(members) if !members.iter().any(|member| matches!(member, Term::Literal(_))) => self.enumeration(members, positive),
-            Expression::HasValue(property, value) if self.is_role(property) && !matches!(value, Term::Literal(_)) => self.has_value(property, value, positive),
-            Expression::HasValue(property, value) if self.is_data(property) => self.values(1, property, &Expression::OneOf(vec![value.clone()]), positive),
+            Expression::OneOf(members) if !members.iter().any(|member| matches!(member, Term::Literal(_))) => {
+                self.enumeration(members, positive)
+            }
+            Expression::HasValue(property, value) if self.is_role(property) && !matches!(value, Term::Literal(_)) => {
+                self.has_value(property, value, positive)
+            }
+            Expression::HasValue(property, value) if self.is_data(property) => {
+                self.values(1, property, &Expression::OneOf(vec![value.clone()]), positive)
+            }
             Expression::HasSelf(property) if self.is_role(property) => self.has_self(property, positive),
             _ => match class.restriction() {
-                Some((property, filler)) if self.is_data(property) || (self.is_role(property) && !self.theory.properties.is_data_range(filler)) => {
+                Some((property, filler))
+                    if self.is_data(property)
+                        || (self.is_role(property) && !self.theory.properties.is_data_range(filler)) =>
+                {
                     self.restriction(class, property, filler, positive)
                 }
                 _ => self.opaque(class, positive),
@@ -46,14 +55,23 @@ impl Normaliser<'_> {
             Expression::AtLeast(n, ..) => self.at_least(n, property, (filler, true), positive),
             Expression::AtMost(n, ..) => self.at_least(n.saturating_add(1), property, (filler, true), !positive),
             Expression::Exactly(n, ..) => {
-                let bounds = vec![self.at_least(n, property, (filler, true), positive), self.at_least(n.saturating_add(1), property, (filler, true), !positive)];
+                let bounds = vec![
+                    self.at_least(n, property, (filler, true), positive),
+                    self.at_least(n.saturating_add(1), property, (filler, true), !positive),
+                ];
                 self.junction(positive, bounds)
             }
             _ => self.at_least(1, property, (filler, true), positive),
         }
     }
 
-    fn at_least(&mut self, count: u32, property: &Property, (filler, inside): (&Expression, bool), positive: bool) -> NodeId {
+    fn at_least(
+        &mut self,
+        count: u32,
+        property: &Property,
+        (filler, inside): (&Expression, bool),
+        positive: bool,
+    ) -> NodeId {
         if count == 0 {
             return self.truth(positive);
         }

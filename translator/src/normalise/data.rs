@@ -28,7 +28,10 @@ impl Normaliser<'_> {
         let parts = || range.operands().iter().map(|part| self.expanded(part, depth)).collect();
         match range {
             _ if range.is_thing() => Expression::Name(LITERAL.into()),
-            Expression::Name(name) if depth < MAX_DEFINITION_DEPTH => self.datatypes.get(name.as_str()).map_or_else(|| range.clone(), |definition| self.expanded(definition, depth + 1)),
+            Expression::Name(name) if depth < MAX_DEFINITION_DEPTH => self
+                .datatypes
+                .get(name.as_str())
+                .map_or_else(|| range.clone(), |definition| self.expanded(definition, depth + 1)),
             Expression::Not(inner) => match self.expanded(inner, depth) {
                 Expression::Not(twice) => *twice,
                 once => !once,
@@ -59,12 +62,22 @@ impl Normaliser<'_> {
         let (concluded, tested) = (std::mem::take(&mut self.concluded_values), std::mem::take(&mut self.tested_values));
         for (values, (concept, source)) in &concluded {
             if !values.range.holds_at_least(values.count) {
-                self.data_gap(source, "its data range is not checked for having enough values", vec![concept.lit(false)]);
+                self.data_gap(
+                    source,
+                    "its data range is not checked for having enough values",
+                    vec![concept.lit(false)],
+                );
             }
         }
         for (test, (tested, source)) in &tested {
             let is_below = |property: &str| self.theory.properties.includes(&test.property, property);
-            let stored: Vec<_> = self.hints.datatypes.iter().filter(|(property, _)| is_below(property)).flat_map(|(_, datatypes)| datatypes).collect();
+            let stored: Vec<_> = self
+                .hints
+                .datatypes
+                .iter()
+                .filter(|(property, _)| is_below(property))
+                .flat_map(|(_, datatypes)| datatypes)
+                .collect();
             let is_unclear = |datatype: &&&String| match test.range.coverage(datatype) {
                 Coverage::Whole(false) => false,
                 coverage => coverage == Coverage::Unknown || (test.count > 1 && !is_known_datatype(datatype)),
@@ -72,15 +85,27 @@ impl Normaliser<'_> {
             let unclear = stored.iter().find(is_unclear).map(|datatype| Expression::Name((*datatype).clone()));
             let implied: Vec<_> = concluded.iter().filter(|(values, _)| is_below(&values.property)).collect();
             if let Some(datatype) = unclear {
-                self.data_gap(source, &format!("values of {datatype} cannot be tested against it"), vec![tested.lit(true)]);
+                self.data_gap(
+                    source,
+                    &format!("values of {datatype} cannot be tested against it"),
+                    vec![tested.lit(true)],
+                );
             }
             for &(values, (concept, _)) in &implied {
                 if !self.imply(values, *concept, test, *tested) {
-                    self.data_gap(source, "it is tested on stored values, and only in plain cases on implied ones", vec![concept.lit(false), tested.lit(true)]);
+                    self.data_gap(
+                        source,
+                        "it is tested on stored values, and only in plain cases on implied ones",
+                        vec![concept.lit(false), tested.lit(true)],
+                    );
                 }
             }
             if test.count == 2 {
-                self.count_two_values(&implied.iter().map(|&(values, (concept, _))| (values, *concept)).collect::<Vec<_>>(), test, *tested);
+                self.count_two_values(
+                    &implied.iter().map(|&(values, (concept, _))| (values, *concept)).collect::<Vec<_>>(),
+                    test,
+                    *tested,
+                );
             }
         }
     }
@@ -94,7 +119,11 @@ impl Normaliser<'_> {
     /// ```
     fn imply(&mut self, values: &Values, concept: Concept, test: &Values, tested: Concept) -> bool {
         if values.count >= test.count && values.range.is_subrange_of(&test.range) {
-            self.theory.clauses.extend(Clause::new(vec![concept.lit(false), tested.lit(true)], Vec::new(), Origin::default()));
+            self.theory.clauses.extend(Clause::new(
+                vec![concept.lit(false), tested.lit(true)],
+                Vec::new(),
+                Origin::default(),
+            ));
             return true;
         }
         let complement = self.expanded(&!test.range.clone(), 0);
@@ -104,7 +133,10 @@ impl Normaliser<'_> {
     /// `∃P.{u} ⊓ ∃P.{v} ⊑ ≥2 P` for different values `u` and `v`.
     fn count_two_values(&mut self, implied: &[(&Values, Concept)], test: &Values, tested: Concept) {
         let single = |&(values, _): &(&Values, Concept)| match &values.range {
-            Expression::OneOf(members) if let [Term::Literal(value)] = members.as_slice() && value.is_in(&test.range) == Some(true) => {
+            Expression::OneOf(members)
+                if let [Term::Literal(value)] = members.as_slice()
+                    && value.is_in(&test.range) == Some(true) =>
+            {
                 Some((value.clone(), self.theory.symbols.concept(&ConceptKind::Values(values.clone()))?))
             }
             _ => None,
@@ -112,7 +144,11 @@ impl Normaliser<'_> {
         let singles: Vec<_> = implied.iter().filter_map(single).collect();
         for ((u, left), (v, right)) in pairs(&singles) {
             if u.same_value(v) == Some(false) {
-                self.theory.clauses.extend(Clause::new(vec![left.lit(false), right.lit(false), tested.lit(true)], Vec::new(), Origin::default()));
+                self.theory.clauses.extend(Clause::new(
+                    vec![left.lit(false), right.lit(false), tested.lit(true)],
+                    Vec::new(),
+                    Origin::default(),
+                ));
             }
         }
     }

@@ -14,7 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Hints;
 use crate::kinds::{PropertyKind, PropertyKinds};
-use crate::logic::{Clause, Concept, ConceptKind, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Spoke, Theory, Values};
+use crate::logic::{
+    Clause, Concept, ConceptKind, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Spoke, Theory, Values,
+};
 use crate::owl::vocabulary::{LITERAL, is_reserved_property};
 use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property};
 
@@ -94,8 +96,14 @@ impl Normaliser<'_> {
     }
 
     fn is_about_annotations(&self, axiom: &Axiom) -> bool {
-        matches!(axiom, Axiom::SubProperty(..) | Axiom::EquivalentProperties(..) | Axiom::Domain(..) | Axiom::Range(..) | Axiom::Characteristic(..))
-            && axiom.properties().into_iter().any(|property| self.kind(property) == Some(PropertyKind::Annotation))
+        matches!(
+            axiom,
+            Axiom::SubProperty(..)
+                | Axiom::EquivalentProperties(..)
+                | Axiom::Domain(..)
+                | Axiom::Range(..)
+                | Axiom::Characteristic(..)
+        ) && axiom.properties().into_iter().any(|property| self.kind(property) == Some(PropertyKind::Annotation))
     }
 
     fn role(&mut self, property: &Property) -> Role {
@@ -113,10 +121,16 @@ impl Normaliser<'_> {
             let origin = Origin::axiom(index);
             match (axiom, roles.as_slice()) {
                 (Axiom::SubProperty(..), &[sub, sup]) => inclusions.push((sub, sup, origin)),
-                (Axiom::EquivalentProperties(..), &[left, right]) => inclusions.extend([(left, right, origin.clone()), (right, left, origin)]),
-                (Axiom::Characteristic(_, Characteristic::Symmetric), &[role]) => inclusions.push((role, role.inverse(), origin)),
+                (Axiom::EquivalentProperties(..), &[left, right]) => {
+                    inclusions.extend([(left, right, origin.clone()), (right, left, origin)])
+                }
+                (Axiom::Characteristic(_, Characteristic::Symmetric), &[role]) => {
+                    inclusions.push((role, role.inverse(), origin))
+                }
                 (Axiom::Characteristic(_, Characteristic::Transitive), &[role]) => transitive.push((role, origin)),
-                (Axiom::Chain(..), &[first, second, sup]) if first == sup && second == sup => transitive.push((sup, origin)),
+                (Axiom::Chain(..), &[first, second, sup]) if first == sup && second == sup => {
+                    transitive.push((sup, origin))
+                }
                 (Axiom::Chain(..), [chain @ .., sup]) => chains.push((chain.to_vec(), *sup, origin)),
                 _ => {}
             }
@@ -136,7 +150,8 @@ impl Normaliser<'_> {
         match axiom {
             Axiom::Declaration(EntityKind::Class, name) => _ = self.concept(&Expression::Name(name.clone()), true),
             Axiom::Declaration(..) | Axiom::Import(_) | Axiom::DifferentIndividuals(_) => {}
-            Axiom::SubProperty(_, sup) if sup.name.ends_with("#topObjectProperty") || sup.name.ends_with("#topDataProperty") => {}
+            Axiom::SubProperty(_, sup)
+                if sup.name.ends_with("#topObjectProperty") || sup.name.ends_with("#topDataProperty") => {}
             Axiom::Rule(body, head) => self.rule_gap(body, head),
             _ if is_reserved => self.total_gap("it uses OWL's own vocabulary as a property"),
 
@@ -148,7 +163,10 @@ impl Normaliser<'_> {
             }
             Axiom::DisjointClasses(classes) => self.disjoint(classes, origin),
             Axiom::DisjointUnion(name, parts) => {
-                self.axiom(&Axiom::EquivalentClasses(Expression::Name(name.clone()), Expression::or(parts.clone())), origin);
+                self.axiom(
+                    &Axiom::EquivalentClasses(Expression::Name(name.clone()), Expression::or(parts.clone())),
+                    origin,
+                );
                 self.disjoint(parts, origin);
             }
             Axiom::Domain(property, class) => {
@@ -161,27 +179,43 @@ impl Normaliser<'_> {
                     self.assert(Vec::new(), &[has_value, class], origin);
                 }
             }
-            Axiom::Range(property, class) => self.include(&thing, &Expression::All(property.clone(), class.clone().into()), origin),
+            Axiom::Range(property, class) => {
+                self.include(&thing, &Expression::All(property.clone(), class.clone().into()), origin)
+            }
             Axiom::Characteristic(property, Characteristic::Functional) => {
                 self.include(&thing, &Expression::AtMost(1, property.clone(), thing.clone().into()), origin);
             }
             Axiom::Characteristic(property, Characteristic::InverseFunctional) if all_roles => {
                 self.include(&thing, &Expression::AtMost(1, property.clone().inverted(), thing.clone().into()), origin);
             }
-            Axiom::Characteristic(property, Characteristic::InverseFunctional) => self.key_gap(&thing, std::slice::from_ref(property)),
+            Axiom::Characteristic(property, Characteristic::InverseFunctional) => {
+                self.key_gap(&thing, std::slice::from_ref(property))
+            }
             Axiom::HasKey(class, key) => self.key_gap(class, key),
             Axiom::Unread(_) => self.total_gap("these triples make up no OWL axiom"),
 
-            Axiom::SubProperty(left, right) | Axiom::EquivalentProperties(left, right) if all_roles || left.inverse == right.inverse => {}
+            Axiom::SubProperty(left, right) | Axiom::EquivalentProperties(left, right)
+                if all_roles || left.inverse == right.inverse => {}
             Axiom::DisjointProperties(properties) if !all_roles => self.disjoint_data_gap(properties),
             _ if !all_roles => self.total_gap("it uses a data property as an object property"),
-            Axiom::SubProperty(..) | Axiom::EquivalentProperties(..) | Axiom::Characteristic(_, Characteristic::Symmetric | Characteristic::Transitive) => {}
+            Axiom::SubProperty(..)
+            | Axiom::EquivalentProperties(..)
+            | Axiom::Characteristic(_, Characteristic::Symmetric | Characteristic::Transitive) => {}
             Axiom::Chain(chain, sup) => self.chain_gap(chain, sup),
-            Axiom::Characteristic(property, Characteristic::Reflexive) => self.include(&thing, &Expression::HasSelf(property.clone()), origin),
+            Axiom::Characteristic(property, Characteristic::Reflexive) => {
+                self.include(&thing, &Expression::HasSelf(property.clone()), origin)
+            }
             Axiom::Characteristic(property, characteristic) => {
                 let role = self.role(property);
                 let is_asymmetric = *characteristic == Characteristic::Asymmetric;
-                self.forbid(if is_asymmetric { PairConstraint::Disjoint(role, role.inverse()) } else { PairConstraint::Irreflexive(role) }, origin);
+                self.forbid(
+                    if is_asymmetric {
+                        PairConstraint::Disjoint(role, role.inverse())
+                    } else {
+                        PairConstraint::Irreflexive(role)
+                    },
+                    origin,
+                );
             }
             Axiom::DisjointProperties(properties) => {
                 let roles: Vec<_> = properties.iter().map(|property| self.role(property)).collect();

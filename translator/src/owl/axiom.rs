@@ -179,7 +179,9 @@ impl Axiom {
     pub fn mentions<'a>(&'a self, visit: &mut impl FnMut(Mention<'a>)) {
         match self {
             Self::Declaration(EntityKind::Ontology, _) => {}
-            Self::Declaration(EntityKind::Class | EntityKind::Datatype, name) | Self::DisjointUnion(name, _) => visit(Mention::Class(name)),
+            Self::Declaration(EntityKind::Class | EntityKind::Datatype, name) | Self::DisjointUnion(name, _) => {
+                visit(Mention::Class(name))
+            }
             Self::Declaration(_, name) => visit(Mention::Property(name)),
             Self::DifferentIndividuals(terms) => terms.iter().for_each(|term| visit(Mention::Term(term))),
             _ => {}

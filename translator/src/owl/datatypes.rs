@@ -83,7 +83,12 @@ impl Literal {
     pub fn canonical(&self) -> Option<Self> {
         let text = self.value.trim();
         Some(match family(&self.datatype)?.0 {
-            Family::Number => match text.parse::<i128>().map(|n| n.to_string()).or_else(|_| text.parse::<Decimal>().map(|n| n.to_string())).ok()? {
+            Family::Number => match text
+                .parse::<i128>()
+                .map(|n| n.to_string())
+                .or_else(|_| text.parse::<Decimal>().map(|n| n.to_string()))
+                .ok()?
+            {
                 fraction if fraction.contains('.') => Self::xsd(fraction, "decimal"),
                 whole => Self::xsd(whole, "integer"),
             },
@@ -101,20 +106,27 @@ impl Literal {
     pub fn is_in(&self, range: &Expression) -> Option<bool> {
         let any = |verdicts: &mut dyn Iterator<Item = Option<bool>>| {
             let verdicts: Vec<_> = verdicts.collect();
-            if verdicts.contains(&Some(true)) { Some(true) } else { verdicts.iter().all(Option::is_some).then_some(false) }
+            if verdicts.contains(&Some(true)) {
+                Some(true)
+            } else {
+                verdicts.iter().all(Option::is_some).then_some(false)
+            }
         };
         match range {
             Expression::Name(datatype) => self.is_of(datatype),
             Expression::Not(inner) => self.is_in(inner).map(|inside| !inside),
             Expression::Or(parts) => any(&mut parts.iter().map(|part| self.is_in(part))),
-            Expression::And(parts) => any(&mut parts.iter().map(|part| self.is_in(part).map(|inside| !inside))).map(|outside| !outside),
+            Expression::And(parts) => {
+                any(&mut parts.iter().map(|part| self.is_in(part).map(|inside| !inside))).map(|outside| !outside)
+            }
             Expression::OneOf(members) => any(&mut members.iter().map(|member| match member {
                 Term::Literal(member) => self.same_value(member),
                 _ => Some(false),
             })),
             Expression::Facets(datatype, facets) => match self.is_of(datatype)? {
                 false => Some(false),
-                true => any(&mut facets.iter().map(|(facet, bound)| self.meets(facet, bound).map(|met| !met))).map(|failed| !failed),
+                true => any(&mut facets.iter().map(|(facet, bound)| self.meets(facet, bound).map(|met| !met)))
+                    .map(|failed| !failed),
             },
             _ => None,
         }
@@ -172,8 +184,12 @@ fn datatype_coverage(range: &str, datatype: &str) -> Coverage {
     }
     let Some((literals, _)) = family(datatype) else { return Coverage::Unknown };
     match (family(range), integer_bounds(range), integer_bounds(datatype)) {
-        _ if matches!(range.strip_prefix(OWL), Some("real" | "rational")) => Coverage::Whole(literals == Family::Number),
-        _ if range.strip_prefix(RDF) == Some("PlainLiteral") => Coverage::Whole(matches!(literals, Family::Text | Family::TaggedText)),
+        _ if matches!(range.strip_prefix(OWL), Some("real" | "rational")) => {
+            Coverage::Whole(literals == Family::Number)
+        }
+        _ if range.strip_prefix(RDF) == Some("PlainLiteral") => {
+            Coverage::Whole(matches!(literals, Family::Text | Family::TaggedText))
+        }
         (Some((space, _)), ..) if space != literals => Coverage::Whole(false),
         (Some((_, true)), ..) => Coverage::Whole(true),
         (_, Some(outer), Some(inner)) if outer.0 <= inner.0 && inner.1 <= outer.1 => Coverage::Whole(true),
@@ -212,7 +228,9 @@ impl Expression {
                 combine(members.iter().map(of_member).collect(), true)
             }
             Self::Facets(range, facets) => {
-                let of_facet = |(facet, bound): &(String, Literal)| bound.meets(facet, bound).map_or(Coverage::Unknown, |_| Coverage::ByValue);
+                let of_facet = |(facet, bound): &(String, Literal)| {
+                    bound.meets(facet, bound).map_or(Coverage::Unknown, |_| Coverage::ByValue)
+                };
                 combine(facets.iter().map(of_facet).chain([datatype_coverage(range, datatype)]).collect(), false)
             }
             _ => Coverage::Unknown,
@@ -224,7 +242,9 @@ impl Expression {
         match (self, other) {
             _ if self == other => true,
             (_, Self::Name(all)) if all == LITERAL => true,
-            (Self::OneOf(members), _) => members.iter().all(|member| matches!(member, Term::Literal(value) if value.is_in(other) == Some(true))),
+            (Self::OneOf(members), _) => {
+                members.iter().all(|member| matches!(member, Term::Literal(value) if value.is_in(other) == Some(true)))
+            }
             (Self::Not(inner), Self::Not(other)) => other.is_subrange_of(inner),
             (Self::Or(parts), _) => parts.iter().all(|part| part.is_subrange_of(other)),
             (Self::And(parts), _) => parts.iter().any(|part| part.is_subrange_of(other)),
@@ -237,10 +257,15 @@ impl Expression {
     pub(crate) fn holds_at_least(&self, count: u32) -> bool {
         match self {
             Self::Name(datatype) if family(datatype).is_some_and(|(space, _)| space == Family::Boolean) => count <= 2,
-            Self::Name(datatype) => integer_bounds(datatype).is_none_or(|(least, greatest)| greatest.abs_diff(least) >= u128::from(count)),
+            Self::Name(datatype) => {
+                integer_bounds(datatype).is_none_or(|(least, greatest)| greatest.abs_diff(least) >= u128::from(count))
+            }
             Self::OneOf(members) => count == 1 && !members.is_empty(),
             Self::Facets(_, facets) => count == 1 && facets.iter().any(|(_, bound)| bound.is_in(self) == Some(true)),
-            Self::Not(inner) => matches!(&**inner, Self::OneOf(_)) || matches!(&**inner, Self::Name(datatype) if is_known_datatype(datatype)),
+            Self::Not(inner) => {
+                matches!(&**inner, Self::OneOf(_))
+                    || matches!(&**inner, Self::Name(datatype) if is_known_datatype(datatype))
+            }
             Self::Or(parts) => parts.iter().any(|part| part.holds_at_least(count)),
             _ => false,
         }

@@ -159,7 +159,9 @@ impl Expression {
             Self::Name(name) => is_builtin_datatype(name) || declared(name),
             Self::Facets(..) => true,
             Self::OneOf(terms) => terms.iter().any(|term| matches!(term, Term::Literal(_))),
-            Self::Not(_) | Self::And(_) | Self::Or(_) => self.operands().iter().any(|part| part.is_data_range(declared)),
+            Self::Not(_) | Self::And(_) | Self::Or(_) => {
+                self.operands().iter().any(|part| part.is_data_range(declared))
+            }
             _ => false,
         }
     }

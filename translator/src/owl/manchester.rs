@@ -59,7 +59,11 @@ impl Display for Nested<'_> {
 impl Display for Expression {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let mut counting = |property: &Property, word: &str, n: &u32, filler: &Self| {
-            if filler.is_thing() { write!(f, "{property} {word} {n}") } else { write!(f, "{property} {word} {n} {}", Nested(filler)) }
+            if filler.is_thing() {
+                write!(f, "{property} {word} {n}")
+            } else {
+                write!(f, "{property} {word} {n} {}", Nested(filler))
+            }
         };
         match self {
             Self::AtLeast(n, property, filler) => counting(property, "min", n, filler),
@@ -116,7 +120,9 @@ impl Display for Axiom {
             Self::SubClass(sub, sup) => write!(f, "{sub} SubClassOf {sup}"),
             Self::EquivalentClasses(left, right) => write!(f, "{left} EquivalentTo {right}"),
             Self::DisjointClasses(classes) => write!(f, "DisjointClasses: {}", joined(classes, ", ")),
-            Self::DisjointUnion(name, parts) => write!(f, "{} DisjointUnionOf {}", local_name(name), joined(parts, ", ")),
+            Self::DisjointUnion(name, parts) => {
+                write!(f, "{} DisjointUnionOf {}", local_name(name), joined(parts, ", "))
+            }
             Self::SubProperty(sub, sup) => write!(f, "{sub} SubPropertyOf {sup}"),
             Self::Chain(chain, sup) => write!(f, "{} SubPropertyOf {sup}", joined(chain, " o ")),
             Self::EquivalentProperties(left, right) if right.inverse && !left.inverse => {
@@ -131,7 +137,8 @@ impl Display for Axiom {
             Self::DifferentIndividuals(terms) => write!(f, "DifferentIndividuals: {}", joined(terms, ", ")),
             Self::Rule(body, head) => write!(f, "Rule: {} -> {}", joined(body, ", "), joined(head, ", ")),
             Self::Unread(triples) => {
-                let node = |term: &Term| if matches!(term, Term::Blank(_)) { "[]".to_owned() } else { term.to_string() };
+                let node =
+                    |term: &Term| if matches!(term, Term::Blank(_)) { "[]".to_owned() } else { term.to_string() };
                 let triples = triples.iter().map(|(s, p, o)| format!("{} {} {}", node(s), local_name(p), node(o)));
                 f.write_str(&joined(triples, " . "))
             }

@@ -37,7 +37,9 @@ impl Literal {
         if datatype.strip_prefix(RDF) == Some("PlainLiteral") {
             return match value.rsplit_once('@') {
                 Some((text, "")) => Self::string(text),
-                Some((text, tag)) if oxrdf::Literal::new_language_tagged_literal("", tag).is_ok() => Self::tagged(text, tag),
+                Some((text, tag)) if oxrdf::Literal::new_language_tagged_literal("", tag).is_ok() => {
+                    Self::tagged(text, tag)
+                }
                 _ => Self::string(value),
             };
         }

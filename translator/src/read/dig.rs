@@ -36,7 +36,11 @@ pub(super) fn read(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fa
             }
             (Event::End(_), _) => match (open.pop(), open.as_mut_slice()) {
                 (Some(element), [_tells]) if element.name == "clearKB" => {
-                    if told { Err(element.misfit("must come before every other tell of a document")) } else { Ok(()) }
+                    if told {
+                        Err(element.misfit("must come before every other tell of a document"))
+                    } else {
+                        Ok(())
+                    }
                 }
                 (Some(element), [_tells]) => {
                     told = true;
@@ -75,7 +79,9 @@ fn tell(element: &Element, output: &mut Output<'_>) -> Result<()> {
         }
         // The OWL API writes an exact cardinality as two siblings with no `and` around them.
         ("impliesc" | "equalc", children) => match (element.name.as_str(), concepts(children)?.as_slice()) {
-            ("impliesc", [sub, sup @ ..]) if !sup.is_empty() => Axiom::SubClass(sub.clone(), Expression::and(sup.to_vec())),
+            ("impliesc", [sub, sup @ ..]) if !sup.is_empty() => {
+                Axiom::SubClass(sub.clone(), Expression::and(sup.to_vec()))
+            }
             (_, [Expression::OneOf(left), Expression::OneOf(right)]) if left.len() == 1 && right.len() == 1 => {
                 return output.links(SAME_AS, &[left[0].clone(), right[0].clone()]).map_err(placed);
             }
@@ -112,7 +118,9 @@ fn tell(element: &Element, output: &mut Output<'_>) -> Result<()> {
 fn fact(element: &Element) -> Result<Fact> {
     Ok(match (element.name.as_str(), element.children.as_slice()) {
         ("defindividual", []) => Fact::Member(Expression::thing(), Term::Named(element.attribute("name")?.to_owned())),
-        ("instanceof", [individual, classes @ ..]) if !classes.is_empty() => Fact::Member(Expression::and(concepts(classes)?), individual.individual()?),
+        ("instanceof", [individual, classes @ ..]) if !classes.is_empty() => {
+            Fact::Member(Expression::and(concepts(classes)?), individual.individual()?)
+        }
         ("related", [from, role, to]) => Fact::link(true, role.role()?, from.individual()?, to.individual()?),
         ("value", [individual, path, value]) => {
             let value = Term::Literal(match value.name.as_str() {
@@ -122,7 +130,10 @@ fn fact(element: &Element) -> Result<Fact> {
             });
             match path.path()?.as_slice() {
                 [attribute] => Fact::Link(attribute.name.clone(), individual.individual()?, value),
-                steps => Fact::Member(along(steps, Expression::Some, Expression::OneOf(vec![value])), individual.individual()?),
+                steps => Fact::Member(
+                    along(steps, Expression::Some, Expression::OneOf(vec![value])),
+                    individual.individual()?,
+                ),
             }
         }
         _ => return Err(element.misfit(format!("with {} children is not a DIG tell", element.children.len()))),
@@ -135,7 +146,11 @@ fn disjoint(classes: Vec<Expression>) -> Axiom {
         Expression::OneOf(members) if members.len() == 1 => members.first().cloned(),
         _ => None,
     };
-    classes.iter().map(member).collect::<Option<_>>().map_or(Axiom::DisjointClasses(classes), Axiom::DifferentIndividuals)
+    classes
+        .iter()
+        .map(member)
+        .collect::<Option<_>>()
+        .map_or(Axiom::DisjointClasses(classes), Axiom::DifferentIndividuals)
 }
 
 fn concepts(elements: &[Element]) -> Result<Vec<Expression>> {
@@ -175,8 +190,15 @@ impl Element {
             let attribute = attribute?;
             Ok((attribute.key.0.to_owned(), attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned()))
         });
-        let attributes = attributes.collect::<Result<_, quick_xml::Error>>().map_err(|error| Misfit(offset, error.into()))?;
-        Ok(Self { name: tag.local_name().into_inner().to_owned(), attributes, children: Vec::new(), text: String::new(), offset })
+        let attributes =
+            attributes.collect::<Result<_, quick_xml::Error>>().map_err(|error| Misfit(offset, error.into()))?;
+        Ok(Self {
+            name: tag.local_name().into_inner().to_owned(),
+            attributes,
+            children: Vec::new(),
+            text: String::new(),
+            offset,
+        })
     }
 
     fn misfit(&self, problem: impl std::fmt::Display) -> Misfit {
@@ -210,7 +232,9 @@ impl Element {
     /// An attribute, or a chain of features that ends in one.
     fn path(&self) -> Result<Vec<Property>> {
         match self.name.as_str() {
-            "chain" if (1..MAX_NESTING).contains(&self.children.len()) => self.children.iter().map(Self::role).collect(),
+            "chain" if (1..MAX_NESTING).contains(&self.children.len()) => {
+                self.children.iter().map(Self::role).collect()
+            }
             _ => Ok(vec![self.role()?]),
         }
     }
@@ -222,7 +246,11 @@ impl Element {
             "float" => text.parse::<f32>().is_ok(),
             _ => true,
         };
-        if valid { Ok(Literal::xsd(text, datatype)) } else { Err(self.misfit(format!("holds {text:?}, which is no {datatype}"))) }
+        if valid {
+            Ok(Literal::xsd(text, datatype))
+        } else {
+            Err(self.misfit(format!("holds {text:?}, which is no {datatype}")))
+        }
     }
 
     fn concept(&self) -> Result<Expression> {
@@ -248,7 +276,9 @@ impl Element {
 
     /// The values that `intmin`, `stringequals` and their like admit.
     fn data_range(&self) -> Result<Option<Expression>> {
-        let split = ["int", "string", "float", "boolean"].into_iter().find_map(|word| Some((word, self.name.strip_prefix(word)?)));
+        let split = ["int", "string", "float", "boolean"]
+            .into_iter()
+            .find_map(|word| Some((word, self.name.strip_prefix(word)?)));
         let Some((word, test)) = split else { return Ok(None) };
         let bound = |key: &str| self.literal(word, self.attribute("val").or_else(|_| self.attribute(key))?);
         let ends: &[&str] = match test {

@@ -100,7 +100,9 @@ impl Document {
     /// Where `needle` first stands, for faults that show only after parsing.
     pub(super) fn find(&self, needle: &str) -> Option<Position> {
         let mut lines = self.text().ok()?.lines().map_while(Result::ok).zip(1..);
-        lines.find_map(|(text, line)| Some(Position { line, column: text[..text.find(needle)?].chars().count() as u64 + 1 }))
+        lines.find_map(|(text, line)| {
+            Some(Position { line, column: text[..text.find(needle)?].chars().count() as u64 + 1 })
+        })
     }
 }
 

@@ -115,7 +115,7 @@ impl Position {
     pub fn advance(&mut self, text: &[u8]) {
         let last_line = match text.iter().rposition(|&byte| byte == b'\n') {
             Some(end) => {
-                self.line += text.iter().filter(|&&byte| byte == b'\n').count() as u64;
+                self.line += memchr::memchr_iter(b'\n', text).count() as u64;
                 self.column = 1;
                 &text[end + 1..]
             }

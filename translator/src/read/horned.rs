@@ -12,14 +12,18 @@ use super::output::Output;
 use super::xml::PlainXml;
 use super::{MAX_NESTING, Statement, nesting, repairs};
 use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS};
-use crate::owl::{Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term};
+use crate::owl::{
+    Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term,
+};
 
 type Configuration = ParserConfiguration<RcStr>;
 type Parsed = Result<(SetOntology<RcStr>, Vec<(String, String)>), HornedError>;
 
 macro_rules! with_prefixes {
     ($parsed:expr) => {
-        $parsed.map(|(ontology, prefixes)| (ontology, prefixes.mappings().map(|(name, iri)| (name.clone(), iri.clone())).collect()))
+        $parsed.map(|(ontology, prefixes)| {
+            (ontology, prefixes.mappings().map(|(name, iri)| (name.clone(), iri.clone())).collect())
+        })
     };
 }
 
@@ -32,14 +36,18 @@ pub(super) fn read_functional(text: impl BufRead, output: &mut Output<'_>) -> Re
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
-    read(&text, &preamble, output, |mut bytes, configuration| with_prefixes!(ofn::reader::read(&mut bytes, configuration)))
+    read(&text, &preamble, output, |mut bytes, configuration| {
+        with_prefixes!(ofn::reader::read(&mut bytes, configuration))
+    })
 }
 
 pub(super) fn read_manchester(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
-    read(&repairs::manchester(&text), &preamble, output, |bytes, configuration| with_prefixes!(omn::reader::read(bytes, configuration)))
+    read(&repairs::manchester(&text), &preamble, output, |bytes, configuration| {
+        with_prefixes!(omn::reader::read(bytes, configuration))
+    })
 }
 
 fn read_all(mut source: impl Read) -> Result<String, Fault> {
@@ -49,10 +57,16 @@ fn read_all(mut source: impl Read) -> Result<String, Fault> {
 }
 
 /// Parses `text` after a `preamble` that declares the standard prefixes.
-fn read(text: &str, preamble: &str, output: &mut Output<'_>, parse: impl Fn(&[u8], Configuration) -> Parsed) -> Result<(), Fault> {
+fn read(
+    text: &str,
+    preamble: &str,
+    output: &mut Output<'_>,
+    parse: impl Fn(&[u8], Configuration) -> Parsed,
+) -> Result<(), Fault> {
     let mut configuration = Configuration::new(Build::new());
     configuration.local_only = true;
-    let (ontology, prefixes) = parse([preamble, text].concat().as_bytes(), configuration).map_err(|error| fault(error, text, preamble.len()))?;
+    let (ontology, prefixes) = parse([preamble, text].concat().as_bytes(), configuration)
+        .map_err(|error| fault(error, text, preamble.len()))?;
     for (name, namespace) in prefixes {
         output.push(Statement::Prefix(name, namespace))?;
     }
@@ -70,17 +84,24 @@ fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
         other => (other.to_string(), Location::Unknown),
     };
     let offset = match location {
-        Location::BytePosition(start) | Location::ByteSpan(std::ops::Range { start, .. }) => Some(start.saturating_sub(preamble as u64)),
+        Location::BytePosition(start) | Location::ByteSpan(std::ops::Range { start, .. }) => {
+            Some(start.saturating_sub(preamble as u64))
+        }
         Location::Unknown => None,
     };
     // The grammar's messages draw the line at fault, preamble and all, and then give the cause.
-    let cause = message.rsplit_once(" = ").filter(|_| message.contains("-->")).map_or(message.as_str(), |(_, cause)| cause);
+    let cause =
+        message.rsplit_once(" = ").filter(|_| message.contains("-->")).map_or(message.as_str(), |(_, cause)| cause);
     let cause = cause.replace("Kw", "").replace("EOI", "the end");
-    let fault = Fault::new(match offset.and_then(|offset| text.get(offset as usize..)).map(|rest| rest.split_whitespace().next()) {
-        Some(None) => format!("the document is cut off: {cause}"),
-        Some(Some(word)) if cause.starts_with("expected") => format!("found {:?}, but {cause}", word.chars().take(40).collect::<String>()),
-        _ => cause,
-    });
+    let fault = Fault::new(
+        match offset.and_then(|offset| text.get(offset as usize..)).map(|rest| rest.split_whitespace().next()) {
+            Some(None) => format!("the document is cut off: {cause}"),
+            Some(Some(word)) if cause.starts_with("expected") => {
+                format!("found {:?}, but {cause}", word.chars().take(40).collect::<String>())
+            }
+            _ => cause,
+        },
+    );
     fault.at(offset.map(|offset| Position::of_offset(text.as_bytes(), offset)))
 }
 
@@ -96,7 +117,9 @@ fn name(iri: &horned::IRI<RcStr>) -> String {
 fn object_property(expression: &horned::ObjectPropertyExpression<RcStr>) -> Property {
     match expression {
         horned::ObjectPropertyExpression::ObjectProperty(property) => Property::named(name(&property.0)),
-        horned::ObjectPropertyExpression::InverseObjectProperty(property) => Property::named(name(&property.0)).inverted(),
+        horned::ObjectPropertyExpression::InverseObjectProperty(property) => {
+            Property::named(name(&property.0)).inverted()
+        }
     }
 }
 
@@ -132,9 +155,10 @@ fn data_range(range: &horned::DataRange<RcStr>) -> Expression {
         DataUnionOf(ranges) => Expression::or(ranges.iter().map(data_range).collect()),
         DataComplementOf(range) => !data_range(range),
         DataOneOf(values) => Expression::one_of(values.iter().map(value).collect()),
-        DatatypeRestriction(datatype, facets) => {
-            Expression::Facets(name(&datatype.0), facets.iter().map(|facet| (facet.f.as_ref().to_owned(), literal(&facet.l))).collect())
-        }
+        DatatypeRestriction(datatype, facets) => Expression::Facets(
+            name(&datatype.0),
+            facets.iter().map(|facet| (facet.f.as_ref().to_owned(), literal(&facet.l))).collect(),
+        ),
     }
 }
 
@@ -150,10 +174,15 @@ impl Converter<'_, '_> {
     fn component(&mut self, component: &Component<RcStr>) -> Result<(), Fault> {
         use Characteristic::*;
         let declare = |kind, iri| Axiom::Declaration(kind, name(iri));
-        let characterise = |expression, characteristic| Axiom::Characteristic(object_property(expression), characteristic);
+        let characterise =
+            |expression, characteristic| Axiom::Characteristic(object_property(expression), characteristic);
         let axiom = match component {
             Component::OntologyID(id) => {
-                return id.iri.iter().chain(&id.viri).try_for_each(|iri| self.output.axiom(declare(EntityKind::Ontology, iri)));
+                return id
+                    .iri
+                    .iter()
+                    .chain(&id.viri)
+                    .try_for_each(|iri| self.output.axiom(declare(EntityKind::Ontology, iri)));
             }
             Component::DocIRI(_) | Component::OntologyAnnotation(_) => return Ok(()),
             Component::Import(import) => Axiom::Import(name(&import.0)),
@@ -170,7 +199,9 @@ impl Converter<'_, '_> {
             }
             Component::DisjointClasses(axiom) => Axiom::DisjointClasses(self.classes(&axiom.0)?),
             Component::DisjointUnion(axiom) => Axiom::DisjointUnion(name(&axiom.0.0), self.classes(&axiom.1)?),
-            Component::DatatypeDefinition(axiom) => Axiom::EquivalentClasses(Expression::Name(name(&axiom.kind.0)), data_range(&axiom.range)),
+            Component::DatatypeDefinition(axiom) => {
+                Axiom::EquivalentClasses(Expression::Name(name(&axiom.kind.0)), data_range(&axiom.range))
+            }
             Component::HasKey(axiom) => {
                 let key = axiom.vpe.iter().map(|part| match part {
                     horned::PropertyExpression::ObjectPropertyExpression(part) => object_property(part),
@@ -181,22 +212,40 @@ impl Converter<'_, '_> {
             }
 
             Component::SubObjectPropertyOf(axiom) => match &axiom.sub {
-                horned::SubObjectPropertyExpression::ObjectPropertyChain(chain) => Axiom::Chain(object_properties(chain), object_property(&axiom.sup)),
-                horned::SubObjectPropertyExpression::ObjectPropertyExpression(sub) => Axiom::SubProperty(object_property(sub), object_property(&axiom.sup)),
+                horned::SubObjectPropertyExpression::ObjectPropertyChain(chain) => {
+                    Axiom::Chain(object_properties(chain), object_property(&axiom.sup))
+                }
+                horned::SubObjectPropertyExpression::ObjectPropertyExpression(sub) => {
+                    Axiom::SubProperty(object_property(sub), object_property(&axiom.sup))
+                }
             },
             Component::SubDataPropertyOf(axiom) => Axiom::SubProperty(property(&axiom.sub.0), property(&axiom.sup.0)),
-            Component::SubAnnotationPropertyOf(axiom) => Axiom::SubProperty(property(&axiom.sub.0), property(&axiom.sup.0)),
-            Component::EquivalentObjectProperties(axiom) => return self.output.equivalent(&object_properties(&axiom.0), Axiom::EquivalentProperties),
-            Component::EquivalentDataProperties(axiom) => return self.output.equivalent(&data_properties(&axiom.0), Axiom::EquivalentProperties),
-            Component::InverseObjectProperties(axiom) => Axiom::EquivalentProperties(property(&axiom.0.0), property(&axiom.1.0).inverted()),
+            Component::SubAnnotationPropertyOf(axiom) => {
+                Axiom::SubProperty(property(&axiom.sub.0), property(&axiom.sup.0))
+            }
+            Component::EquivalentObjectProperties(axiom) => {
+                return self.output.equivalent(&object_properties(&axiom.0), Axiom::EquivalentProperties);
+            }
+            Component::EquivalentDataProperties(axiom) => {
+                return self.output.equivalent(&data_properties(&axiom.0), Axiom::EquivalentProperties);
+            }
+            Component::InverseObjectProperties(axiom) => {
+                Axiom::EquivalentProperties(property(&axiom.0.0), property(&axiom.1.0).inverted())
+            }
             Component::DisjointObjectProperties(axiom) => Axiom::DisjointProperties(object_properties(&axiom.0)),
             Component::DisjointDataProperties(axiom) => Axiom::DisjointProperties(data_properties(&axiom.0)),
-            Component::ObjectPropertyDomain(axiom) => Axiom::Domain(object_property(&axiom.ope), self.class(&axiom.ce)?),
+            Component::ObjectPropertyDomain(axiom) => {
+                Axiom::Domain(object_property(&axiom.ope), self.class(&axiom.ce)?)
+            }
             Component::DataPropertyDomain(axiom) => Axiom::Domain(property(&axiom.dp.0), self.class(&axiom.ce)?),
-            Component::AnnotationPropertyDomain(axiom) => Axiom::Domain(property(&axiom.ap.0), Expression::Name(name(&axiom.iri))),
+            Component::AnnotationPropertyDomain(axiom) => {
+                Axiom::Domain(property(&axiom.ap.0), Expression::Name(name(&axiom.iri)))
+            }
             Component::ObjectPropertyRange(axiom) => Axiom::Range(object_property(&axiom.ope), self.class(&axiom.ce)?),
             Component::DataPropertyRange(axiom) => Axiom::Range(property(&axiom.dp.0), data_range(&axiom.dr)),
-            Component::AnnotationPropertyRange(axiom) => Axiom::Range(property(&axiom.ap.0), Expression::Name(name(&axiom.iri))),
+            Component::AnnotationPropertyRange(axiom) => {
+                Axiom::Range(property(&axiom.ap.0), Expression::Name(name(&axiom.iri)))
+            }
             Component::FunctionalDataProperty(axiom) => Axiom::Characteristic(property(&axiom.0.0), Functional),
             Component::FunctionalObjectProperty(axiom) => characterise(&axiom.0, Functional),
             Component::InverseFunctionalObjectProperty(axiom) => characterise(&axiom.0, InverseFunctional),
@@ -212,26 +261,46 @@ impl Converter<'_, '_> {
                 let names = self.individuals(&axiom.0)?;
                 return self.output.links(SAME_AS, &names);
             }
-            Component::DeclareNamedIndividual(entity) => return self.output.fact(Fact::Member(Expression::thing(), Term::Named(name(&entity.0.0)))),
+            Component::DeclareNamedIndividual(entity) => {
+                return self.output.fact(Fact::Member(Expression::thing(), Term::Named(name(&entity.0.0))));
+            }
             Component::ClassAssertion(fact) => {
                 let member = Fact::Member(self.class(&fact.ce)?, self.individual(&fact.i)?);
                 return self.output.fact(member);
             }
             Component::ObjectPropertyAssertion(fact) => return self.object_link(true, &fact.ope, &fact.from, &fact.to),
-            Component::NegativeObjectPropertyAssertion(fact) => return self.object_link(false, &fact.ope, &fact.from, &fact.to),
-            Component::DataPropertyAssertion(fact) => return self.link(true, property(&fact.dp.0), &fact.from, value(&fact.to)),
-            Component::NegativeDataPropertyAssertion(fact) => return self.link(false, property(&fact.dp.0), &fact.from, value(&fact.to)),
+            Component::NegativeObjectPropertyAssertion(fact) => {
+                return self.object_link(false, &fact.ope, &fact.from, &fact.to);
+            }
+            Component::DataPropertyAssertion(fact) => {
+                return self.link(true, property(&fact.dp.0), &fact.from, value(&fact.to));
+            }
+            Component::NegativeDataPropertyAssertion(fact) => {
+                return self.link(false, property(&fact.dp.0), &fact.from, value(&fact.to));
+            }
             Component::AnnotationAssertion(assertion) => return self.annotation(assertion),
         };
         self.output.axiom(axiom)
     }
 
-    fn object_link(&mut self, holds: bool, role: &horned::ObjectPropertyExpression<RcStr>, from: &horned::Individual<RcStr>, to: &horned::Individual<RcStr>) -> Result<(), Fault> {
+    fn object_link(
+        &mut self,
+        holds: bool,
+        role: &horned::ObjectPropertyExpression<RcStr>,
+        from: &horned::Individual<RcStr>,
+        to: &horned::Individual<RcStr>,
+    ) -> Result<(), Fault> {
         let to = self.individual(to)?;
         self.link(holds, object_property(role), from, to)
     }
 
-    fn link(&mut self, holds: bool, property: Property, from: &horned::Individual<RcStr>, to: Term) -> Result<(), Fault> {
+    fn link(
+        &mut self,
+        holds: bool,
+        property: Property,
+        from: &horned::Individual<RcStr>,
+        to: Term,
+    ) -> Result<(), Fault> {
         let from = self.individual(from)?;
         self.output.fact(Fact::link(holds, property, from, to))
     }
@@ -286,9 +355,15 @@ impl Converter<'_, '_> {
             ObjectAllValuesFrom { ope, bce } => Expression::All(object_property(ope), self.class(bce)?.into()),
             ObjectHasValue { ope, i } => Expression::HasValue(object_property(ope), self.individual(i)?),
             ObjectHasSelf(ope) => Expression::HasSelf(object_property(ope)),
-            ObjectMinCardinality { n, ope, bce } => Expression::AtLeast(bound(n)?, object_property(ope), self.class(bce)?.into()),
-            ObjectMaxCardinality { n, ope, bce } => Expression::AtMost(bound(n)?, object_property(ope), self.class(bce)?.into()),
-            ObjectExactCardinality { n, ope, bce } => Expression::Exactly(bound(n)?, object_property(ope), self.class(bce)?.into()),
+            ObjectMinCardinality { n, ope, bce } => {
+                Expression::AtLeast(bound(n)?, object_property(ope), self.class(bce)?.into())
+            }
+            ObjectMaxCardinality { n, ope, bce } => {
+                Expression::AtMost(bound(n)?, object_property(ope), self.class(bce)?.into())
+            }
+            ObjectExactCardinality { n, ope, bce } => {
+                Expression::Exactly(bound(n)?, object_property(ope), self.class(bce)?.into())
+            }
             DataSomeValuesFrom { dp, dr } => Expression::Some(property(&dp.0), data_range(dr).into()),
             DataAllValuesFrom { dp, dr } => Expression::All(property(&dp.0), data_range(dr).into()),
             DataHasValue { dp, l } => Expression::HasValue(property(&dp.0), value(l)),
@@ -314,10 +389,16 @@ impl Converter<'_, '_> {
             BuiltInAtom { pred, args } => (RulePredicate::Builtin(name(pred)), args.iter().map(data).collect()),
             ClassAtom { pred, arg } => (RulePredicate::Class(self.class(pred)?), self.arguments([arg])?),
             DataRangeAtom { pred, arg } => (RulePredicate::Class(data_range(pred)), vec![data(arg)]),
-            DataPropertyAtom { pred, args } => (RulePredicate::Property(property(&pred.0)), vec![data(&args.0), data(&args.1)]),
-            ObjectPropertyAtom { pred, args } => (RulePredicate::Property(object_property(pred)), self.arguments([&args.0, &args.1])?),
+            DataPropertyAtom { pred, args } => {
+                (RulePredicate::Property(property(&pred.0)), vec![data(&args.0), data(&args.1)])
+            }
+            ObjectPropertyAtom { pred, args } => {
+                (RulePredicate::Property(object_property(pred)), self.arguments([&args.0, &args.1])?)
+            }
             SameIndividualAtom(a, b) => (RulePredicate::Property(Property::named(SAME_AS)), self.arguments([a, b])?),
-            DifferentIndividualsAtom(a, b) => (RulePredicate::Property(Property::named(DIFFERENT_FROM)), self.arguments([a, b])?),
+            DifferentIndividualsAtom(a, b) => {
+                (RulePredicate::Property(Property::named(DIFFERENT_FROM)), self.arguments([a, b])?)
+            }
         };
         Ok(RuleAtom { predicate, arguments })
     }

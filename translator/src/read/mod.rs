@@ -72,7 +72,9 @@ fn parse(document: &Document, output: &mut Output<'_>) -> Result<(), Fault> {
     }?;
     if let Some(line) = text.latin1_from_line() {
         let name = document.name();
-        output.push(Statement::Warning(format!("{name}:{line}: this is not UTF-8, so it was read as Latin-1 (Windows-1252)")))?;
+        output.push(Statement::Warning(format!(
+            "{name}:{line}: this is not UTF-8, so it was read as Latin-1 (Windows-1252)"
+        )))?;
     }
     Ok(())
 }

@@ -14,7 +14,9 @@ pub(super) fn check(text: &str) -> Result<(), Fault> {
         let locate = |fault: Fault| fault.at(Position::of_offset(text.as_bytes(), offset as u64));
         match token {
             "(" => {
-                depth += usize::from(!text[..offset].ends_with(char::is_whitespace) || outer.last() == Some(&depth) || depth == 0);
+                depth += usize::from(
+                    !text[..offset].ends_with(char::is_whitespace) || outer.last() == Some(&depth) || depth == 0,
+                );
                 outer.push(depth);
             }
             ")" => {
@@ -22,8 +24,12 @@ pub(super) fn check(text: &str) -> Result<(), Fault> {
                 depth = outer.last().copied().unwrap_or(0);
             }
             "some" | "only" | "not" | "min" | "max" | "exactly" => depth += 1,
-            _ if matches!(token, "and" | "or" | "that" | ",") || token.ends_with(':') => depth = outer.last().copied().unwrap_or(0),
-            _ if expects_cardinality && token.bytes().all(|byte| byte.is_ascii_digit()) => _ = cardinality(token).map_err(locate)?,
+            _ if matches!(token, "and" | "or" | "that" | ",") || token.ends_with(':') => {
+                depth = outer.last().copied().unwrap_or(0)
+            }
+            _ if expects_cardinality && token.bytes().all(|byte| byte.is_ascii_digit()) => {
+                _ = cardinality(token).map_err(locate)?
+            }
             _ => {}
         }
         // Two levels for the brackets of `Ontology(` and of the axiom.

@@ -23,7 +23,15 @@ pub(super) enum Syntax {
 const ACCEPTED: &str = "RDF/XML, Turtle, N-Triples, OWL/XML, OWL functional or Manchester syntax, or DIG tells";
 
 const MANCHESTER_FRAMES: [&str; 9] = [
-    "Prefix", "Ontology", "Class", "ObjectProperty", "DataProperty", "AnnotationProperty", "Datatype", "Individual", "DisjointClasses",
+    "Prefix",
+    "Ontology",
+    "Class",
+    "ObjectProperty",
+    "DataProperty",
+    "AnnotationProperty",
+    "Datatype",
+    "Individual",
+    "DisjointClasses",
 ];
 
 pub(super) fn detect(document: &Document) -> Result<Syntax, Fault> {

@@ -57,7 +57,9 @@ impl Text {
         if let Some(line) = self.latin1_from_line
             && input.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
         {
-            return Err(Fault::new("these bytes are not valid UTF-8, though later ones are").at(Position { line, column: 1 }).into());
+            return Err(Fault::new("these bytes are not valid UTF-8, though later ones are")
+                .at(Position { line, column: 1 })
+                .into());
         }
         let last = input.is_empty();
         let (result, read, written) = self.decoder.decode_to_utf8_without_replacement(input, &mut self.decoded, last);
@@ -129,7 +131,9 @@ fn peek(mut bytes: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
 
 fn encoding_of(head: &[u8]) -> Result<&'static Encoding, Fault> {
     match (head, Encoding::for_bom(head)) {
-        ([0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..], _) => Err(Fault::new("UTF-32 is not supported; save the file as UTF-8")),
+        ([0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..], _) => {
+            Err(Fault::new("UTF-32 is not supported; save the file as UTF-8"))
+        }
         (_, Some((encoding, _))) => Ok(encoding),
         ([1..=127, 0, ..], _) => Ok(UTF_16LE),
         ([0, 1..=127, ..], _) => Ok(UTF_16BE),

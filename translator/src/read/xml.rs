@@ -57,7 +57,12 @@ impl<R: BufRead> BufRead for PlainXml<R> {
             self.consumed = 0;
             while !self.finished && self.rewriter.output.len() < 4096 {
                 let start = self.rewriter.output.len();
-                self.rewrite_event().map_err(|fault| fault.at(Position { line: self.rewriter.position.line + self.rewriter.owed_lines as u64, ..self.rewriter.position }))?;
+                self.rewrite_event().map_err(|fault| {
+                    fault.at(Position {
+                        line: self.rewriter.position.line + self.rewriter.owed_lines as u64,
+                        ..self.rewriter.position
+                    })
+                })?;
                 self.rewriter.position.advance(&self.rewriter.output.as_bytes()[start..]);
             }
         }
@@ -114,7 +119,9 @@ impl Rewriter {
             Event::Comment(text) => self.keep_lines(text),
             Event::Decl(text) => self.keep_lines(text),
             Event::PI(_) => {}
-            Event::Eof if self.depth > 0 => return Err(Fault::new("the document is cut off: its root element is not closed")),
+            Event::Eof if self.depth > 0 => {
+                return Err(Fault::new("the document is cut off: its root element is not closed"));
+            }
             Event::Eof if !self.had_root => return Err(Fault::new("the XML has no root element")),
             Event::Eof => {}
         }
@@ -159,9 +166,15 @@ impl Rewriter {
             self.output.extend(["&", name, ";"]);
             return Ok(());
         }
-        let value = self.entities.get(name).cloned().ok_or_else(|| Fault::new(format!("the entity &{name}; is not declared")))?;
-        self.expansion_left = (self.expansion_left.checked_sub(value.len() as u64 + 1).filter(|_| depth < MAX_ENTITY_DEPTH))
-            .ok_or_else(|| Fault::new(format!("the entities expand to more than {EXPANSION_RATIO} times the document's size")))?;
+        let value = self
+            .entities
+            .get(name)
+            .cloned()
+            .ok_or_else(|| Fault::new(format!("the entity &{name}; is not declared")))?;
+        self.expansion_left =
+            (self.expansion_left.checked_sub(value.len() as u64 + 1).filter(|_| depth < MAX_ENTITY_DEPTH)).ok_or_else(
+                || Fault::new(format!("the entities expand to more than {EXPANSION_RATIO} times the document's size")),
+            )?;
         self.copy_expanding(&value, depth + 1)
     }
 
@@ -175,9 +188,12 @@ impl Rewriter {
                 let (name, definition) = declaration.split_once(char::is_whitespace).unwrap_or((declaration, ""));
                 let mut definition = definition.trim_start().chars();
                 let quote = definition.next().filter(|quote| matches!(quote, '"' | '\''));
-                let (value, after) = (quote.and_then(|quote| definition.as_str().split_once(quote)))
-                    .ok_or_else(|| Fault::new(format!("the entity {name} is external or has no value; other files are never read")))?;
-                let value = value.replace('"', "&quot;").replace('\'', "&apos;").replace('\r', "").replace('\n', "&#10;");
+                let (value, after) =
+                    (quote.and_then(|quote| definition.as_str().split_once(quote))).ok_or_else(|| {
+                        Fault::new(format!("the entity {name} is external or has no value; other files are never read"))
+                    })?;
+                let value =
+                    value.replace('"', "&quot;").replace('\'', "&apos;").replace('\r', "").replace('\n', "&#10;");
                 self.entities.entry(name.to_owned()).or_insert(value);
                 doctype = after;
             }
@@ -192,7 +208,9 @@ fn with_valid_id(tag: &BytesStart<'_>) -> Option<String> {
     let value = after.trim_start().strip_prefix('=')?.trim_start();
     let quote = value.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
     let (id, _) = value[1..].split_once(quote)?;
-    let is_name = id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && id.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
-    let is_attribute = || tag.attributes().flatten().any(|attribute| attribute.key.0.ends_with(":ID") && attribute.value == id);
+    let is_name = id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && id.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+    let is_attribute =
+        || tag.attributes().flatten().any(|attribute| attribute.key.0.ends_with(":ID") && attribute.value == id);
     (!is_name && is_attribute()).then(|| format!("{before}:about={quote}#{}", &value[1..]))
 }

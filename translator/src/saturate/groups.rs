@@ -23,7 +23,10 @@ pub(super) fn find(theory: &Theory) -> Vec<Group> {
         group.at_least.push(index);
         group.roles.extend(&edge_roles[&at_least.role]);
     }
-    let with_bounds = |group: Group| Group { at_most: (0..theory.at_most.len()).filter(|&index| group.roles.contains(&theory.at_most[index].role)).collect(), ..group };
+    let with_bounds = |group: Group| Group {
+        at_most: (0..theory.at_most.len()).filter(|&index| group.roles.contains(&theory.at_most[index].role)).collect(),
+        ..group
+    };
     groups.into_values().map(with_bounds).collect()
 }
 
@@ -32,12 +35,17 @@ pub(super) fn find(theory: &Theory) -> Vec<Group> {
 /// An edge that a bound counts, from either end, may take in another witness of that end, and so
 /// gain the roles of that witness.
 fn edge_roles(theory: &Theory) -> BTreeMap<Role, BTreeSet<Role>> {
-    let mut roles: BTreeMap<Role, BTreeSet<Role>> = theory.at_least.iter().map(|at_least| (at_least.role, theory.roles.superroles(at_least.role).collect())).collect();
+    let mut roles: BTreeMap<Role, BTreeSet<Role>> = theory
+        .at_least
+        .iter()
+        .map(|at_least| (at_least.role, theory.roles.superroles(at_least.role).collect()))
+        .collect();
     let counted: BTreeSet<Role> = theory.at_most.iter().map(|at_most| at_most.role).collect();
     let mut grew = true;
     while std::mem::take(&mut grew) {
         for bound in &counted {
-            let merged: BTreeSet<Role> = roles.values().filter(|edge| edge.contains(bound)).flatten().copied().collect();
+            let merged: BTreeSet<Role> =
+                roles.values().filter(|edge| edge.contains(bound)).flatten().copied().collect();
             for edge in roles.values_mut() {
                 let before = edge.len();
                 if edge.contains(bound) {

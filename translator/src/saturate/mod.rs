@@ -73,8 +73,10 @@ struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     fn new(theory: &'a Theory, open: &'a mut [bool]) -> Self {
-        let (clauses, rules) = (ClauseSet::new(theory.clauses.clone()), WitnessRules::new(theory, theory.clauses.iter()));
-        let open_guards = (0..open.len()).filter(|&group| open[group]).flat_map(|group| guards(theory, group)).collect();
+        let (clauses, rules) =
+            (ClauseSet::new(theory.clauses.clone()), WitnessRules::new(theory, theory.clauses.iter()));
+        let open_guards =
+            (0..open.len()).filter(|&group| open[group]).flat_map(|group| guards(theory, group)).collect();
         Self { theory, clauses, rules, projected: vec![None; open.len()], open, open_guards, has_leftovers: false }
     }
 
@@ -104,7 +106,13 @@ impl<'a> Pass<'a> {
             }
             _ => {
                 let mut steps = GROUP_BUDGET;
-                let outcome = projection::project(self.theory, &self.theory.groups[group], &self.rules, &self.open_guards, &mut steps);
+                let outcome = projection::project(
+                    self.theory,
+                    &self.theory.groups[group],
+                    &self.rules,
+                    &self.open_guards,
+                    &mut steps,
+                );
                 *budget = budget.checked_sub(GROUP_BUDGET - steps)?;
                 outcome
             }

@@ -27,7 +27,6 @@ pub struct StarOracle {
     stars: IndexMap<Star, Visit, FxBuildHasher>,
     /// Stars that are taken as good and have yet to be completed.
     pending: Vec<usize>,
-    learned: usize,
 }
 
 /// What a group can see. Stars that agree on it are the same star.
@@ -39,9 +38,20 @@ struct Sight {
 
 #[derive(Debug, Default)]
 struct Visit {
-    refutation: Option<Refutation>,
+    state: State,
+    /// The stars of its witnesses, and those that have it among theirs.
+    relies_on: Vec<usize>,
     relied_on_by: Vec<usize>,
-    is_pending: bool,
+}
+
+#[derive(Debug, Default)]
+enum State {
+    /// Nothing relies on it, so it has been left.
+    #[default]
+    Unchecked,
+    Pending,
+    Completed,
+    Refuted(Refutation),
 }
 
 impl StarOracle {
@@ -57,11 +67,18 @@ impl StarOracle {
         }
         let mut sights: Vec<_> = theory.groups.iter().map(|_| Sight::default()).collect();
         for (index, group) in open() {
-            let (at_least, at_most) = (group.at_least.iter().map(|&place| &theory.at_least[place]), group.at_most.iter().map(|&place| &theory.at_most[place]));
+            let (at_least, at_most) = (
+                group.at_least.iter().map(|&place| &theory.at_least[place]),
+                group.at_most.iter().map(|&place| &theory.at_most[place]),
+            );
             let sight = &mut sights[index];
             sight.centre.extend(at_least.clone().map(|at_least| at_least.guard));
             sight.centre.extend(at_most.clone().flat_map(|at_most| &at_most.side).map(|lit| lit.concept()));
-            sight.neighbours.extend(at_least.filter_map(|at_least| at_least.filler).chain(at_most.clone().filter_map(|at_most| at_most.filler)));
+            sight.neighbours.extend(
+                at_least
+                    .filter_map(|at_least| at_least.filler)
+                    .chain(at_most.clone().filter_map(|at_most| at_most.filler)),
+            );
             // A learned edge clause speaks of one end as the group sees a centre, and of the other
             // as it sees a neighbour.
             for at_most in at_most {
@@ -75,17 +92,15 @@ impl StarOracle {
         Self {
             theory: Arc::clone(theory),
             rules: WitnessRules::new(theory, theory.clauses.iter()),
-            group_of_guard: open().flat_map(|(index, group)| group.at_least.iter().map(move |&place| (theory.at_least[place].guard, index))).collect(),
+            group_of_guard: open()
+                .flat_map(|(index, group)| {
+                    group.at_least.iter().map(move |&place| (theory.at_least[place].guard, index))
+                })
+                .collect(),
             sights,
             stars: IndexMap::default(),
             pending: Vec::new(),
-            learned: 0,
         }
-    }
-
-    /// How many clauses have been learned.
-    pub fn learned(&self) -> usize {
-        self.learned
     }
 
     /// The open groups that demand witnesses of an individual with these concepts.
@@ -95,79 +110,103 @@ impl StarOracle {
 
     /// The places of the bounds of `group` that hold for an individual with these sorted concepts.
     pub fn active_bounds(theory: &Theory, group: usize, concepts: &[Concept]) -> impl Iterator<Item = usize> {
-        theory.groups[group].at_most.iter().copied().filter(|&index| theory.at_most[index].side.iter().all(|lit| concepts.binary_search(&lit.concept()).is_ok() != lit.is_positive()))
+        theory.groups[group].at_most.iter().copied().filter(|&index| {
+            theory.at_most[index]
+                .side
+                .iter()
+                .all(|lit| concepts.binary_search(&lit.concept()).is_ok() != lit.is_positive())
+        })
     }
 
     /// Why `star` cannot be completed, if it cannot. Its centre and neighbours must satisfy the
     /// theory's clauses and bounds.
     pub fn refute(&mut self, star: &Star, stop: &Stop) -> Result<Option<Refutation>, Stopped> {
         let root = self.visit(star);
-        while let Some(&next) = self.pending.last().filter(|_| self.stars[root].refutation.is_none()) {
-            if stop() {
-                return Err(Stopped::Interrupted);
-            }
-            let Some((star, _)) = self.stars.get_index(next) else { break };
-            // It stays pending if this is stopped.
-            let completion = match complete(&self.theory, &self.rules, star, stop) {
-                Err(error @ Stopped::TooManyWitnesses(_)) => {
-                    // Other questions may not need this star, so they must not inherit it.
-                    self.stars.clear();
-                    self.pending.clear();
-                    return Err(error);
-                }
-                other => other?,
+        loop {
+            let next = match (&self.stars[root].state, self.pending.last()) {
+                (State::Refuted(refutation), _) => return Ok(Some(refutation.clone())),
+                (_, None) => return Ok(None),
+                (_, Some(&next)) if !stop() => next,
+                _ => return Err(Stopped::Interrupted),
             };
+            let needed = self.stars.get_index(next).filter(|(_, visit)| next == root || !visit.relied_on_by.is_empty());
+            // It stays pending if this is stopped.
+            let completion = needed.map(|(star, _)| complete(&self.theory, &self.rules, star, stop)).transpose();
+            if let Err(Stopped::TooManyWitnesses(_)) = completion {
+                // Other questions may not need this star, so they must not inherit it.
+                self.stars.clear();
+                self.pending.clear();
+            }
+            let completion = completion?;
             self.pending.pop();
-            self.stars[next].is_pending = false;
             match completion {
-                Completion::Witnesses(witnesses) => witnesses.iter().for_each(|witness| self.rely_on_stars_of(witness, next)),
-                Completion::Impossible(refutation) => self.fail(next, refutation),
+                None => self.stars[next].state = State::Unchecked,
+                Some(Completion::Impossible(refutation)) => self.fail(next, refutation),
+                Some(Completion::Witnesses(witnesses)) => {
+                    self.stars[next].state = State::Completed;
+                    witnesses.iter().for_each(|witness| self.rely_on_stars_of(witness, next));
+                }
             }
         }
-        Ok(self.stars[root].refutation.clone())
     }
 
     fn visit(&mut self, star: &Star) -> usize {
         let (sight, roles) = (&self.sights[star.group], &self.theory.groups[star.group].roles);
-        let seen = |concepts: &[Concept], sight: &FxHashSet<Concept>| concepts.iter().copied().filter(|concept| sight.contains(concept)).collect();
+        let seen = |concepts: &[Concept], sight: &FxHashSet<Concept>| {
+            concepts.iter().copied().filter(|concept| sight.contains(concept)).collect()
+        };
         let neighbours = star.neighbours.iter().map(|neighbour| Neighbour {
             roles: neighbour.roles.iter().copied().filter(|role| roles.contains(role)).collect(),
             concepts: seen(&neighbour.concepts, &sight.neighbours),
         });
-        let entry = self.stars.entry(Star { group: star.group, centre: seen(&star.centre, &sight.centre), neighbours: neighbours.collect() });
-        let (index, is_new) = (entry.index(), matches!(entry, indexmap::map::Entry::Vacant(_)));
-        entry.or_default();
-        if is_new {
+        let entry = self.stars.entry(Star {
+            group: star.group,
+            centre: seen(&star.centre, &sight.centre),
+            neighbours: neighbours.collect(),
+        });
+        let index = entry.index();
+        if let State::Unchecked = entry.or_default().state {
             self.reopen(index);
         }
         index
     }
 
     fn reopen(&mut self, index: usize) {
-        let visit = &mut self.stars[index];
-        if visit.refutation.is_none() && !std::mem::replace(&mut visit.is_pending, true) {
-            self.pending.push(index);
+        self.stars[index].state = State::Pending;
+        self.pending.push(index);
+        for child in std::mem::take(&mut self.stars[index].relies_on) {
+            self.stars[child].relied_on_by.retain(|&parent| parent != index);
         }
     }
 
     /// The parent is a neighbour in a witness's star when a bound of the witness counts it.
     fn rely_on_stars_of(&mut self, witness: &Neighbour, parent: usize) {
         let Some((star, _)) = self.stars.get_index(parent) else { return };
-        let mut back = Neighbour { roles: witness.roles.iter().map(|role| role.inverse()).collect(), concepts: star.centre.clone() };
+        let mut back = Neighbour {
+            roles: witness.roles.iter().map(|role| role.inverse()).collect(),
+            concepts: star.centre.clone(),
+        };
         back.roles.sort_unstable();
         for group in self.active_groups(&witness.concepts) {
-            let is_counted = Self::active_bounds(&self.theory, group, &witness.concepts).any(|index| back.is_counted_by(&self.theory.at_most[index]));
-            let child = self.visit(&Star { group, centre: witness.concepts.clone(), neighbours: Vec::from_iter(is_counted.then(|| back.clone())) });
+            let is_counted = Self::active_bounds(&self.theory, group, &witness.concepts)
+                .any(|index| back.is_counted_by(&self.theory.at_most[index]));
+            let child = self.visit(&Star {
+                group,
+                centre: witness.concepts.clone(),
+                neighbours: Vec::from_iter(is_counted.then(|| back.clone())),
+            });
             self.stars[child].relied_on_by.push(parent);
+            self.stars[parent].relies_on.push(child);
         }
     }
 
     fn fail(&mut self, index: usize, refutation: Refutation) {
         self.rules.add(&refutation.0);
-        self.learned += 1;
-        self.stars[index].refutation = Some(refutation);
+        self.stars[index].state = State::Refuted(refutation);
         for parent in std::mem::take(&mut self.stars[index].relied_on_by) {
-            self.reopen(parent);
+            if let State::Completed = self.stars[parent].state {
+                self.reopen(parent);
+            }
         }
     }
 }

@@ -72,9 +72,20 @@ impl Reach {
 
 /// The DL clauses that follow from the group's star, or `None` once `steps` run out or a witness
 /// can be in one of `open_guards`.
-pub(super) fn project(theory: &Theory, group: &Group, rules: &WitnessRules, open_guards: &FxHashSet<Concept>, steps: &mut u64) -> Option<(Vec<Clause>, Reach)> {
+pub(super) fn project(
+    theory: &Theory,
+    group: &Group,
+    rules: &WitnessRules,
+    open_guards: &FxHashSet<Concept>,
+    steps: &mut u64,
+) -> Option<(Vec<Clause>, Reach)> {
     // Only counted neighbours matter, and the bounds allow no more than their sum.
-    let bounds: BTreeSet<_> = group.at_most.iter().map(|&index| &theory.at_most[index]).map(|at_most| (at_most.role, at_most.filler, at_most.bound)).collect();
+    let bounds: BTreeSet<_> = group
+        .at_most
+        .iter()
+        .map(|&index| &theory.at_most[index])
+        .map(|at_most| (at_most.role, at_most.filler, at_most.bound))
+        .collect();
     let neighbours: u64 = bounds.iter().map(|&(.., bound)| u64::from(bound)).sum();
     // Where nothing counts them, the witnesses of a restriction are all alike.
     let witnesses_of = |index: usize| if bounds.is_empty() { 1 } else { theory.at_least[index].count };
@@ -118,7 +129,11 @@ struct Projection<'a> {
 
 impl Projection<'_> {
     fn feature(&self, element: Element, feature: Feature) -> Literal {
-        if element < self.neighbours { Literal::Neighbour(element, feature, true) } else { Literal::Witness(element, feature) }
+        if element < self.neighbours {
+            Literal::Neighbour(element, feature, true)
+        } else {
+            Literal::Witness(element, feature)
+        }
     }
 
     /// ```text
@@ -161,7 +176,8 @@ impl Projection<'_> {
             }
             return Some(());
         }
-        let (mut premises, mut conclusion) = (Vec::new(), at_most.side.iter().copied().map(Literal::Centre).collect::<Vec<_>>());
+        let (mut premises, mut conclusion) =
+            (Vec::new(), at_most.side.iter().copied().map(Literal::Centre).collect::<Vec<_>>());
         for (place, &element) in chosen.iter().enumerate() {
             let features = [Feature::Role(at_most.role)].into_iter().chain(at_most.filler.map(Feature::Concept));
             if element < self.neighbours {
@@ -181,7 +197,8 @@ impl Projection<'_> {
     fn add_rule(&mut self, witness: Element, index: usize) {
         let rule = &self.rules[index];
         let about_witness = |feature: &Feature| Literal::Witness(witness, *feature);
-        let conclusion = rule.conclusions.iter().map(about_witness).chain(rule.centre.iter().copied().map(Literal::Centre));
+        let conclusion =
+            rule.conclusions.iter().map(about_witness).chain(rule.centre.iter().copied().map(Literal::Centre));
         self.add(rule.conditions.iter().map(about_witness).collect(), conclusion.collect(), rule.origin.clone());
     }
 
@@ -232,7 +249,11 @@ impl Projection<'_> {
                 };
                 self.spend(self.rules.testing(feature).len())?;
                 for &rule in self.rules.testing(feature) {
-                    if self.rules[rule].conditions.iter().all(|&condition| self.kept.contains_key(&Literal::Witness(witness, condition))) {
+                    if self.rules[rule]
+                        .conditions
+                        .iter()
+                        .all(|&condition| self.kept.contains_key(&Literal::Witness(witness, condition)))
+                    {
                         self.add_rule(witness, rule);
                     }
                 }
@@ -248,7 +269,8 @@ impl Projection<'_> {
 
     fn is_subsumed(&mut self, given: &Disjunction) -> Option<bool> {
         let mut compared = 0;
-        let mut candidates = given.literals.iter().filter_map(|literal| self.kept.get(literal)).flatten().inspect(|_| compared += 1);
+        let mut candidates =
+            given.literals.iter().filter_map(|literal| self.kept.get(literal)).flatten().inspect(|_| compared += 1);
         let subsumed = candidates.any(|kept| super::subsumption::is_subset(&kept.literals, &given.literals));
         // A comparison costs far less than an inference.
         self.spend(compared / 8).map(|()| subsumed)
@@ -261,11 +283,20 @@ impl Projection<'_> {
     /// ```
     fn resolve(&mut self, given: &Rc<Disjunction>, greatest: Literal) -> Option<()> {
         for implication in self.implications.get(&greatest).cloned().unwrap_or_default() {
-            let partners = |premise: &Literal| if *premise == greatest { Some(std::slice::from_ref(given)) } else { self.kept.get(premise).map(Vec::as_slice) };
+            let partners = |premise: &Literal| {
+                if *premise == greatest {
+                    Some(std::slice::from_ref(given))
+                } else {
+                    self.kept.get(premise).map(Vec::as_slice)
+                }
+            };
             let Some(choices) = implication.premises.iter().map(partners).collect::<Option<Vec<_>>>() else { continue };
             let count = choices.iter().fold(1, |product: usize, choice| product.saturating_mul(choice.len()));
             let resolvent = |mut combination: usize| {
-                let mut resolvent = Disjunction { literals: implication.conclusion.literals.clone(), origin: implication.conclusion.origin.clone() };
+                let mut resolvent = Disjunction {
+                    literals: implication.conclusion.literals.clone(),
+                    origin: implication.conclusion.origin.clone(),
+                };
                 for choice in &choices {
                     let partner = &choice[combination % choice.len()];
                     resolvent.literals.extend(&partner.literals[..partner.literals.len() - 1]);
@@ -274,8 +305,12 @@ impl Projection<'_> {
                 }
                 resolvent
             };
-            let cost = count.saturating_mul(implication.conclusion.literals.len() + choices.iter().map(|choice| choice[choice.len() - 1].literals.len()).sum::<usize>());
-            let resolvents: Vec<_> = if cost as u64 <= *self.steps { (0..count).map(resolvent).collect() } else { Vec::new() };
+            let cost = count.saturating_mul(
+                implication.conclusion.literals.len()
+                    + choices.iter().map(|choice| choice[choice.len() - 1].literals.len()).sum::<usize>(),
+            );
+            let resolvents: Vec<_> =
+                if cost as u64 <= *self.steps { (0..count).map(resolvent).collect() } else { Vec::new() };
             self.spend(cost)?;
             resolvents.into_iter().for_each(|resolvent| self.enqueue(resolvent));
         }
@@ -288,7 +323,9 @@ fn to_clause(visible: &Disjunction) -> Option<Clause> {
     for &literal in &visible.literals {
         match literal {
             Literal::Centre(lit) => centre.push(lit),
-            Literal::Neighbour(y, Feature::Concept(concept), sign) => spokes.entry(y).or_default().classes.push(concept.lit(sign)),
+            Literal::Neighbour(y, Feature::Concept(concept), sign) => {
+                spokes.entry(y).or_default().classes.push(concept.lit(sign))
+            }
             Literal::Neighbour(y, Feature::Role(role), true) => spokes.entry(y).or_default().concludes.push(role),
             Literal::Neighbour(y, Feature::Role(role), false) => spokes.entry(y).or_default().requires.push(role),
             _ => {}

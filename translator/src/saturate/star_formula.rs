@@ -67,9 +67,17 @@ fn features(role: Role, filler: Option<Concept>) -> impl Iterator<Item = Feature
 /// Looks for witnesses that satisfy the unary and edge clauses and the centre's restrictions.
 pub(super) fn complete(theory: &Theory, rules: &WitnessRules, star: &Star, stop: &Stop) -> Result<Completion, Stopped> {
     let group = &theory.groups[star.group];
-    let at_least: Vec<_> = group.at_least.iter().map(|&index| &theory.at_least[index]).filter(|at_least| star.satisfies(at_least.guard.lit(true))).collect();
+    let at_least: Vec<_> = group
+        .at_least
+        .iter()
+        .map(|&index| &theory.at_least[index])
+        .filter(|at_least| star.satisfies(at_least.guard.lit(true)))
+        .collect();
     let (reachable, applicable) = reach(rules, star, &at_least);
-    let is_active = |at_most: &&AtMost| !at_most.side.iter().any(|&lit| star.satisfies(lit)) && features(at_most.role, at_most.filler).all(|feature| reachable.contains(&feature));
+    let is_active = |at_most: &&AtMost| {
+        !at_most.side.iter().any(|&lit| star.satisfies(lit))
+            && features(at_most.role, at_most.filler).all(|feature| reachable.contains(&feature))
+    };
     let at_most: Vec<_> = group.at_most.iter().map(|&index| &theory.at_most[index]).filter(is_active).collect();
     // Where nothing counts them, the witnesses of a restriction are all alike.
     let count_of = |at_least: &AtLeast| if at_most.is_empty() { 1 } else { at_least.count };
@@ -78,14 +86,23 @@ pub(super) fn complete(theory: &Theory, rules: &WitnessRules, star: &Star, stop:
         return Err(Stopped::TooManyWitnesses(total));
     }
 
-    let mut formula = Formula { sat: Sat::new(stop), star, neighbours: if at_most.is_empty() { 0 } else { star.neighbours.len() }, visible: IndexMap::default(), reachable, slots: Vec::new(), counted: IndexMap::default() };
+    let mut formula = Formula {
+        sat: Sat::new(stop),
+        star,
+        neighbours: if at_most.is_empty() { 0 } else { star.neighbours.len() },
+        visible: IndexMap::default(),
+        reachable,
+        slots: Vec::new(),
+        counted: IndexMap::default(),
+    };
     for at_least in &at_least {
         formula.add_slots(at_least, count_of(at_least));
     }
     applicable.iter().for_each(|&index| formula.add_rule(rules, index));
     // guard(x) → at least n elements are R-neighbours in B
     for at_least in &at_least {
-        let (inactive, members) = (!formula.visible(None, Feature::Concept(at_least.guard)), formula.members(at_least.role, at_least.filler));
+        let (inactive, members) =
+            (!formula.visible(None, Feature::Concept(at_least.guard)), formula.members(at_least.role, at_least.filler));
         let outsiders: Vec<_> = members.iter().map(|&member| !member).collect();
         match count_of(at_least) as usize {
             1 => formula.sat.add(members.into_iter().chain([inactive])),
@@ -101,14 +118,22 @@ pub(super) fn complete(theory: &Theory, rules: &WitnessRules, star: &Star, stop:
 }
 
 /// All that may be true of a witness, and the rules that can apply to one.
-fn reach(rules: &WitnessRules, star: &Star, at_least: &[&AtLeast]) -> (IndexSet<Feature, FxBuildHasher>, IndexSet<usize, FxBuildHasher>) {
-    let mut reachable: IndexSet<_, _> = at_least.iter().flat_map(|at_least| features(at_least.role, at_least.filler)).collect();
+fn reach(
+    rules: &WitnessRules,
+    star: &Star,
+    at_least: &[&AtLeast],
+) -> (IndexSet<Feature, FxBuildHasher>, IndexSet<usize, FxBuildHasher>) {
+    let mut reachable: IndexSet<_, _> =
+        at_least.iter().flat_map(|at_least| features(at_least.role, at_least.filler)).collect();
     let mut applicable = IndexSet::default();
     let (mut candidates, mut next) = (rules.unconditional.as_slice(), 0);
     loop {
         for &index in candidates {
             let rule = &rules[index];
-            if rule.conditions.iter().all(|condition| reachable.contains(condition)) && !rule.centre.iter().any(|&lit| star.satisfies(lit)) && applicable.insert(index) {
+            if rule.conditions.iter().all(|condition| reachable.contains(condition))
+                && !rule.centre.iter().any(|&lit| star.satisfies(lit))
+                && applicable.insert(index)
+            {
                 reachable.extend(&rule.conclusions);
             }
         }
@@ -153,7 +178,10 @@ impl Formula<'_> {
     fn add_slots(&mut self, at_least: &AtLeast, count: u32) {
         let own = self.places(features(at_least.role, at_least.filler));
         for number in 0..count {
-            let slot = Slot { exists: self.sat.variable(false), features: (0..self.reachable.len()).map(|_| self.sat.variable(false)).collect() };
+            let slot = Slot {
+                exists: self.sat.variable(false),
+                features: (0..self.reachable.len()).map(|_| self.sat.variable(false)).collect(),
+            };
             own.iter().for_each(|&place| self.sat.add([!slot.exists, slot.features[place]]));
             slot.features.iter().for_each(|&feature| self.sat.add([!feature, slot.exists]));
             if let Some(previous) = self.slots.last().filter(|_| number > 0) {
@@ -165,9 +193,16 @@ impl Formula<'_> {
 
     fn add_rule(&mut self, rules: &WitnessRules, index: usize) {
         let rule = &rules[index];
-        let (centre, conditions, conclusions) = (self.centre(&rule.centre), self.places(rule.conditions.iter().copied()), self.places(rule.conclusions.iter().copied()));
+        let (centre, conditions, conclusions) = (
+            self.centre(&rule.centre),
+            self.places(rule.conditions.iter().copied()),
+            self.places(rule.conclusions.iter().copied()),
+        );
         for slot in &self.slots {
-            let about_slot = conditions.iter().map(|&place| !slot.features[place]).chain(conclusions.iter().map(|&place| slot.features[place]));
+            let about_slot = conditions
+                .iter()
+                .map(|&place| !slot.features[place])
+                .chain(conclusions.iter().map(|&place| slot.features[place]));
             self.sat.add(about_slot.chain(conditions.is_empty().then_some(!slot.exists)).chain(centre.iter().copied()));
         }
     }
@@ -178,7 +213,9 @@ impl Formula<'_> {
             return known.clone();
         }
         let places = self.places(features(role, filler));
-        let mut conjunctions: Vec<Vec<_>> = (0..self.neighbours).map(|y| features(role, filler).map(|feature| self.visible(Some(y), feature)).collect()).collect();
+        let mut conjunctions: Vec<Vec<_>> = (0..self.neighbours)
+            .map(|y| features(role, filler).map(|feature| self.visible(Some(y), feature)).collect())
+            .collect();
         conjunctions.extend(self.slots.iter().map(|slot| places.iter().map(|&place| slot.features[place]).collect()));
         let members = conjunctions.into_iter().map(|parts| {
             let &[role, filler] = parts.as_slice() else { return parts[0] };
@@ -194,7 +231,11 @@ impl Formula<'_> {
     }
 
     /// A refutation is credited to every axiom that took part, whether or not it was needed.
-    fn solve<'o>(mut self, bounds: &[&'o AtMost], origins: impl Iterator<Item = &'o Origin>) -> Result<Completion, Stopped> {
+    fn solve<'o>(
+        mut self,
+        bounds: &[&'o AtMost],
+        origins: impl Iterator<Item = &'o Origin>,
+    ) -> Result<Completion, Stopped> {
         let holds = |&(element, feature): &(Option<usize>, Feature)| match (element, feature) {
             (Some(y), _) => self.star.neighbours[y].has(feature),
             (None, Feature::Concept(concept)) => self.star.satisfies(concept.lit(true)),
@@ -218,7 +259,12 @@ impl Formula<'_> {
             }
         }
         // A neighbour that the core lets go uncounted can only help, so the star fails without it.
-        let is_counted = |spoke: &Spoke| bounds.iter().any(|bound| spoke.requires.contains(&bound.role) && bound.filler.is_none_or(|filler| spoke.classes.contains(&filler.lit(false))));
+        let is_counted = |spoke: &Spoke| {
+            bounds.iter().any(|bound| {
+                spoke.requires.contains(&bound.role)
+                    && bound.filler.is_none_or(|filler| spoke.classes.contains(&filler.lit(false)))
+            })
+        };
         let (places, spokes) = spokes.into_iter().enumerate().filter(|(_, spoke)| is_counted(spoke)).unzip();
         let origin = origins.chain(bounds.iter().map(|bound| &bound.origin)).collect();
         Ok(Completion::Impossible((Clause { centre, spokes, origin }, places)))
@@ -226,7 +272,9 @@ impl Formula<'_> {
 
     fn witness(&self, slot: &Slot) -> Option<Neighbour> {
         let mut witness = Neighbour::default();
-        for (feature, _) in self.reachable.iter().zip(&slot.features).filter(|&(_, &lit)| self.sat.value(lit) == Some(true)) {
+        for (feature, _) in
+            self.reachable.iter().zip(&slot.features).filter(|&(_, &lit)| self.sat.value(lit) == Some(true))
+        {
             match *feature {
                 Feature::Role(role) => witness.roles.push(role),
                 Feature::Concept(concept) => witness.concepts.push(concept),

@@ -35,7 +35,9 @@ impl ClauseSet {
     /// Adds a derived clause, and returns it if it is new; `None` if that would overdraw `budget`.
     pub fn insert(&mut self, clause: Clause, roles: &RoleBox, budget: &mut u64) -> Option<Option<&Clause>> {
         *budget = budget.checked_sub(self.candidates(&clause).map(Vec::len).sum::<usize>() as u64 / 4)?;
-        let by_hierarchy = |spoke: &Spoke| spoke.concludes.iter().any(|&sup| spoke.requires.iter().any(|&sub| roles.includes(sup, sub)));
+        let by_hierarchy = |spoke: &Spoke| {
+            spoke.concludes.iter().any(|&sup| spoke.requires.iter().any(|&sub| roles.includes(sup, sub)))
+        };
         if clause.spokes.iter().any(by_hierarchy) || self.subsumers(&clause).next().is_some() {
             return Some(None);
         }
@@ -45,7 +47,8 @@ impl ClauseSet {
 
     /// The clauses, without the derived ones that a later one subsumes.
     pub fn into_clauses(self) -> Vec<Clause> {
-        let is_needed = |index: usize| index < self.given || !self.subsumers(&self.clauses[index]).any(|other| other > index);
+        let is_needed =
+            |index: usize| index < self.given || !self.subsumers(&self.clauses[index]).any(|other| other > index);
         let needed: Vec<_> = (0..self.clauses.len()).map(is_needed).collect();
         self.clauses.into_iter().zip(needed).filter_map(|(clause, needed)| needed.then_some(clause)).collect()
     }
@@ -58,11 +61,16 @@ pub(super) fn is_subset<T: Ord>(small: &[T], large: &[T]) -> bool {
 }
 
 fn subsumes(general: &Clause, special: &Clause) -> bool {
-    let in_place = |general: &Clause| is_subset(&general.centre, &special.centre) && embeds(&general.spokes, &special.spokes, &mut Vec::new());
+    let in_place = |general: &Clause| {
+        is_subset(&general.centre, &special.centre) && embeds(&general.spokes, &special.spokes, &mut Vec::new())
+    };
     in_place(general)
         || match general.spokes.as_slice() {
             [] => special.spokes.iter().any(|spoke| is_subset(&general.centre, &spoke.classes)),
-            [spoke] => is_subset(&spoke.classes, &special.centre) && general.flipped().is_some_and(|flipped| in_place(&flipped)),
+            [spoke] => {
+                is_subset(&spoke.classes, &special.centre)
+                    && general.flipped().is_some_and(|flipped| in_place(&flipped))
+            }
             _ => false,
         }
 }
@@ -72,7 +80,9 @@ fn embeds(spokes: &[Spoke], targets: &[Spoke], taken: &mut Vec<usize>) -> bool {
     let Some((spoke, rest)) = spokes.split_first() else { return true };
     spokes.len() + taken.len() <= targets.len()
         && targets.iter().enumerate().any(|(place, target)| {
-            let fits = is_subset(&spoke.requires, &target.requires) && is_subset(&spoke.concludes, &target.concludes) && is_subset(&spoke.classes, &target.classes);
+            let fits = is_subset(&spoke.requires, &target.requires)
+                && is_subset(&spoke.concludes, &target.concludes)
+                && is_subset(&spoke.classes, &target.classes);
             if !fits || taken.contains(&place) {
                 return false;
             }

@@ -61,10 +61,16 @@ impl WitnessRules {
 
     fn add_rule(&mut self, centre: &[Lit], classes: &[Lit], requires: &[Role], concludes: &[Role], origin: &Origin) {
         let features = |roles: &[Role], positive: bool| -> Vec<_> {
-            let concepts = classes.iter().filter(|lit| lit.is_positive() == positive).map(|lit| Feature::Concept(lit.concept()));
+            let concepts =
+                classes.iter().filter(|lit| lit.is_positive() == positive).map(|lit| Feature::Concept(lit.concept()));
             roles.iter().copied().map(Feature::Role).chain(concepts).collect()
         };
-        let rule = WitnessRule { conditions: features(requires, false), conclusions: features(concludes, true), centre: centre.to_vec(), origin: origin.clone() };
+        let rule = WitnessRule {
+            conditions: features(requires, false),
+            conclusions: features(concludes, true),
+            centre: centre.to_vec(),
+            origin: origin.clone(),
+        };
         let index = self.rules.len();
         if rule.conditions.is_empty() {
             self.unconditional.push(index);

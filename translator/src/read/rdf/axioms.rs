@@ -8,19 +8,36 @@ use crate::read::output::Output;
 
 /// Predicates that are read with the triple that starts their axiom, or that only annotate one.
 const PARTS: [&str; 13] = [
-    "owl:onProperty", "owl:onClass", "owl:onDataRange", "owl:withRestrictions", "owl:members", "owl:distinctMembers",
-    "owl:sourceIndividual", "owl:assertionProperty", "owl:targetIndividual", "owl:targetValue",
-    "owl:annotatedSource", "owl:annotatedProperty", "owl:annotatedTarget",
+    "owl:onProperty",
+    "owl:onClass",
+    "owl:onDataRange",
+    "owl:withRestrictions",
+    "owl:members",
+    "owl:distinctMembers",
+    "owl:sourceIndividual",
+    "owl:assertionProperty",
+    "owl:targetIndividual",
+    "owl:targetValue",
+    "owl:annotatedSource",
+    "owl:annotatedProperty",
+    "owl:annotatedTarget",
 ];
 
 /// Types that say nothing beyond the triples around them.
 const SILENT_TYPES: [&str; 7] = [
-    "owl:Restriction", "owl:Axiom", "owl:Annotation", "owl:DeprecatedClass", "owl:DeprecatedProperty", "owl:OntologyProperty", "rdf:List",
+    "owl:Restriction",
+    "owl:Axiom",
+    "owl:Annotation",
+    "owl:DeprecatedClass",
+    "owl:DeprecatedProperty",
+    "owl:OntologyProperty",
+    "rdf:List",
 ];
 
 pub(super) fn read(graph: &Graph, output: &mut Output<'_>) -> Result<(), Fault> {
     let is_list_part = |predicate: &str| matches!(predicate, "rdf:first" | "rdf:rest");
-    let axiom_objects = graph.subjects().flat_map(|subject| graph.about(subject)).filter(|&(predicate, _)| !is_list_part(predicate));
+    let axiom_objects =
+        graph.subjects().flat_map(|subject| graph.about(subject)).filter(|&(predicate, _)| !is_list_part(predicate));
     let in_axioms = graph.blanks_below(axiom_objects.map(|(_, object)| object));
     let mut reader = Reader { graph, expressions: Expressions::new(graph, output.document), output };
     for subject in graph.subjects() {
@@ -71,7 +88,9 @@ impl<'a> Reader<'a, '_, '_> {
             "owl:equivalentProperty" => Axiom::EquivalentProperties(read.property(subject)?, read.property(object)?),
             "owl:inverseOf" if is_blank => return Ok(()),
             "owl:inverseOf" => Axiom::EquivalentProperties(read.property(subject)?, read.property(object)?.inverted()),
-            "owl:propertyDisjointWith" => Axiom::DisjointProperties(vec![read.property(subject)?, read.property(object)?]),
+            "owl:propertyDisjointWith" => {
+                Axiom::DisjointProperties(vec![read.property(subject)?, read.property(object)?])
+            }
             "owl:propertyChainAxiom" => match read.list(object, Expressions::property)? {
                 chain if chain.is_empty() => return Err(Misread::Malformed),
                 chain => Axiom::Chain(chain, read.property(subject)?),
@@ -82,7 +101,9 @@ impl<'a> Reader<'a, '_, '_> {
             "owl:versionIRI" => Axiom::Declaration(EntityKind::Ontology, name(object)?),
             _ if CONSTRUCTORS.contains(&predicate) && is_blank => return Ok(()),
             // OWL 1 defines a named class by putting the constructor on it.
-            _ if CONSTRUCTORS.contains(&predicate) => Axiom::EquivalentClasses(Expression::Name(name(subject)?), read.construct(subject, predicate, object)?),
+            _ if CONSTRUCTORS.contains(&predicate) => {
+                Axiom::EquivalentClasses(Expression::Name(name(subject)?), read.construct(subject, predicate, object)?)
+            }
             _ if PARTS.contains(&predicate) || !predicate.starts_with("owl:") => return Ok(()),
             _ => return Err(Misread::Malformed),
         };
@@ -97,20 +118,31 @@ impl<'a> Reader<'a, '_, '_> {
         let class = abbreviated(class_name).unwrap_or_default();
         if let Some(kind) = declared_kind(&class) {
             return match subject {
-                Term::Named(name) if !name.is_empty() => Ok(self.output.axiom(Axiom::Declaration(kind, name.clone()))?),
+                Term::Named(name) if !name.is_empty() => {
+                    Ok(self.output.axiom(Axiom::Declaration(kind, name.clone()))?)
+                }
                 _ => Ok(()),
             };
         }
-        let members = || self.graph.object(subject, "owl:members").or(self.graph.object(subject, "owl:distinctMembers")).ok_or(Misread::Malformed);
+        let members = || {
+            self.graph
+                .object(subject, "owl:members")
+                .or(self.graph.object(subject, "owl:distinctMembers"))
+                .ok_or(Misread::Malformed)
+        };
         let axiom = match class.as_str() {
-            _ if let Some(characteristic) = characteristic(&class) => Axiom::Characteristic(read.property(subject)?, characteristic),
+            _ if let Some(characteristic) = characteristic(&class) => {
+                Axiom::Characteristic(read.property(subject)?, characteristic)
+            }
             "owl:AllDisjointClasses" => Axiom::DisjointClasses(read.list(members()?, Expressions::expression)?),
             "owl:AllDisjointProperties" => Axiom::DisjointProperties(read.list(members()?, Expressions::property)?),
             "owl:AllDifferent" => Axiom::DifferentIndividuals(read.list(members()?, |_, member| individual(member))?),
             "owl:NegativePropertyAssertion" => {
                 let property = read.property(read.object(subject, "owl:assertionProperty")?)?;
                 let source = individual(read.object(subject, "owl:sourceIndividual")?)?;
-                let target = read.object(subject, "owl:targetIndividual").or_else(|_| read.object(subject, "owl:targetValue"))?;
+                let target = read
+                    .object(subject, "owl:targetIndividual")
+                    .or_else(|_| read.object(subject, "owl:targetValue"))?;
                 return Ok(self.output.fact(Fact::link(false, property, source, target.clone()))?);
             }
             "swrl:Imp" => {

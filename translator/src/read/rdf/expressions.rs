@@ -23,10 +23,22 @@ pub(super) type Reading<T> = Result<T, Misread>;
 
 /// The predicates that each say what kind of expression their subject is.
 pub(super) const CONSTRUCTORS: [&str; 16] = [
-    "owl:intersectionOf", "owl:unionOf", "owl:complementOf", "owl:datatypeComplementOf", "owl:oneOf", "owl:onDatatype",
-    "owl:someValuesFrom", "owl:allValuesFrom", "owl:hasValue", "owl:hasSelf",
-    "owl:minCardinality", "owl:maxCardinality", "owl:cardinality",
-    "owl:minQualifiedCardinality", "owl:maxQualifiedCardinality", "owl:qualifiedCardinality",
+    "owl:intersectionOf",
+    "owl:unionOf",
+    "owl:complementOf",
+    "owl:datatypeComplementOf",
+    "owl:oneOf",
+    "owl:onDatatype",
+    "owl:someValuesFrom",
+    "owl:allValuesFrom",
+    "owl:hasValue",
+    "owl:hasSelf",
+    "owl:minCardinality",
+    "owl:maxCardinality",
+    "owl:cardinality",
+    "owl:minQualifiedCardinality",
+    "owl:maxQualifiedCardinality",
+    "owl:qualifiedCardinality",
 ];
 
 pub(super) struct Expressions<'a> {
@@ -47,7 +59,11 @@ impl<'a> Expressions<'a> {
         self.graph.object(subject, predicate).ok_or(Misread::Malformed)
     }
 
-    pub fn list<T>(&mut self, list: &'a Term, mut read: impl FnMut(&mut Self, &'a Term) -> Reading<T>) -> Reading<Vec<T>> {
+    pub fn list<T>(
+        &mut self,
+        list: &'a Term,
+        mut read: impl FnMut(&mut Self, &'a Term) -> Reading<T>,
+    ) -> Reading<Vec<T>> {
         self.graph.list(list).ok_or(Misread::Malformed)?.into_iter().map(|member| read(self, member)).collect()
     }
 
@@ -59,7 +75,10 @@ impl<'a> Expressions<'a> {
     }
 
     pub fn expression(&mut self, node: &'a Term) -> Reading<Expression> {
-        self.nodes_left = self.nodes_left.checked_sub(1).ok_or_else(|| Fault::new("blank nodes are shared so often that the axioms grow beyond reason"))?;
+        self.nodes_left = self
+            .nodes_left
+            .checked_sub(1)
+            .ok_or_else(|| Fault::new("blank nodes are shared so often that the axioms grow beyond reason"))?;
         let Term::Blank(label) = node else {
             let name = name(node)?;
             return Ok(if name == expanded("rdfs:Resource") { Expression::thing() } else { Expression::Name(name) });
@@ -72,11 +91,14 @@ impl<'a> Expressions<'a> {
         }
         self.path.push(node);
         let constructors = self.graph.about(node).filter(|(predicate, _)| CONSTRUCTORS.contains(predicate));
-        let parts: Reading<Vec<_>> = constructors.map(|(predicate, object)| self.construct(node, predicate, object)).collect();
+        let parts: Reading<Vec<_>> =
+            constructors.map(|(predicate, object)| self.construct(node, predicate, object)).collect();
         self.path.pop();
         match parts? {
             parts if !parts.is_empty() => Ok(Expression::and(parts)),
-            _ if self.graph.has_type(node, "owl:Class") && self.graph.object(node, "owl:onProperty").is_none() => Ok(Expression::Name(format!("_:{label}"))),
+            _ if self.graph.has_type(node, "owl:Class") && self.graph.object(node, "owl:onProperty").is_none() => {
+                Ok(Expression::Name(format!("_:{label}")))
+            }
             _ => Err(Misread::Malformed),
         }
     }
@@ -104,24 +126,35 @@ impl<'a> Expressions<'a> {
         })
     }
 
-    fn restriction(&mut self, node: &'a Term, property: Property, constructor: &str, object: &'a Term) -> Reading<Expression> {
+    fn restriction(
+        &mut self,
+        node: &'a Term,
+        property: Property,
+        constructor: &str,
+        object: &'a Term,
+    ) -> Reading<Expression> {
         let bound = match (constructor, object) {
             ("owl:someValuesFrom", _) => return Ok(Expression::Some(property, self.expression(object)?.into())),
             ("owl:allValuesFrom", _) => return Ok(Expression::All(property, self.expression(object)?.into())),
             ("owl:hasValue", _) => return Ok(Expression::HasValue(property, object.clone())),
-            ("owl:hasSelf", Term::Literal(flag)) if matches!(flag.value.trim(), "true" | "1") => return Ok(Expression::HasSelf(property)),
-            (_, Term::Literal(bound)) if constructor != "owl:hasSelf" => cardinality(&bound.value).map_err(|fault| {
-                let spellings = [format!("\"{}\"", bound.value), format!(">{}<", bound.value), bound.value.clone()];
-                fault.at(spellings.iter().find_map(|spelling| self.document.find(spelling)))
-            })?,
+            ("owl:hasSelf", Term::Literal(flag)) if matches!(flag.value.trim(), "true" | "1") => {
+                return Ok(Expression::HasSelf(property));
+            }
+            (_, Term::Literal(bound)) if constructor != "owl:hasSelf" => {
+                cardinality(&bound.value).map_err(|fault| {
+                    let spellings = [format!("\"{}\"", bound.value), format!(">{}<", bound.value), bound.value.clone()];
+                    fault.at(spellings.iter().find_map(|spelling| self.document.find(spelling)))
+                })?
+            }
             _ => return Err(Misread::Malformed),
         };
-        let filler = Box::new(match self.object(node, "owl:onClass").or_else(|_| self.object(node, "owl:onDataRange")) {
-            Ok(Term::Named(name)) if name == LITERAL => Expression::thing(),
-            Ok(filler) => self.expression(filler)?,
-            Err(missing) if constructor.contains("ualified") => return Err(missing),
-            Err(_) => Expression::thing(),
-        });
+        let filler =
+            Box::new(match self.object(node, "owl:onClass").or_else(|_| self.object(node, "owl:onDataRange")) {
+                Ok(Term::Named(name)) if name == LITERAL => Expression::thing(),
+                Ok(filler) => self.expression(filler)?,
+                Err(missing) if constructor.contains("ualified") => return Err(missing),
+                Err(_) => Expression::thing(),
+            });
         Ok(match constructor {
             "owl:minCardinality" | "owl:minQualifiedCardinality" => Expression::AtLeast(bound, property, filler),
             "owl:maxCardinality" | "owl:maxQualifiedCardinality" => Expression::AtMost(bound, property, filler),
@@ -131,7 +164,9 @@ impl<'a> Expressions<'a> {
 
     pub fn rule_atom(&mut self, node: &'a Term) -> Reading<RuleAtom> {
         let graph = self.graph;
-        let predicate = if let Ok(class) = self.object(node, "swrl:classPredicate").or_else(|_| self.object(node, "swrl:dataRange")) {
+        let predicate = if let Ok(class) =
+            self.object(node, "swrl:classPredicate").or_else(|_| self.object(node, "swrl:dataRange"))
+        {
             RulePredicate::Class(self.expression(class)?)
         } else if let Ok(builtin) = self.object(node, "swrl:builtin") {
             RulePredicate::Builtin(name(builtin)?)
@@ -144,7 +179,9 @@ impl<'a> Expressions<'a> {
         };
         let nodes = match predicate {
             RulePredicate::Class(_) => vec![self.object(node, "swrl:argument1")?],
-            RulePredicate::Property(_) => vec![self.object(node, "swrl:argument1")?, self.object(node, "swrl:argument2")?],
+            RulePredicate::Property(_) => {
+                vec![self.object(node, "swrl:argument1")?, self.object(node, "swrl:argument2")?]
+            }
             RulePredicate::Builtin(_) => self.list(self.object(node, "swrl:arguments")?, |_, member| Ok(member))?,
         };
         let arguments = nodes.into_iter().map(|node| match node {

@@ -12,14 +12,17 @@ mod graph;
 use std::io::BufRead;
 
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
-use oxttl::{TurtleParseError, TurtleParser};
+use oxttl::{NTriplesParser, TurtleParseError, TurtleParser};
 use percent_encoding::percent_decode_str;
 
 use super::Statement;
 use super::error::{Fault, Position};
 use super::output::Output;
+use super::text::Text;
 use super::xml::PlainXml;
-use crate::owl::vocabulary::{DIFFERENT_FROM, OWL, RDF, RDFS, SAME_AS, SWRL, XSD, is_builtin_annotation, is_reserved_property};
+use crate::owl::vocabulary::{
+    DIFFERENT_FROM, OWL, RDF, RDFS, SAME_AS, SWRL, XSD, is_builtin_annotation, is_reserved_property,
+};
 use crate::owl::{Expression, Fact, Literal, Name, Term};
 use graph::Graph;
 
@@ -30,10 +33,24 @@ pub(crate) const RELATIVE_BASE: &str = "x-dlog-relative:/";
 /// How many facts about blank nodes wait to see whether they only annotate an axiom.
 const MAX_WAITING: usize = 100_000;
 
-pub(super) fn read_turtle(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+/// Checking IRIs in full takes longer than all the rest of a load. So a document is read as
+/// N-Triples, with a quick check, for as long as it is that; and then again as Turtle, which says
+/// what is wrong, if anything is.
+pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
+    let (mut triples, mut done) = (Triples::default(), 0);
+    let mut lines = NTriplesParser::new().lenient().for_reader(&mut *text);
+    loop {
+        match lines.next() {
+            Some(Ok(triple)) if is_plainly_valid(&triple) => triples.add(triple, output)?,
+            None if done > 0 => return triples.finish(output),
+            _ => break,
+        }
+        done += 1;
+    }
+    *text = output.document.text_with_progress()?;
     let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text);
-    let (mut triples, mut is_empty) = (Triples::default(), true);
-    for triple in parser.by_ref() {
+    let mut is_empty = true;
+    for (place, triple) in parser.by_ref().enumerate() {
         let triple = triple.map_err(|error| match error {
             TurtleParseError::Io(error) => error.into(),
             TurtleParseError::Syntax(error) => {
@@ -42,7 +59,9 @@ pub(super) fn read_turtle(text: impl BufRead, output: &mut Output<'_>) -> Result
             }
         })?;
         is_empty = false;
-        triples.add(triple, output)?;
+        if place >= done {
+            triples.add(triple, output)?;
+        }
     }
     if is_empty {
         return Err(Fault::new("the document holds no triple; it may be cut off").at(Position::START));
@@ -51,6 +70,27 @@ pub(super) fn read_turtle(text: impl BufRead, output: &mut Output<'_>) -> Result
         output.push(Statement::Prefix(prefix.to_owned(), name(namespace.to_owned())))?;
     }
     triples.finish(output)
+}
+
+/// Whether every IRI is absolute and has no character that Turtle forbids, and any language tag is well formed.
+fn is_plainly_valid(triple: &oxrdf::Triple) -> bool {
+    let is_plain = |iri: &str| {
+        let is_forbidden =
+            |byte: u8| (byte <= b' ') | matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\');
+        // A fold has no early exit, which lets it be vectorised.
+        iri.bytes().find(|byte| !byte.is_ascii_alphabetic()) == Some(b':')
+            && !iri.starts_with(':')
+            && !iri.bytes().fold(false, |found, byte| found | is_forbidden(byte))
+    };
+    let is_valid = |term: oxrdf::TermRef<'_>| match term {
+        oxrdf::TermRef::NamedNode(node) => is_plain(node.as_str()),
+        oxrdf::TermRef::BlankNode(_) => true,
+        oxrdf::TermRef::Literal(literal) => literal.language().map_or_else(
+            || is_plain(literal.datatype().as_str()),
+            |tag| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok(),
+        ),
+    };
+    is_valid(triple.subject.as_ref().into()) && is_plain(triple.predicate.as_str()) && is_valid(triple.object.as_ref())
 }
 
 pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
@@ -64,7 +104,9 @@ pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<()
             Err(RdfXmlParseError::Io(error)) => return Err(error.into()),
             Err(RdfXmlParseError::Syntax(error)) => {
                 let plain = PlainXml::new(output.document.text()?);
-                return Err(Fault::new(error).at(Position::of_offset(plain, parser.buffer_position().saturating_sub(1))));
+                return Err(
+                    Fault::new(error).at(Position::of_offset(plain, parser.buffer_position().saturating_sub(1)))
+                );
             }
         };
         if !std::mem::replace(&mut has_prefixes, true) {
@@ -109,9 +151,13 @@ impl Triples {
         let is_type = predicate.strip_prefix(RDF) == Some("type");
         let about_blank = matches!(subject, Term::Blank(_));
         let fact = match object {
-            Term::Named(class) if is_type && matches!(class.strip_prefix(OWL), Some("NamedIndividual")) => Fact::Member(Expression::thing(), subject),
+            Term::Named(class) if is_type && matches!(class.strip_prefix(OWL), Some("NamedIndividual")) => {
+                Fact::Member(Expression::thing(), subject)
+            }
             Term::Named(class) if is_type && !is_schema_class(&class) => Fact::Member(Expression::Name(class), subject),
-            Term::Named(_) | Term::Blank(_) if predicate == SAME_AS || predicate == DIFFERENT_FROM => Fact::Link(predicate, subject, object),
+            Term::Named(_) | Term::Blank(_) if predicate == SAME_AS || predicate == DIFFERENT_FROM => {
+                Fact::Link(predicate, subject, object)
+            }
             _ if !is_schema_property(&predicate) => Fact::Link(predicate, subject, object),
             _ => {
                 self.schema.insert(subject, predicate, object);
@@ -151,7 +197,10 @@ fn is_schema_class(class: &str) -> bool {
 fn is_schema_property(property: &str) -> bool {
     property.starts_with("http://www.w3.org/")
         && !is_builtin_annotation(property)
-        && !matches!(property.strip_prefix(OWL), Some("topObjectProperty" | "bottomObjectProperty" | "topDataProperty" | "bottomDataProperty"))
+        && !matches!(
+            property.strip_prefix(OWL),
+            Some("topObjectProperty" | "bottomObjectProperty" | "topDataProperty" | "bottomDataProperty")
+        )
         && (is_reserved_property(property)
             || property.starts_with(SWRL)
             || property.starts_with(XSD)
