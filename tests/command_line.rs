@@ -26,6 +26,7 @@ fn every_switch_of_the_compiler_changes_the_program() {
     let folder = tempfile::tempdir().unwrap();
     let extra = folder.path().join("extra.ttl");
     let text = "@prefix t: <http://example.org/thebes#> . t:hasChild owl:inverseOf t:hasParent . t:Hero rdfs:subClassOf t:Noted .
+        t:fears rdfs:range [ owl:complementOf t:Mortal ] . t:laius a t:Mortal ; t:fears t:apollo .
         t:Hero rdfs:subClassOf [ owl:onProperty t:hasFate ; owl:someValuesFrom t:Doom ] .";
     std::fs::write(&extra, turtle(text)).unwrap();
     let compile = |switch: &str| {

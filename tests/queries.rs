@@ -38,6 +38,7 @@ fn class_expressions_and_underscores_reach_implied_individuals() {
         assert_eq!(kb.rows("(hasChild min 2)(?x)"), ["ann"]);
         assert_eq!(kb.rows("(inverse hasChild some {ann} and not Nothing)(?x)"), ["bob", "cy"]);
         assert_eq!(rows(&kb.instances("hasChild some Person", Some("pat")).unwrap()), HOLDS);
+        assert_eq!(kb.rows("{ann, stranger}(?x)"), ["ann"]);
         assert_eq!(kb.exported(), before);
     }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use dlog_reasoner::{Document, Error, ReadError};
 
-use crate::support::{Kb, NO_ROWS, document, embedded, functional, in_repository, stores, turtle};
+use crate::support::{Kb, NO_ROWS, document, embedded, functional, in_repository, rows, stores, turtle};
 
 const SYNTAXES: [&str; 6] = ["ofn", "omn", "ttl", "rdf", "owx", "dig"];
 
@@ -104,8 +104,12 @@ fn an_export_loses_no_construct() {
 fn what_horned_owl_misreads_is_repaired() {
     let manchester = "Prefix: : <urn:x:> Ontology: DataProperty: age
         Class: Busy EquivalentTo: knows min 1 and age some integer[>= 18] or Shop that sells min 1
-        Individual: ann Facts: knows bob, age 30";
-    assert_eq!(Kb::from_text(embedded(), manchester).rows("Busy(?x)"), ["urn:x:ann"]);
+        Class: Odd EquivalentTo: age some xsd:int and Shop or inverse knows min 1 and age only {1, 2} or Busy
+        Individual: ann Facts: knows bob, age 30
+        Individual: cy Types: Shop Facts: age 3";
+    let kb = Kb::from_text(embedded(), manchester);
+    assert_eq!(rows(&kb.query("Busy(?x)").unwrap()), ["urn:x:ann"]);
+    assert_eq!(rows(&kb.query("Odd(?x)").unwrap()), ["urn:x:ann", "urn:x:cy"]);
     let xml = "<Ontology xmlns='http://www.w3.org/2002/07/owl#' xml:base='http://e.org/a/b'>
         <ClassAssertion><Class IRI='#C'/><NamedIndividual IRI='../c'/></ClassAssertion>
         <AnnotationAssertion><AnnotationProperty IRI='note'/><IRI>#C</IRI><Literal>hi</Literal></AnnotationAssertion></Ontology>";

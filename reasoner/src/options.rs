@@ -73,32 +73,18 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn for_compiler(&self) -> CompileOptions {
-        let Self {
-            role_representatives,
-            unfolding,
-            contrapositives,
-            filtering,
-            classification,
-            ordering,
-            orphan,
-            indexing,
-            ground_optim,
-            decompose,
-            projection,
-            ..
-        } = *self;
         CompileOptions {
-            role_representatives,
-            unfolding,
-            contrapositives,
-            filtering,
-            classification,
-            ordering,
-            orphan,
-            indexing,
-            ground_optim,
-            decompose,
-            projection,
+            role_representatives: self.role_representatives,
+            unfolding: self.unfolding,
+            contrapositives: self.contrapositives,
+            filtering: self.filtering,
+            classification: self.classification,
+            ordering: self.ordering,
+            orphan: self.orphan,
+            indexing: self.indexing,
+            ground_optim: self.ground_optim,
+            decompose: self.decompose,
+            projection: self.projection,
         }
     }
 }

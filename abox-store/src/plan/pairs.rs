@@ -82,6 +82,11 @@ impl Pairs {
         self.estimate() == 0
     }
 
+    /// The number of facts, if the pairs are just those of some stored relations.
+    pub fn stored_facts(&self) -> Option<u64> {
+        matches!(self.kind(), PairsKind::Stored(_)).then(|| self.estimate())
+    }
+
     /// No pairs.
     pub fn empty() -> Self {
         Self::columns(Vec::new())

@@ -78,6 +78,11 @@ impl Set {
         matches!(self.kind(), SetKind::Everything(_))
     }
 
+    /// The number of facts, if the members are just what stands in some stored relations.
+    pub fn stored_facts(&self) -> Option<u64> {
+        matches!(self.kind(), SetKind::Stored(_)).then(|| self.estimate())
+    }
+
     /// The empty set.
     pub fn empty() -> Self {
         Self::ids(Vec::new())

@@ -6,10 +6,16 @@
 //! the size of each relation.
 
 use crate::plan::{Column, PairsKind, SetKind, Step};
-use crate::{Id, Join, Pairs, Set, TermKind};
+use crate::{Atom, Id, Join, Pairs, Set, TermKind};
 
 pub(super) fn statement(kb: i32, join: &Join) -> String {
     let mut writer = Writer { kb, aliases: 0 };
+    if let ([Atom::Link(pairs, x, y)], None) = (join.atoms.as_slice(), join.limit)
+        && x != y
+        && join.output == [*x, *y]
+    {
+        return format!("SELECT DISTINCT a, b FROM ({}) l", writer.links(pairs, false, None));
+    }
     let mut bound = rustc_hash::FxHashMap::<usize, String>::default();
     let (mut from, mut tests) = (Vec::new(), Vec::new());
     for step in join.steps() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dlog_abox_store::{Id, Join, Pairs, Set, Snapshot};
+use dlog_abox_store::{Atom, Id, Join, Pairs, Set, Snapshot};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -10,11 +10,13 @@ use crate::Result;
 
 const FIRST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 16 << 10;
+/// Looking up one key costs about as much as reading this many rows in order.
+const ROWS_PER_LOOKUP: u64 = 4;
 
 /// The rows that one request has fetched.
 ///
 /// Individuals that arrived together, as candidates or as neighbours, tend to be asked the same
-/// things. So a miss also fetches for those around it in order of arrival, twice as many each time.
+/// things. So a miss also fetches for those around it in order of arrival, more each time.
 pub(crate) struct Facts<'a> {
     pub snapshot: &'a dyn Snapshot,
     arrivals: IndexSet<Id, FxBuildHasher>,
@@ -30,14 +32,23 @@ struct Fetched<E, V> {
     _expression: E,
     known: FxHashMap<Id, V>,
     batch: usize,
+    /// Every row is known, so a missing key has none.
+    is_whole: bool,
 }
 
 impl<E, V> Fetched<E, V> {
     fn new(expression: E) -> Self {
-        Self { _expression: expression, known: FxHashMap::default(), batch: FIRST_BATCH }
+        Self { _expression: expression, known: FxHashMap::default(), batch: FIRST_BATCH, is_whole: false }
     }
 
-    fn next_batch(&mut self, arrivals: &mut IndexSet<Id, FxBuildHasher>, missed: Id) -> Vec<Id> {
+    /// The keys to fetch; or `None` for all, once reading the relation's `facts` costs less than
+    /// looking up the keys has.
+    fn next_batch(
+        &mut self,
+        arrivals: &mut IndexSet<Id, FxBuildHasher>,
+        missed: Id,
+        facts: Option<u64>,
+    ) -> Option<Vec<Id>> {
         let start = arrivals.insert_full(missed).0 / self.batch * self.batch;
         let around = arrivals[start..arrivals.len().min(start + self.batch)].iter().copied();
         let keys: Vec<_> = around.filter(|id| !self.known.contains_key(id)).collect();
@@ -45,7 +56,8 @@ impl<E, V> Fetched<E, V> {
         if keys.len() * 4 >= self.batch {
             self.batch = LARGEST_BATCH.min(self.batch * 4);
         }
-        keys
+        self.is_whole = facts.is_some_and(|facts| facts <= ROWS_PER_LOOKUP * (self.known.len() + keys.len()) as u64);
+        (!self.is_whole).then_some(keys)
     }
 }
 
@@ -85,19 +97,15 @@ impl<'a> Facts<'a> {
             return Ok(set.is_everything());
         }
         let fetched = self.sets.entry(set.identity()).or_insert_with(|| Fetched::new(set.clone()));
-        if let Some(&known) = fetched.known.get(&id) {
-            return Ok(known);
+        if !fetched.is_whole && !fetched.known.contains_key(&id) {
+            let keys = fetched.next_batch(&mut self.arrivals, id, set.stored_facts());
+            let atoms = keys.clone().map(Set::ids).into_iter().chain([set.clone()]).map(|set| Atom::Member(set, 0));
+            let members = self.snapshot.select(&Join { atoms: atoms.collect(), output: vec![0], limit: None })?;
+            self.size += keys.as_ref().map_or(members.len(), Vec::len);
+            fetched.known.extend(keys.into_iter().flatten().map(|key| (key, false)));
+            fetched.known.extend(members.rows().map(|row| (row[0], true)));
         }
-        let keys = fetched.next_batch(&mut self.arrivals, id);
-        let join = Join {
-            atoms: [Set::ids(keys.clone()), set.clone()].map(|set| dlog_abox_store::Atom::Member(set, 0)).into(),
-            output: vec![0],
-            limit: None,
-        };
-        let members = self.snapshot.select(&join)?;
-        self.size += keys.len();
-        fetched.known.extend(keys.into_iter().map(|key| (key, false)).chain(members.rows().map(|row| (row[0], true))));
-        Ok(fetched.known[&id])
+        Ok(fetched.known.get(&id) == Some(&true))
     }
 
     /// Where `pairs` lead from `id`, sorted.
@@ -106,24 +114,26 @@ impl<'a> Facts<'a> {
             return Ok(Rc::clone(&self.none));
         }
         let fetched = self.pairs.entry(pairs.identity()).or_insert_with(|| Fetched::new(pairs.clone()));
-        if let Some(known) = fetched.known.get(&id) {
-            return Ok(Rc::clone(known));
+        match fetched.known.get(&id) {
+            Some(known) => return Ok(Rc::clone(known)),
+            None if fetched.is_whole => return Ok(Rc::clone(&self.none)),
+            None => {}
         }
-        let keys = fetched.next_batch(&mut self.arrivals, id);
+        let keys = fetched.next_batch(&mut self.arrivals, id, pairs.stored_facts());
         let mut links: Vec<_> = self
             .snapshot
-            .select(&Join::pairs(pairs.clone(), Some(keys.clone())))?
+            .select(&Join::pairs(pairs.clone(), keys.clone()))?
             .rows()
             .map(|row| (row[0], row[1]))
             .collect();
         links.sort_unstable();
-        self.size += keys.len() + links.len();
+        self.size += keys.as_ref().map_or(0, Vec::len) + links.len();
         self.arrivals.extend(links.iter().map(|link| link.1));
-        fetched.known.extend(keys.into_iter().map(|key| (key, Rc::clone(&self.none))));
+        fetched.known.extend(keys.into_iter().flatten().map(|key| (key, Rc::clone(&self.none))));
         fetched
             .known
             .extend(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|link| link.1).collect())));
-        Ok(Rc::clone(&fetched.known[&id]))
+        Ok(Rc::clone(fetched.known.get(&id).unwrap_or(&self.none)))
     }
 
     pub fn links(&mut self, pairs: &Pairs, from: Id, to: Id) -> Result<bool> {

@@ -173,11 +173,10 @@ impl<'a> Plan<'a> {
         let is_constant = matches!(self.variables[x], Argument::Constant(_));
         let linking: Vec<_> =
             self.ends(x, 0).chain(self.ends(x, 1)).map(|property| kinds.kind(&property.name)).collect();
-        // An annotation may be about a class, which is no individual.
-        if !is_constant
-            && !linking.is_empty()
-            && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)))
-        {
+        // An annotation may be about a class, and a query may name someone unknown. Neither is an individual of the data.
+        let is_annotated =
+            !linking.is_empty() && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)));
+        if !is_constant && (is_annotated || !binding.sources.unstored.is_empty()) {
             self.conditions.push(Condition::Member(relations.individuals(kinds), x));
         }
         let set = match target(self.reading, &binding, class) {

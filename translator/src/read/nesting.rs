@@ -46,7 +46,7 @@ pub(super) fn check(text: &str) -> Result<(), Fault> {
 
 /// A string, an IRI, a comment, a word or one other character.
 pub(super) fn next_token(text: &str) -> Option<&str> {
-    let ends_word = |c: char| c.is_whitespace() || "(),[\"<#".contains(c);
+    let ends_word = |c: char| c.is_whitespace() || "(),[]{}\"<#".contains(c);
     let length = match text.chars().next()? {
         '"' => {
             let mut escaped = false;

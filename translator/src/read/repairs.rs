@@ -6,37 +6,64 @@ use quick_xml::events::Event;
 use super::error::Fault;
 use super::nesting::next_token;
 
-/// After an unqualified cardinality, horned-owl takes `and` for the filler. It also takes the
-/// datatypes that need no prefix for classes.
+/// horned-owl takes an `and` or `or` after a restriction for part of it: for the filler, if there is
+/// none, and for more of the filler, if that is a data range. Brackets prevent both. It also lacks
+/// `that`, and takes the datatypes that need no prefix for classes.
 pub(super) fn manchester(text: &str) -> String {
-    let mut tokens = Vec::new();
-    let mut rest = text;
+    // Each word with the space and comments after it.
+    let (mut words, mut gaps, mut rest) = (vec![""], vec![String::new()], text);
     while let Some(token) = next_token(rest) {
-        tokens.push(token);
+        match gaps.last_mut() {
+            Some(gap) if token.starts_with(|c: char| c.is_whitespace() || c == '#') => gap.push_str(token),
+            _ => {
+                words.push(if token == "that" { "and" } else { token });
+                gaps.push(String::new());
+            }
+        }
         rest = &rest[token.len()..];
     }
-    let words: Vec<_> = (0..tokens.len())
-        .filter(|&place| !tokens[place].starts_with(|c: char| c.is_whitespace() || c == '#'))
-        .collect();
     let is_datatype = |word: &str| matches!(word, "integer" | "decimal" | "float" | "string");
-    let classes: Vec<_> = words
-        .windows(2)
-        .filter(|pair| tokens[pair[0]].ends_with(':') && tokens[pair[0]] != "Range:" && is_datatype(tokens[pair[1]]))
-        .map(|pair| tokens[pair[1]])
-        .collect();
-    let mut insertions = vec![""; tokens.len()];
-    for three in words.windows(3) {
-        match [tokens[three[0]], tokens[three[1]], tokens[three[2]]] {
-            ["min" | "max" | "exactly", _, "and" | "or" | "that"] => insertions[three[2]] = "owl:Thing ",
-            [.., word] if is_datatype(word) && !classes.contains(&word) => insertions[three[2]] = "xsd:",
+    let is_declared = |pair: &&[&str]| is_datatype(pair[1]) && pair[0].ends_with(':') && pair[0] != "Range:";
+    let declared: Vec<_> = words.windows(2).filter(is_declared).map(|pair| pair[1]).collect();
+    let (mut opened, mut closed) = (vec![0; words.len()], vec![0; words.len()]);
+    for property in 1..words.len() {
+        let is_inverse = words[property - 1] == "inverse" || words[property] == ")";
+        match end_of_restriction(&words, property) {
+            Some((end, has_filler)) if !has_filler && is_inverse => gaps[end].insert_str(0, " owl:Thing"),
+            Some((end, _)) if !is_inverse => {
+                opened[property] += 1;
+                closed[end] += 1;
+            }
             _ => {}
         }
     }
-    insertions
-        .into_iter()
-        .zip(tokens)
-        .flat_map(|(before, token)| [before, if token == "that" { "and " } else { token }])
-        .collect()
+    let piece = |(place, &word): (usize, &&str)| {
+        let prefix = if is_datatype(word) && !declared.contains(&word) { "xsd:" } else { "" };
+        [&"(".repeat(opened[place]), prefix, word, &")".repeat(closed[place]), &gaps[place]].concat()
+    };
+    words.iter().enumerate().map(piece).collect()
+}
+
+/// The last word of a restriction on `property`, and whether it has a filler; if `and` or `or` follows.
+fn end_of_restriction(words: &[&str], property: usize) -> Option<(usize, bool)> {
+    let is_connective = |place: usize| matches!(words.get(place), Some(&("and" | "or")));
+    let mut end = match *words.get(property + 1)? {
+        "some" | "only" => property + 2,
+        "min" | "max" | "exactly" if is_connective(property + 3) => return Some((property + 2, false)),
+        "min" | "max" | "exactly" => property + 3,
+        _ => return None,
+    };
+    end += usize::from(*words.get(end)? == "not");
+    if words.get(end)?.ends_with([')', ',', ':']) {
+        return None;
+    }
+    end += usize::from(words.get(end + 1) == Some(&"["));
+    let mut depth = 0;
+    end += words[end..].iter().position(|&word| {
+        depth += i32::from(matches!(word, "(" | "[" | "{")) - i32::from(matches!(word, ")" | "]" | "}"));
+        depth == 0
+    })?;
+    is_connective(end + 1).then_some((end, true))
 }
 
 /// horned-owl does not resolve relative IRIs against `xml:base`.
