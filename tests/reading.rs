@@ -200,6 +200,7 @@ fn a_fault_has_its_line_and_cause() {
             "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns='http://e.org/'>\n{body}\n</rdf:RDF>"
         )
     };
+    let owl_xml = |body: &str| format!("<Ontology xmlns='http://www.w3.org/2002/07/owl#'>\n{body}\n</Ontology>");
     for (text, line, cause) in [
         (turtle(":a :b :c .\n:a nope:b :c ."), 3, "nope:"),
         (turtle(":A owl:onProperty :r ;\n owl:minCardinality 99999999999 ."), 3, "the cardinality \"99999999999\""),
@@ -211,12 +212,9 @@ fn a_fault_has_its_line_and_cause() {
         (rdf("\n<A><nope:p/></A>"), 3, "nope"),
         ("<tells>\n<impliesc><top/>\n<catom/></impliesc></tells>".into(), 3, "<catom> has no name attribute"),
         ("<tells>\n\n<implies/></tells>".into(), 3, "<implies> with 0 children is not a DIG tell"),
-        (
-            "<Ontology xmlns='http://www.w3.org/2002/07/owl#'>\n\n<SubClassOf><Klass IRI='a'/></SubClassOf></Ontology>"
-                .into(),
-            3,
-            "Klass",
-        ),
+        (owl_xml("\n<SubClassOf><Klass IRI='a'/></SubClassOf>"), 3, "Klass"),
+        (owl_xml("<Declaration>\n<Class IRI'a'/></Declaration>"), 3, "attribute"),
+        (owl_xml("<Declaration>\n<Class IRI='a' IRI='b'/></Declaration>"), 3, "duplicated attribute"),
         ("<!DOCTYPE html>\n<html></html>".into(), 2, "the root element is <html>"),
         ("{\"@context\": {}}".into(), 1, "JSON"),
         (format!("<!DOCTYPE r [<!ENTITY e SYSTEM 'secret.txt'>]>{}", rdf("<A>&e;</A>")), 1, "external"),

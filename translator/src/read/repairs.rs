@@ -3,7 +3,7 @@
 use oxiri::Iri;
 use quick_xml::events::Event;
 
-use super::error::Fault;
+use super::error::{Fault, Position};
 use super::nesting::next_token;
 
 /// horned-owl takes an `and` or `or` after a restriction for part of it: for the filler, if there is
@@ -66,7 +66,7 @@ fn end_of_restriction(words: &[&str], property: usize) -> Option<(usize, bool)> 
     is_connective(end + 1).then_some((end, true))
 }
 
-/// horned-owl does not resolve relative IRIs against `xml:base`.
+/// horned-owl does not resolve relative IRIs against `xml:base`, and gives no line for a malformed attribute.
 pub(super) fn owl_xml(text: &str) -> Result<String, Fault> {
     let mut reader = quick_xml::Reader::from_str(text);
     let (mut repaired, mut base, mut is_in_iri) = (String::new(), None, false);
@@ -77,16 +77,19 @@ pub(super) fn owl_xml(text: &str) -> Result<String, Fault> {
     };
     loop {
         let start = reader.buffer_position() as usize;
-        let event = reader.read_event()?;
+        let here = |error: quick_xml::Error| Fault::from(error).at(Position::of_offset(text.as_bytes(), start as u64));
+        let event = reader.read_event().map_err(here)?;
         let mut piece = text[start..reader.buffer_position() as usize].to_owned();
         match &event {
             Event::Eof => return Ok(repaired),
             Event::Start(tag) | Event::Empty(tag) => {
+                let attributes: Vec<_> =
+                    tag.attributes().collect::<Result<_, _>>().map_err(|error| here(error.into()))?;
                 let attribute = |name: &str| {
-                    tag.attributes()
-                        .flatten()
+                    attributes
+                        .iter()
                         .find(|attribute| attribute.key.0 == name)
-                        .map(|attribute| attribute.value.into_owned())
+                        .map(|attribute| attribute.value.to_string())
                 };
                 base = base.or_else(|| Iri::parse(attribute("xml:base").or_else(|| attribute("ontologyIRI"))?).ok());
                 if let Some(iri) = attribute("IRI")
