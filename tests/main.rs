@@ -3,6 +3,7 @@
 
 mod beyond_shiq;
 mod command_line;
+mod costs;
 mod explanations;
 mod hierarchy;
 mod properties;

@@ -275,3 +275,54 @@ fn entities_and_shared_nodes_cannot_blow_up() {
             .contains("shared so often")
     );
 }
+
+/// Lines that take every way through the N-Triples reader, among enough plain ones to fill several blocks.
+fn lines_of_every_kind() -> String {
+    let odd = [
+        r#"<urn:a> <urn:says> "two words ." ."#,
+        r#"<urn:a> <urn:says> "tab\t\u00e9 \"quoted\""@en-GB ."#,
+        r#"<urn:a> <urn:says> "01"^^<http://www.w3.org/2001/XMLSchema#int> ."#,
+        r#"<urn:a> <urn:says> "x@fr"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral> ."#,
+        "<urn:a>\t<urn:says>  <urn:\\u0062>. # <urn:a> <urn:says> <urn:nothing> .",
+        "# <urn:a> <urn:says> <urn:nothing> .",
+        "_:x <urn:says> <urn:a> .\r<urn:a> <urn:says> _:x .\r",
+        "<urn:a> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <urn:Cat> .",
+        "<urn:c> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://www.w3.org/2002/07/owl#NamedIndividual> .",
+        "<urn:Pet> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://www.w3.org/2002/07/owl#Class> .",
+        "<urn:Cat> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:Pet> .",
+    ];
+    let long = "x".repeat(1000);
+    let plain = |part: usize| {
+        (0..250).map(|k| format!("<urn:{long}/p{part}-{k}> <urn:says> <urn:{long}/p{k}> .\n")).collect::<String>()
+    };
+    odd.iter().enumerate().map(|(part, line)| format!("{line}\n{}", plain(part))).collect()
+}
+
+#[test]
+fn lines_read_in_blocks_mean_what_they_do_in_turtle() {
+    let read = |text: String| {
+        let kb = Kb::from_text(embedded(), text);
+        ["<urn:says>(?x, ?y)", "<urn:Pet>(?x)", "Thing(?x)"].map(|query| kb.rows(query))
+    };
+    let (lines, prefix) = (lines_of_every_kind(), "@prefix : <urn:> .\n");
+    let as_turtle = read(format!("{prefix}{lines}"));
+    assert_eq!((as_turtle[0].len(), as_turtle[1].len()), (11 * 250 + 7, 1));
+    assert!(read(lines.clone()) == as_turtle);
+    assert!(read(format!("{lines}{prefix}")) == as_turtle);
+}
+
+#[test]
+fn a_fault_in_a_late_block_has_its_line() {
+    let lines = "<urn:a> <urn:says> <urn:quite-a-long-name-to-fill-the-blocks> .\n".repeat(80_000);
+    for bad in [
+        "<urn:a> <urn:says> <urn:b c> .",
+        r#"<urn:a> <urn:says> "\q" ."#,
+        r#"<urn:a> <urn:says> "x"@ ."#,
+        "<urn:a> <urn:b>",
+    ] {
+        let kb = Kb::empty(embedded());
+        let outcome = kb.load(&document(format!("{lines}{bad}")));
+        assert!(matches!(outcome, Err(Error::Document(ReadError { line: Some(80_001), .. }))), "{bad}: {outcome:?}");
+        assert_eq!(kb.describe().unwrap().facts, 0);
+    }
+}

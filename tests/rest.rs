@@ -124,6 +124,24 @@ fn a_large_body_goes_in_and_comes_out_whole() {
         (0..60_000).map(|k| format!("<{NAMESPACE}p{k}> <{NAMESPACE}knows> <{NAMESPACE}p{}> .\n", k + 1)).collect();
     assert_eq!(server.call("POST", "/v1/kbs/default/load", &triples).json()["facts_added"], 60_000);
     assert!(server.get("/v1/kbs/default/export?format=ntriples").text == triples);
+    // The first is sent as it is found, and the second once it is whole.
+    for request in [json!({"query": "knows(?x, ?y)"}), json!({"query": "knows(?x, ?y)", "timeout_ms": 600_000})] {
+        let reply = server.call("POST", "/v1/kbs/default/query", request.to_string()).json();
+        let rows: std::collections::HashSet<_> = reply["rows"].as_array().unwrap().iter().collect();
+        assert!(rows.len() == 60_000 && reply["complete"] == true && reply["variables"] == json!(["x", "y"]));
+        assert!(rows.contains(&json!([format!("{NAMESPACE}p59999"), format!("{NAMESPACE}p60000")])));
+    }
+}
+
+#[test]
+fn a_timeout_is_an_error_reply_even_after_many_rows() {
+    let (folder, kb) = (tempfile::tempdir().unwrap(), fresh_name());
+    let server = Server::start(folder.path(), &["--database-url", database_url(), "--kb", &kb]);
+    let cats: String = (0..3000).map(|k| format!(":p{k} a :Cat .")).collect();
+    server.call("POST", &format!("/v1/kbs/{kb}/load"), turtle(&cats));
+    let endless = r#"{"query": "Cat(?x), Cat(?y), Cat(?z)", "timeout_ms": 500}"#;
+    assert_problem(&server.call("POST", &format!("/v1/kbs/{kb}/query"), endless), 504, "timeout");
+    assert_eq!(server.call("DELETE", &format!("/v1/kbs/{kb}"), "").status, 204);
 }
 
 #[test]

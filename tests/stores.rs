@@ -1,4 +1,4 @@
-//! Writes, snapshots and the cost of queries, on both stores.
+//! Writes, snapshots and stored formats, on both stores.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -7,7 +7,8 @@ use dlog_reasoner::{Document, Error, Literal, Reasoner, Term};
 use serde_json::json;
 
 use crate::support::{
-    Kb, NO_ROWS, database_url, document, fresh_name, functional, in_repository, options, postgres, rows, stores, turtle,
+    Kb, NO_ROWS, database_url, document, fresh_name, functional, in_repository, options, postgres, rows, sql, stores,
+    turtle,
 };
 
 #[test]
@@ -115,36 +116,53 @@ fn another_server_sees_each_write_at_once() {
 }
 
 #[test]
-fn a_selective_query_fetches_the_same_few_rows_at_any_size() {
-    let tbox = std::fs::read_to_string(in_repository("ontologies/university.ttl")).unwrap();
-    let cost = |students: usize, query: &str, expected: usize| {
-        let data: String = (0..students)
-            .map(|k| {
-                format!("u:s{k} a u:Person ; u:takes u:c{} ; u:memberOf u:d{} . u:c{0} a u:Course .\n", k / 5, k / 50)
-            })
-            .collect();
-        let kb = Kb::from_text(postgres(), format!("@prefix u: <http://example.org/university#> . {tbox} {data}"));
-        let answer = kb.ask(query, options(json!({})));
-        assert_eq!(answer.rows.len(), expected);
-        (answer.stats.rows_fetched, answer.stats.statements)
+fn large_writes_keep_what_was_there() {
+    let many = |range: std::ops::Range<usize>| -> String {
+        range.map(|k| format!(":p{k} :knows :p{}, :tom .\n", k / 2)).collect()
     };
-    for (query, expected) in
-        [("Student(?x), takes(?x, c3)", 5), ("Student(s7)", 1), ("q(?c) :- memberOf(?x, d1), takes(?x, ?c)", 10)]
-    {
-        let (small, large) = (cost(100, query, expected), cost(10_000, query, expected));
-        assert!(small == large && large.0 < 60 && large.1 < 12, "{query}: {small:?} and {large:?}");
-    }
+    let outcomes = stores().map(|reasoner| {
+        let kb = Kb::from_text(reasoner, turtle(":Cat rdfs:subClassOf :Pet . :tom a :Cat . :p1 :knows :tom, :ann ."));
+        // The first of these gives it tables of its own, and also takes the names of the old TBox away.
+        let reports = [
+            kb.replace_tbox(&document(turtle(&format!(":Cat rdfs:subClassOf :Hunter . {}{0}", many(0..30_000))))),
+            kb.load(&document(turtle(&many(20_000..50_000)))),
+            kb.retract(&document(turtle(&many(10..40_000)))),
+            kb.load(&document(turtle(":p20 :knows :tom ."))),
+        ];
+        let changes = reports.map(|report| report.map(|report| (report.facts_added, report.facts_removed)).unwrap());
+        assert_eq!(changes, [(59_999, 0), (40_000, 0), (0, 79_980), (1, 0)]);
+        assert_eq!(kb.rows("knows(p1, ?y)"), ["ann", "p0", "tom"]);
+        assert_eq!(kb.rows("knows(?x, ?y), Hunter(?y)").len(), 10_011);
+        let copy = Kb::from_text(reasoner, kb.exported());
+        [&kb, &copy].map(|kb| kb.rows("knows(?x, ?y)"))
+    });
+    assert!(outcomes.iter().flatten().all(|rows| *rows == outcomes[0][0]));
 }
 
 #[test]
-fn case_analysis_reads_only_what_it_needs_and_in_batches() {
-    let noise: String = (0..20_000).map(|k| format!(":p{k} :hasChild :c{k} . :c{k} a :Patricide .\n")).collect();
-    let answer = Kb::from_text(postgres(), crate::support::iocaste(1000) + &noise).ask("Ans(i)", options(json!({})));
-    assert!(
-        answer.rows.len() == 1 && answer.stats.statements <= 60 && answer.stats.rows_fetched <= 10_000,
-        "{:?}",
-        answer.stats
-    );
+fn a_database_in_format_1_opens_whole() {
+    let url = sql::new_database("format_1");
+    let [tables, data] = ["migrations/0001_knowledge_bases.sql", "tests/formats/postgres-1.sql"]
+        .map(|file| std::fs::read_to_string(in_repository(file)).unwrap());
+    sql::execute(&url, &format!("CREATE SCHEMA dlog; SET search_path = dlog; {tables} {data}"));
+    let reasoner = Reasoner::postgres(&url).unwrap();
+    let (pets, other) = (reasoner.kb("pets"), reasoner.kb("other"));
+    assert_eq!(rows(&pets.query("Pet(?x), likes(?x, ?y), age(?x, 3)").unwrap()), ["tom kit", "tom rex"]);
+    assert_eq!(pets.load(&document(turtle(":tom a :Cat . :rex :likes :tom ."))).unwrap().facts_added, 1);
+    assert_eq!(rows(&pets.query("likes(?x, tom)").unwrap()), ["kit", "rex"]);
+    assert_eq!(pets.describe().unwrap().facts, 7);
+    pets.remove().unwrap();
+    assert_eq!(other.query("<urn:b>(<urn:a>, <urn:c>)").unwrap().rows.len(), 1);
+}
+
+#[test]
+fn a_lost_connection_is_replaced() {
+    let url = sql::new_database("lost_connection");
+    let reasoner = Reasoner::postgres(&url).unwrap();
+    reasoner.kb("pets").or_create().load(&document(turtle(":tom a :Cat ."))).unwrap();
+    let others = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()";
+    sql::execute(&url, &format!("SELECT pg_terminate_backend(pid, 10000) {others}"));
+    assert_eq!(rows(&reasoner.kb("pets").query("Cat(?x)").unwrap()), ["tom"]);
 }
 
 #[test]

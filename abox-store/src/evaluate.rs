@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::plan::{Column, PairsKind, SetKind, Step, sorted_set};
-use crate::{Id, Join, Meter, Pairs, Result, Set, Table, TermKind};
+use crate::plan::cost::is_led_by_ends;
+use crate::plan::{Column, PairsKind, SetKind, Stage, Step, parts_to_list, sorted_set};
+use crate::{Atom, Equation, Id, Join, Meter, Pairs, Result, Set, Table, TermKind};
 
 /// Sorted, distinct pairs.
 pub(crate) type Links = Vec<(Id, Id)>;
@@ -37,23 +38,29 @@ pub(crate) fn select(source: &dyn Scan, meter: &Meter, known: &KnownPaths, join:
     if join.is_empty() {
         return Ok(Table::new(join.output.len()));
     }
-    let (evaluator, steps) = (Evaluator { source, meter, known }, join.steps());
+    let evaluator = Evaluator { source, meter, known };
     let (mut table, mut variables) = (Table::new(0), Vec::new());
+    if let ([Atom::Member(set, _)], [_], Some(limit)) = (join.atoms.as_slice(), join.output.as_slice(), join.limit)
+        && let SetKind::Fixpoint(equations) = set.kind()
+    {
+        let mut table = Table::new(1);
+        evaluator.fixpoint(equations, limit)?.into_iter().take(limit).for_each(|member| table.push([member]));
+        return Ok(table);
+    }
     table.push([]);
     let places = |variables: &[usize], wanted: &[usize]| -> Vec<_> {
         wanted.iter().filter_map(|wanted| variables.iter().position(|variable| variable == wanted)).collect()
     };
-    for (number, step) in steps.iter().enumerate() {
-        let ends = step.variables();
-        table = evaluator.step(&table, step, &places(&variables, &ends))?;
-        variables.extend(Some(ends[1]).filter(|last| !variables.contains(last)));
-        let is_needed = |variable: &usize| {
-            join.output.contains(variable)
-                || steps[number + 1..].iter().any(|later| later.variables().contains(variable))
-        };
-        let needed: Vec<_> = variables.iter().copied().filter(is_needed).collect();
-        if needed.len() < variables.len() {
-            (table, variables) = (table.project(&places(&variables, &needed)), needed);
+    for Stage { step, kept, .. } in join.stages() {
+        table = evaluator.step(&table, &step, &places(&variables, &step.variables()))?;
+        if table.is_empty() {
+            return Ok(Table::new(join.output.len()));
+        }
+        for variable in step.variables() {
+            variables.extend((!variables.contains(&variable)).then_some(variable));
+        }
+        if kept.len() < variables.len() {
+            (table, variables) = (table.project(&places(&variables, &kept)), kept);
         }
     }
     if variables != join.output {
@@ -109,25 +116,32 @@ impl Evaluator<'_> {
     /// `places` are the columns of the step's variables that are bound.
     fn step(&self, table: &Table, step: &Step, places: &[usize]) -> Result<Table> {
         let (members, links) = match step {
-            _ if table.is_empty() => (Vec::new(), Vec::new()),
             Step::List(set, _) => (self.members(set, None)?, Vec::new()),
+            Step::ListPairs(pairs, ..) => (Vec::new(), self.links(pairs, false, None)?),
             Step::Test(set, _) => (self.members(set, Some(&table.column(places[0])))?, Vec::new()),
             Step::Follow(pairs, ..) | Step::Confirm(pairs, ..) => {
                 (Vec::new(), self.links(pairs, false, Some(&table.column(places[0])))?)
             }
         };
         let width = table.rows().next().map_or(0, <[Id]>::len);
-        let mut next = Table::new(width + usize::from(matches!(step, Step::List(..) | Step::Follow(..))));
+        let (new_columns, rows_each) = match step {
+            Step::List(..) => (1, members.len()),
+            Step::ListPairs(..) => (2, links.len()),
+            Step::Follow(..) => (1, 0),
+            Step::Test(..) | Step::Confirm(..) => (0, 0),
+        };
+        let mut next = Table::new(width + new_columns);
         for (number, row) in table.rows().enumerate() {
-            if number % 1024 == 0 || members.len() > 1024 && matches!(step, Step::List(..)) {
+            if number % 1024 == 0 || rows_each > 1024 {
                 self.meter.check()?;
             }
-            let mut push = |new: Option<Id>| next.push(row.iter().copied().chain(new));
+            let mut push = |new: &[Id]| next.push(row.iter().chain(new).copied());
             match step {
-                Step::List(..) => members.iter().for_each(|&member| push(Some(member))),
-                Step::Follow(..) => starting_at(&links, row[places[0]]).iter().for_each(|link| push(Some(link.1))),
-                Step::Test(..) if has(&members, row[places[0]]) => push(None),
-                Step::Confirm(..) if links.binary_search(&(row[places[0]], row[places[1]])).is_ok() => push(None),
+                Step::List(..) => members.iter().for_each(|&member| push(&[member])),
+                Step::ListPairs(..) => links.iter().for_each(|link| push(&[link.0, link.1])),
+                Step::Follow(..) => starting_at(&links, row[places[0]]).iter().for_each(|link| push(&[link.1])),
+                Step::Test(..) if has(&members, row[places[0]]) => push(&[]),
+                Step::Confirm(..) if links.binary_search(&(row[places[0]], row[places[1]])).is_ok() => push(&[]),
                 _ => {}
             }
         }
@@ -144,9 +158,9 @@ impl Evaluator<'_> {
             (SetKind::Ids(ids), Some(keys)) => keys.iter().copied().filter(|&key| has(ids, key)).collect(),
             (SetKind::Everything(listed), None) => self.members(listed, None)?,
             (SetKind::Everything(_), Some(keys)) => keys.to_vec(),
-            (SetKind::Union(parts), None) => {
-                sorted_set(parts.iter().map(|part| self.members(part, None)).collect::<Result<Vec<_>>>()?.concat())
-            }
+            (SetKind::Union(parts), None) => sorted_set(
+                parts_to_list(parts).map(|part| self.members(&part, None)).collect::<Result<Vec<_>>>()?.concat(),
+            ),
             (SetKind::Union(parts), Some(keys)) => {
                 let outside = parts.iter().try_fold(keys.to_vec(), |open, part| {
                     self.members(part, Some(&open)).map(|found| without(open, &found))
@@ -161,6 +175,10 @@ impl Evaluator<'_> {
                 let except = self.members(except, Some(&all))?;
                 without(all, &except)
             }
+            (SetKind::Fixpoint(equations), _) => {
+                let members = self.fixpoint(equations, usize::MAX)?.into_iter();
+                sorted_set(members.filter(|&member| keys.is_none_or(|keys| has(keys, member))).collect())
+            }
             (SetKind::AtLeast(count, pairs), _) => {
                 let is_enough = |run: &&[(Id, Id)]| {
                     *count == 1 || run.iter().filter(|link| link.1.kind() != TermKind::Blank).count() >= *count as usize
@@ -172,6 +190,25 @@ impl Evaluator<'_> {
                     .collect()
             }
         })
+    }
+
+    /// Semi-naive evaluation: each round follows the steps from what the last one found. It stops
+    /// once the first set has `enough` members.
+    fn fixpoint(&self, equations: &[Equation], enough: usize) -> Result<IndexSet<Id, FxBuildHasher>> {
+        let seeds = equations.iter().map(|equation| self.members(&equation.seed, None));
+        let mut news = seeds.collect::<Result<Vec<_>>>()?;
+        let mut sets: Vec<IndexSet<_, _>> = news.iter().map(|seed| seed.iter().copied().collect()).collect();
+        while sets[0].len() < enough && news.iter().any(|new| !new.is_empty()) {
+            let round = |(equation, set): (&Equation, &mut IndexSet<Id, FxBuildHasher>)| {
+                let known = set.len();
+                for (from, pairs) in &equation.steps {
+                    set.extend(self.links(pairs, false, Some(&news[*from]))?.into_iter().map(|link| link.1));
+                }
+                Ok(sorted_set(set[known..].iter().copied().collect()))
+            };
+            news = equations.iter().zip(&mut sets).map(round).collect::<Result<_>>()?;
+        }
+        Ok(sets.swap_remove(0))
     }
 
     /// The pairs, turned round if `backward`, that start at `keys`.
@@ -221,7 +258,7 @@ impl Evaluator<'_> {
                 links
             }
             PairsKind::Into(inner, set) if backward => self.links(inner, true, Some(&self.members(set, keys)?))?,
-            PairsKind::Into(inner, set) if keys.is_none() && set.estimate() < inner.estimate() => {
+            PairsKind::Into(inner, set) if keys.is_none() && is_led_by_ends(inner, set) => {
                 turned(self.compute_links(pairs, true, None)?)
             }
             PairsKind::Into(inner, set) => {

@@ -20,7 +20,7 @@ pub use embedded::EmbeddedStore;
 pub use error::{Result, StoreError};
 pub use merged::Merged;
 pub use meter::Meter;
-pub use plan::{Atom, Join, Pairs, Set, Table};
+pub use plan::{Atom, Equation, Join, Pairs, Set, Table};
 pub use postgres::PostgresStore;
 pub use term::{Id, Term, TermKind};
 
@@ -40,6 +40,10 @@ pub struct Predicate {
     pub key: String,
     /// How many facts it has.
     pub facts: u64,
+    /// Roughly how many subjects they have.
+    pub subjects: u64,
+    /// Roughly how many objects.
+    pub objects: u64,
 }
 
 /// What one state of a knowledge base holds.
@@ -51,6 +55,8 @@ pub struct Catalog {
     pub stamp: u64,
     /// What the last write committed with its changes.
     pub note: String,
+    /// The size of the dictionary.
+    pub terms: u64,
     /// The relations that have facts.
     pub predicates: Vec<Predicate>,
 }
@@ -58,16 +64,29 @@ pub struct Catalog {
 /// A fact by its ids. The object of a unary fact is [`Id::NONE`].
 pub type StoredFact = (PredicateId, Id, Id);
 
-/// A fact by its names.
+/// Facts by their names, which they share.
 #[derive(Clone, Debug)]
-pub struct Row<'a> {
-    /// The key of its relation.
-    pub predicate: &'a str,
-    /// The first argument.
-    pub subject: Term<'a>,
-    /// The second, for a binary relation.
-    pub object: Option<Term<'a>>,
+pub struct Rows<'a> {
+    /// The keys of relations.
+    pub predicates: Vec<String>,
+    /// The arguments.
+    pub terms: Vec<Term<'a>>,
+    /// A place in `predicates`, and the places in `terms` of a subject and perhaps an object.
+    pub facts: &'a [(u32, u32, Option<u32>)],
 }
+
+impl Rows<'_> {
+    /// The facts for which all of `predicates` and `terms`, in the same places, have an id.
+    fn by_ids(&self, predicates: &[Option<PredicateId>], terms: &[Option<Id>]) -> impl Iterator<Item = StoredFact> {
+        self.facts.iter().filter_map(|&(predicate, subject, object)| {
+            let object = object.map_or(Some(Id::NONE), |object| terms[object as usize]);
+            Some((predicates[predicate as usize]?, terms[subject as usize]?, object?))
+        })
+    }
+}
+
+/// Takes a row of terms. Its failure is that of the call, and the end of the snapshot's use.
+pub type Visitor<'a> = dyn FnMut(&[Term<'_>]) -> Result<()> + 'a;
 
 /// A place for knowledge bases. Calls block, so keep them off async threads.
 pub trait Store: Send + Sync {
@@ -108,17 +127,22 @@ pub trait Snapshot {
     /// The distinct solutions of `join`.
     fn select(&self, join: &Join) -> Result<Table>;
 
+    /// Gives `visit` the same solutions as terms, without holding them all. Their ids must be stored ones.
+    fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
+        visit_in_parts(self, join, visit)
+    }
+
     /// The next facts of a relation after `last`, in an order of the store's own; none at its end.
     fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>>;
 }
 
 /// A write. Dropping it undoes everything. As a [`Snapshot`] it shows the changes that have been flushed.
 pub trait Transaction: Snapshot {
-    /// Adds a fact, unless it is there.
-    fn insert(&mut self, row: &Row<'_>) -> Result<()>;
+    /// Adds the facts that are not there.
+    fn insert(&mut self, rows: &Rows<'_>) -> Result<()>;
 
-    /// Removes a fact, if it is there. Within a flush, removals come first.
-    fn delete(&mut self, row: &Row<'_>) -> Result<()>;
+    /// Removes the facts that are there. Within a flush, removals come first.
+    fn delete(&mut self, rows: &Rows<'_>) -> Result<()>;
 
     /// Replaces the TBox.
     fn set_tbox(&mut self, tbox: &str) -> Result<()>;
@@ -128,6 +152,16 @@ pub trait Transaction: Snapshot {
 
     /// Makes the flushed changes durable and visible, all at once, under the catalog's stamp.
     fn commit(self: Box<Self>, note: &str) -> Result<()>;
+}
+
+fn visit_in_parts(snapshot: &(impl Snapshot + ?Sized), join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
+    let (table, width) = (snapshot.select(join)?, join.output.len());
+    for part in table.parts() {
+        snapshot.meter().check()?;
+        let terms = snapshot.terms(part.cells())?;
+        (0..part.len()).try_for_each(|row| visit(&terms[row * width..][..width]))?;
+    }
+    Ok(())
 }
 
 fn new_stamp() -> u64 {

@@ -1,14 +1,14 @@
 //! The requests that a knowledge base takes.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::Meter;
 use dlog_translator::compile::listing;
-use dlog_translator::owl::{Axiom, Expression};
-use dlog_translator::{Document, RdfFormat, RdfWriter, Statement, read};
+use dlog_translator::owl::{Axiom, Expression, Term};
+use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
 
 use crate::data::encoding;
 use crate::query::{self, Argument, Atom, Query};
@@ -111,7 +111,7 @@ impl<'a> KnowledgeBase<'a> {
 
     pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
         if !self.supposed.is_empty() {
-            return self.writer(Change::Load, statements(&self.supposed))?.rehearse(work);
+            return self.writer(Change::Load, batches(&self.supposed))?.rehearse(work);
         }
         let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.valid_name()?, self.meter())?);
         Version::of(caches, &*snapshot)?.open(caches, &*snapshot, work)
@@ -123,11 +123,7 @@ impl<'a> KnowledgeBase<'a> {
         )
     }
 
-    pub(crate) fn writer(
-        &self,
-        change: Change,
-        batches: impl Iterator<Item = Result<Vec<Statement>>>,
-    ) -> Result<Writer<'a>> {
+    pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
         let mut writer = Writer::new(
             self.reasoner.store.write(self.valid_name()?, self.creates, self.meter())?,
             &self.reasoner.caches,
@@ -140,7 +136,7 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn write_documents(&self, change: Change, documents: &[Document]) -> Result<WriteReport> {
-        let mut report = self.writer(change, statements(documents))?.commit()?;
+        let mut report = self.writer(change, batches(documents))?.commit()?;
         if report.consistent == Some(false) {
             // The write stands, whatever becomes of this.
             report.clashes = self.read(clashes).unwrap_or_default();
@@ -213,55 +209,73 @@ impl<'a> KnowledgeBase<'a> {
 
     /// Answers a conjunctive query, such as `q(?x) :- Professor(?x), worksFor(?x, ?d)`.
     pub fn query(&self, text: &str) -> Result<Answer> {
-        self.answer(Some(text), |reading| query::parse(text, reading))
+        collected(|each| self.stream_query(text, each))
+    }
+
+    /// As [`query`](Self::query), but the rows go to `each` as they are found, with the variables,
+    /// and the answer has none. A failure may come after some rows.
+    pub fn stream_query(&self, text: &str, each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>) -> Result<Answer> {
+        self.answer(Some(text), |reading| query::parse(text, reading), each)
     }
 
     /// The instances of a class expression in Manchester syntax. With `individual`, one empty row
     /// if that is an instance, and otherwise none.
     pub fn instances(&self, class: &str, individual: Option<&str>) -> Result<Answer> {
-        self.answer(None, |reading| {
-            let class = query::parse_class(class, reading)?;
-            Ok(match individual {
-                None => {
-                    Query { head: vec!["x".into()], atoms: vec![Atom::Class(class, Argument::Variable("x".into()))] }
-                }
-                Some(name) => Query {
-                    head: Vec::new(),
-                    atoms: vec![Atom::Class(class, Argument::Constant(query::parse_individual(name, reading)?))],
-                },
-            })
-        })
+        collected(|each| self.stream_instances(class, individual, each))
     }
 
-    fn answer(&self, cache_key: Option<&str>, parse: impl FnOnce(&Reading<'_>) -> Result<Query>) -> Result<Answer> {
-        let started = Instant::now();
-        self.read_consistent(|reading| {
-            let (version, key) = (
-                reading.version,
-                cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit)),
-            );
-            let mut answer = match key.as_ref().and_then(|key| version.answers.get(key)) {
-                Some(known) => Answer { stats: Stats::default(), ..known },
-                None => {
-                    let mut answer = query::answer(reading, &parse(reading)?, &self.options, self.limit)?;
-                    if answer.complete && !consistency_doubts(reading)?.is_empty() {
-                        answer.warnings.push(
-                            "consistency is assumed, since some axioms that could contradict are weakened or not used"
-                                .into(),
-                        );
-                    }
-                    answer.warnings.extend(version.missing_imports.iter().cloned());
-                    if let Some(key) = key.filter(|_| answer.rows.len() * answer.variables.len() <= MAX_CACHED_TERMS) {
-                        version.answers.insert(key, answer.clone());
-                    }
-                    answer
-                }
+    /// As [`instances`](Self::instances), in the way of [`stream_query`](Self::stream_query).
+    pub fn stream_instances(
+        &self,
+        class: &str,
+        individual: Option<&str>,
+        each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
+    ) -> Result<Answer> {
+        let parse = |reading: &Reading<'_>| {
+            let class = query::parse_class(class, reading)?;
+            let (head, argument) = match individual {
+                None => (vec!["x".into()], Argument::Variable("x".into())),
+                Some(name) => (Vec::new(), Argument::Constant(query::parse_individual(name, reading)?)),
             };
-            let meter = reading.stored.meter();
-            (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
-            answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
-            Ok(answer)
-        })
+            Ok(Query { head, atoms: vec![Atom::Class(class, argument)] })
+        };
+        self.answer(None, parse, each)
+    }
+
+    fn answer(
+        &self,
+        cache_key: Option<&str>,
+        parse: impl FnOnce(&Reading<'_>) -> Result<Query>,
+        mut each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
+    ) -> Result<Answer> {
+        let started = Instant::now();
+        let key = cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit));
+        let (mut answer, meter) = self.read_consistent(|reading| {
+            let (answers, meter) = (&reading.version.answers, Arc::clone(reading.stored.meter()));
+            if let Some(mut known) = key.as_ref().and_then(|key| answers.get(key)) {
+                known.rows.drain(..).try_for_each(|row| each(&known.variables, row))?;
+                return Ok((Answer { stats: Stats::default(), ..known }, meter));
+            }
+            let (query, mut kept) = (parse(reading)?, key.as_ref().map(|_| Vec::new()));
+            let mut answer = query::answer(reading, &query, &self.options, self.limit, &mut |row| {
+                kept = kept.take().filter(|kept| (kept.len() + 1) * row.len() <= MAX_CACHED_TERMS);
+                kept.iter_mut().for_each(|kept| kept.push(row.clone()));
+                Ok(each(&query.head, row)?)
+            })?;
+            if answer.complete && !consistency_doubts(reading)?.is_empty() {
+                let assumed =
+                    "consistency is assumed, since some axioms that could contradict are weakened or not used";
+                answer.warnings.push(assumed.into());
+            }
+            answer.warnings.extend(reading.version.missing_imports.iter().cloned());
+            if let Some((key, rows)) = key.zip(kept) {
+                answers.insert(key, Answer { rows, ..answer.clone() });
+            }
+            Ok((answer, meter))
+        })?;
+        (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
+        answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
+        Ok(answer)
     }
 
     /// Why one atom without variables, such as `Ans(iocaste)`, holds.
@@ -337,8 +351,19 @@ impl<'a> KnowledgeBase<'a> {
     }
 }
 
-fn statements(documents: &[Document]) -> impl Iterator<Item = Result<Vec<Statement>>> {
-    documents.iter().flat_map(read).map(|batch| Ok(batch?))
+fn collected(
+    stream: impl FnOnce(&mut dyn FnMut(&[String], Vec<Term>) -> io::Result<()>) -> Result<Answer>,
+) -> Result<Answer> {
+    let mut rows = Vec::new();
+    let answer = stream(&mut |_, row| {
+        rows.push(row);
+        Ok(())
+    })?;
+    Ok(Answer { rows, ..answer })
+}
+
+fn batches(documents: &[Document]) -> impl Iterator<Item = Result<Batch>> {
+    read(documents).map(|batch| Ok(batch?))
 }
 
 pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {

@@ -48,19 +48,20 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
+        let compiler = CompileOptions::default();
         Self {
             presaturation: true,
-            role_representatives: true,
-            unfolding: true,
-            contrapositives: Contrapositives::Needed,
-            filtering: true,
-            classification: true,
-            ordering: true,
-            orphan: OrphanPlacement::First,
-            indexing: true,
-            ground_optim: true,
-            decompose: true,
-            projection: true,
+            role_representatives: compiler.role_representatives,
+            unfolding: compiler.unfolding,
+            contrapositives: compiler.contrapositives,
+            filtering: compiler.filtering,
+            classification: compiler.classification,
+            ordering: compiler.ordering,
+            orphan: compiler.orphan,
+            indexing: compiler.indexing,
+            ground_optim: compiler.ground_optim,
+            decompose: compiler.decompose,
+            projection: compiler.projection,
             hashing: true,
             pushdown: true,
             tabling: true,

@@ -4,23 +4,20 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dlog_abox_store::{Row, Transaction};
-use dlog_translator::Statement;
-use dlog_translator::owl::{Axiom, Fact, Mention, Term};
+use dlog_abox_store::Transaction;
+use dlog_translator::Batch;
+use dlog_translator::owl::{Axiom, Mention};
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use crate::data::encoding::{self, Key, encode, to_json};
-use crate::data::{Note, Tbox};
+use crate::data::encoding::{Key, to_json};
+use crate::data::{KeyedFacts, Note, Tbox};
 use crate::patience::within;
-use crate::query::namespace;
 use crate::version::{Caches, Reading, Version};
 use crate::{Result, WriteReport, consistency};
 
 /// A write holds up other writes while it checks consistency, so it does not go on for ever.
 const CHECK_TIME: Duration = Duration::from_secs(30);
-const MAX_NAMESPACES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Change {
@@ -37,7 +34,6 @@ pub(crate) struct Writer<'a> {
     before: Arc<Version>,
     note: Note,
     axioms: IndexSet<Axiom>,
-    keys: FxHashMap<Key, String>,
     warnings: Vec<String>,
 }
 
@@ -51,80 +47,23 @@ impl<'a> Writer<'a> {
             note: before.note.clone(),
             before,
             axioms: IndexSet::new(),
-            keys: FxHashMap::default(),
             warnings: Vec::new(),
         })
     }
 
-    pub fn take(&mut self, statements: Vec<Statement>) -> Result<()> {
+    pub fn take(&mut self, batch: Batch) -> Result<()> {
         self.transaction.meter().check()?;
-        for statement in statements {
-            match statement {
-                Statement::Fact(fact) => self.fact(fact)?,
-                Statement::Axiom(axiom) => _ = self.axioms.insert(axiom),
-                Statement::Prefix(prefix, namespace) => {
-                    self.note.prefixes.extend((self.change != Change::Retract).then_some((prefix, namespace)))
-                }
-                Statement::Warning(warning) => self.warnings.push(warning),
-            }
-        }
-        Ok(())
-    }
-
-    fn fact(&mut self, fact: Fact) -> Result<()> {
-        let (key, subject, object) = Key::of(fact);
+        let Batch { axioms, prefixes, warnings, relations, terms, facts } = batch;
+        self.axioms.extend(axioms);
+        self.warnings.extend(warnings);
+        let keyed = KeyedFacts::new(&relations, terms, facts);
         if self.change == Change::Retract {
-            return self.row(key, &subject, object.as_ref(), false);
+            return Ok(self.transaction.delete(&keyed.rows()?)?);
         }
-        for term in [Some(&subject), object.as_ref()].into_iter().flatten() {
-            match (term, &key) {
-                (Term::Named(name), _)
-                    if self.note.namespaces.len() < MAX_NAMESPACES
-                        && !self.note.namespaces.contains(namespace(name)) =>
-                {
-                    self.note.namespaces.insert(namespace(name).to_owned());
-                }
-                (Term::Blank(_), Key::Link(property) | Key::Value(property, _))
-                    if !self.note.blank_properties.contains(property) =>
-                {
-                    _ = self.note.blank_properties.insert(property.clone())
-                }
-                (Term::Literal(literal), _)
-                    if !literal.is_plain()
-                        && let canonical = encoding::canonical(term)
-                        && canonical != *term =>
-                {
-                    self.row(Key::Canonical, term, Some(&canonical), true)?
-                }
-                _ => {}
-            }
-        }
-        if let Key::Member(class) = &key
-            && !self.keys.contains_key(&key)
-        {
-            let mut mentioned = Vec::new();
-            class.mentions(&mut |mention| {
-                mentioned.extend(if let Mention::Term(term @ (Term::Named(_) | Term::Blank(_))) = mention {
-                    Some(term)
-                } else {
-                    None
-                })
-            });
-            mentioned.into_iter().try_for_each(|term| self.row(Key::Mentioned, term, None, true))?;
-        }
-        self.row(key, &subject, object.as_ref(), true)
-    }
-
-    fn row(&mut self, key: Key, subject: &Term, object: Option<&Term>, is_added: bool) -> Result<()> {
-        let predicate = match self.keys.entry(key) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => {
-                let json = to_json(new.key())?;
-                new.insert(json)
-            }
-        };
-        let row = Row { predicate, subject: encode(subject), object: object.map(encode) };
-        Ok(if is_added { self.transaction.insert(&row) } else { self.transaction.delete(&row) }?)
+        self.note.prefixes.extend(prefixes);
+        self.note.observe(&keyed);
+        self.transaction.insert(&keyed.rows()?)?;
+        Ok(self.transaction.insert(&keyed.derived().rows()?)?)
     }
 
     /// Stores the new TBox, and gives the numbers of axioms added and removed.
@@ -157,10 +96,9 @@ impl<'a> Writer<'a> {
             });
         }
         for ((key, was), is) in [Key::Vocabulary, Key::Mentioned].into_iter().zip(old.terms()).zip(tbox.terms()) {
-            was.difference(&is)
-                .filter(|term| !still_mentioned.contains(term))
-                .try_for_each(|term| self.row(key.clone(), term, None, false))?;
-            is.difference(&was).try_for_each(|term| self.row(key.clone(), term, None, true))?;
+            let gone = was.difference(&is).filter(|term| !still_mentioned.contains(term));
+            self.transaction.delete(&KeyedFacts::members(key.clone(), gone).rows()?)?;
+            self.transaction.insert(&KeyedFacts::members(key, is.difference(&was)).rows()?)?;
         }
         self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
         Ok(counts)

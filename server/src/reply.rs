@@ -1,29 +1,49 @@
 //! An answer as JSON, for REST and for `--format json`.
 
-use dlog_reasoner::{Answer, Stats, Term};
+use std::io::{self, Write};
+
+use dlog_reasoner::{Answer, Term};
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-#[derive(Serialize)]
-pub struct AnswerReply<'a> {
-    variables: &'a [String],
-    #[serde(serialize_with = "rows")]
-    rows: &'a [Vec<Term>],
-    complete: bool,
-    truncated: bool,
-    warnings: &'a [String],
-    stats: Stats,
+/// Writes the variables and rows as they come, and the rest of the answer at the end.
+pub struct AnswerWriter<W> {
+    out: W,
+    has_rows: bool,
 }
 
-impl<'a> From<&'a Answer> for AnswerReply<'a> {
-    fn from(answer: &'a Answer) -> Self {
-        let Answer { variables, rows, complete, truncated, warnings, stats, .. } = answer;
-        Self { variables, rows, complete: *complete, truncated: *truncated, warnings, stats: *stats }
+impl<W: Write> AnswerWriter<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, has_rows: false }
     }
-}
 
-fn rows<S: Serializer>(rows: &[Vec<Term>], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(rows.iter().map(|row| Row(row)))
+    fn field(&mut self, before: &str, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+        self.out.write_all(before.as_bytes())?;
+        Ok(serde_json::to_writer(&mut self.out, value)?)
+    }
+
+    fn start(&mut self, variables: &[String]) -> io::Result<()> {
+        self.field(r#"{"variables":"#, variables)?;
+        self.out.write_all(br#","rows":["#)
+    }
+
+    pub fn row(&mut self, variables: &[String], row: &[Term]) -> io::Result<()> {
+        if std::mem::replace(&mut self.has_rows, true) { self.out.write_all(b",") } else { self.start(variables) }?;
+        self.field("", &Row(row))
+    }
+
+    /// Writes any rows that `answer` holds, too.
+    pub fn finish(mut self, answer: &Answer) -> io::Result<()> {
+        answer.rows.iter().try_for_each(|row| self.row(&answer.variables, row))?;
+        if !self.has_rows {
+            self.start(&answer.variables)?;
+        }
+        self.field(r#"],"complete":"#, &answer.complete)?;
+        self.field(r#","truncated":"#, &answer.truncated)?;
+        self.field(r#","warnings":"#, &answer.warnings)?;
+        self.field(r#","stats":"#, &answer.stats)?;
+        self.out.write_all(b"}")
+    }
 }
 
 struct Row<'a>(&'a [Term]);

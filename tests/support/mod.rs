@@ -2,6 +2,7 @@
 
 pub mod generator;
 pub mod process;
+pub mod sql;
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};

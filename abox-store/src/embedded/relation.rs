@@ -12,6 +12,7 @@ pub(super) struct Relation {
     by_subject: Links,
     /// Built when a call first needs it, and from then on kept up by [`Relation::changed`].
     by_object: OnceLock<Links>,
+    distinct: OnceLock<[u64; 2]>,
 }
 
 fn turned(links: &[(Id, Id)]) -> Links {
@@ -22,6 +23,9 @@ fn turned(links: &[(Id, Id)]) -> Links {
 
 /// `links` without `removed` and with `added`; all sorted.
 fn patched(links: &[(Id, Id)], removed: &[(Id, Id)], added: &[(Id, Id)]) -> Links {
+    if links.is_empty() {
+        return added.to_vec();
+    }
     let kept = links.iter().filter(|link| removed.binary_search(link).is_err());
     sorted_set(kept.chain(added).copied().collect())
 }
@@ -29,7 +33,20 @@ fn patched(links: &[(Id, Id)], removed: &[(Id, Id)], added: &[(Id, Id)]) -> Link
 impl Relation {
     pub fn new(mut facts: Links) -> Self {
         facts.sort_unstable();
-        Self { by_subject: facts, by_object: OnceLock::new() }
+        Self { by_subject: facts, ..Self::default() }
+    }
+
+    /// The numbers of facts, subjects and objects.
+    pub fn counts(&self) -> [u64; 3] {
+        let [subjects, objects] = *self.distinct.get_or_init(|| {
+            let numbers = || self.by_subject.iter().map(|fact| fact.1.number());
+            let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
+            let mut objects = vec![0_u64; (greatest - least) / 64 + 1];
+            numbers().map(|number| number - least).for_each(|bit| objects[bit / 64] |= 1 << (bit % 64));
+            let subjects = self.by_subject.chunk_by(|a, b| a.0 == b.0).count() as u64;
+            [subjects, objects.iter().map(|bits| u64::from(bits.count_ones())).sum()]
+        });
+        [self.by_subject.len() as u64, subjects, objects]
     }
 
     pub fn contains(&self, fact: &(Id, Id)) -> bool {
@@ -64,6 +81,7 @@ impl Relation {
         Self {
             by_subject: patched(&self.by_subject, removed, added),
             by_object: by_object.map_or_else(OnceLock::new, OnceLock::from),
+            distinct: OnceLock::new(),
         }
     }
 }

@@ -11,7 +11,7 @@ use super::{Turn, lock};
 use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::plan::Column;
 use crate::{
-    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Row, Snapshot, StoreError,
+    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
     StoredFact, Table, Term, Transaction, new_stamp,
 };
 
@@ -29,14 +29,13 @@ pub(super) struct State {
 impl State {
     /// Brings the catalog up to date with the relations.
     pub fn recount(&mut self) {
-        let predicates = self.relations.iter().zip(0..).map(|((key, relation), id)| Predicate {
-            id: PredicateId(id),
-            key: key.to_string(),
-            facts: relation.sorted(false).len() as u64,
+        let predicates = self.relations.iter().zip(0..).map(|((key, relation), id)| {
+            let [facts, subjects, objects] = relation.counts();
+            Predicate { id: PredicateId(id), key: key.to_string(), facts, subjects, objects }
         });
         let catalog = Arc::make_mut(&mut self.catalog);
-        (catalog.predicates, catalog.stamp) =
-            (predicates.filter(|predicate| predicate.facts > 0).collect(), new_stamp());
+        catalog.predicates = predicates.filter(|predicate| predicate.facts > 0).collect();
+        (catalog.terms, catalog.stamp) = (self.dictionary.len() as u64, new_stamp());
     }
 
     fn relation(&self, predicate: PredicateId) -> &Relation {
@@ -100,10 +99,12 @@ impl<'a> Session<Writer<'a>> {
         )
     }
 
-    fn pending(&mut self, predicate: usize) -> &mut Change {
-        let pending = &mut self.writer.pending;
-        pending.resize_with(pending.len().max(predicate + 1), Change::default);
-        &mut pending[predicate]
+    fn pending(&mut self, predicate: PredicateId) -> &mut Change {
+        let (pending, place) = (&mut self.writer.pending, predicate.0 as usize);
+        if pending.len() <= place {
+            pending.resize_with(place + 1, Change::default);
+        }
+        &mut pending[place]
     }
 }
 
@@ -149,26 +150,30 @@ impl<W> Snapshot for Session<W> {
 }
 
 impl Transaction for Session<Writer<'_>> {
-    fn insert(&mut self, row: &Row<'_>) -> Result<()> {
-        let state = Arc::make_mut(&mut self.state);
-        let predicate = state
-            .relations
-            .get_index_of(row.predicate)
-            .unwrap_or_else(|| state.relations.insert_full(row.predicate.into(), Arc::default()).0);
-        let fact = (
-            state.dictionary.intern(&row.subject),
-            row.object.as_ref().map_or(Id::NONE, |object| state.dictionary.intern(object)),
-        );
-        self.pending(predicate).added.push(fact);
+    fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
+        if rows.facts.is_empty() {
+            return Ok(());
+        }
+        let State { relations, dictionary, .. } = Arc::make_mut(&mut self.state);
+        let predicate = |key: &String| {
+            let place = relations.get_index_of(key.as_str());
+            Some(PredicateId(
+                place.unwrap_or_else(|| relations.insert_full(key.as_str().into(), Arc::default()).0) as i32
+            ))
+        };
+        let predicates: Vec<_> = rows.predicates.iter().map(predicate).collect();
+        let terms: Vec<_> = rows.terms.iter().map(|term| Some(dictionary.intern(term))).collect();
+        for (predicate, subject, object) in rows.by_ids(&predicates, &terms) {
+            self.pending(predicate).added.push((subject, object));
+        }
         Ok(())
     }
 
-    fn delete(&mut self, row: &Row<'_>) -> Result<()> {
-        let State { relations, dictionary, .. } = &*self.state;
-        let object = row.object.as_ref().map_or(Some(Id::NONE), |object| dictionary.find(object));
-        if let (Some(predicate), Some(subject), Some(object)) =
-            (relations.get_index_of(row.predicate), dictionary.find(&row.subject), object)
-        {
+    fn delete(&mut self, rows: &Rows<'_>) -> Result<()> {
+        let predicate = |key: &String| Some(PredicateId(self.state.relations.get_index_of(key.as_str())? as i32));
+        let (predicates, terms): (Vec<_>, _) =
+            (rows.predicates.iter().map(predicate).collect(), self.ids(&rows.terms)?);
+        for (predicate, subject, object) in rows.by_ids(&predicates, &terms) {
             self.pending(predicate).removed.push((subject, object));
         }
         Ok(())

@@ -1,7 +1,9 @@
-//! Conjunctions of sets and pairs, and the order in which to solve them.
+//! Conjunctions of sets and pairs, and their solutions.
 
-use super::{Pairs, PairsKind, Set, total};
+use super::{Pairs, Set, total};
 use crate::Id;
+
+const PART: usize = 16 << 10;
 
 /// A condition on variables, which are numbered from 0.
 #[derive(Clone, Debug)]
@@ -10,6 +12,16 @@ pub enum Atom {
     Member(Set, usize),
     /// The two variables are a pair.
     Link(Pairs, usize, usize),
+}
+
+impl Atom {
+    /// Its two variables, or its one variable twice.
+    pub(crate) fn variables(&self) -> [usize; 2] {
+        match *self {
+            Self::Member(_, x) => [x, x],
+            Self::Link(_, x, y) => [x, y],
+        }
+    }
 }
 
 /// A conjunctive query.
@@ -58,6 +70,19 @@ impl Table {
         (0..self.length).map(|row| &self.cells[row * self.width..][..self.width])
     }
 
+    /// The rows, one after another.
+    pub fn cells(&self) -> &[Id] {
+        &self.cells
+    }
+
+    /// The table, in parts that are small enough to hold as terms.
+    pub fn parts(&self) -> impl Iterator<Item = Self> {
+        (0..self.length).step_by(PART).map(|start| {
+            let length = PART.min(self.length - start);
+            Self { width: self.width, length, cells: self.cells[start * self.width..][..length * self.width].to_vec() }
+        })
+    }
+
     /// The distinct ids in a column, sorted.
     pub fn column(&self, place: usize) -> Vec<Id> {
         super::sorted_set(self.rows().map(|row| row[place]).collect())
@@ -81,28 +106,6 @@ impl Table {
     pub fn truncate(&mut self, length: usize) {
         self.length = self.length.min(length);
         self.cells.truncate(self.length * self.width);
-    }
-}
-
-/// An atom, with what is bound when its turn comes.
-#[derive(Clone, Debug)]
-pub(crate) enum Step {
-    /// Binds a variable to each member.
-    List(Set, usize),
-    /// Tests a bound variable.
-    Test(Set, usize),
-    /// Binds the second variable from the first.
-    Follow(Pairs, usize, usize),
-    /// Tests two bound variables.
-    Confirm(Pairs, usize, usize),
-}
-
-impl Step {
-    pub fn variables(&self) -> [usize; 2] {
-        match *self {
-            Self::List(_, x) | Self::Test(_, x) => [x, x],
-            Self::Follow(_, x, y) | Self::Confirm(_, x, y) => [x, y],
-        }
     }
 }
 
@@ -138,63 +141,5 @@ impl Join {
             Atom::Link(pairs, ..) => pairs.path_depth(),
         });
         depths.max().unwrap_or(0)
-    }
-
-    /// Orders the atoms greedily: always the one that should multiply the rows least.
-    pub(crate) fn steps(&self) -> Vec<Step> {
-        let (mut rest, mut steps) = (self.without_leaves(), Vec::<Step>::new());
-        let is_bound = |steps: &[Step], variable: usize| steps.iter().any(|step| step.variables().contains(&variable));
-        loop {
-            let options = rest.iter().enumerate().map(|(place, atom)| match atom {
-                Atom::Member(set, x) if is_bound(&steps, *x) => {
-                    ((0, set.size()), Some(place), Step::Test(set.clone(), *x))
-                }
-                Atom::Member(set, x) => {
-                    ((set.estimate(), u64::from(!steps.is_empty())), Some(place), Step::List(set.clone(), *x))
-                }
-                Atom::Link(pairs, x, y) => match (is_bound(&steps, *x), is_bound(&steps, *y)) {
-                    (true, true) => ((0, pairs.size()), Some(place), Step::Confirm(pairs.clone(), *x, *y)),
-                    (true, false) => ((1, 0), Some(place), Step::Follow(pairs.clone(), *x, *y)),
-                    (false, true) => ((1, 0), Some(place), Step::Follow(pairs.inverse(), *y, *x)),
-                    (false, false) => ((pairs.estimate(), 2), None, Step::List(Set::at_least(1, pairs.clone()), *x)),
-                },
-            });
-            let Some((_, place, step)) = options.min_by_key(|(cost, _, step)| {
-                (cost.0, if let Step::Follow(pairs, ..) = step { fan_out(pairs) } else { cost.1 })
-            }) else {
-                return steps;
-            };
-            place.map(|place| rest.remove(place));
-            if !matches!(&step, Step::Test(set, _) if set.is_everything()) {
-                steps.push(step);
-            }
-        }
-    }
-
-    /// A link to a variable that nothing else uses only tests its other end.
-    fn without_leaves(&self) -> Vec<Atom> {
-        let mentions = |variable: usize| {
-            let in_atoms = self.atoms.iter().flat_map(|atom| match *atom {
-                Atom::Member(_, x) => vec![x],
-                Atom::Link(_, x, y) => vec![x, y],
-            });
-            in_atoms.chain(self.output.iter().copied()).filter(|&other| other == variable).count()
-        };
-        let simplified = self.atoms.iter().map(|atom| match atom {
-            Atom::Link(pairs, x, y) if mentions(*y) == 1 => Atom::Member(Set::at_least(1, pairs.clone()), *x),
-            Atom::Link(pairs, x, y) if mentions(*x) == 1 => Atom::Member(Set::at_least(1, pairs.inverse()), *y),
-            other => other.clone(),
-        });
-        simplified.collect()
-    }
-}
-
-/// A guess at how many terms one term leads to. An object tends to have more subjects than a
-/// subject has objects.
-fn fan_out(pairs: &Pairs) -> u64 {
-    match pairs.kind() {
-        PairsKind::Stored(columns) if columns.iter().all(|column| !column.from_object) => 2,
-        PairsKind::Stored(_) => 8,
-        _ => 16,
     }
 }

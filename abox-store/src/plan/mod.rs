@@ -1,15 +1,19 @@
 //! What can be asked of a store: joins of sets and pairs, which are built from stored relations.
 
+pub(crate) mod cost;
+mod inclusion;
 mod join;
+mod order;
 mod pairs;
 mod set;
 
-pub(crate) use join::Step;
+pub(crate) use inclusion::parts_to_list;
 pub use join::{Atom, Join, Table};
+pub(crate) use order::{Stage, Step};
 pub use pairs::Pairs;
 pub(crate) use pairs::PairsKind;
-pub use set::Set;
 pub(crate) use set::SetKind;
+pub use set::{Equation, Set};
 
 use crate::PredicateId;
 
@@ -19,9 +23,16 @@ pub(crate) struct Column {
     pub from_object: bool,
     pub predicate: PredicateId,
     pub facts: u64,
+    /// The numbers of subjects and of objects.
+    pub distinct: [u64; 2],
 }
 
 impl Column {
+    /// The numbers of terms at the near end and at the far end.
+    pub fn keys(&self) -> [u64; 2] {
+        [self.from_object, !self.from_object].map(|end| self.distinct[usize::from(end)])
+    }
+
     pub fn turned(self, turn: bool) -> Self {
         Self { from_object: self.from_object != turn, ..self }
     }
@@ -31,8 +42,7 @@ impl Column {
 #[derive(Debug)]
 struct Node<K> {
     kind: K,
-    /// A guess at the number of rows. 0 only if there are certainly none.
-    estimate: u64,
+    profile: cost::Profile,
     /// The number of nodes, counting a shared one for each use.
     size: u64,
     /// How deeply compositions and closures nest in it.

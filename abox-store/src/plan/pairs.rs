@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cost::Profile;
 use super::{Column, Node, Set, sorted_set, total};
 use crate::{Id, Predicate};
 
@@ -26,21 +27,14 @@ pub(crate) enum PairsKind {
 
 impl Pairs {
     fn new(kind: PairsKind) -> Self {
-        let (estimate, below) = match &kind {
-            PairsKind::Stored(columns) => (total(columns.iter().map(|column| column.facts)), 0),
-            PairsKind::Union(parts) => (total(parts.iter().map(Self::estimate)), total(parts.iter().map(Self::size))),
-            PairsKind::Intersection(left, right) => {
-                (left.estimate().min(right.estimate()), total([left.size(), right.size()]))
-            }
-            PairsKind::Inverse(pairs) => (pairs.estimate(), pairs.size()),
-            PairsKind::Into(pairs, set) => {
-                (pairs.estimate().min(set.estimate().saturating_mul(8)), total([pairs.size(), set.size()]))
-            }
-            PairsKind::Then(first, second) => {
-                (total([first.estimate(), second.estimate()]), total([first.size(), second.size()]))
-            }
-            PairsKind::Closure(step) => (step.estimate().saturating_mul(4), step.size().saturating_mul(2)),
-            PairsKind::Towards(set, _) => (set.estimate(), set.size()),
+        let below = match &kind {
+            PairsKind::Stored(_) => 0,
+            PairsKind::Union(parts) => total(parts.iter().map(Self::size)),
+            PairsKind::Intersection(left, right) | PairsKind::Then(left, right) => total([left.size(), right.size()]),
+            PairsKind::Inverse(pairs) => pairs.size(),
+            PairsKind::Into(pairs, set) => total([pairs.size(), set.size()]),
+            PairsKind::Closure(step) => step.size().saturating_mul(2),
+            PairsKind::Towards(set, _) => set.size(),
         };
         let path_depth = match &kind {
             PairsKind::Stored(_) => 0,
@@ -52,7 +46,7 @@ impl Pairs {
             PairsKind::Closure(step) => 1 + step.path_depth(),
             PairsKind::Towards(set, _) => set.path_depth(),
         };
-        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1), path_depth }))
+        Self(Arc::new(Node { profile: Profile::of_pairs(&kind), kind, size: below.saturating_add(1), path_depth }))
     }
 
     pub(crate) fn path_depth(&self) -> u32 {
@@ -65,7 +59,11 @@ impl Pairs {
 
     /// A guess at the number of pairs; 0 only if there are none.
     pub fn estimate(&self) -> u64 {
-        self.0.estimate
+        self.0.profile.rows.ceil() as u64
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        self.0.profile
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -94,7 +92,8 @@ impl Pairs {
 
     /// The facts of a relation.
     pub fn stored(predicate: &Predicate) -> Self {
-        Self::columns(vec![Column { from_object: false, predicate: predicate.id, facts: predicate.facts }])
+        let &Predicate { id, facts, subjects, objects, .. } = predicate;
+        Self::columns(vec![Column { from_object: false, predicate: id, facts, distinct: [subjects, objects] }])
     }
 
     pub(crate) fn columns(columns: Vec<Column>) -> Self {
@@ -117,6 +116,7 @@ impl Pairs {
         for part in parts.into_iter().filter(|part| !part.is_empty()) {
             match part.kind() {
                 PairsKind::Stored(more) => columns.extend(more),
+                _ if rest.iter().any(|known: &Self| known.identity() == part.identity()) => {}
                 _ => rest.push(part),
             }
         }
@@ -146,7 +146,7 @@ impl Pairs {
     pub fn ending_in(self, set: Set) -> Self {
         match () {
             () if set.is_empty() => Self::empty(),
-            () if self.is_empty() || set.is_everything() => self,
+            () if self.is_empty() || set.is_everything() || self.starts_within(true, set.stored_part()) => self,
             () => Self::new(PairsKind::Into(self, set)),
         }
     }

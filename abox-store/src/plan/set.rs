@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cost::Profile;
 use super::{Column, Node, Pairs, PairsKind, sorted_set, total};
 use crate::{Id, Predicate};
 
@@ -21,28 +22,36 @@ pub(crate) enum SetKind {
     Difference(Set, Set),
     AtLeast(u32, Pairs),
     Everything(Set),
+    /// The first of the least sets that solve these.
+    Fixpoint(Vec<Equation>),
+}
+
+/// Defines one of several sets that may depend on each other.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The set has these members.
+    pub seed: Set,
+    /// It also has all that the pairs lead to from the set at that place.
+    pub steps: Vec<(usize, Pairs)>,
 }
 
 impl Set {
     fn new(kind: SetKind) -> Self {
-        let (estimate, below) = match &kind {
-            SetKind::Stored(columns) => (total(columns.iter().map(|column| column.facts)), 0),
-            SetKind::Ids(ids) => (ids.len() as u64, 0),
-            SetKind::Union(parts) => (total(parts.iter().map(Self::estimate)), total(parts.iter().map(Self::size))),
-            SetKind::Intersection(parts) => (parts[0].estimate(), total(parts.iter().map(Self::size))),
-            SetKind::Difference(all, except) => (all.estimate(), total([all.size(), except.size()])),
-            SetKind::AtLeast(_, pairs) => (pairs.estimate(), pairs.size()),
-            SetKind::Everything(listed) => (listed.estimate().max(1), 0),
-        };
-        let path_depth = match &kind {
-            SetKind::Union(parts) | SetKind::Intersection(parts) => {
-                parts.iter().map(Self::path_depth).max().unwrap_or(0)
+        let of_sets = |sets: &[&Self]| sets.iter().map(|set| (set.size(), set.path_depth())).collect();
+        let parts: Vec<_> = match &kind {
+            SetKind::Stored(_) | SetKind::Ids(_) | SetKind::Everything(_) => Vec::new(),
+            SetKind::Union(parts) | SetKind::Intersection(parts) => of_sets(&Vec::from_iter(parts)),
+            SetKind::Difference(all, except) => of_sets(&[all, except]),
+            SetKind::AtLeast(_, pairs) => vec![(pairs.size(), pairs.path_depth())],
+            SetKind::Fixpoint(equations) => {
+                let seeds = equations.iter().map(|equation| (equation.seed.size(), equation.seed.path_depth()));
+                let steps = equations.iter().flat_map(|equation| &equation.steps);
+                seeds.chain(steps.map(|(_, pairs)| (pairs.size(), 1 + pairs.path_depth()))).collect()
             }
-            SetKind::Difference(all, except) => all.path_depth().max(except.path_depth()),
-            SetKind::AtLeast(_, pairs) => pairs.path_depth(),
-            _ => 0,
         };
-        Self(Arc::new(Node { kind, estimate, size: below.saturating_add(1), path_depth }))
+        let (below, path_depth) =
+            (total(parts.iter().map(|part| part.0)), parts.iter().map(|part| part.1).max().unwrap_or(0));
+        Self(Arc::new(Node { profile: Profile::of_set(&kind), kind, size: below.saturating_add(1), path_depth }))
     }
 
     pub(crate) fn path_depth(&self) -> u32 {
@@ -55,7 +64,15 @@ impl Set {
 
     /// A guess at the number of members; 0 only if there are none.
     pub fn estimate(&self) -> u64 {
-        self.0.estimate
+        self.0.profile.rows.ceil() as u64
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        self.0.profile
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        matches!(self.kind(), SetKind::Ids(ids) if ids.len() == 1)
     }
 
     /// The number of nodes in the expression, counting a shared one for each use.
@@ -80,7 +97,7 @@ impl Set {
 
     /// The number of facts, if the members are just what stands in some stored relations.
     pub fn stored_facts(&self) -> Option<u64> {
-        matches!(self.kind(), SetKind::Stored(_)).then(|| self.estimate())
+        matches!(self.kind(), SetKind::Stored(_)).then(|| self.profile().listing as u64)
     }
 
     /// The empty set.
@@ -113,6 +130,16 @@ impl Set {
         }
     }
 
+    /// The first of the least sets that solve `equations`. Testing one term costs as much as listing it.
+    pub fn fixpoint(mut equations: Vec<Equation>) -> Self {
+        equations.iter_mut().for_each(|equation| equation.steps.retain(|(_, pairs)| !pairs.is_empty()));
+        match equations.first() {
+            Some(first) if first.steps.is_empty() => first.seed.clone(),
+            _ if equations.iter().all(|equation| equation.seed.is_empty()) => Self::empty(),
+            _ => Self::new(SetKind::Fixpoint(equations)),
+        }
+    }
+
     /// The terms in any of `parts`.
     pub fn union(parts: impl IntoIterator<Item = Self>) -> Self {
         let (mut columns, mut rest) = (Vec::new(), Vec::<Self>::new());
@@ -126,7 +153,9 @@ impl Set {
                 _ => rest.push(part),
             }
         }
-        rest.extend((!columns.is_empty()).then(|| Self::new(SetKind::Stored(sorted_set(columns)))));
+        let columns = sorted_set(columns);
+        rest.retain(|part| !part.is_within(&columns));
+        rest.extend((!columns.is_empty()).then(|| Self::new(SetKind::Stored(columns))));
         rest.sort_by_key(Self::size);
         if rest.len() > 1 { Self::new(SetKind::Union(rest)) } else { rest.pop().unwrap_or_else(Self::empty) }
     }
@@ -144,6 +173,12 @@ impl Set {
             }
         }
         parts.sort_by_key(Self::estimate);
+        for place in (0..parts.len()).rev() {
+            let others = || parts[..place].iter().chain(&parts[place + 1..]);
+            if others().any(|other| other.is_within(parts[place].stored_part())) {
+                parts.remove(place);
+            }
+        }
         if parts.len() > 1 { Self::new(SetKind::Intersection(parts)) } else { parts.pop().unwrap_or(self) }
     }
 

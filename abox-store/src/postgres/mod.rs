@@ -1,31 +1,47 @@
 //! The PostgreSQL store. The database holds everything, so any number of servers can share it.
 
 mod connection;
+mod expressions;
+mod schema;
 mod session;
+mod sorter;
 mod sql;
+mod terms;
 mod text;
 mod writer;
 
 use std::str::FromStr;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection as _, PgPool};
+use sqlx::{ConnectOptions, PgPool};
 use tokio::runtime::{Handle, Runtime};
 
 use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
 use connection::Connection;
+use schema::Tables;
 use session::Session;
 
 const MAX_CONNECTIONS: u32 = 20;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const PING_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Our statements spell out their join order and indexes; see `sql`. The check interval makes the
-/// server end a statement whose connection we have closed.
-const SETTINGS: &str = "SET search_path = dlog; SET jit = off; SET enable_seqscan = off; SET enable_bitmapscan = off; \
-    SET work_mem = '64MB'; SET client_min_messages = warning; SET client_connection_check_interval = 200";
+/// Our statements spell out their plans; see `sql`. The check interval makes the server end a
+/// statement whose connection we have closed.
+const SETTINGS: [(&str, &str); 10] = [
+    ("search_path", "dlog"),
+    ("jit", "off"),
+    ("enable_seqscan", "off"),
+    ("enable_bitmapscan", "off"),
+    ("enable_nestloop", "off"),
+    ("join_collapse_limit", "1"),
+    ("plan_cache_mode", "force_generic_plan"),
+    ("work_mem", "64MB"),
+    ("client_min_messages", "warning"),
+    ("client_connection_check_interval", "200"),
+];
 
 /// Knowledge bases in the schema `dlog` of one database.
 pub struct PostgresStore {
@@ -56,37 +72,17 @@ impl PostgresStore {
             tokio::time::timeout(CONNECT_TIMEOUT, options.connect())
                 .await
                 .map_err(|_| sqlx::Error::PoolTimedOut)?
-                .map(migrate)?
+                .map(schema::migrate)?
                 .await?;
             let pool = PgPoolOptions::new().max_connections(MAX_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
-            let pool = pool.after_connect(|connection, _| {
-                Box::pin(async move { sqlx::raw_sql(SETTINGS).execute(connection).await.map(drop) })
-            });
-            Ok::<_, StoreError>(pool.connect_lazy_with(options))
+            Ok::<_, StoreError>(pool.test_before_acquire(false).connect_lazy_with(options.options(SETTINGS)))
         })?;
         Ok(Self { pool, handle: runtime.handle().clone(), runtime: Some(runtime), catalogs: Mutex::default() })
     }
 
-    fn begin(&self, begin: &'static str, meter: Arc<Meter>) -> Result<Connection> {
-        Connection::begin(&self.pool, &self.handle, begin, meter)
+    fn begin(&self, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Connection> {
+        Connection::begin(&self.pool, &self.handle, begin, name, meter)
     }
-}
-
-async fn migrate(mut connection: sqlx::PgConnection) -> Result<()> {
-    // The lock keeps servers that start together from making the schema twice. It ends with the connection.
-    let prepare = "SELECT pg_advisory_lock(hashtext('dlog')); SET search_path = dlog";
-    sqlx::raw_sql(prepare).execute(&mut connection).await?;
-    // Asked first, as a user who owns the schema may lack the right to create one.
-    if sqlx::query_scalar("SELECT to_regnamespace('dlog') IS NULL").fetch_one(&mut connection).await? {
-        sqlx::raw_sql("CREATE SCHEMA dlog").execute(&mut connection).await?;
-    }
-    sqlx::migrate!("./migrations").run(&mut connection).await.map_err(|error| match error {
-        sqlx::migrate::MigrateError::VersionMissing(newer) => {
-            StoreError::Failed(format!("the database is in format {newer}, which is newer than this version of dlog"))
-        }
-        other => StoreError::Failed(format!("cannot migrate the database: {other}")),
-    })?;
-    Ok(connection.close().await?)
 }
 
 impl Drop for PostgresStore {
@@ -100,29 +96,28 @@ impl Drop for PostgresStore {
 
 impl Store for PostgresStore {
     fn list(&self) -> Result<Vec<String>> {
-        let names = sqlx::query_scalar("SELECT name FROM kb ORDER BY name COLLATE \"C\"").fetch_all(&self.pool);
-        Ok(self.handle.block_on(names)?)
+        let connection = self.begin("BEGIN", "", Arc::default())?;
+        let names = connection.rows(sqlx::query_as("SELECT name FROM kb ORDER BY name COLLATE \"C\""))?;
+        Ok(names.into_iter().map(|(name,)| name).collect())
     }
 
     fn remove(&self, name: &str) -> Result<()> {
-        let connection = self.begin("BEGIN", Arc::default())?;
-        let found: Vec<(i32,)> =
-            connection.rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id").bind(name))?;
-        let (kb,) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        connection.execute(
-            ["fact", "term", "predicate"].map(|table| format!("DELETE FROM {table} WHERE kb = {kb};")).concat(),
-        )?;
+        let connection = self.begin("BEGIN", name, Arc::default())?;
+        let found = connection
+            .rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id, has_own_tables").bind(name))?;
+        let &(kb, are_own) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        connection.execute(&Tables::new(kb, are_own).remove())?;
         connection.commit()
     }
 
     fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
-        let connection = self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", meter)?;
+        let connection = self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", name, meter)?;
         Ok(Box::new(Session::open(self, connection, name, false, ())?))
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
         // Writers of a knowledge base queue on its row, so each sees a state that stands still.
-        let connection = self.begin("BEGIN ISOLATION LEVEL READ COMMITTED", meter)?;
+        let connection = self.begin("BEGIN ISOLATION LEVEL READ COMMITTED", name, meter)?;
         if create {
             let insert = "INSERT INTO kb (name, stamp) SELECT $1, $2 WHERE NOT EXISTS (SELECT FROM kb WHERE name = $1) ON CONFLICT DO NOTHING RETURNING id";
             connection.rows::<(i32,)>(sqlx::query_as(insert).bind(name).bind(crate::new_stamp() as i64))?;
@@ -131,8 +126,10 @@ impl Store for PostgresStore {
     }
 
     fn ping(&self) -> Result<()> {
-        let ping =
-            async { tokio::time::timeout(Duration::from_secs(2), sqlx::raw_sql("SELECT 1").execute(&self.pool)).await };
-        Ok(self.handle.block_on(ping).unwrap_or(Err(sqlx::Error::PoolTimedOut)).map(drop)?)
+        let meter = Meter::new(Some(Instant::now() + PING_TIMEOUT), Arc::default());
+        self.begin("BEGIN", "", Arc::new(meter)).map(drop).map_err(|error| match error {
+            StoreError::Stopped => sqlx::Error::PoolTimedOut.into(),
+            other => other,
+        })
     }
 }

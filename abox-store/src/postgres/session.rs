@@ -3,12 +3,16 @@
 use std::sync::{Arc, PoisonError};
 
 use rustc_hash::FxHashMap;
+use sqlx::Row;
 
-use super::connection::Connection;
-use super::text::{self, TermHash};
-use super::{PostgresStore, sql};
+use super::connection::{Connection, query};
+use super::schema::Tables;
+use super::{PostgresStore, sql, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
-use crate::{Catalog, Id, Join, Meter, Predicate, PredicateId, Result, Snapshot, StoreError, Table, Term};
+use crate::{
+    Catalog, Id, Join, Meter, Predicate, PredicateId, Result, Snapshot, StoreError, Table, Term, Visitor,
+    visit_in_parts,
+};
 
 const CACHED_CATALOGS: usize = 64;
 const PAGE: usize = 10_000;
@@ -20,7 +24,7 @@ const MAX_PATH_DEPTH: u32 = 1;
 /// A knowledge base in use by one request. `W` is what a writer needs besides.
 pub(super) struct Session<W> {
     pub connection: Connection,
-    pub kb: i32,
+    pub tables: Tables,
     pub catalog: Arc<Catalog>,
     pub paths: KnownPaths,
     pub writer: W,
@@ -35,12 +39,13 @@ impl<W> Session<W> {
         writer: W,
     ) -> Result<Self> {
         let select = if for_update {
-            "SELECT id, version, stamp FROM kb WHERE name = $1 FOR UPDATE"
+            "SELECT id, version, stamp, last_term, has_own_tables FROM kb WHERE name = $1 FOR UPDATE"
         } else {
-            "SELECT id, version, stamp FROM kb WHERE name = $1"
+            "SELECT id, version, stamp, last_term, has_own_tables FROM kb WHERE name = $1"
         };
-        let found: Vec<(i32, i64, i64)> = connection.rows(sqlx::query_as(select).bind(name))?;
-        let &(kb, version, stamp) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        let found: Vec<(i32, i64, i64, i64, bool)> = connection.rows(sqlx::query_as(select).bind(name))?;
+        let &(kb, version, stamp, terms, are_own) =
+            found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         let catalogs = || store.catalogs.lock().unwrap_or_else(PoisonError::into_inner);
         let known = catalogs().get(&(stamp as u64)).cloned();
         let catalog = match known {
@@ -49,7 +54,13 @@ impl<W> Session<W> {
                 let note = text_column(&connection, "SELECT note FROM kb WHERE id = $1", kb)?;
                 let predicates =
                     predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
-                let catalog = Arc::new(Catalog { version: version as u64, stamp: stamp as u64, note, predicates });
+                let catalog = Arc::new(Catalog {
+                    version: version as u64,
+                    stamp: stamp as u64,
+                    terms: terms as u64,
+                    note,
+                    predicates,
+                });
                 let mut catalogs = catalogs();
                 if catalogs.len() >= CACHED_CATALOGS {
                     catalogs.shift_remove_index(0);
@@ -58,39 +69,38 @@ impl<W> Session<W> {
                 catalog
             }
         };
-        Ok(Self { connection, kb, catalog, paths: KnownPaths::default(), writer })
+        Ok(Self { connection, tables: Tables::new(kb, are_own), catalog, paths: KnownPaths::default(), writer })
     }
+}
 
-    pub fn ids_by_hash(&self, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
-        // The hash covers the knowledge base.
-        let select = "SELECT place, id FROM unnest($1) WITH ORDINALITY AS wanted (hash, place), \
-            LATERAL (SELECT id FROM term WHERE term.hash = wanted.hash LIMIT 1) found";
-        let mut ids = vec![None; hashes.len()];
-        if !hashes.is_empty() {
-            for (place, id) in self.connection.rows::<(i64, i64)>(sqlx::query_as(select).bind(hashes))? {
-                ids[place as usize - 1] = Some(Id(id));
-            }
-        }
-        Ok(ids)
-    }
+fn is_one_statement(join: &Join) -> bool {
+    !join.is_empty() && join.size() <= MAX_STATEMENT_SIZE && join.path_depth() <= MAX_PATH_DEPTH
+}
+
+fn missing_term() -> StoreError {
+    StoreError::Failed("an id is missing from the dictionary".into())
 }
 
 fn text_column(connection: &Connection, select: &'static str, kb: i32) -> Result<String> {
     Ok(connection
         .rows::<(String,)>(sqlx::query_as(select).bind(kb))?
         .pop()
-        .map(|(text,)| text::unescaped(text))
+        .map(|(text,)| text::unescaped(text).into_owned())
         .unwrap_or_default())
+}
+
+pub(super) const PREDICATE_COLUMNS: &str = "id, key, facts, counted, subjects, objects";
+
+pub(super) fn predicate((id, key, facts, counted, subjects, objects): (i32, String, i64, i64, i64, i64)) -> Predicate {
+    let scaled = |count: i64| (count as f64 * facts as f64 / counted.max(1) as f64).ceil() as u64;
+    let (id, key) = (PredicateId(id), text::unescaped(key).into_owned());
+    Predicate { id, key, facts: facts as u64, subjects: scaled(subjects), objects: scaled(objects) }
 }
 
 /// Also those with no facts left.
 pub(super) fn predicates(connection: &Connection, kb: i32) -> Result<Vec<Predicate>> {
-    let rows: Vec<(i32, String, i64)> =
-        connection.rows(sqlx::query_as("SELECT id, key, facts FROM predicate WHERE kb = $1 ORDER BY id").bind(kb))?;
-    Ok(rows
-        .into_iter()
-        .map(|(id, key, facts)| Predicate { id: PredicateId(id), key: text::unescaped(key), facts: facts as u64 })
-        .collect())
+    let select = query(format!("SELECT {PREDICATE_COLUMNS} FROM predicate WHERE kb = $1 ORDER BY id"));
+    Ok(connection.rows(select.bind(kb))?.into_iter().map(predicate).collect())
 }
 
 impl<W> Snapshot for Session<W> {
@@ -103,43 +113,61 @@ impl<W> Snapshot for Session<W> {
     }
 
     fn tbox(&self) -> Result<Arc<str>> {
-        text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.kb).map(Arc::from)
+        text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.tables.kb).map(Arc::from)
     }
 
     fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {
-        self.ids_by_hash(&terms.iter().map(|term| text::hash(self.kb, term)).collect::<Vec<_>>())
+        let hashes: Vec<_> = terms.iter().map(|term| text::hash(self.tables.kb, term)).collect();
+        terms::ids_by_hash(&self.connection, &self.tables, &hashes)
     }
 
     fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let select = "SELECT id, text FROM term WHERE kb = $1 AND id = ANY ($2)";
+        let Tables { kb, term, .. } = &self.tables;
+        let select = format!("SELECT a, (SELECT text FROM {term} WHERE kb = $1 AND id = a) FROM unnest($2) a");
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
-        let texts: FxHashMap<i64, String> =
-            self.connection.rows(sqlx::query_as(select).bind(self.kb).bind(wanted))?.into_iter().collect();
-        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()).into() });
-        ids.iter()
-            .map(term)
-            .collect::<Option<_>>()
-            .ok_or_else(|| StoreError::Failed("an id is missing from the dictionary".into()))
+        let texts: FxHashMap<i64, Option<String>> =
+            self.connection.rows(query(select).bind(kb).bind(wanted))?.into_iter().collect();
+        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()?) });
+        ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
-        match () {
-            () if join.is_empty() => Ok(Table::new(join.output.len())),
-            () if join.size() > MAX_STATEMENT_SIZE || join.path_depth() > MAX_PATH_DEPTH => {
-                evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join)
-            }
-            () => self.connection.table(sql::statement(self.kb, join), join.output.len()),
+        if !is_one_statement(join) {
+            return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
         }
+        let (mut table, mut cells) = (Table::new(join.output.len()), Vec::new());
+        self.connection.stream(sql::ids(&self.tables, join), |row| {
+            (0..join.output.len()).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
+            table.push(cells.drain(..));
+            Ok(())
+        })?;
+        Ok(table)
+    }
+
+    fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
+        if !is_one_statement(join) {
+            return visit_in_parts(self, join, visit);
+        }
+        self.connection.stream(sql::terms(&self.tables, self.catalog.terms, join), |row| {
+            let term = |place: usize| {
+                let text = row.try_get_unchecked::<Option<&str>, _>(2 * place + 1)?.ok_or_else(missing_term)?;
+                Ok(Term { kind: Id(row.try_get_unchecked(2 * place)?).kind(), text: text::unescaped(text) })
+            };
+            visit(&(0..join.output.len()).map(term).collect::<Result<Vec<_>>>()?)
+        })
     }
 
     fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
-        let (predicate, (Id(subject), Id(object))) = (predicate.0, last.unwrap_or_default());
         let select = format!(
-            "SELECT subject, object FROM fact WHERE predicate = {predicate} AND subject > 0 AND (object, subject) > ({object}, {subject}) ORDER BY object, subject LIMIT {PAGE}"
+            "SELECT subject, object FROM {} WHERE predicate = $1 AND subject > 0 AND subject >= $2 AND (subject, object) > ($2, $3) \
+             ORDER BY subject, object LIMIT {PAGE}",
+            self.tables.fact
         );
-        Ok(self.connection.table(select, 2)?.rows().map(|row| (row[0], row[1])).collect())
+        let (Id(subject), Id(object)) = last.unwrap_or_default();
+        let rows = self.connection.rows(query(select).bind(predicate.0).bind(subject).bind(object))?;
+        Ok(rows.into_iter().map(|(subject, object)| (Id(subject), Id(object))).collect())
     }
 }

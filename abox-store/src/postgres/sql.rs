@@ -1,231 +1,143 @@
 //! Joins to SQL.
 //!
-//! A statement holds only numbers. It fixes its own plan, as a chain of index lookups in the order
-//! of [`Join::steps`]: `OFFSET 0` keeps PostgreSQL from reordering a subquery. All knowledge bases
-//! share the tables, so the planner's statistics say little about any one of them, while we know
-//! the size of each relation.
+//! A statement fixes its own plan, since we know the size of each relation and PostgreSQL sees one
+//! table. Each [`Stage`] is a subquery, and `OFFSET 0` keeps it whole. For few rows, a stage looks
+//! each up in an index, by `LATERAL` or `EXISTS`. For many, it is a plain join, which PostgreSQL
+//! hashes or merges, as our connections have nested loops turned off.
+//!
+//! Ids are parameters, so the plan that a connection has prepared serves all queries of its shape.
 
-use crate::plan::{Column, PairsKind, SetKind, Step};
-use crate::{Atom, Id, Join, Pairs, Set, TermKind};
+use super::expressions::Writer;
+use super::schema::Tables;
+use crate::plan::{PairsKind, Stage, Step};
+use crate::{Id, Join, Pairs};
 
-pub(super) fn statement(kb: i32, join: &Join) -> String {
-    let mut writer = Writer { kb, aliases: 0 };
-    if let ([Atom::Link(pairs, x, y)], None) = (join.atoms.as_slice(), join.limit)
-        && x != y
-        && join.output == [*x, *y]
-    {
-        return format!("SELECT DISTINCT a, b FROM ({}) l", writer.links(pairs, false, None));
-    }
-    let mut bound = rustc_hash::FxHashMap::<usize, String>::default();
-    let (mut from, mut tests) = (Vec::new(), Vec::new());
-    for step in join.steps() {
-        match step {
-            Step::Test(set, x) => tests.push(writer.test(&set, &bound[&x])),
-            Step::Confirm(pairs, x, y) => tests.push(writer.confirm(&pairs, false, &bound[&x], &bound[&y])),
-            Step::List(set, x) => {
-                let (alias, members) = (writer.alias(), writer.members(&set));
-                from.push(format!("LATERAL (SELECT DISTINCT a FROM ({members}) m OFFSET 0) {alias}"));
-                bound.insert(x, format!("{alias}.a"));
-            }
-            Step::Follow(pairs, x, y) => {
-                let (alias, links) = (writer.alias(), writer.links(&pairs, false, Some(&bound[&x])));
-                let is_distinct = matches!(pairs.kind(), PairsKind::Stored(columns) if columns.len() == 1);
-                from.push(format!(
-                    "LATERAL (SELECT {}b FROM ({links}) l OFFSET 0) {alias}",
-                    if is_distinct { "" } else { "DISTINCT " }
-                ));
-                bound.insert(y, format!("{alias}.b"));
-            }
+/// A limit is taken to be reached after this many times its share of the rows.
+const LIMIT_MARGIN: f64 = 4.0;
+/// Looking up a term costs as much as scanning this many.
+const TERM_LOOKUP: f64 = 8.0;
+/// A shorter scan takes too little time to be worth a second plan.
+const WORTH_ADAPTING: f64 = 5000.0;
+
+pub(super) struct Statement {
+    pub text: String,
+    pub parameters: Vec<Vec<i64>>,
+}
+
+/// A statement for the ids of the solutions.
+pub(super) fn ids(tables: &Tables, join: &Join) -> Statement {
+    let mut writer = Writer::new(tables);
+    let text = solutions(&mut writer, join).0;
+    Statement { text, parameters: writer.parameters }
+}
+
+/// A statement for the kind and text of each term in the solutions, from a dictionary of `terms` terms.
+pub(super) fn terms(tables: &Tables, terms: u64, join: &Join) -> Statement {
+    let mut writer = Writer::new(tables);
+    let (solutions, rows) = solutions(&mut writer, join);
+    let (Tables { kb, term, .. }, is_hashed) = (tables, rows * TERM_LOOKUP > terms as f64);
+    let (mut columns, mut joins) = (Vec::new(), String::new());
+    for place in 0..join.output.len() {
+        let is_it = format!("d{place}.kb = {kb} AND d{place}.id = o{place}");
+        if is_hashed {
+            columns.push(format!("o{place}, d{place}.text"));
+            joins += &format!(" LEFT JOIN {term} d{place} ON {is_it}");
+        } else {
+            columns.push(format!("o{place}, (SELECT text FROM {term} d{place} WHERE {is_it})"));
         }
     }
-    let from = if from.is_empty() { String::new() } else { format!(" FROM {}", from.join(" CROSS JOIN ")) };
-    let tests = if tests.is_empty() { String::new() } else { format!(" WHERE {}", tests.join(" AND ")) };
-    if join.output.is_empty() {
-        return format!("SELECT 1{from}{tests} LIMIT 1");
-    }
-    let distinct = if bound.keys().all(|variable| join.output.contains(variable)) { "" } else { "DISTINCT " };
-    let output: Vec<_> = join.output.iter().map(|variable| bound[variable].as_str()).collect();
-    let limit = join.limit.map_or(String::new(), |limit| format!(" LIMIT {}", limit.min(i64::MAX as usize)));
-    format!("SELECT {distinct}{}{from}{tests}{limit}", output.join(", "))
+    let text = format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", "));
+    Statement { text, parameters: writer.parameters }
 }
 
-struct Writer {
-    kb: i32,
-    aliases: usize,
+/// A query for the columns `o0`, `o1` and so on, and a guess at its number of rows.
+fn solutions(writer: &mut Writer<'_>, join: &Join) -> (String, f64) {
+    let stages = join.stages();
+    let limit = if join.output.is_empty() { Some(1) } else { join.limit };
+    let all = stages.last().map_or(1.0, |stage| stage.rows);
+    let share = limit.map_or(1.0, |limit| (limit as f64 * LIMIT_MARGIN / all).min(1.0));
+    let mut so_far = Prefix { query: None, rows: 1.0, bound: Vec::new(), constants: Vec::new(), scanned: 0.0 };
+    stages.into_iter().for_each(|stage| so_far.extend(writer, stage, share));
+    let output = join.output.iter().enumerate().map(|(place, variable)| format!("v{variable} AS o{place}"));
+    let limit = limit.map(|limit| writer.parameter(&[Id(limit.min(i64::MAX as usize) as i64)]));
+    let limit = limit.map_or(String::new(), |limit| format!(" LIMIT {limit}[1]"));
+    let query = so_far.query.as_deref().unwrap_or("SELECT");
+    (format!("SELECT {} FROM ({query}) s{limit}", output.collect::<Vec<_>>().join(", ")), all * share)
 }
 
-fn array(ids: &[Id]) -> String {
-    format!("'{{{}}}'::bigint[]", ids.iter().map(|id| id.0.to_string()).collect::<Vec<_>>().join(","))
+/// The first stages of a join. Its query has a column `v3` for the variable 3.
+struct Prefix {
+    query: Option<String>,
+    rows: f64,
+    bound: Vec<usize>,
+    constants: Vec<usize>,
+    /// The cost that is certain, however wrong the guesses are.
+    scanned: f64,
 }
 
-fn union(parts: impl IntoIterator<Item = String>) -> String {
-    parts.into_iter().map(|part| format!("({part})")).collect::<Vec<_>>().join(" UNION ALL ")
-}
-
-impl Writer {
-    fn alias(&mut self) -> String {
-        self.aliases += 1;
-        format!("t{}", self.aliases)
-    }
-
-    /// A query for the columns `a` and `b`, for each direction among `columns`.
-    fn stored(&mut self, columns: &[Column], backward: bool, from: Option<&str>) -> Vec<String> {
-        let by_direction = columns.chunk_by(|left, right| left.from_object == right.from_object);
-        let query = |columns: &[Column]| {
-            let (f, from_object) = (self.alias(), columns[0].from_object != backward);
-            let predicates = columns.iter().map(|column| column.predicate.0.to_string()).collect::<Vec<_>>().join(", ");
-            let (a, b) = if from_object { ("object", "subject") } else { ("subject", "object") };
-            let index = if from.is_some() && !from_object {
-                format!("{f}.kb = {}", self.kb)
-            } else {
-                format!("{f}.subject > 0")
-            };
-            let key = from.map_or(String::new(), |key| format!(" AND {f}.{a} = {key}"));
-            format!(
-                "SELECT {f}.{a} AS a, {f}.{b} AS b FROM fact {f} WHERE {index} AND {f}.predicate IN ({predicates}){key}"
-            )
+impl Prefix {
+    /// Only a `share` of the rows will be asked for.
+    fn extend(&mut self, writer: &mut Writer<'_>, Stage { step, rows, kept }: Stage, share: f64) {
+        let (variables, profile) = (step.variables(), step.profile());
+        self.constants.extend(matches!(&step, Step::List(set, _) if set.is_constant()).then_some(variables[0]));
+        let column = |variable: &usize| match variable {
+            _ if self.bound.contains(variable) => format!("s.v{variable}"),
+            _ if *variable == variables[0] => format!("n.a AS v{variable}"),
+            _ => format!("n.b AS v{variable}"),
         };
-        by_direction.map(query).collect()
+        let columns = kept.iter().map(column).collect::<Vec<_>>().join(", ");
+        let is_listing = matches!(step, Step::List(..) | Step::ListPairs(..));
+        let is_joined = is_listing || profile.prefers_listing(self.rows * share, false);
+        // The first stage starts from one empty row, which PostgreSQL has to see through.
+        let before = self.query.as_ref().map_or("SELECT".to_owned(), |query| format!("({query}) OFFSET 0"));
+        let mut select = |from: &str, rows| format!("SELECT {columns} FROM {from}{}", after_from(writer, &step, rows));
+        let is_size_known = self.rows <= self.scanned;
+        let query = if is_joined && !is_listing && !is_size_known && profile.listing > self.scanned + WORTH_ADAPTING {
+            // On skewed data the rows may turn out to be few. So they are counted, and one of two plans runs.
+            let enough = (profile.listing / profile.lookup[0]) as u64;
+            let side =
+                |test: &str| format!("(SELECT * FROM input WHERE {test} EXISTS (SELECT FROM input OFFSET {enough})) s");
+            let (few, many) = (select(&side("NOT"), 0.0), select(&side(""), 1e30));
+            format!("WITH input AS MATERIALIZED ({before}) {few} UNION ALL {many}")
+        } else {
+            self.scanned += if is_joined { profile.listing } else { 0.0 };
+            select(&format!("({before}) s"), self.rows * share)
+        };
+        let is_dropped = |variable: &usize| !kept.contains(variable) && !self.constants.contains(variable);
+        let repeats = matches!(&step, Step::ListPairs(pairs, ..) | Step::Follow(pairs, ..) if may_repeat(pairs));
+        self.query = Some(match () {
+            () if kept.is_empty() => format!("SELECT FROM ({query}) s LIMIT 1"),
+            () if repeats || self.bound.iter().chain(&variables).any(is_dropped) => {
+                format!("SELECT DISTINCT * FROM ({query}) s")
+            }
+            () => query,
+        });
+        (self.rows, self.bound) = (rows, kept);
     }
+}
 
-    /// A query for the column `a`, which may repeat rows.
-    fn members(&mut self, set: &Set) -> String {
-        let t = self.alias();
-        let key = format!("{t}.a");
-        match set.kind() {
-            SetKind::Stored(columns) => format!("SELECT a FROM ({}) {t}", union(self.stored(columns, false, None))),
-            SetKind::Ids(ids) => format!("SELECT unnest({}) AS a", array(ids)),
-            SetKind::Everything(listed) => self.members(listed),
-            SetKind::Union(parts) => union(parts.iter().map(|part| self.members(part))),
-            SetKind::Intersection(parts) => {
-                let tests: Vec<_> = parts[1..].iter().map(|part| self.test(part, &key)).collect();
-                format!(
-                    "SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE {}",
-                    self.members(&parts[0]),
-                    tests.join(" AND ")
-                )
-            }
-            SetKind::Difference(all, except) => format!(
-                "SELECT a FROM (SELECT DISTINCT a FROM ({}) m OFFSET 0) {t} WHERE NOT {}",
-                self.members(all),
-                self.test(except, &key)
-            ),
-            SetKind::AtLeast(1, pairs) => format!("SELECT a FROM ({}) {t}", self.links(pairs, false, None)),
-            SetKind::AtLeast(count, pairs) => {
-                format!(
-                    "SELECT a FROM ({}) {t} WHERE b & 3 <> {} GROUP BY a HAVING count(DISTINCT b) >= {count}",
-                    self.links(pairs, false, None),
-                    TermKind::Blank as u8
-                )
-            }
+/// What follows `FROM s`, which has about `rows` rows. The step's own rows are `n`.
+fn after_from(writer: &mut Writer<'_>, step: &Step, rows: f64) -> String {
+    let [x, y] = step.variables().map(|variable| format!("s.v{variable}"));
+    let is_joined = step.profile().prefers_listing(rows, false);
+    match step {
+        Step::List(set, _) => format!(", ({}) n", writer.distinct_members(set)),
+        Step::ListPairs(pairs, ..) => format!(", ({}) n", writer.links(pairs, false, None)),
+        Step::Test(set, _) => format!(" WHERE {}", writer.filter(set, &x, rows)),
+        Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", writer.links(pairs, false, None)),
+        Step::Follow(pairs, ..) => format!(", LATERAL ({} OFFSET 0) n", writer.wrapped(pairs, false, Some(&x))),
+        Step::Confirm(pairs, ..) if is_joined => {
+            format!(" WHERE ({x}, {y}) IN ({})", writer.wrapped(pairs, false, None))
         }
+        Step::Confirm(pairs, ..) => format!(" WHERE {}", writer.confirm(pairs, false, &x, &y)),
     }
+}
 
-    /// A condition on the expression `key`.
-    fn test(&mut self, set: &Set, key: &str) -> String {
-        let joined = |tests: Vec<String>, operator: &str| format!("({})", tests.join(operator));
-        match set.kind() {
-            SetKind::Stored(columns) => joined(
-                self.stored(columns, false, Some(key))
-                    .iter()
-                    .map(|query| format!("EXISTS ({query} OFFSET 0)"))
-                    .collect(),
-                " OR ",
-            ),
-            SetKind::Ids(ids) => format!("({key} = ANY ({}))", array(ids)),
-            SetKind::Everything(_) => "true".to_owned(),
-            SetKind::Union(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " OR "),
-            SetKind::Intersection(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " AND "),
-            SetKind::Difference(all, except) => format!("({} AND NOT {})", self.test(all, key), self.test(except, key)),
-            SetKind::AtLeast(1, pairs) => {
-                format!("EXISTS (SELECT FROM ({}) l OFFSET 0)", self.links(pairs, false, Some(key)))
-            }
-            SetKind::AtLeast(count, pairs) => {
-                format!(
-                    "EXISTS (SELECT DISTINCT b FROM ({}) l WHERE b & 3 <> {} OFFSET {})",
-                    self.links(pairs, false, Some(key)),
-                    TermKind::Blank as u8,
-                    count - 1
-                )
-            }
-        }
-    }
-
-    fn confirm(&mut self, pairs: &Pairs, backward: bool, from: &str, to: &str) -> String {
-        let t = self.alias();
-        format!("EXISTS (SELECT FROM ({}) {t} WHERE {t}.b = {to} OFFSET 0)", self.links(pairs, backward, Some(from)))
-    }
-
-    /// A query for the columns `a` and `b`, which may repeat rows.
-    fn links(&mut self, pairs: &Pairs, backward: bool, from: Option<&str>) -> String {
-        let (t, u) = (self.alias(), self.alias());
-        let (a, b) = (format!("{t}.a"), format!("{t}.b"));
-        match (pairs.kind(), from) {
-            (PairsKind::Stored(columns), _) => union(self.stored(columns, backward, from)),
-            (PairsKind::Inverse(pairs), _) => self.links(pairs, !backward, from),
-            (PairsKind::Union(parts), _) => union(parts.iter().map(|part| self.links(part, backward, from))),
-            (PairsKind::Intersection(small, large), _) => {
-                format!(
-                    "SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}",
-                    self.wrapped(small, backward, from),
-                    self.confirm(large, backward, &a, &b)
-                )
-            }
-            (PairsKind::Into(inner, set), None) if set.estimate() < inner.estimate() => {
-                let (ends, members) = (
-                    if backward { format!("{u}.a, {u}.b") } else { format!("{u}.b AS a, {u}.a AS b") },
-                    self.members(set),
-                );
-                format!(
-                    "SELECT {ends} FROM (SELECT DISTINCT a FROM ({members}) m OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
-                    self.wrapped(inner, true, Some(&a))
-                )
-            }
-            (PairsKind::Into(inner, set), _) => {
-                format!(
-                    "SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}",
-                    self.wrapped(inner, backward, from),
-                    self.test(set, if backward { from.unwrap_or(&a) } else { &b })
-                )
-            }
-            (PairsKind::Then(first, second), _) => {
-                let (first, second) = if backward { (second, first) } else { (first, second) };
-                format!(
-                    "SELECT DISTINCT {a}, {u}.b FROM ({} OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
-                    self.wrapped(first, backward, from),
-                    self.wrapped(second, backward, Some(&b))
-                )
-            }
-            (PairsKind::Closure(step), _) => {
-                let (first, next) = (self.wrapped(step, backward, from), self.wrapped(step, backward, Some(&b)));
-                format!(
-                    "WITH RECURSIVE {t} AS ({first} UNION SELECT {a}, {u}.b FROM {t}, LATERAL ({next} OFFSET 0) {u}) SELECT a, b FROM {t}"
-                )
-            }
-            (PairsKind::Towards(set, None), Some(key)) => {
-                format!("SELECT {key} AS a, {key} AS b WHERE {}", self.test(set, key))
-            }
-            (PairsKind::Towards(set, None), None) => format!("SELECT a, a AS b FROM ({}) {t}", self.members(set)),
-            (PairsKind::Towards(set, Some(Id(target))), Some(key)) if !backward => {
-                format!("SELECT {key} AS a, {target}::bigint AS b WHERE {}", self.test(set, key))
-            }
-            (PairsKind::Towards(set, Some(Id(target))), _) => {
-                let ends = if backward {
-                    format!("{target}::bigint AS a, {a} AS b")
-                } else {
-                    format!("{a}, {target}::bigint AS b")
-                };
-                format!(
-                    "SELECT {ends} FROM ({}) {t} WHERE {}",
-                    self.members(set),
-                    from.map_or("true".to_owned(), |key| format!("{key} = {target}"))
-                )
-            }
-        }
-    }
-
-    /// [`Writer::links`] as one plain `SELECT`.
-    fn wrapped(&mut self, pairs: &Pairs, backward: bool, from: Option<&str>) -> String {
-        format!("SELECT a, b FROM ({}) l", self.links(pairs, backward, from))
+fn may_repeat(pairs: &Pairs) -> bool {
+    match pairs.kind() {
+        PairsKind::Stored(columns) => columns.len() > 1,
+        PairsKind::Inverse(pairs) | PairsKind::Into(pairs, _) | PairsKind::Intersection(pairs, _) => may_repeat(pairs),
+        PairsKind::Then(..) | PairsKind::Closure(_) => false,
+        PairsKind::Union(_) | PairsKind::Towards(..) => true,
     }
 }

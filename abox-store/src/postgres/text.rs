@@ -27,6 +27,7 @@ pub(super) fn escaped(text: &str) -> Cow<'_, str> {
     }
 }
 
-pub(super) fn unescaped(text: String) -> String {
-    if text.contains('\u{1}') { text.replace("\u{1}0", "\0").replace("\u{1}1", "\u{1}") } else { text }
+pub(super) fn unescaped<'a>(text: impl Into<Cow<'a, str>>) -> Cow<'a, str> {
+    let text = text.into();
+    if text.contains('\u{1}') { text.replace("\u{1}0", "\0").replace("\u{1}1", "\u{1}").into() } else { text }
 }

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use dlog_abox_store::{Id, Snapshot, Term as StoredTerm, TermKind};
+use dlog_abox_store::{Id, Join, Snapshot, StoreError, Term as StoredTerm, TermKind};
+use dlog_translator::Relation;
 use dlog_translator::owl::vocabulary::{LANG_STRING, STRING, XSD};
 use dlog_translator::owl::{Expression, Fact, Literal, Name, Term};
 use serde::de::DeserializeOwned;
@@ -31,15 +32,13 @@ pub(crate) enum Key {
 }
 
 impl Key {
-    /// The relation, subject and object of a fact.
-    pub fn of(fact: Fact) -> (Self, Term, Option<Term>) {
-        match fact {
-            Fact::Member(class, individual) => (Self::Member(class), individual, None),
-            Fact::Link(property, subject, Term::Literal(value)) => {
-                (Self::Value(property, value.datatype.clone()), subject, Some(Term::Literal(value)))
-            }
-            Fact::Link(property, subject, object) => (Self::Link(property), subject, Some(object)),
-            Fact::NoLink(property, subject, object) => (Self::NoLink(property), subject, Some(object)),
+    /// The stored relation for a fact with this object.
+    pub fn of(relation: &Relation, object: Option<&Term>) -> Self {
+        match (relation.clone(), object) {
+            (Relation::Member(class), _) => Self::Member(class),
+            (Relation::Link(property), Some(Term::Literal(value))) => Self::Value(property, value.datatype.clone()),
+            (Relation::Link(property), _) => Self::Link(property),
+            (Relation::NoLink(property), _) => Self::NoLink(property),
         }
     }
 
@@ -118,8 +117,27 @@ pub(crate) fn ids(snapshot: &dyn Snapshot, terms: &[Term]) -> Result<Vec<Option<
 }
 
 pub(crate) fn terms(snapshot: &dyn Snapshot, ids: &[Id]) -> Result<Vec<Term>> {
-    let terms = snapshot.terms(ids)?.into_iter().map(decode).collect::<Option<_>>();
+    decode_all(snapshot.terms(ids)?)
+}
+
+fn decode_all<'a>(terms: impl IntoIterator<Item = StoredTerm<'a>>) -> Result<Vec<Term>> {
+    let terms = terms.into_iter().map(decode).collect::<Option<_>>();
     terms.ok_or_else(|| Error::Store("the store is damaged: a literal is malformed".into()))
+}
+
+/// Gives `sink` each solution of `join`, as the store finds it.
+pub(crate) fn select_terms(
+    snapshot: &dyn Snapshot,
+    join: &Join,
+    mut sink: impl FnMut(Vec<Term>) -> Result<()>,
+) -> Result<()> {
+    let mut failure = None;
+    let outcome = snapshot.select_terms(join, &mut |row| {
+        let borrowed = row.iter().map(|term| StoredTerm { kind: term.kind, text: Cow::Borrowed(&term.text) });
+        failure = decode_all(borrowed).and_then(&mut sink).err();
+        if failure.is_some() { Err(StoreError::Stopped) } else { Ok(()) }
+    });
+    failure.map_or_else(|| Ok(outcome?), Err)
 }
 
 /// The term that all spellings of `term` share.

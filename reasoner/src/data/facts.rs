@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dlog_abox_store::{Atom, Id, Join, Pairs, Set, Snapshot};
+use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -12,11 +12,15 @@ const FIRST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 16 << 10;
 /// Looking up one key costs about as much as reading this many rows in order.
 const ROWS_PER_LOOKUP: u64 = 4;
+/// After this many batches that had next to no keys, the proof is taken to be on a chain.
+const LEAN_BATCHES: usize = 6;
+const FIRST_LOOK_AHEAD: usize = 64;
 
 /// The rows that one request has fetched.
 ///
 /// Individuals that arrived together, as candidates or as neighbours, tend to be asked the same
 /// things. So a miss also fetches for those around it in order of arrival, more each time.
+/// Along a chain they would arrive one by one, so there the store is asked who comes next.
 pub(crate) struct Facts<'a> {
     pub snapshot: &'a dyn Snapshot,
     arrivals: IndexSet<Id, FxBuildHasher>,
@@ -26,6 +30,9 @@ pub(crate) struct Facts<'a> {
     whole: FxHashMap<usize, (Pairs, Vec<(Id, Id)>)>,
     none: Rc<[Id]>,
     size: usize,
+    /// The pairs of the lean batches since the last look ahead.
+    lean: Vec<Pairs>,
+    look_ahead: usize,
 }
 
 struct Fetched<E, V> {
@@ -71,6 +78,8 @@ impl<'a> Facts<'a> {
             whole: FxHashMap::default(),
             none: Rc::new([]),
             size: 0,
+            lean: Vec::new(),
+            look_ahead: FIRST_LOOK_AHEAD,
         }
     }
 
@@ -99,8 +108,7 @@ impl<'a> Facts<'a> {
         let fetched = self.sets.entry(set.identity()).or_insert_with(|| Fetched::new(set.clone()));
         if !fetched.is_whole && !fetched.known.contains_key(&id) {
             let keys = fetched.next_batch(&mut self.arrivals, id, set.stored_facts());
-            let atoms = keys.clone().map(Set::ids).into_iter().chain([set.clone()]).map(|set| Atom::Member(set, 0));
-            let members = self.snapshot.select(&Join { atoms: atoms.collect(), output: vec![0], limit: None })?;
+            let members = self.snapshot.select(&Join::members(set.clone().and(keys.clone().map(Set::ids))))?;
             self.size += keys.as_ref().map_or(members.len(), Vec::len);
             fetched.known.extend(keys.into_iter().flatten().map(|key| (key, false)));
             fetched.known.extend(members.rows().map(|row| (row[0], true)));
@@ -119,7 +127,15 @@ impl<'a> Facts<'a> {
             None if fetched.is_whole => return Ok(Rc::clone(&self.none)),
             None => {}
         }
+        if self.lean.len() >= LEAN_BATCHES {
+            let steps = vec![(0, Pairs::union(self.lean.drain(..)))];
+            let ahead = Join::members(Set::fixpoint(vec![Equation { seed: Set::ids(vec![id]), steps }]));
+            let ahead = self.snapshot.select(&Join { limit: Some(self.look_ahead), ..ahead })?;
+            self.arrivals.extend(ahead.cells());
+            self.look_ahead = (ahead.len() * 4).clamp(FIRST_LOOK_AHEAD, LARGEST_BATCH);
+        }
         let keys = fetched.next_batch(&mut self.arrivals, id, pairs.stored_facts());
+        self.lean.extend(keys.as_ref().is_some_and(|keys| keys.len() * 4 < FIRST_BATCH).then(|| pairs.clone()));
         let mut links: Vec<_> = self
             .snapshot
             .select(&Join::pairs(pairs.clone(), keys.clone()))?

@@ -6,6 +6,12 @@ use dlog_translator::owl::{Axiom, EntityKind, Mention, Name, Term};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::KeyedFacts;
+use super::encoding::Key;
+use crate::query::namespace;
+
+const MAX_NAMESPACES: usize = 256;
+
 /// The axioms, in the order in which they arrived.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tbox {
@@ -63,4 +69,29 @@ pub(crate) struct Note {
     pub namespaces: IndexSet<String>,
     /// The properties that have ever linked a blank node.
     pub blank_properties: BTreeSet<Name>,
+}
+
+impl Note {
+    /// Takes note of facts that are being added.
+    pub fn observe(&mut self, added: &KeyedFacts) {
+        let mut last = None;
+        for term in &added.terms {
+            if let Term::Named(name) = term
+                && self.namespaces.len() < MAX_NAMESPACES
+                && last.replace(namespace(name)) != last
+                && !self.namespaces.contains(namespace(name))
+            {
+                self.namespaces.insert(namespace(name).to_owned());
+            }
+        }
+        let is_blank = |place: u32| matches!(added.terms[place as usize], Term::Blank(_));
+        for &(key, subject, object) in &added.facts {
+            if (is_blank(subject) || object.is_some_and(is_blank))
+                && let Key::Link(property) | Key::Value(property, _) = &added.keys[key as usize]
+                && !self.blank_properties.contains(property)
+            {
+                self.blank_properties.insert(property.clone());
+            }
+        }
+    }
 }

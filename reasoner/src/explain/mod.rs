@@ -20,7 +20,7 @@ use crate::data::{Facts, class_literal, encoding};
 use crate::query::{self, Argument, Atom, Query, Target};
 use crate::search::{self, ClauseIndex, Instance, Item, Literal, Search, about};
 use crate::version::{Binding, Reading};
-use crate::{Clash, Error, Explanation, Options, Result};
+use crate::{Clash, Error, Explanation, Result};
 use support::{Lab, Support};
 
 const MAX_CLASHES: usize = 10;
@@ -160,7 +160,7 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
             ));
         }
     };
-    let answer = query::answer(reading, query, &Options::default(), None)?;
+    let answer = query::ask(reading, query)?;
     if answer.rows.is_empty() {
         return Ok(Explanation { complete: answer.complete, warnings: answer.warnings, ..Explanation::default() });
     }

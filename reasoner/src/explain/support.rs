@@ -15,7 +15,7 @@ use crate::patience::unless_late;
 use crate::query::{self, Query};
 use crate::version::Reading;
 use crate::write::Change;
-use crate::{Options, Reasoner, Result};
+use crate::{Reasoner, Result};
 
 pub(super) struct Support {
     pub statements: Vec<Statement>,
@@ -64,15 +64,16 @@ impl<'a> Lab<'a> {
             .kb("trial")
             .or_create()
             .with_timeout(Some(self.deadline.saturating_duration_since(Instant::now())));
-        let outcome =
-            kb.writer(Change::Load, std::iter::once(Ok(statements.to_vec()))).and_then(|writer| writer.rehearse(work));
+        let outcome = kb
+            .writer(Change::Load, std::iter::once(Ok(statements.iter().cloned().collect())))
+            .and_then(|writer| writer.rehearse(work));
         self.source.snapshot.meter().check()?;
         unless_late(self.source.snapshot.meter(), outcome)
     }
 
     fn suffices(&self, statements: &[Statement]) -> Result<Option<bool>> {
         self.look_at(statements, |reading| match (self.goal, is_consistent(reading)?) {
-            (Some(goal), true) => Ok(!query::answer(reading, goal, &Options::default(), None)?.rows.is_empty()),
+            (Some(goal), true) => Ok(!query::ask(reading, goal)?.rows.is_empty()),
             (goal, consistent) => Ok(goal.is_none() && !consistent),
         })
     }

@@ -60,41 +60,68 @@ impl Atom {
     }
 }
 
-/// The certain answers to `query`, on a consistent knowledge base.
-pub(crate) fn answer(reading: &Reading<'_>, query: &Query, options: &Options, limit: Option<usize>) -> Result<Answer> {
+/// Takes a row of an answer.
+pub(crate) type Sink<'a> = dyn FnMut(Vec<Term>) -> Result<()> + 'a;
+
+/// Gives `sink` the certain answers to `query`, on a consistent knowledge base. What it returns has no rows.
+pub(crate) fn answer(
+    reading: &Reading<'_>,
+    query: &Query,
+    options: &Options,
+    limit: Option<usize>,
+    sink: &mut Sink<'_>,
+) -> Result<Answer> {
     let mut plan = Plan::new(reading, query, options)?;
     let wanted = limit.map_or(usize::MAX, |limit| limit.saturating_add(1));
     let binding = std::sync::Arc::clone(&plan.binding);
     let mut decider = Decider::new(reading, &binding, options);
-    let join = plan.join(&mut decider, wanted)?;
-    let candidates = reading.snapshot.select(&join)?;
-    let width = query.head.len();
-    let mut found = if plan.checks.is_empty() {
-        candidates
-    } else {
-        checked(&plan, &candidates, &join.output, width, wanted, &mut decider)?
+    let (join, width, mut count) = (plan.join(&mut decider, wanted)?, query.head.len(), 0);
+    let mut limited = |row| {
+        count += 1;
+        if count < wanted { sink(row) } else { Ok(()) }
     };
-    if let Some(merged) = &reading.version.merged {
-        found = with_all_names(&found, width, wanted, merged, reading)?;
+    if plan.checks.is_empty() && plan.unstored.is_empty() && reading.version.merged.is_none() {
+        encoding::select_terms(reading.snapshot, &join, &mut limited)?;
+    } else {
+        let mut found = reading.snapshot.select(&join)?;
+        if !plan.checks.is_empty() {
+            found = checked(&plan, &found, &join.output, width, wanted, &mut decider)?;
+        }
+        if let Some(merged) = &reading.version.merged {
+            found = with_all_names(&found, width, wanted, merged, reading)?;
+        }
+        found.truncate(wanted);
+        found.parts().try_for_each(|part| spell_out(&part, width, &plan.unstored, reading, &mut limited))?;
     }
-    let truncated = found.len() >= wanted;
-    found.truncate(wanted - 1);
-
-    let ids: Vec<_> = found.rows().flatten().copied().collect();
-    let mut stored = encoding::terms(
-        reading.snapshot,
-        &ids.iter().copied().filter(|id| id.unstored_number().is_none()).collect::<Vec<_>>(),
-    )?
-    .into_iter();
-    let mut terms = ids.iter().filter_map(|id| {
-        id.unstored_number().map_or_else(|| stored.next(), |number| plan.unstored.get_index(number as usize).cloned())
-    });
-    let rows = (0..found.len()).map(|_| terms.by_ref().take(width).collect()).collect();
-
-    let complete = plan.doubts.is_empty();
+    let (complete, truncated) = (plan.doubts.is_empty(), count >= wanted);
     let mut warnings = summarised(plan.doubts);
     warnings.extend(plan.remarks);
-    Ok(Answer { variables: query.head.clone(), rows, complete, truncated, warnings, stats: decider.stats })
+    Ok(Answer { variables: query.head.clone(), rows: Vec::new(), complete, truncated, warnings, stats: decider.stats })
+}
+
+/// The [`answer`] with its rows, under the default options.
+pub(crate) fn ask(reading: &Reading<'_>, query: &Query) -> Result<Answer> {
+    let mut rows = Vec::new();
+    let answer = answer(reading, query, &Options::default(), None, &mut |row| {
+        rows.push(row);
+        Ok(())
+    })?;
+    Ok(Answer { rows, ..answer })
+}
+
+fn spell_out(
+    rows: &Table,
+    width: usize,
+    unstored: &IndexSet<Term>,
+    reading: &Reading<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let stored: Vec<_> = rows.cells().iter().copied().filter(|id| id.unstored_number().is_none()).collect();
+    let mut stored = encoding::terms(reading.snapshot, &stored)?.into_iter();
+    let mut terms = rows.cells().iter().filter_map(|id| {
+        id.unstored_number().map_or_else(|| stored.next(), |number| unstored.get_index(number as usize).cloned())
+    });
+    (0..rows.len()).try_for_each(|_| sink(terms.by_ref().take(width).collect()))
 }
 
 /// The distinct heads of the `candidates` that pass every check.

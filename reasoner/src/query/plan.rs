@@ -17,6 +17,9 @@ use crate::data::{class_literal, unstored_id};
 use crate::version::{Binding, Reading};
 use crate::{Options, Result, consistency};
 
+/// Candidates are few if they are less than one in this many of a superset.
+const FEW: u64 = 16;
+
 /// What a class in a query comes to.
 pub(crate) enum Target {
     Lit(Lit),
@@ -119,6 +122,8 @@ impl<'a> Plan<'a> {
         for class in std::mem::take(&mut self.inhabited) {
             self.add_inhabited(&class)?;
         }
+        self.push_down_recursion();
+        self.conditions.extend(self.supersets());
         let mut output = self.head.clone();
         output.extend(
             self.checks
@@ -132,6 +137,45 @@ impl<'a> Plan<'a> {
             output,
             limit: (self.checks.is_empty() && wanted < usize::MAX).then_some(wanted),
         })
+    }
+
+    /// A condition for each class that resolution is to check.
+    fn supersets(&self) -> Vec<Condition> {
+        let superset = |(check, [x, _]): &(Check, [usize; 2])| match *check {
+            Check::Class(lit) if !self.binding.analysis.to_class(lit).open_groups => {
+                Some(Condition::Member(self.binding.views(&self.options).superset(&self.binding, lit.into()), *x))
+            }
+            _ => None,
+        };
+        self.checks.iter().filter_map(superset).collect()
+    }
+
+    /// Has the store list a recursive class, unless the rest of the query leaves so few candidates that
+    /// resolution from each of them reads less.
+    fn push_down_recursion(&mut self) {
+        if self.checks.is_empty() {
+            return;
+        }
+        let (binding, views) = (&self.binding, self.binding.views(&self.options));
+        let all = Join {
+            atoms: [&self.conditions[..], &self.supersets()].concat(),
+            output: (0..self.variables.len()).collect(),
+            limit: None,
+        };
+        let candidates = all.estimate();
+        self.checks.retain(|&(ref check, [x, _])| {
+            let listed = match *check {
+                Check::Class(lit)
+                    if !matches!(self.variables[x], Argument::Constant(_))
+                        && !binding.analysis.to_class(lit).open_groups
+                        && candidates.saturating_mul(FEW) >= views.superset(binding, lit.into()).estimate() =>
+                {
+                    views.recursive(binding, lit.into())
+                }
+                _ => None,
+            };
+            listed.map(|set| self.conditions.push(Condition::Member(set, x))).is_none()
+        });
     }
 
     fn doubt(&mut self, relevant: &Relevant) -> Result<()> {
@@ -188,7 +232,7 @@ impl<'a> Plan<'a> {
                 self.checks.extend(exact.is_none().then_some((Check::Class(lit), [x, x])));
                 match exact {
                     Some(set) => set,
-                    None if !relevant.open_groups => views.superset(&binding, lit.into()),
+                    None if !relevant.open_groups => return Ok(()),
                     None if lit.is_positive() && !is_constant && linking.is_empty() => {
                         Set::ids(decider.members_in_model(lit.concept())?)
                     }

@@ -1,10 +1,12 @@
 //! Runs a compiled program.
 //!
-//! `views` turns the predicates that need no case analysis into expressions for the store, `link`
-//! turns the rules of the rest into steps, and `engine` runs those.
+//! `views` turns the predicates that need no case analysis into expressions for the store, by
+//! `unfolding` and `recursion`. `link` turns the rules of the rest into steps, and `engine` runs those.
 
 mod engine;
 mod link;
+mod recursion;
+mod unfolding;
 mod views;
 
 pub(crate) use engine::{Goal, Prover};

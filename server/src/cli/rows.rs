@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use dlog_reasoner::{Answer, Taxonomy, Term, local_name};
 
 use super::arguments::RowFormat;
-use crate::reply::AnswerReply;
+use crate::reply::AnswerWriter;
 
 /// Prints the rows sorted, so that a run gives the same text on any store.
 pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follows_another: bool) -> io::Result<()> {
@@ -16,7 +16,7 @@ pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follo
         writeln!(out)?;
     }
     match format {
-        RowFormat::Json => super::json(out, &AnswerReply::from(&*answer)),
+        RowFormat::Json => AnswerWriter::new(&mut *out).finish(answer).and_then(|()| writeln!(out)),
         _ if answer.variables.is_empty() && format == RowFormat::Table => {
             writeln!(out, "{}", if answer.rows.is_empty() { "not entailed" } else { "entailed" })
         }
@@ -51,7 +51,9 @@ fn lines(answer: &Answer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
 }
 
 fn tsv_line(out: &mut impl Write, mut cells: Vec<Cow<'_, str>>) -> io::Result<()> {
-    for cell in cells.iter_mut().filter(|cell| cell.bytes().any(|byte| b"\\\t\n\r".contains(&byte))) {
+    for cell in
+        cells.iter_mut().filter(|cell| cell.bytes().fold(false, |found, byte| found | (byte == b'\\') | (byte < b' ')))
+    {
         *cell = cell.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r").into();
     }
     writeln!(out, "{}", cells.join("\t"))

@@ -1,8 +1,10 @@
 //! Request and reply bodies of any size, without holding them in memory.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::time::Duration;
 
-use axum::body::{Body, Bytes};
+use axum::body::Body;
 use dlog_reasoner::Document;
 use futures_util::StreamExt;
 use tempfile::TempPath;
@@ -13,7 +15,9 @@ use super::problem::Problem;
 
 /// A larger document goes to a temporary file.
 const MAX_IN_MEMORY: usize = 4 << 20;
-const CHUNK: usize = 64 << 10;
+const CHUNK: usize = 128 << 10;
+/// A reply holds a snapshot, so it is given up if its client takes nothing for this long.
+const STALL: Duration = Duration::from_secs(60);
 const DOCUMENT_NAME: &str = "request body";
 
 /// The whole body arrives before its write starts, so a slow client holds up no other writer.
@@ -40,38 +44,90 @@ pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem
     Ok((Document::from_path(&path).map_err(Problem::internal)?.renamed(DOCUMENT_NAME), Some(path)))
 }
 
-/// The body that `write` writes, on a blocking thread. A failure before the first chunk is an
-/// error reply; a later one breaks the connection, so that no client takes a part for the whole.
+/// The body that `write` writes, on a blocking thread. A failure within the first chunk is an error
+/// reply; a later one breaks the connection, so that no client takes a part for the whole.
+///
+/// `guard` is dropped when the client has it all, or has gone.
 pub async fn stream(
-    write: impl FnOnce(&mut dyn Write) -> dlog_reasoner::Result<()> + Send + 'static,
+    guard: impl Send + 'static,
+    write: impl FnOnce(&mut Sink) -> dlog_reasoner::Result<()> + Send + 'static,
 ) -> Result<Body, Problem> {
-    let (sender, mut chunks) = mpsc::channel(8);
+    let (sender, mut chunks) = mpsc::channel(4);
     tokio::task::spawn_blocking(move || {
-        let mut sink = io::BufWriter::with_capacity(CHUNK, Chunks(sender.clone()));
-        let outcome = write(&mut sink).and_then(|()| Ok(sink.flush()?));
-        _ = sink.into_parts();
-        _ = sender.blocking_send(outcome.map(|()| None));
-    });
-    let first = chunks.recv().await.ok_or_else(|| Problem::internal("the export failed"))??;
-    let rest = futures_util::stream::unfold(first.is_some().then_some(chunks), async |chunks| {
-        let mut chunks = chunks?;
-        match chunks.recv().await {
-            Some(Ok(chunk)) => chunk.map(|chunk| (Ok(chunk), Some(chunks))),
-            _ => Some((Err(io::Error::other("the export failed")), None)),
+        let mut sink = Sink { sender, buffer: Vec::new(), held: None, is_holding: false };
+        if let Err(error) = write(&mut sink).and_then(|()| Ok(sink.finish()?)) {
+            _ = sink.send(Err(error));
         }
     });
-    Ok(Body::from_stream(futures_util::stream::iter(first.map(Ok)).chain(rest)))
+    let first = match chunks.recv().await.ok_or_else(|| Problem::internal("the request failed"))?? {
+        Chunk::Last(whole) => return Ok(whole.into()),
+        Chunk::More(first) => first,
+    };
+    let rest = futures_util::stream::unfold(Some((chunks, guard)), async |state| {
+        let (mut chunks, guard) = state?;
+        Some(match chunks.recv().await {
+            Some(Ok(Chunk::More(bytes))) => (Ok(bytes), Some((chunks, guard))),
+            Some(Ok(Chunk::Last(bytes))) => (Ok(bytes), None),
+            failed => {
+                let cause =
+                    failed.and_then(Result::err).map_or("it was given up".to_owned(), |error| error.to_string());
+                tracing::warn!(cause, "a reply was broken off");
+                (Err(io::Error::other(cause)), None)
+            }
+        })
+    });
+    Ok(Body::from_stream(futures_util::stream::iter([Ok(first)]).chain(rest)))
 }
 
-/// `None` marks the end.
-struct Chunks(mpsc::Sender<dlog_reasoner::Result<Option<Bytes>>>);
+enum Chunk {
+    More(Vec<u8>),
+    Last(Vec<u8>),
+}
 
-impl Write for Chunks {
+/// Where a reply is written.
+pub struct Sink {
+    sender: mpsc::Sender<dlog_reasoner::Result<Chunk>>,
+    buffer: Vec<u8>,
+    held: Option<File>,
+    /// Whether to send nothing before the end, so that any failure is an error reply. A long
+    /// reply then waits in a temporary file.
+    pub is_holding: bool,
+}
+
+impl Sink {
+    fn send(&self, chunk: dlog_reasoner::Result<Chunk>) -> io::Result<()> {
+        let sent = tokio::runtime::Handle::current().block_on(self.sender.send_timeout(chunk, STALL));
+        sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn pass_on(&mut self) -> io::Result<()> {
+        let chunk = std::mem::replace(&mut self.buffer, Vec::with_capacity(CHUNK));
+        match &mut self.held {
+            _ if !self.is_holding => self.send(Ok(Chunk::More(chunk))),
+            Some(file) => file.write_all(&chunk),
+            None => self.held.insert(tempfile::tempfile()?).write_all(&chunk),
+        }
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        if let Some(mut file) = self.held.take() {
+            file.write_all(&std::mem::take(&mut self.buffer))?;
+            file.rewind()?;
+            self.is_holding = false;
+            io::copy(&mut file, self)?;
+        }
+        let last = std::mem::take(&mut self.buffer);
+        self.send(Ok(Chunk::Last(last)))
+    }
+}
+
+impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .blocking_send(Ok(Some(Bytes::copy_from_slice(bytes))))
-            .map(|()| bytes.len())
-            .map_err(|_| io::ErrorKind::BrokenPipe.into())
+        if self.buffer.len() + bytes.len() > CHUNK && !self.buffer.is_empty() {
+            self.pass_on()?;
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

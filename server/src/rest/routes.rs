@@ -17,9 +17,11 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::bodies;
+use super::bodies::{self, Sink};
 use super::problem::Problem;
-use crate::reply::AnswerReply;
+use crate::reply::AnswerWriter;
+
+const JSON: &str = "application/json";
 
 type Reply = Result<Response, Problem>;
 type Parameters<T> = Result<Query<T>, QueryRejection>;
@@ -63,16 +65,14 @@ pub fn router(reasoner: Arc<Reasoner>) -> Router {
 }
 
 fn json(value: &impl Serialize) -> Reply {
-    Ok(([(header::CONTENT_TYPE, "application/json")], serde_json::to_vec(value).map_err(Problem::internal)?)
-        .into_response())
+    Ok(([(header::CONTENT_TYPE, JSON)], serde_json::to_vec(value).map_err(Problem::internal)?).into_response())
 }
 
 async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
     tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
 }
 
-/// The knowledge base in a request's path. Dropping it stops the request's work, as happens when
-/// the client goes away.
+/// The knowledge base in a request's path.
 struct Kb {
     reasoner: Arc<Reasoner>,
     name: String,
@@ -89,22 +89,41 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 }
 
 impl Kb {
+    fn open(&self, timeout_ms: Option<u64>) -> KnowledgeBase<'_> {
+        let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled));
+        kb.with_timeout(timeout_ms.map(Duration::from_millis))
+    }
+
     async fn run(
         self,
         timeout_ms: Option<u64>,
         work: impl FnOnce(KnowledgeBase<'_>) -> Reply + Send + 'static,
     ) -> Reply {
-        let (reasoner, name, cancelled) = (Arc::clone(&self.reasoner), self.name.clone(), Arc::clone(&self.cancelled));
-        blocking(move || {
-            work(reasoner.kb(&name).with_cancellation(cancelled).with_timeout(timeout_ms.map(Duration::from_millis)))
-        })
-        .await
+        let _guard = CancelOnDrop(Arc::clone(&self.cancelled));
+        blocking(move || work(self.open(timeout_ms))).await
+    }
+
+    /// With a timeout, the reply is held back until it is whole, so that it can still be a 504.
+    async fn stream(
+        self,
+        timeout_ms: Option<u64>,
+        media_type: &'static str,
+        write: impl FnOnce(KnowledgeBase<'_>, &mut Sink) -> dlog_reasoner::Result<()> + Send + 'static,
+    ) -> Reply {
+        let body = bodies::stream(CancelOnDrop(Arc::clone(&self.cancelled)), move |sink| {
+            sink.is_holding = timeout_ms.is_some();
+            write(self.open(timeout_ms), sink)
+        });
+        Ok(([(header::CONTENT_TYPE, media_type)], body.await?).into_response())
     }
 }
 
-impl Drop for Kb {
+/// Stops a request's work when it is dropped, as happens when the client goes away.
+struct CancelOnDrop(Arc<AtomicBool>);
+
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+        self.0.store(true, Ordering::Relaxed);
     }
 }
 
@@ -164,11 +183,12 @@ async fn export(kb: Kb, parameters: Parameters<ExportParameters>, with_facts: bo
         Some("ntriples") => (RdfFormat::NTriples, "application/n-triples"),
         Some(other) => return Err(Problem::bad_request(format!("the format is turtle or ntriples, not {other:?}"))),
     };
-    let (reasoner, name) = (Arc::clone(&kb.reasoner), kb.name.clone());
-    let body = bodies::stream(move |sink| {
-        if with_facts { reasoner.kb(&name).export(sink, format) } else { reasoner.kb(&name).export_tbox(sink, format) }
-    });
-    Ok(([(header::CONTENT_TYPE, media_type)], body.await?).into_response())
+    kb.stream(
+        None,
+        media_type,
+        move |kb, sink| if with_facts { kb.export(sink, format) } else { kb.export_tbox(sink, format) },
+    )
+    .await
 }
 
 #[derive(Deserialize)]
@@ -182,8 +202,10 @@ struct InstancesParameters {
 
 async fn instances(kb: Kb, parameters: Parameters<InstancesParameters>) -> Reply {
     let InstancesParameters { class, individual, limit, timeout_ms } = parameters?.0;
-    kb.run(timeout_ms, move |kb| {
-        json(&AnswerReply::from(&kb.with_limit(limit).instances(&class, individual.as_deref())?))
+    kb.stream(timeout_ms, JSON, move |kb, sink| {
+        let (kb, mut reply) = (kb.with_limit(limit), AnswerWriter::new(sink));
+        let answer = kb.stream_instances(&class, individual.as_deref(), |variables, row| reply.row(variables, &row))?;
+        Ok(reply.finish(&answer)?)
     })
     .await
 }
@@ -216,8 +238,10 @@ impl QueryRequest {
 
 async fn query(kb: Kb, body: Result<Bytes, BytesRejection>) -> Reply {
     let QueryRequest { query, limit, timeout_ms, options, .. } = QueryRequest::parse(body)?;
-    kb.run(timeout_ms, move |kb| {
-        json(&AnswerReply::from(&kb.with_options(options.unwrap_or_default()).with_limit(limit).query(&query)?))
+    kb.stream(timeout_ms, JSON, move |kb, sink| {
+        let (kb, mut reply) = (kb.with_options(options.unwrap_or_default()).with_limit(limit), AnswerWriter::new(sink));
+        let answer = kb.stream_query(&query, |variables, row| reply.row(variables, &row))?;
+        Ok(reply.finish(&answer)?)
     })
     .await
 }

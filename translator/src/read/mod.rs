@@ -3,6 +3,7 @@
 //! Bytes pass through `text` (gzip, encodings), `syntax` (detection) and, for XML, `xml`
 //! (entities, truncation), and then reach the reader for their syntax.
 
+mod batch;
 mod dig;
 mod document;
 mod error;
@@ -15,9 +16,12 @@ mod syntax;
 mod text;
 mod xml;
 
+use std::collections::VecDeque;
+use std::sync::LazyLock;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::JoinHandle;
 
+pub use batch::{Batch, Relation};
 pub use document::Document;
 pub use error::ReadError;
 pub(crate) use rdf::RELATIVE_BASE;
@@ -46,10 +50,26 @@ pub enum Statement {
     Warning(String),
 }
 
-/// The statements of `document`, in batches, while it is parsed on a thread of its own.
+/// The statements of `documents`, in order and in batches, while the next few are parsed side by side.
 ///
-/// An error is the last item. Dropping the iterator stops the parser.
-pub fn read(document: &Document) -> impl Iterator<Item = Result<Vec<Statement>, ReadError>> + use<> {
+/// A document's error is its last item. Dropping the iterator stops the parsers.
+pub fn read(documents: &[Document]) -> impl Iterator<Item = Result<Batch, ReadError>> {
+    let (mut waiting, mut started) = (documents.iter(), VecDeque::new());
+    std::iter::from_fn(move || {
+        started.extend(waiting.by_ref().take(threads() + 1 - started.len()).map(start));
+        started.pop_front()
+    })
+    .flatten()
+}
+
+/// How many parsers run at once. More would only wait for the store.
+fn threads() -> usize {
+    static THREADS: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from).min(6));
+    *THREADS
+}
+
+fn start(document: &Document) -> Reading {
     let (sender, batches) = sync_channel(4);
     let copy = document.clone();
     let parser = std::thread::Builder::new().name("dlog-read".into()).stack_size(PARSER_STACK).spawn(move || {
@@ -81,12 +101,12 @@ fn parse(document: &Document, output: &mut Output<'_>) -> Result<(), Fault> {
 
 struct Reading {
     document: Document,
-    batches: Receiver<Vec<Statement>>,
+    batches: Receiver<Batch>,
     parser: Option<std::io::Result<JoinHandle<Result<(), Fault>>>>,
 }
 
 impl Iterator for Reading {
-    type Item = Result<Vec<Statement>, ReadError>;
+    type Item = Result<Batch, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if let Ok(batch) = self.batches.recv() {

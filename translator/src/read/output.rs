@@ -4,29 +4,30 @@ use std::sync::mpsc::SyncSender;
 
 use rustc_hash::FxHashMap;
 
+use super::batch::{Batch, Builder};
 use super::error::Fault;
 use super::{Document, Statement};
 use crate::owl::vocabulary::DIFFERENT_FROM;
 use crate::owl::{Axiom, Fact, Term};
 
-const BATCH: usize = 2048;
+const BATCH_BYTES: usize = 1 << 20;
 
 pub(super) struct Output<'a> {
     pub document: &'a Document,
-    sender: SyncSender<Vec<Statement>>,
-    batch: Vec<Statement>,
+    sender: SyncSender<Batch>,
+    batch: Builder,
     digest: Option<String>,
     generated_labels: FxHashMap<u128, usize>,
 }
 
 impl<'a> Output<'a> {
-    pub fn new(document: &'a Document, sender: SyncSender<Vec<Statement>>) -> Self {
-        Self { document, sender, batch: Vec::new(), digest: None, generated_labels: FxHashMap::default() }
+    pub fn new(document: &'a Document, sender: SyncSender<Batch>) -> Self {
+        Self { document, sender, batch: Builder::default(), digest: None, generated_labels: FxHashMap::default() }
     }
 
     pub fn push(&mut self, statement: Statement) -> Result<(), Fault> {
         self.batch.push(statement);
-        if self.batch.len() < BATCH { Ok(()) } else { self.finish() }
+        if self.batch.size < BATCH_BYTES { Ok(()) } else { self.finish() }
     }
 
     pub fn fact(&mut self, fact: Fact) -> Result<(), Fault> {
@@ -71,7 +72,11 @@ impl<'a> Output<'a> {
 
     /// Sends what is still in the batch.
     pub fn finish(&mut self) -> Result<(), Fault> {
-        let batch = std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH));
+        let batch = std::mem::take(&mut self.batch).finish();
+        self.send(batch)
+    }
+
+    pub fn send(&self, batch: Batch) -> Result<(), Fault> {
         self.sender.send(batch).map_err(|_| Fault::new("reading was stopped"))
     }
 }

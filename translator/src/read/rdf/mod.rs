@@ -8,11 +8,12 @@
 mod axioms;
 mod expressions;
 mod graph;
+mod lines;
 
 use std::io::BufRead;
 
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
-use oxttl::{NTriplesParser, TurtleParseError, TurtleParser};
+use oxttl::{TurtleParseError, TurtleParser};
 use percent_encoding::percent_decode_str;
 
 use super::Statement;
@@ -33,19 +34,17 @@ pub(crate) const RELATIVE_BASE: &str = "x-dlog-relative:/";
 /// How many facts about blank nodes wait to see whether they only annotate an axiom.
 const MAX_WAITING: usize = 100_000;
 
-/// Checking IRIs in full takes longer than all the rest of a load. So a document is read as
-/// N-Triples, with a quick check, for as long as it is that; and then again as Turtle, which says
-/// what is wrong, if anything is.
+/// A document is read as N-Triples, which is much quicker, for as long as it is that; and then
+/// again as Turtle, which says what is wrong, if anything is.
 pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let (mut triples, mut done) = (Triples::default(), 0);
-    let mut lines = NTriplesParser::new().lenient().for_reader(&mut *text);
-    loop {
-        match lines.next() {
-            Some(Ok(triple)) if is_plainly_valid(&triple) => triples.add(triple, output)?,
-            None if done > 0 => return triples.finish(output),
-            _ => break,
-        }
-        done += 1;
+    let is_all = lines::read(text, |block| {
+        done += block.batch.facts.len() + block.others.len();
+        output.send(block.batch)?;
+        block.others.into_iter().try_for_each(|triple| triples.add(triple, output))
+    })?;
+    if is_all && done > 0 {
+        return triples.finish(output);
     }
     *text = output.document.text_with_progress()?;
     let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text);
@@ -70,27 +69,6 @@ pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<()
         output.push(Statement::Prefix(prefix.to_owned(), name(namespace.to_owned())))?;
     }
     triples.finish(output)
-}
-
-/// Whether every IRI is absolute and has no character that Turtle forbids, and any language tag is well formed.
-fn is_plainly_valid(triple: &oxrdf::Triple) -> bool {
-    let is_plain = |iri: &str| {
-        let is_forbidden =
-            |byte: u8| (byte <= b' ') | matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\');
-        // A fold has no early exit, which lets it be vectorised.
-        iri.bytes().find(|byte| !byte.is_ascii_alphabetic()) == Some(b':')
-            && !iri.starts_with(':')
-            && !iri.bytes().fold(false, |found, byte| found | is_forbidden(byte))
-    };
-    let is_valid = |term: oxrdf::TermRef<'_>| match term {
-        oxrdf::TermRef::NamedNode(node) => is_plain(node.as_str()),
-        oxrdf::TermRef::BlankNode(_) => true,
-        oxrdf::TermRef::Literal(literal) => literal.language().map_or_else(
-            || is_plain(literal.datatype().as_str()),
-            |tag| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok(),
-        ),
-    };
-    is_valid(triple.subject.as_ref().into()) && is_plain(triple.predicate.as_str()) && is_valid(triple.object.as_ref())
 }
 
 pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
@@ -127,9 +105,13 @@ fn name(iri: String) -> Name {
 }
 
 fn term(node: oxrdf::Term, output: &mut Output<'_>) -> Result<Term, Fault> {
+    term_without_blanks(node).or_else(|blank| output.blank(blank.as_str()))
+}
+
+fn term_without_blanks(node: oxrdf::Term) -> Result<Term, oxrdf::BlankNode> {
     Ok(match node {
         oxrdf::Term::NamedNode(node) => Term::Named(name(node.into_string())),
-        oxrdf::Term::BlankNode(node) => output.blank(node.as_str())?,
+        oxrdf::Term::BlankNode(node) => return Err(node),
         oxrdf::Term::Literal(literal) => Term::Literal(match literal.destruct() {
             (value, _, Some(language)) => Literal::tagged(value, &language),
             (value, Some(datatype), _) => Literal::typed(value, name(datatype.into_string())),
@@ -151,10 +133,9 @@ impl Triples {
         let is_type = predicate.strip_prefix(RDF) == Some("type");
         let about_blank = matches!(subject, Term::Blank(_));
         let fact = match object {
-            Term::Named(class) if is_type && matches!(class.strip_prefix(OWL), Some("NamedIndividual")) => {
-                Fact::Member(Expression::thing(), subject)
+            Term::Named(class) if is_type && is_about_individuals(&class) => {
+                Fact::Member(asserted_class(class), subject)
             }
-            Term::Named(class) if is_type && !is_schema_class(&class) => Fact::Member(Expression::Name(class), subject),
             Term::Named(_) | Term::Blank(_) if predicate == SAME_AS || predicate == DIFFERENT_FROM => {
                 Fact::Link(predicate, subject, object)
             }
@@ -184,6 +165,15 @@ impl Triples {
         self.release(output)?;
         axioms::read(&self.schema, output)
     }
+}
+
+/// Whether typing something by `class` states a fact, and no axiom.
+fn is_about_individuals(class: &str) -> bool {
+    !is_schema_class(class) || class.strip_prefix(OWL) == Some("NamedIndividual")
+}
+
+fn asserted_class(class: Name) -> Expression {
+    if class.strip_prefix(OWL) == Some("NamedIndividual") { Expression::thing() } else { Expression::Name(class) }
 }
 
 fn is_schema_class(class: &str) -> bool {

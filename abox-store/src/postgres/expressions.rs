@@ -1,0 +1,233 @@
+//! Sets and pairs to SQL. Each has a form that lists it, and one that looks up a key.
+
+use super::schema::Tables;
+use crate::plan::cost::is_led_by_ends;
+use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
+use crate::{Equation, Id, Pairs, Set, TermKind};
+
+pub(super) struct Writer<'a> {
+    tables: &'a Tables,
+    aliases: usize,
+    pub parameters: Vec<Vec<i64>>,
+}
+
+fn union(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().map(|part| format!("({part})")).collect::<Vec<_>>().join(" UNION ALL ")
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(tables: &'a Tables) -> Self {
+        Self { tables, aliases: 0, parameters: Vec::new() }
+    }
+
+    /// An array.
+    pub fn parameter(&mut self, ids: &[Id]) -> String {
+        self.parameters.push(ids.iter().map(|id| id.0).collect());
+        format!("${}", self.parameters.len())
+    }
+
+    fn alias(&mut self) -> String {
+        self.aliases += 1;
+        format!("t{}", self.aliases)
+    }
+
+    /// Queries for the columns `a` and `b`. A lookup takes one for each direction. A listing takes
+    /// one for each relation, which is then sorted by `a`.
+    fn stored(&mut self, columns: &[Column], backward: bool, from: Option<&str>) -> Vec<String> {
+        let query = |columns: &[Column]| {
+            let (f, table) = (self.alias(), &self.tables.fact);
+            let predicates = columns.iter().map(|column| column.predicate.0.to_string()).collect::<Vec<_>>().join(", ");
+            let (a, b) = if columns[0].from_object == backward { ("subject", "object") } else { ("object", "subject") };
+            let key = from.map_or(String::new(), |key| format!(" AND {f}.{a} = {key}"));
+            format!(
+                "SELECT {f}.{a} AS a, {f}.{b} AS b FROM {table} {f} WHERE {f}.predicate IN ({predicates}) AND {f}.{a} > 0{key}"
+            )
+        };
+        columns.chunk_by(|left, right| from.is_some() && left.from_object == right.from_object).map(query).collect()
+    }
+
+    /// A query for the column `a`, which may repeat rows.
+    fn members(&mut self, set: &Set) -> String {
+        let t = self.alias();
+        let key = format!("{t}.a");
+        match set.kind() {
+            SetKind::Stored(columns) => format!("SELECT a FROM ({}) {t}", union(self.stored(columns, false, None))),
+            SetKind::Ids(ids) if ids.len() == 1 => format!("SELECT {}[1] AS a", self.parameter(ids)),
+            SetKind::Ids(ids) => format!("SELECT unnest({}) AS a", self.parameter(ids)),
+            SetKind::Everything(listed) => self.members(listed),
+            SetKind::Union(parts) => union(parts_to_list(parts).map(|part| self.members(&part))),
+            SetKind::Intersection(parts) => {
+                let rows = parts[0].profile().rows;
+                let tests: Vec<_> = parts[1..].iter().map(|part| self.filter(part, &key, rows)).collect();
+                format!(
+                    "SELECT a FROM ({} OFFSET 0) {t} WHERE {}",
+                    self.distinct_members(&parts[0]),
+                    tests.join(" AND ")
+                )
+            }
+            SetKind::Difference(all, except) => {
+                let test = match except.profile().prefers_listing(all.profile().rows, false) {
+                    true => format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members(except)),
+                    false => self.test(except, &key),
+                };
+                format!("SELECT a FROM ({} OFFSET 0) {t} WHERE NOT {test}", self.distinct_members(all))
+            }
+            SetKind::AtLeast(1, pairs) => format!("SELECT a FROM ({}) {t}", self.links(pairs, false, None)),
+            SetKind::AtLeast(count, pairs) => format!(
+                "SELECT a FROM ({}) {t} WHERE b & 3 <> {} GROUP BY a HAVING count(DISTINCT b) >= {count}",
+                self.links(pairs, false, None),
+                TermKind::Blank as u8
+            ),
+            SetKind::Fixpoint(equations) => self.fixpoint(equations, &t),
+        }
+    }
+
+    /// [`Writer::members`] as one plain `SELECT` that repeats no row.
+    pub fn distinct_members(&mut self, set: &Set) -> String {
+        let is_distinct = match set.kind() {
+            SetKind::Stored(columns) => matches!(columns.as_slice(), [only] if only.distinct[1] == 0),
+            SetKind::Union(_) | SetKind::AtLeast(1, _) | SetKind::Everything(_) => false,
+            _ => true,
+        };
+        format!("SELECT {}a FROM ({}) m", if is_distinct { "" } else { "DISTINCT " }, self.members(set))
+    }
+
+    /// The rows of the recursive query are the members of all the sets, each with the place of its set.
+    fn fixpoint(&mut self, equations: &[Equation], t: &str) -> String {
+        let (mut seeds, mut steps, key) = (Vec::new(), Vec::new(), format!("{t}.a"));
+        for (place, equation) in equations.iter().enumerate() {
+            seeds.push(format!("SELECT {place} AS place, a FROM ({}) m", self.members(&equation.seed)));
+            for (from, pairs) in &equation.steps {
+                let links = self.links(pairs, false, Some(&key));
+                steps.push(format!("SELECT {place}, b FROM ({links}) l WHERE {t}.place = {from}"));
+            }
+        }
+        format!(
+            "WITH RECURSIVE {t} AS (({}) UNION SELECT l.* FROM {t}, LATERAL ({} OFFSET 0) l) SELECT a FROM {t} WHERE place = 0",
+            union(seeds),
+            union(steps)
+        )
+    }
+
+    /// A condition on `key` that has to stand at the top of a `WHERE`, for about `rows` rows.
+    pub fn filter(&mut self, set: &Set, key: &str, rows: f64) -> String {
+        match set.kind() {
+            SetKind::Intersection(parts) => {
+                parts.iter().map(|part| self.filter(part, key, rows)).collect::<Vec<_>>().join(" AND ")
+            }
+            kind if matches!(kind, SetKind::Fixpoint(_)) || set.profile().prefers_listing(rows, false) => {
+                format!("{key} IN ({})", self.members(set))
+            }
+            _ => self.test(set, key),
+        }
+    }
+
+    /// A condition on the expression `key`.
+    fn test(&mut self, set: &Set, key: &str) -> String {
+        let joined = |tests: Vec<String>, operator: &str| format!("({})", tests.join(operator));
+        match set.kind() {
+            SetKind::Stored(columns) => joined(
+                self.stored(columns, false, Some(key))
+                    .iter()
+                    .map(|query| format!("EXISTS ({query} OFFSET 0)"))
+                    .collect(),
+                " OR ",
+            ),
+            SetKind::Ids(ids) if ids.len() == 1 => format!("({key} = {}[1])", self.parameter(ids)),
+            // PostgreSQL hashes the subquery once. The `IS TRUE` keeps it from making a join of it.
+            SetKind::Ids(_) | SetKind::Fixpoint(_) => format!("(({key} IN ({})) IS TRUE)", self.members(set)),
+            SetKind::Everything(_) => "true".to_owned(),
+            SetKind::Union(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " OR "),
+            SetKind::Intersection(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " AND "),
+            SetKind::Difference(all, except) => format!("({} AND NOT {})", self.test(all, key), self.test(except, key)),
+            SetKind::AtLeast(1, pairs) => {
+                format!("EXISTS (SELECT FROM ({}) l OFFSET 0)", self.links(pairs, false, Some(key)))
+            }
+            SetKind::AtLeast(count, pairs) => {
+                format!(
+                    "EXISTS (SELECT DISTINCT b FROM ({}) l WHERE b & 3 <> {} OFFSET {})",
+                    self.links(pairs, false, Some(key)),
+                    TermKind::Blank as u8,
+                    count - 1
+                )
+            }
+        }
+    }
+
+    pub fn confirm(&mut self, pairs: &Pairs, backward: bool, from: &str, to: &str) -> String {
+        let t = self.alias();
+        format!("EXISTS (SELECT FROM ({}) {t} WHERE {t}.b = {to} OFFSET 0)", self.links(pairs, backward, Some(from)))
+    }
+
+    /// A query for the columns `a` and `b`, which may repeat rows.
+    pub fn links(&mut self, pairs: &Pairs, backward: bool, from: Option<&str>) -> String {
+        let (t, u) = (self.alias(), self.alias());
+        let (a, b) = (format!("{t}.a"), format!("{t}.b"));
+        match (pairs.kind(), from) {
+            (PairsKind::Stored(columns), _) => union(self.stored(columns, backward, from)),
+            (PairsKind::Inverse(pairs), _) => self.links(pairs, !backward, from),
+            (PairsKind::Union(parts), _) => union(parts.iter().map(|part| self.links(part, backward, from))),
+            (PairsKind::Intersection(small, large), _) => {
+                format!(
+                    "SELECT a, b FROM ({} OFFSET 0) {t} WHERE {}",
+                    self.wrapped(small, backward, from),
+                    self.confirm(large, backward, &a, &b)
+                )
+            }
+            (PairsKind::Into(inner, set), None) if is_led_by_ends(inner, set) => {
+                let (ends, members) = (
+                    if backward { format!("{u}.a, {u}.b") } else { format!("{u}.b AS a, {u}.a AS b") },
+                    self.distinct_members(set),
+                );
+                format!(
+                    "SELECT {ends} FROM ({members} OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
+                    self.wrapped(inner, true, Some(&a))
+                )
+            }
+            (PairsKind::Into(inner, set), _) => {
+                let end = if backward { from.unwrap_or(&a) } else { &b };
+                let test =
+                    if from.is_some() { self.test(set, end) } else { self.filter(set, end, inner.profile().rows) };
+                format!("SELECT a, b FROM ({} OFFSET 0) {t} WHERE {test}", self.wrapped(inner, backward, from))
+            }
+            (PairsKind::Then(first, second), _) => {
+                let (first, second) = if backward { (second, first) } else { (first, second) };
+                format!(
+                    "SELECT DISTINCT {a}, {u}.b FROM ({} OFFSET 0) {t}, LATERAL ({} OFFSET 0) {u}",
+                    self.wrapped(first, backward, from),
+                    self.wrapped(second, backward, Some(&b))
+                )
+            }
+            (PairsKind::Closure(step), _) => {
+                let (first, next) = (self.wrapped(step, backward, from), self.wrapped(step, backward, Some(&b)));
+                format!(
+                    "WITH RECURSIVE {t} AS ({first} UNION SELECT {a}, {u}.b FROM {t}, LATERAL ({next} OFFSET 0) {u}) SELECT a, b FROM {t}"
+                )
+            }
+            (PairsKind::Towards(set, None), Some(key)) => {
+                format!("SELECT {key} AS a, {key} AS b WHERE {}", self.test(set, key))
+            }
+            (PairsKind::Towards(set, None), None) => format!("SELECT a, a AS b FROM ({}) {t}", self.members(set)),
+            (PairsKind::Towards(set, Some(Id(target))), Some(key)) if !backward => {
+                format!("SELECT {key} AS a, {target}::bigint AS b WHERE {}", self.test(set, key))
+            }
+            (PairsKind::Towards(set, Some(Id(target))), _) => {
+                let ends = if backward {
+                    format!("{target}::bigint AS a, {a} AS b")
+                } else {
+                    format!("{a}, {target}::bigint AS b")
+                };
+                format!(
+                    "SELECT {ends} FROM ({}) {t} WHERE {}",
+                    self.members(set),
+                    from.map_or("true".to_owned(), |key| format!("{key} = {target}"))
+                )
+            }
+        }
+    }
+
+    /// [`Writer::links`] as one plain `SELECT`.
+    pub fn wrapped(&mut self, pairs: &Pairs, backward: bool, from: Option<&str>) -> String {
+        format!("SELECT a, b FROM ({}) l", self.links(pairs, backward, from))
+    }
+}

@@ -1,0 +1,101 @@
+//! The dictionary in PostgreSQL, and what a write keeps of it.
+
+use rustc_hash::FxHashMap;
+
+use super::connection::{Connection, CopyRows};
+use super::schema::Tables;
+use super::text::{self, TermHash};
+use crate::{Id, Result, Term};
+
+/// So many terms just fit in a table of 100 MiB.
+const MAX_KNOWN: usize = 3_500_000;
+const MAX_UNSENT_BYTES: usize = 8 << 20;
+
+pub(super) fn ids_by_hash(connection: &Connection, tables: &Tables, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
+    // The hash covers the knowledge base.
+    let select = format!(
+        "SELECT (SELECT id FROM {} term WHERE term.hash = wanted.hash LIMIT 1), place \
+         FROM unnest($1) WITH ORDINALITY AS wanted (hash, place)",
+        tables.term
+    );
+    let select = format!("SELECT * FROM ({select} OFFSET 0) found WHERE id IS NOT NULL");
+    let mut ids = vec![None; hashes.len()];
+    if !hashes.is_empty() {
+        for (id, place) in connection.rows::<(i64, i64)>(super::connection::query(select).bind(hashes))? {
+            ids[place as usize - 1] = Some(Id(id));
+        }
+    }
+    Ok(ids)
+}
+
+/// Gives out ids during a write. It asks the database only for terms that it may have missed.
+#[derive(Default)]
+pub(super) struct Interner {
+    /// The size of the dictionary.
+    pub length: usize,
+    known: FxHashMap<TermHash, Id>,
+    knows_all: bool,
+    unsent: CopyRows,
+    /// Whether the table is new, and its hashes have no index yet.
+    lacks_index: bool,
+}
+
+impl Interner {
+    pub fn new(length: usize) -> Self {
+        Self { length, knows_all: length == 0, ..Self::default() }
+    }
+
+    /// Follows the dictionary into a table that has no index, by learning all of it.
+    pub fn moved_to(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+        let select = super::connection::query(format!("SELECT hash, id FROM {}", tables.term));
+        self.known.extend(connection.rows::<(TermHash, i64)>(select)?.into_iter().map(|(hash, id)| (hash, Id(id))));
+        (self.knows_all, self.lacks_index) = (true, true);
+        Ok(())
+    }
+
+    /// The id of each term. One that is new gets an id if it `is_added`.
+    pub fn ids(
+        &mut self,
+        connection: &Connection,
+        tables: &Tables,
+        terms: &[Term<'_>],
+        is_added: bool,
+    ) -> Result<Vec<Option<Id>>> {
+        if self.known.len() + terms.len() > MAX_KNOWN {
+            self.flush(connection, tables)?;
+            self.known.clear();
+            self.knows_all = false;
+        }
+        let hashes: Vec<_> = terms.iter().map(|term| text::hash(tables.kb, term)).collect();
+        if !self.knows_all {
+            let missed: Vec<_> = hashes.iter().copied().filter(|hash| !self.known.contains_key(hash)).collect();
+            let found = ids_by_hash(connection, tables, &missed)?.into_iter().zip(missed);
+            self.known.extend(found.filter_map(|(id, hash)| Some((hash, id?))));
+        }
+        let id = |(term, hash): (&Term<'_>, TermHash)| match is_added {
+            false => self.known.get(&hash).copied(),
+            true => Some(*self.known.entry(hash).or_insert_with(|| {
+                self.length += 1;
+                let id = Id::new(self.length, term.kind);
+                let text = text::escaped(&term.text);
+                self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
+                id
+            })),
+        };
+        let ids = terms.iter().zip(hashes).map(id).collect();
+        if self.unsent.bytes() > MAX_UNSENT_BYTES {
+            self.send(connection, tables)?;
+        }
+        Ok(ids)
+    }
+
+    fn send(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+        connection.copy(&tables.term, &std::mem::take(&mut self.unsent), self.lacks_index)
+    }
+
+    /// Lets the database find every term.
+    pub fn flush(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+        self.send(connection, tables)?;
+        if std::mem::take(&mut self.lacks_index) { connection.execute(&tables.index_hashes()) } else { Ok(()) }
+    }
+}

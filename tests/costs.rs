@@ -1,0 +1,97 @@
+//! How many statements and rows a request takes. Times are for the benchmark.
+
+use dlog_reasoner::Answer;
+use serde_json::json;
+
+use crate::support::{Kb, in_repository, iocaste, options, postgres, rows, stores, turtle};
+
+fn ask(kb: &Kb, query: &str) -> Answer {
+    kb.ask(query, options(json!({})))
+}
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|k| line(k) + "\n").collect()
+}
+
+fn implies(role: &str, filler: &str, class: &str) -> String {
+    format!("[ owl:onProperty :{role} ; owl:someValuesFrom {filler} ] rdfs:subClassOf :{class} .")
+}
+
+#[test]
+fn a_selective_query_fetches_the_same_few_rows_at_any_size() {
+    let tbox = std::fs::read_to_string(in_repository("ontologies/university.ttl")).unwrap();
+    // The larger gets tables of its own.
+    let kbs = [100, 20_000].map(|students| {
+        let data = lines(students, |k| {
+            format!("u:s{k} a u:Person ; u:takes u:c{} ; u:memberOf u:d{} . u:c{0} a u:Course .", k / 5, k / 50)
+        });
+        Kb::from_text(postgres(), format!("@prefix u: <http://example.org/university#> . {tbox} {data}"))
+    });
+    for (query, expected) in
+        [("Student(?x), takes(?x, c3)", 5), ("Student(s7)", 1), ("q(?c) :- memberOf(?x, d1), takes(?x, ?c)", 10)]
+    {
+        // Other tests may have pushed the catalog out of the cache.
+        let least =
+            |kb| (0..3).map(|_| ask(kb, query)).map(|a| (a.stats.statements, a.stats.rows_fetched, a.rows.len())).min();
+        let [small, large] = kbs.each_ref().map(|kb| least(kb).unwrap());
+        assert!(small == large && large.0 <= 6 && large.1 <= expected + 3, "{query}: {small:?} and {large:?}");
+        assert_eq!(large.2 as u64, expected);
+    }
+}
+
+#[test]
+fn case_analysis_reads_only_what_it_needs_and_in_batches() {
+    let noise = lines(30_000, |k| format!(":p{k} :hasChild :c{k} . :c{k} a :Patricide ."));
+    let answer = ask(&Kb::from_text(postgres(), iocaste(1000) + &noise), "Ans(i)");
+    let stats = answer.stats;
+    assert!(answer.rows.len() == 1 && stats.statements <= 30 && stats.rows_fetched <= 5000, "{stats:?}");
+}
+
+#[test]
+fn a_deep_chain_is_fetched_further_ahead_each_time() {
+    let tbox = implies("mother", ":Noble", "Noble") + &implies("father", ":Noble", "Noble");
+    let chain = lines(5000, |k| format!(":p{k} :{} :p{} .", ["mother", "father"][k % 2], k + 1));
+    let noise = lines(30_000, |k| format!(":q{k} :mother :m{k} ; :father :f{k} ."));
+    for reasoner in stores() {
+        let answer =
+            ask(&Kb::from_text(reasoner, turtle(&format!("{tbox} {chain} {noise} :p5000 a :Noble ."))), "Noble(p0)");
+        let stats = answer.stats;
+        assert!(answer.rows.len() == 1 && stats.statements <= 100 && stats.rows_fetched <= 12_000, "{stats:?}");
+    }
+}
+
+#[test]
+fn linear_recursion_is_listed_by_one_statement() {
+    let through_carrier = "[ owl:intersectionOf ( :Carrier [ owl:onProperty :met ; owl:someValuesFrom :Ill ] ) ]";
+    let tbox = implies("met", ":Ill", "Exposed")
+        + &implies("nursed", through_carrier, "Ill")
+        + "[ owl:intersectionOf ( :Exposed :Frail ) ] rdfs:subClassOf :Ill .";
+    let facts = lines(1500, |k| {
+        let (next, is_gap) = (k + 1, k == 1000);
+        match k % 2 {
+            0 => format!(":p{next} :met :p{k} . :p{} a :Frail .", if is_gap { 0 } else { next }),
+            _ => format!(":p{next} :nursed :c{k} . :c{k} a :Carrier ; :met :p{k} ."),
+        }
+    });
+    for reasoner in stores() {
+        let kb = Kb::from_text(reasoner, turtle(&format!("{tbox} {facts} :p0 a :Ill .")));
+        let answer = ask(&kb, "Ill(?x)");
+        assert!(answer.stats.statements <= 6 && answer.stats.rows_fetched <= 1020, "{:?}", answer.stats);
+        assert_eq!(answer.rows.len(), 1001);
+        assert_eq!(rows(&answer), rows(&kb.ask("Ill(?x)", options(json!({"pushdown": false})))));
+    }
+}
+
+/// The statistics promise many rows from `likes`, and that is true only for a `Crowd`.
+#[test]
+fn a_join_is_right_whether_or_not_its_guesses_are() {
+    let facts = lines(12_000, |k| format!(":p{k} :likes :t{} ; :owns :o{}, :o{} .", k % 4, k / 2, k % 7));
+    let text = turtle(&format!("{facts} :t0 a :Crowd . :t1 a :Crowd . :u0 a :Niche . :u1 a :Niche . :p9 :likes :u0 ."));
+    for reasoner in stores() {
+        let kb = Kb::from_text(reasoner, text.clone());
+        assert_eq!(kb.rows("q(?o) :- Niche(?t), likes(?p, ?t), owns(?p, ?o)"), ["o2", "o4"]);
+        assert_eq!(kb.rows("q(?o) :- Crowd(?t), likes(?p, ?t), owns(?p, ?o)").len(), 3003);
+        let limited = (*kb).clone().with_limit(Some(3)).query("likes(?p, ?t), owns(?p, ?o)").unwrap();
+        assert!(limited.truncated && rows(&limited).len() == 3);
+    }
+}

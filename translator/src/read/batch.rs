@@ -1,0 +1,91 @@
+//! What a reader passes on at a time.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Statement;
+use crate::owl::{Axiom, Expression, Fact, Name, Term};
+
+/// A part of a document. Its facts share their terms, so that a store looks up each term once.
+#[derive(Debug, Default)]
+pub struct Batch {
+    /// Part of the TBox.
+    pub axioms: Vec<Axiom>,
+    /// Prefixes, each with its namespace.
+    pub prefixes: Vec<(String, String)>,
+    /// What the user should know about how the document was read.
+    pub warnings: Vec<String>,
+    /// What `facts` state.
+    pub relations: Vec<Relation>,
+    /// What `facts` are about. Each is in one, at least.
+    pub terms: Vec<Term>,
+    /// A place in `relations`, and the places in `terms` of a subject and perhaps an object.
+    pub facts: Vec<(u32, u32, Option<u32>)>,
+}
+
+/// A [`Fact`] without its arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `C(a)`
+    Member(Expression),
+    /// `P(a, b)`
+    Link(Name),
+    /// `¬P(a, b)`
+    NoLink(Name),
+}
+
+/// A [`Batch`] that is being filled.
+#[derive(Default)]
+pub(super) struct Builder {
+    batch: Batch,
+    relations: IndexSet<Relation, FxBuildHasher>,
+    terms: IndexSet<Term, FxBuildHasher>,
+    /// Roughly how many bytes it has taken.
+    pub size: usize,
+}
+
+impl Builder {
+    pub fn push(&mut self, statement: Statement) {
+        self.size += 16;
+        match statement {
+            Statement::Axiom(axiom) => self.batch.axioms.push(axiom),
+            Statement::Prefix(prefix, namespace) => self.batch.prefixes.push((prefix, namespace)),
+            Statement::Warning(warning) => self.batch.warnings.push(warning),
+            Statement::Fact(Fact::Member(class, subject)) => self.fact(Relation::Member(class), subject, None),
+            Statement::Fact(Fact::Link(name, subject, object)) => {
+                self.fact(Relation::Link(name), subject, Some(object))
+            }
+            Statement::Fact(Fact::NoLink(name, subject, object)) => {
+                self.fact(Relation::NoLink(name), subject, Some(object))
+            }
+        }
+    }
+
+    fn fact(&mut self, relation: Relation, subject: Term, object: Option<Term>) {
+        let relation = self.relations.insert_full(relation).0 as u32;
+        let fact = (relation, self.term(subject), object.map(|object| self.term(object)));
+        self.batch.facts.push(fact);
+    }
+
+    fn term(&mut self, term: Term) -> u32 {
+        let length = match &term {
+            Term::Named(text) | Term::Blank(text) => text.len(),
+            Term::Literal(literal) => literal.value.len(),
+        };
+        let (place, is_new) = self.terms.insert_full(term);
+        self.size += usize::from(is_new) * (size_of::<Term>() + length);
+        place as u32
+    }
+
+    pub fn finish(self) -> Batch {
+        Batch { relations: self.relations.into_iter().collect(), terms: self.terms.into_iter().collect(), ..self.batch }
+    }
+}
+
+impl FromIterator<Statement> for Batch {
+    fn from_iter<T: IntoIterator<Item = Statement>>(statements: T) -> Self {
+        let mut builder = Builder::default();
+        statements.into_iter().for_each(|statement| builder.push(statement));
+        builder.finish()
+    }
+}
