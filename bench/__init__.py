@@ -1,0 +1,1 @@
+"""The benchmark of dlog. Run it with `python3 -m bench`."""

@@ -1,0 +1,113 @@
+"""Times dlog beside its peers and beside PostgreSQL itself, checks every answer, and prints medians as Markdown."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from . import plot
+from .dlog import Dlog
+from .experiments import Bench
+from .measure import Launcher
+from .peers import Peers
+from .postgres import scratch_database
+from .workload import BenchError, Query, Source, Workload
+
+ROOT = Path(__file__).resolve().parent.parent
+EXPERIMENTS = ["peers", "load", "sql", "scaling", "counts", "update", "options"]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python3 -m bench", description=__doc__)
+    add = parser.add_argument
+    add("folders", nargs="*", type=Path, metavar="FOLDER", help="run these instead: tbox.*, abox.nt and expected.tsv")
+    add("--only", action="append", choices=EXPERIMENTS, help="run this experiment; may be repeated")
+    add("--generator", type=Path, metavar="PROGRAM", help="make the data by `PROGRAM FAMILY SIZE FOLDER`")
+    add("--uobm", nargs="+", type=Path, metavar="FILE", help="the TBox of UOBM, and then its data")
+    add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
+    add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
+    add("--peer-limit", type=float, default=60, metavar="SECONDS", help="when to stop a peer (default: 60)")
+    add("--plot", type=Path, metavar="FILE", help="where to draw time against size (default: target/bench/scaling.svg)")
+    add("--binary", type=Path, metavar="FILE", help="the dlog to run (default: a release build, made now)")
+    arguments = parser.parse_args()
+    if min(arguments.runs, arguments.shrink) < 1:
+        parser.error("--runs and --shrink are at least 1")
+    return arguments
+
+
+def run_folders(bench: Bench, source: Source, folders: list[Path], chosen: list[str]) -> None:
+    workloads = [Workload.in_folder(folder, folder.resolve().name) for folder in folders]
+    if "peers" in chosen:
+        bench.against_peers(workloads)
+    if "load" in chosen:
+        bench.loading(workloads)
+    for workload in workloads:
+        if "sql" in chosen and workload.is_lubm:
+            bench.against_sql(workload, source.get("lubm", 1))
+    if "counts" in chosen:
+        bench.counts(workloads)
+
+
+def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chosen: list[str]) -> None:
+    def sized(family: str, size: int) -> tuple[int, Workload]:
+        size = max(size // arguments.shrink, 1 if family == "lubm" else 10)
+        return size, source.get(family, size)
+
+    def get(*wanted: tuple[str, int]) -> list[Workload]:
+        return [sized(family, size)[1] for family, size in wanted]
+
+    uobm = []
+    if arguments.uobm:
+        classes = bench.dlog.classes(arguments.uobm[:1])
+        uobm = [
+            Workload("UOBM", arguments.uobm, [Query(name.split("#")[-1], f"<{name}>(?x)", None) for name in classes])
+        ]
+    if "peers" in chosen:
+        bench.against_peers(get(("lubm", 10), ("iocaste", 10_000), ("alcoholic", 1000), ("tangle", 10_000)) + uobm)
+    if "load" in chosen:
+        bench.loading(get(("lubm", 10), ("lubm", 100)))
+    if "sql" in chosen:
+        bench.against_sql(*get(("lubm", 100), ("lubm", 1)))
+    if "scaling" in chosen:
+        smallest = {"iocaste": 1000, "alcoholic": 1000, "tangle": 1000, "hub": 1000, "noisy": 10_000}
+        series = bench.scaling(
+            {family: [sized(family, n * size) for n in (1, 10, 100)] for family, size in smallest.items()}
+        )
+        plot.write(series, arguments.plot or ROOT / "target/bench/scaling.svg")
+    if "counts" in chosen:
+        bench.counts(get(("noisy", 1_000_000)))
+    if "update" in chosen and uobm:
+        bench.update(uobm[0])
+    if "options" in chosen:
+        bench.options(get(*(("iocaste", size) for size in (10, 100, 1000, 10_000)), ("noisy", 10_000)))
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if not arguments.binary:
+        subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
+    # It would take the place of the stores that the experiments name.
+    os.environ.pop("DATABASE_URL", None)
+    folder = ROOT / "target/bench" / (arguments.generator.stem if arguments.generator else "own")
+    folder.mkdir(parents=True, exist_ok=True)
+    source, chosen = (
+        Source(folder, arguments.generator and arguments.generator.resolve()),
+        arguments.only or EXPERIMENTS,
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        dlog = Dlog((arguments.binary or ROOT / "target/release/dlog").resolve(), Launcher(Path(scratch)))
+        with scratch_database(ROOT, dlog.launcher) as database:
+            bench = Bench(dlog, Peers(dlog, folder), database, arguments.runs, arguments.peer_limit)
+            if arguments.folders:
+                run_folders(bench, source, arguments.folders, chosen)
+            else:
+                run_suite(bench, source, arguments, chosen)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BenchError, OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"error: {error}")
