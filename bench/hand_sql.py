@@ -71,7 +71,8 @@ PARTS = """WITH RECURSIVE part AS (
     UNION SELECT sub.s FROM part,
         LATERAL (SELECT s FROM ops WHERE p = $subOrganizationOf AND o = part.s OFFSET 0) sub)"""
 DEPARTMENTS = f"(SELECT s FROM part WHERE {_is_subject('part.s', '$Department')} OFFSET 0) d"
-MERGING = "enable_hashjoin=off enable_nestloop=off enable_seqscan=off enable_bitmapscan=off"
+JOINING = "enable_nestloop=off enable_bitmapscan=off parallel_tuple_cost=0.01"
+MERGING = f"{JOINING} enable_hashjoin=off enable_seqscan=off"
 
 QUERIES = {
     "q01": HandSql(
@@ -79,15 +80,15 @@ QUERIES = {
         f"AND {_is_subject('x.s', '$GraduateStudent')}"
     ),
     "q02": HandSql(
-        f"""WITH RECURSIVE above AS (
-            SELECT d.s AS z, u.o AS y FROM spo d,
-                LATERAL (SELECT o FROM spo WHERE p = $subOrganizationOf AND s = d.s OFFSET 0) u WHERE d.p = $Department
-            UNION SELECT z, u.o FROM above,
-                LATERAL (SELECT o FROM spo WHERE p = $subOrganizationOf AND s = y OFFSET 0) u)
-        SELECT {_names("x", "y")} FROM (
-            SELECT DISTINCT g.s AS x, y FROM above,
+        f"""SELECT {_names("x", "y")} FROM (
+            SELECT DISTINCT g.s AS x, y FROM spo d,
+                LATERAL (WITH RECURSIVE above AS (
+                    SELECT o AS y FROM spo WHERE p = $subOrganizationOf AND s = d.s
+                    UNION SELECT u.o FROM above,
+                        LATERAL (SELECT o FROM spo WHERE p = $subOrganizationOf AND s = y OFFSET 0) u) TABLE above) a,
                 LATERAL (SELECT s FROM ops WHERE p = $undergraduateDegreeFrom AND o = y OFFSET 0) g
-            WHERE EXISTS (SELECT FROM spo WHERE p IN ({MEMBERS}) AND s = g.s AND o = z OFFSET 0) OFFSET 0) found
+            WHERE d.p = $Department
+                AND EXISTS (SELECT FROM spo WHERE p IN ({MEMBERS}) AND s = g.s AND o = d.s OFFSET 0) OFFSET 0) found
         WHERE {_is_subject("x", "$GraduateStudent")}"""
     ),
     "q03": HandSql(f"SELECT {_names('s')} FROM ops WHERE p = $publicationAuthor AND o = $AUTHOR"),
@@ -105,13 +106,13 @@ QUERIES = {
         f"(ARRAY(SELECT s FROM ops WHERE p IN ({MEMBERS}) AND o = $DEPARTMENT))"
     ),
     "q06": HandSql(
-        f"""WITH stated AS MATERIALIZED (SELECT DISTINCT s FROM spo WHERE p IN ({STUDENTS}) ORDER BY s)
-        SELECT text FROM stated JOIN dictionary ON id = s
+        f"""SELECT text FROM dictionary WHERE id IN (SELECT s FROM spo WHERE p IN ({STUDENTS}))
         UNION ALL SELECT {_names("x.s")} FROM (
-            SELECT s FROM (SELECT DISTINCT s FROM spo WHERE p = $takesCourse) t
-            WHERE NOT EXISTS (SELECT FROM stated WHERE stated.s = t.s) OFFSET 0) x
-        WHERE {_takes_course("x.s")} AND {_is_person("x.s")}""",
-        MERGING,
+            SELECT DISTINCT s FROM spo t WHERE p = $takesCourse
+            AND NOT EXISTS (SELECT FROM spo u WHERE u.p = $UndergraduateStudent AND u.s = t.s)
+            AND NOT EXISTS (SELECT FROM spo g WHERE g.p = $GraduateStudent AND g.s = t.s) OFFSET 0) x
+        WHERE NOT {_is_subject("x.s", "$ResearchAssistant")} AND {_takes_course("x.s")} AND {_is_person("x.s")}""",
+        JOINING,
     ),
     "q07": HandSql(
         f"""SELECT {_names("x.s", "y.o")} FROM spo y,
@@ -131,7 +132,7 @@ QUERIES = {
             SELECT a.s AS x, a.o AS y, t.o AS z FROM spo a JOIN spo t ON t.s = a.s
             WHERE a.p = $advisor AND t.p = $takesCourse OFFSET 0) taken
         WHERE (y, z) IN (SELECT s, o FROM spo WHERE p = $teacherOf)""",
-        "enable_nestloop=off enable_bitmapscan=off parallel_tuple_cost=0.01",
+        JOINING,
     ),
     "q10": HandSql(
         f"""SELECT {_names("x.s")} FROM ops x WHERE p = $takesCourse AND o = $COURSE
@@ -147,5 +148,8 @@ QUERIES = {
         "SELECT text FROM dictionary WHERE id = ANY "
         f"(ARRAY(SELECT s FROM ops WHERE p IN ({DEGREES}) AND o = $UNIVERSITY))"
     ),
-    "q14": HandSql("SELECT text FROM spo JOIN dictionary ON id = s WHERE p = $UndergraduateStudent", MERGING),
+    "q14": HandSql(
+        "SELECT text FROM spo JOIN dictionary ON id = s WHERE p = $UndergraduateStudent",
+        MERGING,
+    ),
 }

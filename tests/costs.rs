@@ -3,7 +3,7 @@
 use dlog_reasoner::Answer;
 use serde_json::json;
 
-use crate::support::{Kb, in_repository, iocaste, options, postgres, rows, stores, turtle};
+use crate::support::{Kb, embedded, in_repository, iocaste, options, postgres, rows, stores, turtle};
 
 fn ask(kb: &Kb, query: &str) -> Answer {
     kb.ask(query, options(json!({})))
@@ -94,4 +94,52 @@ fn a_join_is_right_whether_or_not_its_guesses_are() {
         let limited = (*kb).clone().with_limit(Some(3)).query("likes(?p, ?t), owns(?p, ?o)").unwrap();
         assert!(limited.truncated && rows(&limited).len() == 3);
     }
+}
+
+#[test]
+fn what_the_store_can_prove_is_not_fetched() {
+    let tbox =
+        ":Shop owl:equivalentClass [ owl:onProperty :sells ; owl:onClass :Book ; owl:minQualifiedCardinality 5 ] .";
+    let facts = lines(3000, |k| format!(":hub :sells :b{k} . :b{k} a :Book ."));
+    for reasoner in stores() {
+        let answer = ask(&Kb::from_text(reasoner, turtle(&format!("{tbox} {facts}"))), "Shop(hub)");
+        assert!(answer.rows.len() == 1 && answer.stats.rows_fetched < 20, "{:?}", answer.stats);
+    }
+}
+
+#[test]
+fn a_limit_gives_that_many_rows_wherever_they_are() {
+    // Only the last few tags are of the kind that is asked for, so the first rows that are tried hold none.
+    let facts = lines(60_000, |k| format!(":p{k} a :{} ; :tag :t{k} . :t{k} a :Tag .", ["Cat", "Dog"][k % 2]));
+    let last = lines(20_000, |k| format!(":t{} :kind :rare .", 59_990 + k));
+    let text = turtle(&format!(":Cat rdfs:subClassOf :Pet . :Dog rdfs:subClassOf :Pet . {facts} {last}"));
+    for reasoner in stores() {
+        let kb = Kb::from_text(reasoner, text.clone());
+        for (query, all) in [("Pet(?x)", 60_000), ("Pet(?x), tag(?x, ?t)", 60_000), ("tag(?x, ?t), kind(?t, ?k)", 10)] {
+            for limit in [0, 3, 10] {
+                let answer = (*kb).clone().with_limit(Some(limit)).query(query).unwrap();
+                assert_eq!((rows(&answer).len(), answer.truncated), (limit, limit < all), "{query}");
+            }
+        }
+    }
+}
+
+#[test]
+fn recursion_through_two_goals_meets_each_loop_only_a_few_times() {
+    let both = ["r", "s"].map(|role| format!("[ owl:onProperty :{role} ; owl:someValuesFrom :A ]")).join(" ");
+    let (size, random) = (4000, |k: usize, salt: u64| fastrand::Rng::with_seed(k as u64 * 3 + salt).usize(..4000));
+    let facts = lines(size, |k| {
+        let lower = if k < size / 2 { k.saturating_sub(1) } else { k };
+        format!(":n{k} :r :n{}, :n{}, :n{lower} ; :s :n{}, :n{} .", random(k, 0), random(k, 1), random(k, 2), k / 2)
+    });
+    let kb = Kb::from_text(
+        embedded(),
+        turtle(&format!("[ owl:intersectionOf ({both}) ] rdfs:subClassOf :A . :n0 a :A . {facts}")),
+    );
+    let answer = ask(&kb, "A(?x)");
+    let stats = answer.stats;
+    assert!(
+        answer.rows.len() >= size / 2 && stats.sat_goals == 0 && stats.loop_eliminations < 10 * size as u64,
+        "{stats:?}"
+    );
 }

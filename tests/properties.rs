@@ -1,5 +1,7 @@
 //! Every fast path against another way to the same rows, on seeded random knowledge bases.
 
+use std::collections::BTreeSet;
+
 use dlog_reasoner::Options;
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -85,13 +87,13 @@ fn resolution_agrees_with_sat_and_the_two_saturations_agree() {
 
 #[test]
 fn an_updated_knowledge_base_equals_a_rebuilt_one() {
-    let mut verdicts = std::collections::BTreeSet::new();
+    let mut verdicts = BTreeSet::new();
     for_each_kb(100, |random, rng| {
         let updated = Kb::from_text(
             if rng.u8(..4) == 0 { postgres() } else { embedded() },
             functional(&random.declarations.join("\n")),
         );
-        let mut present = std::collections::BTreeSet::new();
+        let mut present = BTreeSet::new();
         let more = RandomKb::new(rng.u64(..) / 9 * 9).facts;
         for (step, statement) in random.axioms.iter().chain(&random.facts).chain(&more).enumerate() {
             present.insert(statement);
@@ -261,4 +263,47 @@ fn an_explanation_suffices_alone_and_has_nothing_to_spare() {
         }
     });
     assert!(explained > 0);
+}
+
+/// Recursion needs larger graphs than the other knowledge bases have, before an early failure is met again.
+#[test]
+fn horn_recursion_gives_the_least_fixpoint() {
+    let some = |role: &str, class: &str| format!("ObjectSomeValuesFrom(:{role} :{class})");
+    let axioms = [
+        format!("SubClassOf(ObjectIntersectionOf({} {}) :A)", some("r", "A"), some("s", "B")),
+        format!("SubClassOf({} :B) SubClassOf(ObjectMinCardinality(2 :r :B) :A)", some("s", "A")),
+        format!("SubClassOf(ObjectIntersectionOf(:A {}) :B)", some("r", "B")),
+    ];
+    let mut partial = 0;
+    for seed in seeds(200) {
+        let (mut rng, size) = (Rng::with_seed(seed), 30);
+        let mut graph =
+            || Vec::from_iter((0..size).map(|_| BTreeSet::from_iter((0..rng.usize(..5)).map(|_| rng.usize(..size)))));
+        let (r, s) = (graph(), graph());
+        let (mut a, mut b) = (BTreeSet::from([0, 1]), BTreeSet::from([2]));
+        for x in (0..2 * size).flat_map(|_| 0..size) {
+            a.extend(
+                (!r[x].is_disjoint(&a) && !s[x].is_disjoint(&b) || r[x].intersection(&b).count() >= 2).then_some(x),
+            );
+            b.extend((!s[x].is_disjoint(&a) || a.contains(&x) && !r[x].is_disjoint(&b)).then_some(x));
+        }
+        partial += usize::from((5..size - 5).contains(&a.len()));
+        let facts = [("r", r), ("s", s)].into_iter().flat_map(|(role, graph)| {
+            let edges = graph.into_iter().enumerate().flat_map(|(x, ends)| ends.into_iter().map(move |y| (x, y)));
+            edges.map(move |(x, y)| format!("ObjectPropertyAssertion(:{role} :n{x:02} :n{y:02})"))
+        });
+        let given = "ClassAssertion(:A :n00) ClassAssertion(:A :n01) ClassAssertion(:B :n02)".to_owned();
+        let kb = Kb::of(&axioms.iter().cloned().chain(facts).chain([given]).collect::<Vec<_>>().join("\n"));
+        for switch in ["cache", "hashing", "ground_optim", "classification"] {
+            for (query, expected) in [("A(?x)", &a), ("B(?x)", &b)] {
+                let answer = kb.ask(query, options(json!({"sat_fallback": false, switch: false})));
+                assert_eq!(
+                    rows(&answer),
+                    Vec::from_iter(expected.iter().map(|x| format!("n{x:02}"))),
+                    "seed {seed}, {switch}"
+                );
+            }
+        }
+    }
+    assert!(partial > 0, "the graphs are too dense or too sparse to show anything");
 }

@@ -34,7 +34,7 @@ impl From<sqlx::Error> for StoreError {
             sqlx::Error::Database(error) => {
                 error.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class)))
             }
-            other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed),
+            other => matches!(other, sqlx::Error::Io(_)),
         };
         if is_transient {
             Self::Unavailable(format!("PostgreSQL is not available: {error}"))

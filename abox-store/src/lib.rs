@@ -129,7 +129,7 @@ pub trait Snapshot {
 
     /// Gives `visit` the same solutions as terms, without holding them all. Their ids must be stored ones.
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
-        visit_in_parts(self, join, visit)
+        visit_in_parts(self, &self.select(join)?, visit)
     }
 
     /// The next facts of a relation after `last`, in an order of the store's own; none at its end.
@@ -154,11 +154,10 @@ pub trait Transaction: Snapshot {
     fn commit(self: Box<Self>, note: &str) -> Result<()>;
 }
 
-fn visit_in_parts(snapshot: &(impl Snapshot + ?Sized), join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
-    let (table, width) = (snapshot.select(join)?, join.output.len());
+fn visit_in_parts(snapshot: &(impl Snapshot + ?Sized), table: &Table, visit: &mut Visitor<'_>) -> Result<()> {
     for part in table.parts() {
         snapshot.meter().check()?;
-        let terms = snapshot.terms(part.cells())?;
+        let (terms, width) = (snapshot.terms(part.cells())?, part.cells().len() / part.len());
         (0..part.len()).try_for_each(|row| visit(&terms[row * width..][..width]))?;
     }
     Ok(())

@@ -181,9 +181,9 @@ fn fact_conflicts(reading: &Reading<'_>, binding: &Binding, among: Option<Set>, 
         PairConstraint::Disjoint(left, right) => Join::pairs(sources.entailed(left).and(sources.entailed(right)), None),
     }));
     let mut conflicts = Vec::new();
-    // A join gets no limit here, since that would have it planned to find rows early, and most have none.
     for join in joins {
-        conflicts.extend(reading.snapshot.select(&join)?.rows().take(limit).map(|row| Conflict::Among(row.to_vec())));
+        let found = reading.snapshot.select(&Join { limit: Some(limit), ..join })?;
+        conflicts.extend(found.rows().map(|row| Conflict::Among(row.to_vec())));
     }
     // Only a change to the TBox or to `owl:sameAs` can make these fail.
     for axiom in reading.version.tbox.axioms.iter().filter(|_| among.is_none()) {
@@ -206,10 +206,12 @@ pub(crate) fn clause_conflicts(reading: &Reading<'_>, binding: &Binding, limit: 
     if let Some(violations) = (!is_open).then(|| violations(binding)).flatten() {
         let mut conflicts = Vec::new();
         for (task, set) in violations.into_iter().filter(|(_, set)| !set.is_empty()) {
-            let centres = if set.is_everything() { vec![anyone()] } else { facts.members(&set)? };
-            conflicts.extend(
-                centres.into_iter().take(limit - conflicts.len()).map(|centre| Conflict::At(task(centre), None)),
-            );
+            let centres = if set.is_everything() {
+                vec![anyone()]
+            } else {
+                reading.snapshot.select(&Join { limit: Some(limit - conflicts.len()), ..Join::members(set) })?.column(0)
+            };
+            conflicts.extend(centres.into_iter().map(|centre| Conflict::At(task(centre), None)));
             if conflicts.len() >= limit {
                 break;
             }

@@ -71,11 +71,13 @@ impl Translation {
             Arc::new(Analysis {
                 theory: Arc::clone(&self.theory),
                 signature: signature.clone(),
+                to_anything: relevance.to_anything(),
                 to_consistency: relevance.to_consistency(),
                 possible: relevance.possible_concepts(),
                 relevance,
                 constraints: OnceLock::new(),
                 to_class: Cache::default(),
+                to_role: Cache::default(),
                 programs: Cache::default(),
             })
         })
@@ -87,18 +89,24 @@ impl Translation {
 pub(crate) struct Analysis {
     theory: Arc<Theory>,
     signature: Signature,
-    pub relevance: Relevance,
+    relevance: Relevance,
+    pub to_anything: Relevant,
     pub to_consistency: Relevant,
     /// By concept: whether anything can be in it.
     pub possible: Vec<bool>,
     constraints: OnceLock<Arc<ClauseIndex>>,
     to_class: Cache<Lit, Arc<Relevant>, 256>,
+    to_role: Cache<Role, Arc<Relevant>, 256>,
     programs: Cache<CompileOptions, Arc<Program>, 4>,
 }
 
 impl Analysis {
     pub fn to_class(&self, lit: Lit) -> Arc<Relevant> {
         self.to_class.get_or(lit, |&lit| Arc::new(self.relevance.to_class(lit)))
+    }
+
+    pub fn to_role(&self, role: Role) -> Arc<Relevant> {
+        self.to_role.get_or(role, |&role| Arc::new(self.relevance.to_role(&self.theory, role)))
     }
 
     /// The clauses that can take part in a contradiction.

@@ -7,8 +7,8 @@ use super::{Column, Pairs, PairsKind, Set, SetKind};
 
 /// Costs are in rows scanned. One lookup in an index costs about this many.
 pub(crate) const LOOKUP: f64 = 16.0;
-/// So does putting a row into a hash table.
-const HASHING: f64 = 2.0;
+/// Sorting a row for a merge join costs about this many.
+const SORTING: f64 = 2.0;
 /// How many steps a recursion is taken to go.
 const RECURSION: f64 = 4.0;
 /// Keeps products of guesses finite.
@@ -40,17 +40,17 @@ impl Profile {
 
     /// The cost of finding the rows at `keys` keys, in the cheaper way.
     pub fn at(&self, keys: f64, backward: bool) -> f64 {
-        (keys * self.lookup[usize::from(backward)]).min(self.hash_join(keys))
+        (keys * self.lookup[usize::from(backward)]).min(self.scan_join(keys))
     }
 
     /// Whether that way is to list all rows.
     pub fn prefers_listing(&self, keys: f64, backward: bool) -> bool {
-        self.hash_join(keys) < keys * self.lookup[usize::from(backward)]
+        self.scan_join(keys) < keys * self.lookup[usize::from(backward)]
     }
 
-    /// The smaller side goes into the table.
-    fn hash_join(&self, keys: f64) -> f64 {
-        self.listing + keys + HASHING * keys.min(self.rows)
+    /// The larger side is taken to come sorted, from an index.
+    fn scan_join(&self, keys: f64) -> f64 {
+        self.listing + keys + SORTING * keys.min(self.rows)
     }
 
     fn members(rows: f64, listing: f64, lookup: f64) -> Self {

@@ -95,8 +95,17 @@ impl Join {
     /// The cheapest order that a beam search finds. The join must not be [empty](Self::is_empty).
     pub(crate) fn stages(&self) -> Vec<Stage> {
         let atoms = self.simplified();
+        self.in_order(&atoms, &search(&atoms, (EFFORT / atoms.len().pow(2).max(1)).max(1), |prefix| prefix.cost))
+    }
+
+    /// The order that keeps the rows fewest for longest, whatever comes of it.
+    pub(crate) fn hopeful_stages(&self) -> Vec<Stage> {
+        let atoms = self.simplified();
+        self.in_order(&atoms, &search(&atoms, 1, |prefix| prefix.rows))
+    }
+
+    fn in_order(&self, atoms: &[Atom], order: &[(usize, f64)]) -> Vec<Stage> {
         let mut bound = Vec::new();
-        let order = cheapest_order(&atoms);
         let stage = |(number, &(place, rows)): (usize, &(usize, f64))| {
             let step = match atoms[place].clone() {
                 Atom::Member(set, x) if bound.contains(&x) => Step::Test(set, x),
@@ -149,7 +158,8 @@ impl Join {
     }
 }
 
-fn cheapest_order(atoms: &[Atom]) -> Vec<(usize, f64)> {
+/// Extends the `width` prefixes with the least `badness` by one atom at a time.
+fn search(atoms: &[Atom], width: usize, badness: fn(&Prefix) -> f64) -> Vec<(usize, f64)> {
     let variables = atoms.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1);
     let (is_done, domains) = (vec![false; atoms.len()], vec![None; variables]);
     let mut beam = vec![Prefix { order: Vec::new(), is_done, domains, rows: 1.0, cost: 0.0 }];
@@ -169,8 +179,8 @@ fn cheapest_order(atoms: &[Atom]) -> Vec<(usize, f64)> {
         }
         longer.sort_by(|left, right| left.is_done.cmp(&right.is_done).then(left.cost.total_cmp(&right.cost)));
         longer.dedup_by(|later, first| later.is_done == first.is_done);
-        longer.sort_by(|left, right| left.cost.total_cmp(&right.cost));
-        longer.truncate((EFFORT / atoms.len().pow(2)).max(1));
+        longer.sort_by(|left, right| badness(left).total_cmp(&badness(right)));
+        longer.truncate(width);
         beam = longer;
     }
     beam.pop().map_or_else(Vec::new, |prefix| prefix.order)

@@ -5,26 +5,22 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::TryStreamExt;
-use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{AssertSqlSafe, FromRow, PgConnection, PgPool, Postgres};
-use tokio::runtime::Handle;
+use sqlx::{AssertSqlSafe, FromRow, PgConnection, Postgres};
 
-use super::MAX_CONNECTIONS;
+use super::pool::{CONNECT_TIMEOUT, Driver, Lease, Pool, Socket, no_reply};
 use super::sql::Statement;
 use crate::{Meter, Result, StoreError};
 
-/// How soon a running statement notices that it should stop.
-const PATIENCE: Duration = Duration::from_millis(20);
+const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
 const ROWS_AT_ONCE: usize = 1024;
 const COPY_MESSAGE: usize = 256 << 10;
 const UNDEFINED_TABLE: &str = "42P01";
 
-pub(super) struct Connection {
-    /// `None` once a call has failed.
-    pooled: RefCell<Option<PoolConnection<Postgres>>>,
-    handle: Handle,
+pub(super) struct Connection<'a> {
+    /// It has no socket once a call has failed.
+    lease: RefCell<Lease<'a>>,
     /// The knowledge base that it is for.
     name: String,
     pub meter: Arc<Meter>,
@@ -54,44 +50,47 @@ impl CopyRows {
     }
 }
 
-impl Connection {
-    pub fn begin(pool: &PgPool, handle: &Handle, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Self> {
-        // This statement is the test of a pooled connection. After a restart, they may all fail it.
-        let mut retries = 0..MAX_CONNECTIONS;
+impl<'a> Connection<'a> {
+    pub fn begin(pool: &'a Pool, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Self> {
         loop {
-            let pooled = RefCell::new(Some(handle.block_on(watched(&meter, pool.acquire()))??));
-            let (name, meter) = (name.to_owned(), Arc::clone(&meter));
-            let this = Self { pooled, handle: handle.clone(), name, meter, committed: Cell::new(false) };
-            match this.execute(begin) {
-                Err(StoreError::Unavailable(_)) if retries.next().is_some() => {}
-                outcome => return outcome.map(|()| this),
+            let (lease, is_new) = pool.lend(&meter)?;
+            let (name, committed) = (name.to_owned(), Cell::new(false));
+            let this = Self { lease: RefCell::new(lease), name, meter: Arc::clone(&meter), committed };
+            // This statement is also the test of a socket that was idle.
+            let outcome = this.control(begin, &meter.until(Instant::now() + CONNECT_TIMEOUT));
+            meter.check()?;
+            match outcome {
+                Ok(()) => return Ok(this),
+                Err(_) if !is_new => pool.forget_idle(),
+                Err(StoreError::Stopped) => return Err(no_reply()),
+                Err(error) => return Err(error),
             }
         }
     }
 
-    fn wait<T>(&self, meter: &Meter, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-        self.handle.block_on(watched(meter, work))?.map_err(|error| match error.as_database_error() {
+    fn control(&self, statement: &'static str, until: &Meter) -> Result<()> {
+        self.run(until, async |connection| sqlx::raw_sql(statement).execute(connection).await)
+            .map(|_| self.meter.record(0))
+    }
+
+    fn wait<T>(&self, driver: &Driver, meter: &Meter, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
+        driver.wait(meter, work)?.map_err(|error| match error.as_database_error() {
             // The knowledge base had tables of its own, and was dropped after this transaction began.
             Some(cause) if cause.code().as_deref() == Some(UNDEFINED_TABLE) => StoreError::NotFound(self.name.clone()),
             _ => error.into(),
         })
     }
 
-    /// Gives the connection up if `work` fails.
-    fn with<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
-        let mut pooled = self.pooled.borrow_mut();
+    /// Closes the socket if `work` fails. Dropping a future would not end its statement.
+    fn with<T>(&self, work: impl FnOnce(&mut PgConnection, &Driver) -> Result<T>) -> Result<T> {
         let given_up = || StoreError::Unavailable("the connection to PostgreSQL was given up".into());
-        let outcome = work(pooled.as_mut().ok_or_else(given_up)?);
-        if outcome.is_err() {
-            // Closing the socket ends the statement and the transaction. A dropped future would not.
-            let _runtime = self.handle.enter();
-            drop(pooled.take().map(PoolConnection::detach));
-        }
-        outcome
+        let mut socket = self.lease.borrow_mut().socket.take().ok_or_else(given_up)?;
+        let Socket { connection, driver } = &mut socket;
+        work(connection, driver).inspect(|_| self.lease.borrow_mut().socket = Some(socket))
     }
 
     fn run<T>(&self, meter: &Meter, work: impl AsyncFnOnce(&mut PgConnection) -> sqlx::Result<T>) -> Result<T> {
-        self.with(|connection| self.wait(meter, work(connection)))
+        self.with(|connection, driver| self.wait(driver, meter, work(connection)))
     }
 
     /// Runs statements that hold no text of the user's.
@@ -115,10 +114,10 @@ impl Connection {
     pub fn stream(&self, statement: Statement, mut visit: impl FnMut(&PgRow) -> Result<()>) -> Result<()> {
         let (Statement { text, parameters }, started, mut count) = (statement, Instant::now(), 0);
         let query = parameters.iter().fold(sqlx::query(AssertSqlSafe(text.as_str())), |query, ids| query.bind(ids));
-        self.with(|connection| {
+        self.with(|connection, driver| {
             let (mut rows, mut arrived) = (query.fetch(connection), Vec::new());
             loop {
-                self.wait(&self.meter, async {
+                self.wait(driver, &self.meter, async {
                     while arrived.len() < ROWS_AT_ONCE
                         && let Some(row) = rows.try_next().await?
                     {
@@ -159,30 +158,15 @@ impl Connection {
     /// Once started, a commit is not stopped, or its outcome would be unknown.
     pub fn commit(&self) -> Result<()> {
         self.meter.check()?;
-        self.run(&Meter::default(), async |connection| sqlx::raw_sql("COMMIT").execute(connection).await)
-            .map(|_| self.committed.set(true))
+        self.control("COMMIT", &Meter::default()).map(|()| self.committed.set(true))
     }
 }
 
-async fn watched<T>(meter: &Meter, work: impl Future<Output = T>) -> Result<T> {
-    let mut work = std::pin::pin!(work);
-    loop {
-        meter.check()?;
-        if let Ok(outcome) = tokio::time::timeout(PATIENCE, &mut work).await {
-            return Ok(outcome);
-        }
-    }
-}
-
-impl Drop for Connection {
+impl Drop for Connection<'_> {
     fn drop(&mut self) {
-        let (Some(mut pooled), committed) = (self.pooled.take(), self.committed.get()) else { return };
-        self.meter.record(0);
-        // The caller need not wait for the end of a transaction that changed nothing.
-        self.handle.spawn(async move {
-            if !committed && sqlx::raw_sql("ROLLBACK").execute(&mut *pooled).await.is_err() {
-                drop(pooled.detach());
-            }
-        });
+        if !self.committed.get() {
+            // If this fails the socket is closed, which does the same.
+            _ = self.control("ROLLBACK", &Meter::default().until(Instant::now() + ROLLBACK_TIMEOUT));
+        }
     }
 }

@@ -11,6 +11,32 @@ pub(super) struct Writer<'a> {
     pub parameters: Vec<Vec<i64>>,
 }
 
+impl Set {
+    /// Whether the query that lists it may have a row twice.
+    pub(super) fn may_repeat(&self) -> bool {
+        match self.kind() {
+            // Only a unary relation has no objects.
+            SetKind::Stored(columns) => !matches!(columns.as_slice(), [only] if only.distinct[1] == 0),
+            SetKind::Union(_) | SetKind::AtLeast(1, _) | SetKind::Everything(_) => true,
+            _ => false,
+        }
+    }
+}
+
+impl Pairs {
+    /// As [`Set::may_repeat`].
+    pub(super) fn may_repeat(&self) -> bool {
+        match self.kind() {
+            PairsKind::Stored(columns) => columns.len() > 1,
+            PairsKind::Inverse(pairs) | PairsKind::Into(pairs, _) | PairsKind::Intersection(pairs, _) => {
+                pairs.may_repeat()
+            }
+            PairsKind::Then(..) | PairsKind::Closure(_) => false,
+            PairsKind::Union(_) | PairsKind::Towards(..) => true,
+        }
+    }
+}
+
 fn union(parts: impl IntoIterator<Item = String>) -> String {
     parts.into_iter().map(|part| format!("({part})")).collect::<Vec<_>>().join(" UNION ALL ")
 }
@@ -47,7 +73,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A query for the column `a`, which may repeat rows.
-    fn members(&mut self, set: &Set) -> String {
+    pub fn members(&mut self, set: &Set) -> String {
         let t = self.alias();
         let key = format!("{t}.a");
         match set.kind() {
@@ -83,13 +109,8 @@ impl<'a> Writer<'a> {
     }
 
     /// [`Writer::members`] as one plain `SELECT` that repeats no row.
-    pub fn distinct_members(&mut self, set: &Set) -> String {
-        let is_distinct = match set.kind() {
-            SetKind::Stored(columns) => matches!(columns.as_slice(), [only] if only.distinct[1] == 0),
-            SetKind::Union(_) | SetKind::AtLeast(1, _) | SetKind::Everything(_) => false,
-            _ => true,
-        };
-        format!("SELECT {}a FROM ({}) m", if is_distinct { "" } else { "DISTINCT " }, self.members(set))
+    fn distinct_members(&mut self, set: &Set) -> String {
+        format!("SELECT {}a FROM ({}) m", if set.may_repeat() { "DISTINCT " } else { "" }, self.members(set))
     }
 
     /// The rows of the recursive query are the members of all the sets, each with the place of its set.

@@ -2,6 +2,7 @@
 
 mod connection;
 mod expressions;
+mod pool;
 mod schema;
 mod session;
 mod sorter;
@@ -15,28 +16,28 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, PgPool};
-use tokio::runtime::{Handle, Runtime};
+use sqlx::ConnectOptions;
+use sqlx::postgres::PgConnectOptions;
 
 use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
 use connection::Connection;
+use pool::{Pool, Socket};
 use schema::Tables;
 use session::Session;
 
-const MAX_CONNECTIONS: u32 = 20;
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const PING_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Our statements spell out their plans; see `sql`. The check interval makes the server end a
 /// statement whose connection we have closed.
-const SETTINGS: [(&str, &str); 10] = [
+const SETTINGS: [(&str, &str); 12] = [
     ("search_path", "dlog"),
     ("jit", "off"),
     ("enable_seqscan", "off"),
     ("enable_bitmapscan", "off"),
     ("enable_nestloop", "off"),
+    ("enable_hashjoin", "off"),
     ("join_collapse_limit", "1"),
+    ("parallel_tuple_cost", "0.01"),
     ("plan_cache_mode", "force_generic_plan"),
     ("work_mem", "64MB"),
     ("client_min_messages", "warning"),
@@ -45,10 +46,7 @@ const SETTINGS: [(&str, &str); 10] = [
 
 /// Knowledge bases in the schema `dlog` of one database.
 pub struct PostgresStore {
-    pool: PgPool,
-    /// Drives the sockets, so that callers need no runtime and block none.
-    runtime: Option<Runtime>,
-    handle: Handle,
+    pool: Pool,
     /// The catalogs last read, by stamp.
     catalogs: Mutex<IndexMap<u64, Arc<Catalog>>>,
 }
@@ -62,35 +60,13 @@ impl PostgresStore {
             StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into())
         })?;
         let options = options.application_name("dlog").disable_statement_logging();
-        let runtime = tokio::runtime::Builder::new_multi_thread()
-            .worker_threads(1)
-            .thread_name("dlog-postgres")
-            .enable_all()
-            .build();
-        let runtime = runtime.map_err(|error| StoreError::Failed(error.to_string()))?;
-        let pool = runtime.block_on(async {
-            tokio::time::timeout(CONNECT_TIMEOUT, options.connect())
-                .await
-                .map_err(|_| sqlx::Error::PoolTimedOut)?
-                .map(schema::migrate)?
-                .await?;
-            let pool = PgPoolOptions::new().max_connections(MAX_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
-            Ok::<_, StoreError>(pool.test_before_acquire(false).connect_lazy_with(options.options(SETTINGS)))
-        })?;
-        Ok(Self { pool, handle: runtime.handle().clone(), runtime: Some(runtime), catalogs: Mutex::default() })
+        let Socket { connection, driver } = Socket::open(&options, &Meter::default())?;
+        driver.wait(&Meter::default(), schema::migrate(connection))??;
+        Ok(Self { pool: Pool::new(options.options(SETTINGS)), catalogs: Mutex::default() })
     }
 
-    fn begin(&self, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Connection> {
-        Connection::begin(&self.pool, &self.handle, begin, name, meter)
-    }
-}
-
-impl Drop for PostgresStore {
-    fn drop(&mut self) {
-        // A plain drop would panic inside another runtime.
-        if let Some(runtime) = self.runtime.take() {
-            runtime.shutdown_background();
-        }
+    fn begin(&self, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
+        Connection::begin(&self.pool, begin, name, meter)
     }
 }
 
@@ -128,7 +104,7 @@ impl Store for PostgresStore {
     fn ping(&self) -> Result<()> {
         let meter = Meter::new(Some(Instant::now() + PING_TIMEOUT), Arc::default());
         self.begin("BEGIN", "", Arc::new(meter)).map(drop).map_err(|error| match error {
-            StoreError::Stopped => sqlx::Error::PoolTimedOut.into(),
+            StoreError::Stopped => pool::no_reply(),
             other => other,
         })
     }

@@ -7,7 +7,8 @@ use sqlx::Row;
 
 use super::connection::{Connection, query};
 use super::schema::Tables;
-use super::{PostgresStore, sql, terms, text};
+use super::sql::{Plan, Statement};
+use super::{PostgresStore, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
 use crate::{
     Catalog, Id, Join, Meter, Predicate, PredicateId, Result, Snapshot, StoreError, Table, Term, Visitor,
@@ -22,18 +23,18 @@ const MAX_STATEMENT_SIZE: u64 = 400;
 const MAX_PATH_DEPTH: u32 = 1;
 
 /// A knowledge base in use by one request. `W` is what a writer needs besides.
-pub(super) struct Session<W> {
-    pub connection: Connection,
+pub(super) struct Session<'a, W> {
+    pub connection: Connection<'a>,
     pub tables: Tables,
     pub catalog: Arc<Catalog>,
     pub paths: KnownPaths,
     pub writer: W,
 }
 
-impl<W> Session<W> {
+impl<'a, W> Session<'a, W> {
     pub fn open(
         store: &PostgresStore,
-        connection: Connection,
+        connection: Connection<'a>,
         name: &str,
         for_update: bool,
         writer: W,
@@ -71,6 +72,25 @@ impl<W> Session<W> {
         };
         Ok(Self { connection, tables: Tables::new(kb, are_own), catalog, paths: KnownPaths::default(), writer })
     }
+
+    /// Runs a statement whose first columns are ids.
+    fn table(&self, statement: Statement, width: usize) -> Result<Table> {
+        let (mut table, mut cells) = (Table::new(width), Vec::new());
+        self.connection.stream(statement, |row| {
+            (0..width).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
+            table.push(cells.drain(..));
+            Ok(())
+        })?;
+        Ok(table)
+    }
+
+    /// The solutions, if the plan has a [trial](Plan::trial) and that finds them.
+    fn by_trial(&self, plan: &Plan<'_>, join: &Join) -> Result<Option<Table>> {
+        let width = join.output.len();
+        let rows = plan.trial().map(|trial| self.table(trial, width + 1)).transpose()?;
+        let solutions = rows.filter(|rows| rows.rows().all(|row| row[width] == Id(0)));
+        Ok(solutions.map(|rows| rows.project(&Vec::from_iter(0..width))))
+    }
 }
 
 fn is_one_statement(join: &Join) -> bool {
@@ -81,7 +101,7 @@ fn missing_term() -> StoreError {
     StoreError::Failed("an id is missing from the dictionary".into())
 }
 
-fn text_column(connection: &Connection, select: &'static str, kb: i32) -> Result<String> {
+fn text_column(connection: &Connection<'_>, select: &'static str, kb: i32) -> Result<String> {
     Ok(connection
         .rows::<(String,)>(sqlx::query_as(select).bind(kb))?
         .pop()
@@ -98,12 +118,12 @@ pub(super) fn predicate((id, key, facts, counted, subjects, objects): (i32, Stri
 }
 
 /// Also those with no facts left.
-pub(super) fn predicates(connection: &Connection, kb: i32) -> Result<Vec<Predicate>> {
+pub(super) fn predicates(connection: &Connection<'_>, kb: i32) -> Result<Vec<Predicate>> {
     let select = query(format!("SELECT {PREDICATE_COLUMNS} FROM predicate WHERE kb = $1 ORDER BY id"));
     Ok(connection.rows(select.bind(kb))?.into_iter().map(predicate).collect())
 }
 
-impl<W> Snapshot for Session<W> {
+impl<W> Snapshot for Session<'_, W> {
     fn catalog(&self) -> &Arc<Catalog> {
         &self.catalog
     }
@@ -126,11 +146,11 @@ impl<W> Snapshot for Session<W> {
             return Ok(Vec::new());
         }
         let Tables { kb, term, .. } = &self.tables;
-        let select = format!("SELECT a, (SELECT text FROM {term} WHERE kb = $1 AND id = a) FROM unnest($2) a");
+        let select = format!("SELECT id, text FROM {term} WHERE kb = $1 AND id = ANY ($2)");
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
-        let texts: FxHashMap<i64, Option<String>> =
+        let texts: FxHashMap<i64, String> =
             self.connection.rows(query(select).bind(kb).bind(wanted))?.into_iter().collect();
-        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()?) });
+        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()) });
         ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
     }
 
@@ -138,20 +158,19 @@ impl<W> Snapshot for Session<W> {
         if !is_one_statement(join) {
             return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
         }
-        let (mut table, mut cells) = (Table::new(join.output.len()), Vec::new());
-        self.connection.stream(sql::ids(&self.tables, join), |row| {
-            (0..join.output.len()).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
-            table.push(cells.drain(..));
-            Ok(())
-        })?;
-        Ok(table)
+        let plan = Plan::new(&self.tables, join);
+        self.by_trial(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
     }
 
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         if !is_one_statement(join) {
-            return visit_in_parts(self, join, visit);
+            return visit_in_parts(self, &self.select(join)?, visit);
         }
-        self.connection.stream(sql::terms(&self.tables, self.catalog.terms, join), |row| {
+        let plan = Plan::new(&self.tables, join);
+        if let Some(table) = self.by_trial(&plan, join)? {
+            return visit_in_parts(self, &table, visit);
+        }
+        self.connection.stream(plan.terms(self.catalog.terms), |row| {
             let term = |place: usize| {
                 let text = row.try_get_unchecked::<Option<&str>, _>(2 * place + 1)?.ok_or_else(missing_term)?;
                 Ok(Term { kind: Id(row.try_get_unchecked(2 * place)?).kind(), text: text::unescaped(text) })

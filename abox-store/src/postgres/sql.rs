@@ -3,125 +3,201 @@
 //! A statement fixes its own plan, since we know the size of each relation and PostgreSQL sees one
 //! table. Each [`Stage`] is a subquery, and `OFFSET 0` keeps it whole. For few rows, a stage looks
 //! each up in an index, by `LATERAL` or `EXISTS`. For many, it is a plain join, which PostgreSQL
-//! hashes or merges, as our connections have nested loops turned off.
+//! has to merge, as our connections have the other methods turned off. Unlike those, a merge join
+//! does no great harm when its sizes are misjudged.
 //!
 //! Ids are parameters, so the plan that a connection has prepared serves all queries of its shape.
 
 use super::expressions::Writer;
 use super::schema::Tables;
-use crate::plan::{PairsKind, Stage, Step};
-use crate::{Id, Join, Pairs};
+use crate::plan::{Stage, Step};
+use crate::{Id, Join};
 
-/// A limit is taken to be reached after this many times its share of the rows.
-const LIMIT_MARGIN: f64 = 4.0;
 /// Looking up a term costs as much as scanning this many.
 const TERM_LOOKUP: f64 = 8.0;
-/// A shorter scan takes too little time to be worth a second plan.
-const WORTH_ADAPTING: f64 = 5000.0;
+/// PostgreSQL's arrays hold a few times as many ids.
+const MAX_ARRAY: u64 = 30_000_000;
+/// The most that a trial may cost, as a share of the scans that it may save.
+const TRIAL_SHARE: f64 = 0.25;
+/// A trial for a limit lets each stage have this many times as many rows, and some more.
+const LIMIT_MARGIN: f64 = 32.0;
+/// A smaller saving is not worth a statement.
+const MIN_TRIAL_BUDGET: f64 = 2500.0;
 
 pub(super) struct Statement {
     pub text: String,
     pub parameters: Vec<Vec<i64>>,
 }
 
-/// A statement for the ids of the solutions.
-pub(super) fn ids(tables: &Tables, join: &Join) -> Statement {
-    let mut writer = Writer::new(tables);
-    let text = solutions(&mut writer, join).0;
-    Statement { text, parameters: writer.parameters }
+/// A join, and the way to solve it.
+pub(super) struct Plan<'a> {
+    tables: &'a Tables,
+    join: &'a Join,
+    limit: Option<usize>,
+    /// Each with a guess at the number of rows that it is given.
+    stages: Vec<(Stage, f64)>,
+    /// A guess at the number of solutions.
+    rows: f64,
 }
 
-/// A statement for the kind and text of each term in the solutions, from a dictionary of `terms` terms.
-pub(super) fn terms(tables: &Tables, terms: u64, join: &Join) -> Statement {
-    let mut writer = Writer::new(tables);
-    let (solutions, rows) = solutions(&mut writer, join);
-    let (Tables { kb, term, .. }, is_hashed) = (tables, rows * TERM_LOOKUP > terms as f64);
-    let (mut columns, mut joins) = (Vec::new(), String::new());
-    for place in 0..join.output.len() {
-        let is_it = format!("d{place}.kb = {kb} AND d{place}.id = o{place}");
-        if is_hashed {
-            columns.push(format!("o{place}, d{place}.text"));
-            joins += &format!(" LEFT JOIN {term} d{place} ON {is_it}");
-        } else {
-            columns.push(format!("o{place}, (SELECT text FROM {term} d{place} WHERE {is_it})"));
-        }
+impl<'a> Plan<'a> {
+    pub fn new(tables: &'a Tables, join: &'a Join) -> Self {
+        let (stages, limit) = (join.stages(), if join.output.is_empty() { Some(1) } else { join.limit });
+        let mut rows = 1.0;
+        let given = |stage: Stage| {
+            let given = std::mem::replace(&mut rows, stage.rows);
+            (stage, given)
+        };
+        let stages = stages.into_iter().map(given).collect();
+        Self { tables, join, limit, stages, rows: rows.min(limit.map_or(f64::MAX, |limit| limit as f64)) }
     }
-    let text = format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", "));
-    Statement { text, parameters: writer.parameters }
+
+    /// A statement for the ids of the solutions.
+    pub fn ids(&self) -> Statement {
+        let mut writer = Writer::new(self.tables);
+        Statement { text: self.solutions(&mut writer), parameters: writer.parameters }
+    }
+
+    /// A statement for the id and text of each term in the solutions, from a dictionary of `terms` terms.
+    pub fn terms(&self, terms: u64) -> Statement {
+        let mut writer = Writer::new(self.tables);
+        let (solutions, Tables { kb, term, .. }) = (self.solutions(&mut writer), self.tables);
+        let is_merged = self.rows * TERM_LOOKUP > terms as f64;
+        let (mut columns, mut joins) = (Vec::new(), String::new());
+        for place in 0..self.join.output.len() {
+            let is_it = format!("d{place}.kb = {kb} AND d{place}.id = o{place}");
+            if is_merged {
+                columns.push(format!("o{place}, d{place}.text"));
+                joins += &format!(" JOIN {term} d{place} ON {is_it}");
+            } else {
+                columns.push(format!("o{place}, (SELECT text FROM {term} d{place} WHERE {is_it})"));
+            }
+        }
+        let text = match columns.len() {
+            // The index then takes the ids in order.
+            1 if terms < MAX_ARRAY && !is_merged => {
+                format!("SELECT id, text FROM {term} WHERE kb = {kb} AND id = ANY (ARRAY({solutions}))")
+            }
+            _ if is_merged => format!("SELECT {} FROM ({solutions}) s{joins}", columns.join(", ")),
+            _ => format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", ")),
+        };
+        Statement { text, parameters: writer.parameters }
+    }
+
+    fn solutions(&self, writer: &mut Writer<'_>) -> String {
+        let (mut prefix, mut only_scans) = (Prefix::default(), true);
+        for (stage, rows) in &self.stages {
+            // Among plain joins, PostgreSQL may merge sorted scans and share the work between processes.
+            only_scans &= is_scan(&stage.step, *rows);
+            prefix.take(prefix.then(writer, stage, *rows, only_scans), stage);
+        }
+        prefix.output(self.join, "") + &self.limit(writer)
+    }
+
+    fn limit(&self, writer: &mut Writer<'_>) -> String {
+        let limit = self.limit.map(|limit| writer.parameter(&[Id(limit.min(i64::MAX as usize) as i64)]));
+        limit.map_or(String::new(), |limit| format!(" LIMIT {limit}[1]"))
+    }
+
+    /// On skewed data a join can be far smaller than its guess, and a limit may be met early. So a plan
+    /// that scans much is worth a trial by lookups alone, in which each stage keeps only so many rows.
+    ///
+    /// Its rows are the ids of solutions and then 0. If some are missing, one more row ends in 1.
+    pub fn trial(&self) -> Option<Statement> {
+        let scans = self.stages.iter().filter(|(stage, rows)| is_scan(&stage.step, *rows));
+        let budget = TRIAL_SHARE * scans.map(|(stage, _)| stage.step.profile().listing).sum::<f64>();
+        let stages = (budget > MIN_TRIAL_BUDGET).then(|| self.join.hopeful_stages())?;
+        let (first, rest) = stages.split_first()?;
+        let affordable = budget / rest.iter().map(|stage| 1.0 + stage.step.profile().lookup[0]).sum::<f64>().max(1.0);
+        let may_finish = !rest.is_empty() && first.rows < affordable && first.step.profile().listing < budget;
+        let for_limit =
+            self.limit.map(|limit| LIMIT_MARGIN * (limit as f64 + LIMIT_MARGIN)).filter(|&most| most < affordable);
+        let most = if may_finish { affordable } else { for_limit? }.floor();
+        if rest.iter().any(|stage| is_scan(&stage.step, 0.0)) {
+            return None;
+        }
+        let mut writer = Writer::new(self.tables);
+        let (mut prefix, mut parts, mut overflows) = (Prefix::default(), Vec::new(), Vec::new());
+        for (number, stage) in stages.iter().enumerate() {
+            let query = prefix.then(&mut writer, stage, 0.0, false);
+            parts.push(format!("stage{number} AS MATERIALIZED ({query} LIMIT {most} + 1)"));
+            overflows.push(format!("EXISTS (SELECT FROM stage{number} OFFSET {most})"));
+            prefix.take(format!("SELECT * FROM stage{number}"), stage);
+        }
+        let text = format!(
+            "WITH {}, failure AS MATERIALIZED (SELECT {}) {}{} UNION ALL SELECT {}1 WHERE (TABLE failure){}",
+            parts.join(", "),
+            overflows.join(" OR "),
+            prefix.output(self.join, "0::bigint"),
+            if self.limit.is_some() { "" } else { " WHERE NOT (TABLE failure)" },
+            "0, ".repeat(self.join.output.len()),
+            self.limit(&mut writer)
+        );
+        Some(Statement { text, parameters: writer.parameters })
+    }
 }
 
-/// A query for the columns `o0`, `o1` and so on, and a guess at its number of rows.
-fn solutions(writer: &mut Writer<'_>, join: &Join) -> (String, f64) {
-    let stages = join.stages();
-    let limit = if join.output.is_empty() { Some(1) } else { join.limit };
-    let all = stages.last().map_or(1.0, |stage| stage.rows);
-    let share = limit.map_or(1.0, |limit| (limit as f64 * LIMIT_MARGIN / all).min(1.0));
-    let mut so_far = Prefix { query: None, rows: 1.0, bound: Vec::new(), constants: Vec::new(), scanned: 0.0 };
-    stages.into_iter().for_each(|stage| so_far.extend(writer, stage, share));
-    let output = join.output.iter().enumerate().map(|(place, variable)| format!("v{variable} AS o{place}"));
-    let limit = limit.map(|limit| writer.parameter(&[Id(limit.min(i64::MAX as usize) as i64)]));
-    let limit = limit.map_or(String::new(), |limit| format!(" LIMIT {limit}[1]"));
-    let query = so_far.query.as_deref().unwrap_or("SELECT");
-    (format!("SELECT {} FROM ({query}) s{limit}", output.collect::<Vec<_>>().join(", ")), all * share)
+/// Whether `step` reads all its rows, when it is given about `rows`.
+fn is_scan(step: &Step, rows: f64) -> bool {
+    matches!(step, Step::List(..) | Step::ListPairs(..)) || step.profile().prefers_listing(rows, false)
 }
 
 /// The first stages of a join. Its query has a column `v3` for the variable 3.
+#[derive(Default)]
 struct Prefix {
     query: Option<String>,
-    rows: f64,
     bound: Vec<usize>,
     constants: Vec<usize>,
-    /// The cost that is certain, however wrong the guesses are.
-    scanned: f64,
 }
 
 impl Prefix {
-    /// Only a `share` of the rows will be asked for.
-    fn extend(&mut self, writer: &mut Writer<'_>, Stage { step, rows, kept }: Stage, share: f64) {
-        let (variables, profile) = (step.variables(), step.profile());
-        self.constants.extend(matches!(&step, Step::List(set, _) if set.is_constant()).then_some(variables[0]));
+    /// The query with one more stage, which is given about `rows` rows. It may repeat rows.
+    fn then(&self, writer: &mut Writer<'_>, stage: &Stage, rows: f64, may_merge: bool) -> String {
         let column = |variable: &usize| match variable {
             _ if self.bound.contains(variable) => format!("s.v{variable}"),
-            _ if *variable == variables[0] => format!("n.a AS v{variable}"),
+            _ if *variable == stage.step.variables()[0] => format!("n.a AS v{variable}"),
             _ => format!("n.b AS v{variable}"),
         };
-        let columns = kept.iter().map(column).collect::<Vec<_>>().join(", ");
-        let is_listing = matches!(step, Step::List(..) | Step::ListPairs(..));
-        let is_joined = is_listing || profile.prefers_listing(self.rows * share, false);
-        // The first stage starts from one empty row, which PostgreSQL has to see through.
-        let before = self.query.as_ref().map_or("SELECT".to_owned(), |query| format!("({query}) OFFSET 0"));
-        let mut select = |from: &str, rows| format!("SELECT {columns} FROM {from}{}", after_from(writer, &step, rows));
-        let is_size_known = self.rows <= self.scanned;
-        let query = if is_joined && !is_listing && !is_size_known && profile.listing > self.scanned + WORTH_ADAPTING {
-            // On skewed data the rows may turn out to be few. So they are counted, and one of two plans runs.
-            let enough = (profile.listing / profile.lookup[0]) as u64;
-            let side =
-                |test: &str| format!("(SELECT * FROM input WHERE {test} EXISTS (SELECT FROM input OFFSET {enough})) s");
-            let (few, many) = (select(&side("NOT"), 0.0), select(&side(""), 1e30));
-            format!("WITH input AS MATERIALIZED ({before}) {few} UNION ALL {many}")
-        } else {
-            self.scanned += if is_joined { profile.listing } else { 0.0 };
-            select(&format!("({before}) s"), self.rows * share)
+        let columns = stage.kept.iter().map(column).collect::<Vec<_>>().join(", ");
+        let before = match &self.query {
+            None => "SELECT".to_owned(),
+            Some(query) if may_merge => query.clone(),
+            Some(query) => format!("({query}) OFFSET 0"),
         };
+        format!("SELECT {columns} FROM ({before}) s{}", after_from(writer, &stage.step, rows))
+    }
+
+    /// Goes on from the rows of `query`, which has `stage` in it.
+    fn take(&mut self, query: String, Stage { step, kept, .. }: &Stage) {
+        self.constants.extend(matches!(step, Step::List(set, _) if set.is_constant()).then_some(step.variables()[0]));
         let is_dropped = |variable: &usize| !kept.contains(variable) && !self.constants.contains(variable);
-        let repeats = matches!(&step, Step::ListPairs(pairs, ..) | Step::Follow(pairs, ..) if may_repeat(pairs));
+        let repeats = match step {
+            Step::List(set, _) => set.may_repeat(),
+            Step::ListPairs(pairs, ..) | Step::Follow(pairs, ..) => pairs.may_repeat(),
+            Step::Test(..) | Step::Confirm(..) => false,
+        } || self.bound.iter().chain(&step.variables()).any(is_dropped);
         self.query = Some(match () {
             () if kept.is_empty() => format!("SELECT FROM ({query}) s LIMIT 1"),
-            () if repeats || self.bound.iter().chain(&variables).any(is_dropped) => {
-                format!("SELECT DISTINCT * FROM ({query}) s")
-            }
+            () if repeats => format!("SELECT DISTINCT * FROM ({query}) s"),
             () => query,
         });
-        (self.rows, self.bound) = (rows, kept);
+        self.bound.clone_from(kept);
+    }
+
+    /// A query for the columns `o0`, `o1` and so on, and then `more`.
+    fn output(&self, join: &Join, more: &str) -> String {
+        let columns = join.output.iter().enumerate().map(|(place, variable)| format!("v{variable} AS o{place}"));
+        let columns: Vec<_> = columns.chain((!more.is_empty()).then(|| more.to_owned())).collect();
+        format!("SELECT {} FROM ({}) s", columns.join(", "), self.query.as_deref().unwrap_or("SELECT"))
     }
 }
 
 /// What follows `FROM s`, which has about `rows` rows. The step's own rows are `n`.
 fn after_from(writer: &mut Writer<'_>, step: &Step, rows: f64) -> String {
     let [x, y] = step.variables().map(|variable| format!("s.v{variable}"));
-    let is_joined = step.profile().prefers_listing(rows, false);
+    let is_joined = is_scan(step, rows);
     match step {
-        Step::List(set, _) => format!(", ({}) n", writer.distinct_members(set)),
+        Step::List(set, _) => format!(", ({}) n", writer.members(set)),
         Step::ListPairs(pairs, ..) => format!(", ({}) n", writer.links(pairs, false, None)),
         Step::Test(set, _) => format!(" WHERE {}", writer.filter(set, &x, rows)),
         Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", writer.links(pairs, false, None)),
@@ -130,14 +206,5 @@ fn after_from(writer: &mut Writer<'_>, step: &Step, rows: f64) -> String {
             format!(" WHERE ({x}, {y}) IN ({})", writer.wrapped(pairs, false, None))
         }
         Step::Confirm(pairs, ..) => format!(" WHERE {}", writer.confirm(pairs, false, &x, &y)),
-    }
-}
-
-fn may_repeat(pairs: &Pairs) -> bool {
-    match pairs.kind() {
-        PairsKind::Stored(columns) => columns.len() > 1,
-        PairsKind::Inverse(pairs) | PairsKind::Into(pairs, _) | PairsKind::Intersection(pairs, _) => may_repeat(pairs),
-        PairsKind::Then(..) | PairsKind::Closure(_) => false,
-        PairsKind::Union(_) | PairsKind::Towards(..) => true,
     }
 }

@@ -11,7 +11,11 @@ use crate::{Id, Result, Term};
 const MAX_KNOWN: usize = 3_500_000;
 const MAX_UNSENT_BYTES: usize = 8 << 20;
 
-pub(super) fn ids_by_hash(connection: &Connection, tables: &Tables, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
+pub(super) fn ids_by_hash(
+    connection: &Connection<'_>,
+    tables: &Tables,
+    hashes: &[TermHash],
+) -> Result<Vec<Option<Id>>> {
     // The hash covers the knowledge base.
     let select = format!(
         "SELECT (SELECT id FROM {} term WHERE term.hash = wanted.hash LIMIT 1), place \
@@ -46,7 +50,7 @@ impl Interner {
     }
 
     /// Follows the dictionary into a table that has no index, by learning all of it.
-    pub fn moved_to(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+    pub fn moved_to(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
         let select = super::connection::query(format!("SELECT hash, id FROM {}", tables.term));
         self.known.extend(connection.rows::<(TermHash, i64)>(select)?.into_iter().map(|(hash, id)| (hash, Id(id))));
         (self.knows_all, self.lacks_index) = (true, true);
@@ -56,7 +60,7 @@ impl Interner {
     /// The id of each term. One that is new gets an id if it `is_added`.
     pub fn ids(
         &mut self,
-        connection: &Connection,
+        connection: &Connection<'_>,
         tables: &Tables,
         terms: &[Term<'_>],
         is_added: bool,
@@ -89,12 +93,12 @@ impl Interner {
         Ok(ids)
     }
 
-    fn send(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+    fn send(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
         connection.copy(&tables.term, &std::mem::take(&mut self.unsent), self.lacks_index)
     }
 
     /// Lets the database find every term.
-    pub fn flush(&mut self, connection: &Connection, tables: &Tables) -> Result<()> {
+    pub fn flush(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
         self.send(connection, tables)?;
         if std::mem::take(&mut self.lacks_index) { connection.execute(&tables.index_hashes()) } else { Ok(()) }
     }

@@ -40,7 +40,7 @@ pub(super) struct Writer {
 /// By predicate, how many facts it has gained.
 type Gains = BTreeMap<PredicateId, i64>;
 
-pub(super) fn start(store: &PostgresStore, connection: Connection, name: &str) -> Result<Session<Writer>> {
+pub(super) fn start<'a>(store: &PostgresStore, connection: Connection<'a>, name: &str) -> Result<Session<'a, Writer>> {
     let mut session = Session::open(store, connection, name, true, Writer::default())?;
     let predicates = session::predicates(&session.connection, session.tables.kb)?;
     session.writer.predicates = predicates.into_iter().map(|predicate| (predicate.key.clone(), predicate)).collect();
@@ -48,7 +48,7 @@ pub(super) fn start(store: &PostgresStore, connection: Connection, name: &str) -
     Ok(session)
 }
 
-impl Session<Writer> {
+impl Session<'_, Writer> {
     fn gather(&mut self, rows: &Rows<'_>, is_added: bool) -> Result<()> {
         let writer = &mut self.writer;
         let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(writer.predicates.get(key)?.id)).collect();
@@ -154,7 +154,7 @@ impl Session<Writer> {
     }
 }
 
-impl Transaction for Session<Writer> {
+impl Transaction for Session<'_, Writer> {
     fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
         if rows.facts.is_empty() {
             return Ok(());

@@ -125,10 +125,7 @@ fn refute_opposite(reading: &Reading<'_>, fact: &Fact) -> Result<Refutation> {
         Fact::Link(name, ..)
             if let Some(role) = translation.theory.symbols.role(&dlog_translator::owl::Property::named(name)) =>
         {
-            Some((
-                (search::Atom::edge(role, x, y), true),
-                binding.analysis.relevance.to_role(&translation.theory, role).open_groups,
-            ))
+            Some(((search::Atom::edge(role, x, y), true), binding.analysis.to_role(role).open_groups))
         }
         _ => None,
     };

@@ -15,6 +15,7 @@ use crate::{Options, Result, Stats};
 
 /// After this many goals of one predicate have passed their budget, the rest skip resolution.
 const PATIENCE: u32 = 3;
+const SUBSET_TRIES: u32 = 64;
 
 /// An atom that the store cannot answer.
 #[derive(Clone, Debug)]
@@ -51,6 +52,8 @@ struct Methods<'a> {
     options: Options,
     /// With the number of goals that passed their budget.
     provers: FxHashMap<Pred, (Prover<'a>, u32)>,
+    /// By class: how many more candidates may be sought in vain among those that the store can prove.
+    subset_credit: FxHashMap<Lit, u32>,
     partial: Option<Search<'a>>,
     in_model: Option<Search<'a>>,
     newcomers: FxHashSet<Id>,
@@ -78,7 +81,7 @@ impl<'a> Decider<'a> {
         match check {
             Check::Class(lit) => methods.classes(*lit, arguments.iter().map(|&[x, _]| x), facts, stats),
             Check::Edge { role, entailed } => {
-                let is_open = binding.analysis.relevance.to_role(&binding.translation().theory, *role).open_groups;
+                let is_open = binding.analysis.to_role(*role).open_groups;
                 let program = &binding.views(&methods.options).program;
                 let decide = |&[x, y]: &[Id; 2]| {
                     let is_link = y.kind() != dlog_abox_store::TermKind::Literal;
@@ -146,6 +149,7 @@ impl<'a> Methods<'a> {
             binding,
             options: *options,
             provers: FxHashMap::default(),
+            subset_credit: FxHashMap::default(),
             partial: None,
             in_model: None,
             newcomers: FxHashSet::default(),
@@ -173,12 +177,21 @@ impl<'a> Methods<'a> {
         stats: &mut Stats,
     ) -> Result<Vec<bool>> {
         let is_open = self.binding.analysis.to_class(lit).open_groups;
+        // A model that is there answers without the store.
+        let has_model = is_open && (self.in_model.is_some() || self.binding.model().is_some());
+        let subset =
+            if has_model { Set::empty() } else { self.binding.views(&self.options).subset(self.binding, lit.into()) };
         let mut known = FxHashMap::default();
-        let decide = |x: Id| match known.get(&x) {
-            Some(&verdict) => Ok(verdict),
-            None => self
-                .entails(about(lit, x), (lit.into(), [x, x]), is_open, facts, stats)
-                .inspect(|&verdict| _ = known.insert(x, verdict)),
+        let decide = |x: Id| {
+            if let Some(&verdict) = known.get(&x) {
+                return Ok(verdict);
+            }
+            let credit = self.subset_credit.entry(lit).or_insert(SUBSET_TRIES);
+            let is_in_subset = *credit > 0 && facts.contains(&subset, x)?;
+            *credit = if is_in_subset { credit.saturating_add(4) } else { credit.saturating_sub(1) };
+            let verdict = is_in_subset || self.entails(about(lit, x), (lit.into(), [x, x]), is_open, facts, stats)?;
+            known.insert(x, verdict);
+            Ok(verdict)
         };
         individuals.map(decide).collect()
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dlog_abox_store::{Atom as Condition, Id, Join, Pairs, Set};
-use dlog_translator::logic::{ConceptKind, Lit, Role, Values};
+use dlog_translator::logic::{ConceptKind, Lit, Values};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
 use dlog_translator::owl::{Expression, Property, Term};
 use dlog_translator::{PropertyKind, Relevant};
@@ -108,7 +108,7 @@ impl<'a> Plan<'a> {
 
     /// The join returns the head, and then the other variables of the checks.
     pub fn join(&mut self, decider: &mut Decider<'_>, wanted: usize) -> Result<Join> {
-        self.doubt(&self.binding.analysis.relevance.to_anything())?;
+        self.doubt(&Arc::clone(&self.binding.analysis).to_anything)?;
         self.add_constants()?;
         let place = |variables: &IndexSet<Argument>, argument: &Argument| variables.get_index_of(argument).unwrap_or(0);
         for atom in self.atoms.clone() {
@@ -277,16 +277,12 @@ impl<'a> Plan<'a> {
             self.checks.push((Check::Path { entailed: sources.entailed(role), reaches_mark, has_any }, ends));
             return Ok(Pairs::union([sources.possibly_entailed(role), Pairs::loops(sources.everyone.clone())]));
         }
-        self.add_role_doubts(role)?;
+        self.doubt(&binding.analysis.to_role(role))?;
         if !binding.translation().is_derivable(role) {
             return Ok(sources.entailed(role));
         }
         self.checks.push((Check::Edge { role, entailed: sources.entailed(role) }, ends));
         Ok(Pairs::union([sources.entailed(role), sources.possible(role).clone()]))
-    }
-
-    fn add_role_doubts(&mut self, role: Role) -> Result<()> {
-        self.doubt(&self.binding.analysis.relevance.to_role(&self.binding.translation().theory, role))
     }
 
     /// The literals of `property`: those stored, and those that a `hasValue` implies.

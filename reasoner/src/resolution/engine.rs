@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Views;
 use super::link::{Linked, Linker, Step, Stored};
+use super::waiting::Waiting;
 use crate::data::Facts;
 use crate::version::Binding;
 use crate::{Options, Result, Stats};
@@ -53,6 +54,8 @@ struct Frame {
     needs: Needs,
     /// The first proof, where the search goes on after it.
     proof: Option<Needs>,
+    /// Its goal is proved, and it stays only to try again the goals that waited for it.
+    is_waking: bool,
     /// Where this frame's part of each shared stack begins.
     variables: usize,
     slots: usize,
@@ -80,6 +83,7 @@ pub(crate) struct Prover<'a> {
     table: FxHashMap<Goal, Entry>,
     /// The failures that are not final, oldest first.
     failures: Vec<Goal>,
+    waiting: Waiting,
     frames: Vec<Frame>,
     variables: Vec<Id>,
     /// For each mark: the number of choices then, and a tally.
@@ -106,6 +110,7 @@ impl<'a> Prover<'a> {
             linked: FxHashMap::default(),
             table: FxHashMap::default(),
             failures: Vec::new(),
+            waiting: Waiting::default(),
             frames: Vec::new(),
             variables: Vec::new(),
             slots: Vec::new(),
@@ -139,6 +144,9 @@ impl<'a> Prover<'a> {
                 }
             }
             (next, outcome) = match next {
+                _ if self.frames.last().is_some_and(|frame| frame.is_waking) => {
+                    (Next::Proceed, self.retry(facts, stats)?)
+                }
                 Next::Proceed => self.proceed(facts, stats)?,
                 Next::Backtrack => (Next::Proceed, self.backtrack()),
             };
@@ -161,6 +169,7 @@ impl<'a> Prover<'a> {
             // Loop elimination: a goal that is its own ancestor fails.
             Some(Entry::Active(_)) => {
                 stats.loop_eliminations += 1;
+                self.wait_for(goal, &linked);
                 return Ok(Some(None));
             }
             Some(Entry::Proved(needs, serial))
@@ -170,7 +179,10 @@ impl<'a> Prover<'a> {
             {
                 return Ok(Some(Some(needs)));
             }
-            Some(Entry::Failed) => return Ok(Some(None)),
+            Some(Entry::Failed) => {
+                self.wait_for(goal, &linked);
+                return Ok(Some(None));
+            }
             _ => {}
         }
         let is_stored = match &linked.stored {
@@ -203,6 +215,7 @@ impl<'a> Prover<'a> {
             step: 0,
             needs: None,
             proof: None,
+            is_waking: false,
             variables,
             slots,
             choices,
@@ -211,15 +224,41 @@ impl<'a> Prover<'a> {
         Ok(self.start_rule(0))
     }
 
+    /// Notes that the goal on top takes `failed` to be false, which may not be final.
+    fn wait_for(&mut self, failed: Goal, linked: &Linked) {
+        if let Some(caller) = self.frames.last()
+            && linked.is_recorded
+            && self.options.tabling
+            && !caller.linked.is_contextual
+            && !caller.is_waking
+        {
+            self.waiting.add(caller.goal, failed);
+        }
+    }
+
+    /// Starts the next goal that the frame on top has woken, or else ends that frame.
+    fn retry(&mut self, facts: &mut Facts<'_>, stats: &mut Stats) -> Result<Option<Option<Needs>>> {
+        while let Some(goal) = self.waiting.next_woken() {
+            if let Some(Entry::Failed) = self.table.get(&goal) {
+                self.table.remove(&goal);
+                return self.call(goal, facts, stats);
+            }
+        }
+        if let Some(frame) = self.frames.pop() {
+            self.close(&frame);
+        }
+        Ok(Some(Some(None)))
+    }
+
     fn entry(&self, goal: Goal) -> Option<Entry> {
-        let listed = || self.frames.iter().position(|frame| frame.goal == goal).map(Entry::Active);
+        let listed = || self.frames.iter().position(|frame| frame.goal == goal && !frame.is_waking).map(Entry::Active);
         (!self.options.hashing).then(listed).flatten().or_else(|| self.table.get(&goal).copied())
     }
 
     /// Starts a rule of the goal on top, or ends that goal if it has no more.
     fn start_rule(&mut self, number: usize) -> Option<Option<Needs>> {
         let frame = self.frames.last_mut()?;
-        let Some(rule) = frame.linked.rules.get(number) else { return Some(self.exit()) };
+        let Some(rule) = frame.linked.rules.get(number) else { return self.exit() };
         self.variables.truncate(frame.variables);
         self.variables.extend(frame.goal.1);
         self.variables.resize(frame.variables + rule.variables, Id::NONE);
@@ -233,7 +272,7 @@ impl<'a> Prover<'a> {
         let Some(frame) = self.frames.last_mut() else { return Ok((Next::Backtrack, None)) };
         let Some(step) = frame.linked.rules[frame.rule].steps.get(frame.step) else {
             frame.proof.get_or_insert(frame.needs);
-            return Ok((Next::Backtrack, if frame.linked.cuts { Some(self.exit()) } else { None }));
+            return Ok((Next::Backtrack, if frame.linked.cuts { self.exit() } else { None }));
         };
         frame.step += 1;
         let (variables, slots) = (&mut self.variables[frame.variables..], &mut self.slots[frame.slots..]);
@@ -292,8 +331,8 @@ impl<'a> Prover<'a> {
         self.start_rule(next)
     }
 
-    /// Ends the goal on top, and tables the outcome.
-    fn exit(&mut self) -> Option<Needs> {
+    /// Ends the goal on top, and tables the outcome. That is held back while the goal wakes others.
+    fn exit(&mut self) -> Option<Option<Needs>> {
         let frame = self.frames.pop()?;
         let depth = self.frames.len();
         self.variables.truncate(frame.variables);
@@ -307,6 +346,14 @@ impl<'a> Prover<'a> {
         });
         match proof {
             _ if !self.options.tabling => _ = self.table.remove(&frame.goal),
+            Some(_) if !frame.linked.is_contextual => {
+                self.table.insert(frame.goal, Entry::Proved(None, 0));
+                let is_apart = self.frames.last().is_none_or(|parent| !parent.is_waking);
+                if self.waiting.wake(frame.goal, is_apart) && is_apart {
+                    self.frames.push(Frame { is_waking: true, ..frame });
+                    return None;
+                }
+            }
             Some(needs) => {
                 self.forget_failures(frame.failures);
                 self.table.insert(
@@ -317,13 +364,19 @@ impl<'a> Prover<'a> {
             None => {
                 self.table.insert(frame.goal, Entry::Failed);
                 self.failures.push(frame.goal);
-                // The outermost goal that ancestors cannot help has failed for good, with all below it.
-                if !frame.linked.is_contextual && self.frames.last().is_none_or(|parent| parent.linked.is_contextual) {
-                    self.failures.truncate(frame.failures);
-                }
+                self.wait_for(frame.goal, &frame.linked);
             }
         }
-        proof
+        self.close(&frame);
+        Some(proof)
+    }
+
+    /// When the outermost goal that ancestors cannot help ends, what has failed below it has failed for good.
+    fn close(&mut self, frame: &Frame) {
+        if !frame.linked.is_contextual && self.frames.last().is_none_or(|parent| parent.linked.is_contextual) {
+            self.failures.truncate(frame.failures);
+            self.waiting = Waiting::default();
+        }
     }
 
     fn forget_failures(&mut self, from: usize) {
@@ -334,6 +387,7 @@ impl<'a> Prover<'a> {
 
     fn abandon(&mut self) {
         self.forget_failures(0);
+        self.waiting = Waiting::default();
         for frame in self.frames.drain(..) {
             self.table.remove(&frame.goal);
         }

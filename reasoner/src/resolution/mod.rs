@@ -8,6 +8,7 @@ mod link;
 mod recursion;
 mod unfolding;
 mod views;
+mod waiting;
 
 pub(crate) use engine::{Goal, Prover};
 pub(crate) use views::Views;

@@ -10,6 +10,7 @@ use crate::version::Binding;
 
 /// How many rules one view may unfold, and how deeply.
 const MAX_UNFOLDINGS: usize = 2000;
+const MAX_PARTIAL_UNFOLDINGS: usize = 24;
 const MAX_DEPTH: usize = 24;
 
 pub(super) struct Unfolding<'a> {
@@ -18,11 +19,18 @@ pub(super) struct Unfolding<'a> {
     budget: usize,
     /// The predicates being unfolded, on whatever variable.
     open: Vec<Pred>,
+    /// Whether to leave out the rules that do not unfold, rather than fail.
+    is_partial: bool,
 }
 
 impl<'a> Unfolding<'a> {
     pub fn new(views: &'a Views, binding: &'a Binding) -> Self {
-        Self { views, binding, budget: MAX_UNFOLDINGS, open: Vec::new() }
+        Self { views, binding, budget: MAX_UNFOLDINGS, open: Vec::new(), is_partial: false }
+    }
+
+    /// One that gives a part of each predicate's solutions.
+    pub fn partial(views: &'a Views, binding: &'a Binding) -> Self {
+        Self { is_partial: true, budget: MAX_PARTIAL_UNFOLDINGS, ..Self::new(views, binding) }
     }
 
     /// `pred`, where a goal on the same individual may not use any of `cut`. That is loop
@@ -30,7 +38,7 @@ impl<'a> Unfolding<'a> {
     pub fn predicate(&mut self, pred: Pred, cut: &FxHashSet<Pred>) -> Option<Set> {
         let program = &*self.views.program;
         if self.open.contains(&pred) || self.open.len() >= MAX_DEPTH {
-            return None;
+            return self.is_partial.then(|| self.views.facts(self.binding, pred));
         }
         // Subclasses are gathered first, so that a hierarchy makes one lookup.
         let (mut below, mut rules) = (IndexSet::from([pred]), Vec::new());
@@ -51,8 +59,11 @@ impl<'a> Unfolding<'a> {
             .into_iter()
             .filter(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee)))
         {
-            self.budget = self.budget.checked_sub(1)?;
-            parts.push(self.conditions(&flattened(&rule.body), 0, None, &cut)?);
+            let solutions = self.budget.checked_sub(1).and_then(|left| {
+                self.budget = left;
+                self.conditions(&flattened(&rule.body), 0, None, &cut)
+            });
+            parts.extend(if self.is_partial { solutions } else { Some(solutions?) });
         }
         self.open.pop();
         Some(Set::union(parts)).filter(|view| view.size() <= MAX_VIEW_SIZE)

@@ -21,12 +21,19 @@ pub(crate) struct Views {
     pub pushdown: bool,
     /// By predicate.
     definite: Vec<OnceLock<Option<Set>>>,
+    subsets: Cache<Pred, Set, 256>,
     contexts: Cache<Pred, Arc<FxHashSet<Pred>>, 256>,
 }
 
 impl Views {
     pub fn new(program: Arc<Program>, pushdown: bool) -> Self {
-        Self { definite: vec![OnceLock::new(); program.preds().len()], program, pushdown, contexts: Cache::default() }
+        Self {
+            definite: vec![OnceLock::new(); program.preds().len()],
+            program,
+            pushdown,
+            subsets: Cache::default(),
+            contexts: Cache::default(),
+        }
     }
 
     /// The predicates whose success can depend on their ancestors, under a query for `root`.
@@ -75,6 +82,15 @@ impl Views {
         self.definite[pred.index()]
             .get_or_init(|| if self.pushdown || self.program[pred].class == Class::Atomic { unfold() } else { None })
             .clone()
+    }
+
+    /// Solutions of the unary `pred` that the store can find by itself.
+    pub fn subset(&self, binding: &Binding, pred: Pred) -> Set {
+        self.subsets.get_or(pred, |_| {
+            let unfolded =
+                self.pushdown.then(|| Unfolding::partial(self, binding).predicate(pred, &FxHashSet::default()));
+            unfolded.flatten().unwrap_or_else(Set::empty)
+        })
     }
 
     /// A set that holds every solution of a query for the unary `root`.
