@@ -28,7 +28,6 @@ def parse_arguments() -> argparse.Namespace:
     add("--uobm", nargs="+", type=Path, metavar="FILE", help="the TBox of UOBM, and then its data")
     add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
     add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
-    add("--peer-limit", type=float, default=60, metavar="SECONDS", help="when to stop a peer (default: 60)")
     add("--plot", type=Path, metavar="FILE", help="where to draw time against size (default: target/bench/scaling.svg)")
     add("--binary", type=Path, metavar="FILE", help="the dlog to run (default: a release build, made now)")
     arguments = parser.parse_args()
@@ -99,7 +98,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         dlog = Dlog((arguments.binary or ROOT / "target/release/dlog").resolve(), Launcher(Path(scratch)))
         with scratch_database(ROOT, dlog.launcher) as database:
-            bench = Bench(dlog, Peers(dlog, folder), database, arguments.runs, arguments.peer_limit)
+            bench = Bench(dlog, Peers(dlog, folder), database, arguments.runs)
             if arguments.folders:
                 run_folders(bench, source, arguments.folders, chosen)
             else:

@@ -40,7 +40,6 @@ class Bench:
     peers: Peers
     database: Database
     runs: int
-    peer_limit: float
     stored: int = 0
 
     def _store(self, workload: Workload) -> tuple[str, Cost]:
@@ -62,7 +61,7 @@ class Bench:
                     ours.append(self.dlog.answer(workload))
                     for name, outcomes in theirs.items():
                         if given and not any(cost.was_stopped for cost, _ in outcomes):
-                            outcomes.append(peers[name](given, self.peer_limit))
+                            outcomes.append(peers[name](given))
                 own = Cost.median(ours)
                 for name, outcomes in theirs.items():
                     cost, answers = Cost.median([cost for cost, _ in outcomes]), outcomes[-1][1]
@@ -201,10 +200,15 @@ class Bench:
                     raise BenchError(f"after the write of {student}, the verdict or the answer is wrong")
                 times.append(written + asked)
         rows = [
-            (what, duration(load.seconds), duration(seconds), f"1/{load.seconds / seconds:.0f}")
-            for what, seconds in [("The first after the server starts", times[0]), ("Later ones", median(times[1:]))]
+            (what, duration(load.seconds), duration(seconds), f"{load.seconds / seconds:.1f}")
+            for what, seconds in [
+                ("The first, for which the server builds its model", times[0]),
+                ("Each later one", median(times[1:])),
+            ]
         ]
-        table("One more fact in UOBM on PostgreSQL", ["Write", "Load", "Write, verdict and query", "Ratio"], rows)
+        table(
+            "One more fact in UOBM on PostgreSQL", ["Write", "Load", "Write, verdict and query", "Load over that"], rows
+        )
 
     def options(self, workloads: list[Workload]) -> None:
         with self.dlog.serve("--data", self.dlog.launcher.output.with_name("options")) as server:

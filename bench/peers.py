@@ -15,6 +15,8 @@ from .dlog import Dlog
 from .measure import Cost
 from .workload import Query, Rows, Workload
 
+# In seconds.
+HERMIT_LIMIT, KONCLUDE_LIMIT = 60, 300
 ATOM = re.compile(r"(<[^>]*>|\w+)\(([^)]*)\)")
 SPARQL = "{http://www.w3.org/2005/sparql-results#}"
 OWL = "{http://www.w3.org/2002/07/owl#}"
@@ -68,7 +70,7 @@ class Peers:
     def __init__(self, dlog: Dlog, folder: Path) -> None:
         """Converted workloads are kept in `folder`. Converting takes the OWL API, which is in HermiT's jar."""
         self.dlog, self.launcher, self.folder = dlog, dlog.launcher, folder
-        self.installed: dict[str, Callable[[Input, float], Outcome]] = {}
+        self.installed: dict[str, Callable[[Input], Outcome]] = {}
         if (jar := hermit_jar()) and shutil.which("javac"):
             subprocess.run(["javac", "-cp", jar, "-d", folder, Path(__file__).with_name("Owl.java")], check=True)
             # This OWL API orders axioms in a way that the newer sort refuses.
@@ -98,17 +100,17 @@ class Peers:
         namespace = self.dlog.classes(workload.files[:1])[0].rpartition("#")[0] + "#"
         return Input(file, workload.queries, namespace)
 
-    def _konclude(self, given: Input, limit: float) -> Outcome:
+    def _konclude(self, given: Input) -> Outcome:
         result, request = (self.launcher.output.with_name(name) for name in ("result.xml", "request.sparql"))
         common = ["-w", str(os.cpu_count()), "-i", str(given.file), "-o", str(result)]
         if not any(":-" in query.text for query in given.queries):
-            cost = self.launcher.run(["Konclude", "realization", *common], limit)
+            cost = self.launcher.run(["Konclude", "realization", *common], KONCLUDE_LIMIT)
             if cost.was_stopped:
                 return cost, []
             assertions = ElementTree.parse(result).iter(f"{OWL}ClassAssertion")
             return cost, given.answers((each[0].get("IRI", ""), each[1].get("IRI", "")) for each in assertions)
         request.write_text("".join(map(given.sparql, given.queries)))
-        cost = self.launcher.run(["Konclude", "sparqlfile", "-s", request, *common], limit)
+        cost = self.launcher.run(["Konclude", "sparqlfile", "-s", request, *common], KONCLUDE_LIMIT)
         answers = []
         for document in [] if cost.was_stopped else result.read_text().split("<?xml")[1:]:
             root = ElementTree.fromstring("<?xml" + document)
@@ -117,8 +119,8 @@ class Peers:
             answers.append(Rows.of([row[name] for name in order] for row in rows))
         return cost, answers
 
-    def _hermit(self, given: Input, limit: float) -> Outcome:
+    def _hermit(self, given: Input) -> Outcome:
         classes = {given.iri(ATOM.findall(query.text)[0][0]) for query in given.queries}
-        cost = self.launcher.run([*self.java, "instances", given.file, *classes], limit)
+        cost = self.launcher.run([*self.java, "instances", given.file, *classes], HERMIT_LIMIT)
         lines = (line.partition("\t") for line in self.launcher.output.read_text().splitlines())
         return cost, [] if cost.was_stopped else given.answers((name, individual) for name, _, individual in lines)

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, RandomKb, seeds};
-use crate::support::{Kb, document, embedded, functional, options, postgres, rows};
+use crate::support::{Kb, document, embedded, functional, options, postgres, rows, stores, turtle};
 
 /// The rows of each query, or `None` if the knowledge base is inconsistent. All must be complete.
 fn answers(kb: &Kb, queries: &[String], options: Options) -> Option<Vec<(String, Vec<String>)>> {
@@ -306,4 +306,46 @@ fn horn_recursion_gives_the_least_fixpoint() {
         }
     }
     assert!(partial > 0, "the graphs are too dense or too sparse to show anything");
+}
+
+/// Trials, merge joins and the pruning of unions start only at some size.
+#[test]
+fn both_stores_agree_on_joins_over_large_relations() {
+    let (mut rng, size) = (Rng::with_seed(0), 20_000);
+    let mut text = ":A rdfs:subClassOf :B . :s rdfs:subPropertyOf :r ; rdfs:domain :B . :t a owl:TransitiveProperty .
+        [ owl:onProperty :r ; owl:someValuesFrom :A ] rdfs:subClassOf :C .
+        [ owl:onProperty :t ; owl:someValuesFrom :D ] rdfs:subClassOf :D ."
+        .to_owned();
+    for k in 0..size {
+        text += &format!(":n{k} :r :n{} ; a :{} .\n", rng.usize(..size), rng.choice(["A", "C", "C"]).unwrap());
+        text += &match k % 100 {
+            0 => format!(":n{k} a :D .\n"),
+            1..50 => format!(":n{k} :s :n{} .\n", k / 8 * 8),
+            50..80 => format!(":n{k} :t :n{} .\n", (k / 10 - 5) * 10),
+            _ => String::new(),
+        };
+    }
+    let (kbs, mut with_rows) = (stores().map(|reasoner| Kb::from_text(reasoner, turtle(&text))), 0);
+    for seed in seeds(24) {
+        let mut rng = Rng::with_seed(seed);
+        let (length, mut atoms) = (rng.usize(1..4), Vec::new());
+        for new in 1..=length {
+            let mut ends = [rng.usize(..new), new];
+            rng.shuffle(&mut ends);
+            atoms.push(format!("{}(?x{}, ?x{})", rng.choice(ROLES).unwrap(), ends[0], ends[1]));
+        }
+        atoms.extend(
+            (0..rng.usize(..3)).map(|_| format!("{}(?x{})", rng.choice(CLASSES).unwrap(), rng.usize(..=length))),
+        );
+        atoms.extend((seed % 4 == 0).then(|| format!("r(?x0, ?x{length})")));
+        let query = format!("q({}) :- {}", if rng.bool() { "?x0" } else { "?x1, ?x0" }, atoms.join(", "));
+        let expected = rows(&kbs[0].ask(&query, options(json!({"pushdown": false}))));
+        with_rows += usize::from(!expected.is_empty());
+        for kb in &kbs {
+            assert!(kb.rows(&query) == expected, "seed {seed}: {query}");
+            let some = rows(&(**kb).clone().with_limit(Some(5)).query(&query).unwrap());
+            assert!(some.len() == expected.len().min(5) && some.iter().all(|row| expected.contains(row)), "{query}");
+        }
+    }
+    assert!(with_rows > 0, "no query has an answer");
 }

@@ -140,6 +140,21 @@ fn large_writes_keep_what_was_there() {
 }
 
 #[test]
+fn own_tables_go_with_their_knowledge_base() {
+    let url = sql::new_database("own_tables");
+    let reasoner = Reasoner::postgres(&url).unwrap();
+    let cats: String = (0..60_000).map(|k| format!(":p{k} a :Cat .")).collect();
+    for name in ["dropped", "kept"] {
+        reasoner.kb(name).or_create().load(&document(turtle(&cats))).unwrap();
+    }
+    reasoner.kb("dropped").remove().unwrap();
+    let tables =
+        "SELECT string_agg(tablename, ' ' ORDER BY tablename) FROM pg_tables WHERE tablename ~ '^(term|fact)_'";
+    assert_eq!(sql::text(&url, tables), "fact_2 term_2");
+    assert_eq!(reasoner.kb("kept").query("Cat(p59999)").unwrap().rows.len(), 1);
+}
+
+#[test]
 fn a_database_in_format_1_opens_whole() {
     let url = sql::new_database("format_1");
     let [tables, data] = ["migrations/0001_knowledge_bases.sql", "tests/formats/postgres-1.sql"]

@@ -83,7 +83,11 @@ impl Store for PostgresStore {
             .rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id, has_own_tables").bind(name))?;
         let &(kb, are_own) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         connection.execute(&Tables::new(kb, are_own).remove())?;
-        connection.commit()
+        connection.commit()?;
+        if let Err(error) = schema::drop_orphans(&connection) {
+            tracing::warn!(%error, "the knowledge base is dropped, but its tables are left until the next is");
+        }
+        Ok(())
     }
 
     fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {

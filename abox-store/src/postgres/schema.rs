@@ -3,6 +3,7 @@
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection as _, PgConnection, SqlStr};
 
+use super::connection::Connection;
 use crate::{Result, StoreError};
 
 /// In order; the place of each, from 1, is the format that it makes.
@@ -79,13 +80,22 @@ impl Tables {
         format!("predicate = ANY (ARRAY(SELECT id FROM predicate WHERE kb = {})) AND subject > 0", self.kb)
     }
 
-    /// Removes all but the row in `kb`.
+    /// Removes its rows from the shared tables, but for that in `kb`.
     pub fn remove(&self) -> String {
-        let Self { kb, term, fact, .. } = self;
-        let rows = match self.are_own {
-            true => format!("DROP TABLE {fact}, {term}"),
-            false => format!("DELETE FROM fact WHERE {}; DELETE FROM term WHERE kb = {kb}", self.shared_facts()),
-        };
-        format!("{rows}; DELETE FROM predicate WHERE kb = {kb}")
+        let (kb, facts) = (self.kb, self.shared_facts());
+        format!(
+            "DELETE FROM fact WHERE {facts}; DELETE FROM term WHERE kb = {kb}; DELETE FROM predicate WHERE kb = {kb}"
+        )
     }
+}
+
+/// Drops the own tables of knowledge bases that are gone. Each has a transaction to itself, which
+/// cannot deadlock with a query. One that a long query holds is left for the next time.
+pub(super) fn drop_orphans(connection: &Connection<'_>) -> Result<()> {
+    let select = "SELECT tablename::text FROM pg_tables WHERE schemaname = 'dlog' AND tablename ~ '^(term|fact)_[0-9]+$' \
+        AND NOT EXISTS (SELECT FROM kb WHERE id::text = substr(tablename, 6))";
+    for (table,) in connection.rows::<(String,)>(sqlx::query_as(select))? {
+        connection.execute(&format!("BEGIN; SET LOCAL lock_timeout = '2s'; DROP TABLE IF EXISTS {table}; COMMIT"))?;
+    }
+    Ok(())
 }

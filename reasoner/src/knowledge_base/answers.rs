@@ -1,0 +1,99 @@
+//! The requests whose answers are rows: whole or streamed, and perhaps from the cache.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Instant;
+
+use dlog_translator::owl::Term;
+
+use super::{KnowledgeBase, consistency_doubts};
+use crate::query::{self, Argument, Atom, Query};
+use crate::version::Reading;
+use crate::{Answer, Result, Stats};
+
+/// Larger answers are not cached.
+const MAX_CACHED_TERMS: usize = 2000;
+
+impl KnowledgeBase<'_> {
+    /// Answers a conjunctive query, such as `q(?x) :- Professor(?x), worksFor(?x, ?d)`.
+    pub fn query(&self, text: &str) -> Result<Answer> {
+        collected(|each| self.stream_query(text, each))
+    }
+
+    /// As [`query`](Self::query), but the rows go to `each` as they are found, with the variables,
+    /// and the answer has none. A failure may come after some rows.
+    pub fn stream_query(&self, text: &str, each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>) -> Result<Answer> {
+        self.answer(Some(text), |reading| query::parse(text, reading), each)
+    }
+
+    /// The instances of a class expression in Manchester syntax. With `individual`, one empty row
+    /// if that is an instance, and otherwise none.
+    pub fn instances(&self, class: &str, individual: Option<&str>) -> Result<Answer> {
+        collected(|each| self.stream_instances(class, individual, each))
+    }
+
+    /// As [`instances`](Self::instances), in the way of [`stream_query`](Self::stream_query).
+    pub fn stream_instances(
+        &self,
+        class: &str,
+        individual: Option<&str>,
+        each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
+    ) -> Result<Answer> {
+        let parse = |reading: &Reading<'_>| {
+            let class = query::parse_class(class, reading)?;
+            let (head, argument) = match individual {
+                None => (vec!["x".into()], Argument::Variable("x".into())),
+                Some(name) => (Vec::new(), Argument::Constant(query::parse_individual(name, reading)?)),
+            };
+            Ok(Query { head, atoms: vec![Atom::Class(class, argument)] })
+        };
+        self.answer(None, parse, each)
+    }
+
+    fn answer(
+        &self,
+        cache_key: Option<&str>,
+        parse: impl FnOnce(&Reading<'_>) -> Result<Query>,
+        mut each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
+    ) -> Result<Answer> {
+        let started = Instant::now();
+        let key = cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit));
+        let (mut answer, meter) = self.read_consistent(|reading| {
+            let (answers, meter) = (&reading.version.answers, Arc::clone(reading.stored.meter()));
+            if let Some(mut known) = key.as_ref().and_then(|key| answers.get(key)) {
+                known.rows.drain(..).try_for_each(|row| each(&known.variables, row))?;
+                return Ok((Answer { stats: Stats::default(), ..known }, meter));
+            }
+            let (query, mut kept) = (parse(reading)?, key.as_ref().map(|_| Vec::new()));
+            let mut answer = query::answer(reading, &query, &self.options, self.limit, &mut |row| {
+                kept = kept.take().filter(|kept| (kept.len() + 1) * row.len() <= MAX_CACHED_TERMS);
+                kept.iter_mut().for_each(|kept| kept.push(row.clone()));
+                Ok(each(&query.head, row)?)
+            })?;
+            if answer.complete && !consistency_doubts(reading)?.is_empty() {
+                let assumed =
+                    "consistency is assumed, since some axioms that could contradict are weakened or not used";
+                answer.warnings.push(assumed.into());
+            }
+            answer.warnings.extend(reading.version.missing_imports.iter().cloned());
+            if let Some((key, rows)) = key.zip(kept) {
+                answers.insert(key, Answer { rows, ..answer.clone() });
+            }
+            Ok((answer, meter))
+        })?;
+        (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
+        answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
+        Ok(answer)
+    }
+}
+
+fn collected(
+    stream: impl FnOnce(&mut dyn FnMut(&[String], Vec<Term>) -> io::Result<()>) -> Result<Answer>,
+) -> Result<Answer> {
+    let mut rows = Vec::new();
+    let answer = stream(&mut |_, row| {
+        rows.push(row);
+        Ok(())
+    })?;
+    Ok(Answer { rows, ..answer })
+}
