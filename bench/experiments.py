@@ -189,8 +189,8 @@ class Bench:
                 )
                 return seconds, {name for [name] in reply["rows"]}
 
-            takers, times = ask(text)[1], []
-            for student in sorted(ask("UndergraduateStudent(?x)")[1] - takers)[: 1 + 5 * self.runs]:
+            (cold, students), takers, times = ask("UndergraduateStudent(?x)"), ask(text)[1], []
+            for student in sorted(students - takers)[: 5 * self.runs]:
                 written, report = server.send(
                     "POST", f"{kb}/load", f"<{student}> <{UOBM}takesCourse> <{course}> .".encode()
                 )
@@ -199,16 +199,9 @@ class Bench:
                 if found != takers or report["consistent"] is not True:
                     raise BenchError(f"after the write of {student}, the verdict or the answer is wrong")
                 times.append(written + asked)
-        rows = [
-            (what, duration(load.seconds), duration(seconds), f"{load.seconds / seconds:.1f}")
-            for what, seconds in [
-                ("The first, for which the server builds its model", times[0]),
-                ("Each later one", median(times[1:])),
-            ]
-        ]
-        table(
-            "One more fact in UOBM on PostgreSQL", ["Write", "Load", "Write, verdict and query", "Load over that"], rows
-        )
+        row = duration(load.seconds), duration(cold), duration(median(times)), f"{load.seconds / median(times):.0f}"
+        header = ["Load", "A new server's first query", "A write, its verdict and a query", "Load over that"]
+        table("One more fact in UOBM on PostgreSQL", header, [row])
 
     def options(self, workloads: list[Workload]) -> None:
         with self.dlog.serve("--data", self.dlog.launcher.output.with_name("options")) as server:
