@@ -4,6 +4,7 @@
 mod beyond_shiq;
 mod command_line;
 mod costs;
+mod dig;
 mod explanations;
 mod hierarchy;
 mod properties;

@@ -15,6 +15,7 @@ mod postgres;
 mod term;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use embedded::EmbeddedStore;
 pub use error::{Result, StoreError};
@@ -103,6 +104,12 @@ pub trait Store: Send + Sync {
     /// missing knowledge base comes into being when the write commits.
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>>;
 
+    /// Notes that a knowledge base is in use now. It need not exist.
+    fn touch(&self, name: &str) -> Result<()>;
+
+    /// How long ago a knowledge base was last touched. If that is not known, it is touched now.
+    fn idle_time(&self, name: &str) -> Result<Duration>;
+
     /// Whether the store can be reached.
     fn ping(&self) -> Result<()>;
 }
@@ -143,6 +150,9 @@ pub trait Transaction: Snapshot {
 
     /// Removes the facts that are there. Within a flush, removals come first.
     fn delete(&mut self, rows: &Rows<'_>) -> Result<()>;
+
+    /// Removes every fact, also those that wait to be added.
+    fn clear(&mut self) -> Result<()>;
 
     /// Replaces the TBox.
     fn set_tbox(&mut self, tbox: &str) -> Result<()>;

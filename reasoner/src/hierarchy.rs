@@ -5,15 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dlog_abox_store::{Id, Pairs, Set, TermKind};
 use dlog_translator::logic::{Concept, ConceptKind, Role, RoleKind, Signature};
-use dlog_translator::owl::{Expression, Name, Property};
+use dlog_translator::owl::vocabulary::{NOTHING, THING};
+use dlog_translator::owl::{Expression, Name, Property, Term};
 use dlog_translator::{PropertyKind, Relevance};
 
 use crate::consistency::anyone;
-use crate::data::encoding::Key;
+use crate::data::encoding::{self, Key};
 use crate::data::{Facts, Sources, class_literal};
+use crate::query::{self, Argument, Query};
 use crate::search::{Atom, Literal, Model, Search, about};
 use crate::version::{Binding, Reading, summarised};
-use crate::{Hierarchy, Result, Taxonomy, TaxonomyNode, Verdict};
+use crate::{Answer, Hierarchy, Result, Taxonomy, TaxonomyNode, Verdict};
 
 /// For each name, the names that include it; `None` if it is unsatisfiable.
 type Supers = BTreeMap<Name, Option<BTreeSet<Name>>>;
@@ -26,8 +28,8 @@ fn model_of<'a>(sources: &'a Sources, assumed: &[Literal], facts: &mut Facts<'_>
     Ok(search.extend(assumed, checks, 1, facts)?.is_empty().then_some(search))
 }
 
-/// Why a subsumption may be missed: the gaps that could matter if any class or role had facts.
-fn doubts(binding: &Binding) -> Vec<String> {
+/// Why a subsumption may be missed: the gaps that could matter if any class or role had facts, or `supposed`.
+fn doubts(binding: &Binding, supposed: Option<Concept>) -> Vec<String> {
     let theory = &binding.translation().theory;
     let is_free = |concept: Concept| {
         matches!(
@@ -35,7 +37,8 @@ fn doubts(binding: &Binding) -> Vec<String> {
             ConceptKind::Named(_) | ConceptKind::Asked(_) | ConceptKind::Nominal(_)
         )
     };
-    let lits = theory.symbols.concepts().flat_map(|concept| [u64::from(is_free(concept)); 2]);
+    let lits =
+        theory.symbols.concepts().flat_map(|concept| [u64::from(is_free(concept) || supposed == Some(concept)); 2]);
     let relevant =
         Relevance::new(theory, &Signature { lits: lits.collect(), roles: vec![1; theory.symbols.roles().len()] })
             .to_consistency();
@@ -43,6 +46,9 @@ fn doubts(binding: &Binding) -> Vec<String> {
 }
 
 pub(crate) fn is_satisfiable(reading: &Reading<'_>, class: &Expression) -> Result<Verdict> {
+    if let Some(verdict) = enumeration_is_satisfiable(reading, class)? {
+        return Ok(verdict);
+    }
     let complement = !Expression::And(vec![class.clone()]);
     let binding = reading.binding_with(|hints| hints.asked.push(complement.clone()), true)?;
     let (sources, mut facts) = (Sources::empty(&binding.sources.translation), Facts::new(reading.snapshot));
@@ -51,37 +57,133 @@ pub(crate) fn is_satisfiable(reading: &Reading<'_>, class: &Expression) -> Resul
         (Some(mut search), Some(outside)) => !search.entails(about(outside.lit(true), anyone()), &mut facts)?,
         _ => false,
     };
-    let warnings = if holds { doubts(&binding) } else { Vec::new() };
+    let warnings = if holds { doubts(&binding, None) } else { Vec::new() };
     Ok(Verdict { holds, complete: warnings.is_empty(), warnings })
 }
 
-pub(crate) fn classify(reading: &Reading<'_>) -> Result<Hierarchy> {
+/// A conjunction with an enumeration is about those individuals, so the facts do bear on it.
+fn enumeration_is_satisfiable(reading: &Reading<'_>, class: &Expression) -> Result<Option<Verdict>> {
+    let (mut pending, mut lists, mut rest) = (vec![class], Vec::new(), Vec::new());
+    let is_named = |terms: &[Term]| terms.iter().all(|term| matches!(term, Term::Named(_)));
+    while let Some(part) = pending.pop() {
+        match part {
+            Expression::And(parts) => pending.extend(parts),
+            Expression::OneOf(terms) if is_named(terms) => lists.push((terms, true)),
+            Expression::Not(inner)
+                if let Expression::OneOf(terms) = &**inner
+                    && is_named(terms) =>
+            {
+                lists.push((terms, false))
+            }
+            other => rest.push(other.clone()),
+        }
+    }
+    let Some(&(candidates, _)) = lists.iter().find(|(_, is_inside)| *is_inside) else { return Ok(None) };
+    // A name stands for itself, unless `owl:sameAs` joins it to others.
+    let identities = |terms: &[Term]| -> Result<Vec<_>> {
+        Ok(encoding::ids(reading.snapshot, terms)?
+            .into_iter()
+            .zip(terms)
+            .map(|(id, term)| id.ok_or(term.clone()))
+            .collect())
+    };
+    let lists =
+        lists.iter().map(|&(terms, is_inside)| Ok((identities(terms)?, is_inside))).collect::<Result<Vec<_>>>()?;
+    let (outside, mut verdict) =
+        (!Expression::And(rest), Verdict { holds: false, complete: true, warnings: Vec::new() });
+    for (candidate, identity) in candidates.iter().zip(identities(candidates)?) {
+        if !(verdict.holds && verdict.complete)
+            && lists.iter().all(|(list, is_inside)| list.contains(&identity) == *is_inside)
+        {
+            let atoms = vec![query::Atom::Class(outside.clone(), Argument::Constant(candidate.clone()))];
+            let Answer { rows, complete, warnings, .. } = query::ask(reading, &Query { head: Vec::new(), atoms })?;
+            if rows.is_empty() {
+                verdict = Verdict { holds: true, complete, warnings: if complete { Vec::new() } else { warnings } };
+            }
+        }
+    }
+    Ok(Some(verdict))
+}
+
+fn class_name(sources: &Sources, concept: Concept) -> Option<&Name> {
+    if let ConceptKind::Named(name) = sources.translation.theory.symbols.concept_kind(concept) {
+        Some(name)
+    } else {
+        None
+    }
+}
+
+/// The concepts that are `wanted` and that hold of anything in `assumed`; `None` if nothing can be in it.
+fn consequences(
+    sources: &Sources,
+    assumed: Option<Concept>,
+    wanted: impl Fn(Concept) -> bool,
+    facts: &mut Facts<'_>,
+) -> Result<Option<Vec<Concept>>> {
+    let assumed = Vec::from_iter(assumed.map(|concept| about(concept.lit(true), anyone())));
+    let Some(mut search) = model_of(sources, &assumed, facts)? else { return Ok(None) };
+    let mut entailed = Vec::new();
+    for concept in search.model().map(|model| model.concepts(anyone())).unwrap_or_default() {
+        if wanted(concept) && search.entails(about(concept.lit(true), anyone()), facts)? {
+            entailed.push(concept);
+        }
+    }
+    Ok(Some(entailed))
+}
+
+fn supers(sources: &Sources, assumed: Option<Concept>, facts: &mut Facts<'_>) -> Result<Option<BTreeSet<Name>>> {
+    let concepts = consequences(sources, assumed, |concept| class_name(sources, concept).is_some(), facts)?;
+    Ok(concepts
+        .map(|concepts| concepts.into_iter().filter_map(|concept| class_name(sources, concept).cloned()).collect()))
+}
+
+/// The names above and below a class expression, with `owl:Thing` and `owl:Nothing` where it equals them.
+pub(crate) struct Placed {
+    pub supers: BTreeSet<Name>,
+    pub subs: BTreeSet<Name>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn place(reading: &Reading<'_>, class: &Expression) -> Result<Placed> {
+    // One concept implies the expression, and another is implied by it.
+    let class = Expression::And(vec![class.clone()]);
+    let binding = reading
+        .binding_with(|hints| (hints.asserted, hints.asked) = (vec![class.clone()], vec![class.clone()]), true)?;
+    let (sources, mut facts) = (Sources::empty(&binding.sources.translation), Facts::new(reading.snapshot));
+    let symbols = &sources.translation.theory.symbols;
+    let [inside, around] =
+        [ConceptKind::Asserted, ConceptKind::Asked].map(|kind| symbols.concept(&kind(class.clone())));
+    let supers = supers(&sources, inside, &mut facts)?.unwrap_or_else(|| [NOTHING.to_owned()].into());
+    let named = symbols.concepts().filter_map(|concept| Some((Some(concept), class_name(&sources, concept)?.as_str())));
+    let mut subs = BTreeSet::new();
+    for (concept, name) in named.chain([(None, THING)]) {
+        if consequences(&sources, concept, |other| Some(other) == around, &mut facts)?
+            .is_none_or(|found| !found.is_empty())
+        {
+            subs.insert(name.to_owned());
+        }
+    }
+    Ok(Placed { supers, subs, warnings: doubts(&binding, inside) })
+}
+
+/// It is kept with its version.
+pub(crate) fn classify<'a>(reading: &Reading<'a>) -> Result<&'a Hierarchy> {
+    match reading.version.hierarchy.get() {
+        Some(known) => Ok(known),
+        None => classify_anew(reading).map(|hierarchy| reading.version.hierarchy.get_or_init(|| hierarchy)),
+    }
+}
+
+fn classify_anew(reading: &Reading<'_>) -> Result<Hierarchy> {
     let binding = reading.binding()?;
     let (sources, mut facts) = (Sources::empty(&binding.sources.translation), Facts::new(reading.snapshot));
     let theory = &sources.translation.theory;
-    let named = |concept: Concept| {
-        if let ConceptKind::Named(name) = theory.symbols.concept_kind(concept) { Some(name) } else { None }
-    };
-    let mut classes_of = |assumed: Option<Concept>| -> Result<Option<BTreeSet<Name>>> {
-        let Some(mut search) =
-            model_of(&sources, &Vec::from_iter(assumed.map(|concept| about(concept.lit(true), anyone()))), &mut facts)?
-        else {
-            return Ok(None);
-        };
-        let mut supers = BTreeSet::new();
-        for concept in search.model().map(|model| model.concepts(anyone())).unwrap_or_default() {
-            if let Some(name) = named(concept)
-                && search.entails(about(concept.lit(true), anyone()), &mut facts)?
-            {
-                supers.insert(name.clone());
-            }
-        }
-        Ok(Some(supers))
-    };
-    let universal = classes_of(None)?.unwrap_or_default();
+    let universal = supers(&sources, None, &mut facts)?.unwrap_or_default();
     let mut classes = Supers::new();
-    for (concept, name) in theory.symbols.concepts().filter_map(|concept| Some((concept, named(concept)?))) {
-        classes.insert(name.clone(), classes_of(Some(concept))?);
+    for (concept, name) in
+        theory.symbols.concepts().filter_map(|concept| Some((concept, class_name(&sources, concept)?)))
+    {
+        classes.insert(name.clone(), supers(&sources, Some(concept), &mut facts)?);
     }
     let mut properties = property_supers(&sources, &mut facts)?;
     // What only facts or declarations mention stands alone.
@@ -100,7 +202,7 @@ pub(crate) fn classify(reading: &Reading<'_>) -> Result<Hierarchy> {
             _ => {}
         }
     }
-    let warnings = doubts(&binding);
+    let warnings = doubts(&binding, None);
     Ok(Hierarchy {
         classes: taxonomy(&classes, universal),
         properties: taxonomy(&properties, BTreeSet::new()),

@@ -23,6 +23,7 @@
 mod cache;
 mod consistency;
 mod data;
+mod dig;
 mod error;
 mod explain;
 mod hierarchy;
@@ -33,12 +34,14 @@ mod query;
 mod resolution;
 mod results;
 mod search;
+mod temporary;
 mod translation;
 mod version;
 mod write;
 
 use std::path::Path;
 
+pub use dig::{DigReply, is_dig_asks};
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};

@@ -16,7 +16,7 @@ use crate::query::Names;
 use crate::resolution::Views;
 use crate::search::Model;
 use crate::translation::{Analysis, Translation};
-use crate::{Answer, Clash, Options, Result};
+use crate::{Answer, Clash, Hierarchy, Options, Result};
 
 /// An answer or a verdict gives at most this many reasons for being incomplete.
 const MAX_REASONS: usize = 10;
@@ -40,6 +40,7 @@ pub(crate) struct Version {
     pub missing_imports: Vec<String>,
     pub consistent: OnceLock<bool>,
     pub clashes: OnceLock<Vec<Clash>>,
+    pub hierarchy: OnceLock<Hierarchy>,
     pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
     names: OnceLock<Names>,
     bindings: Cache<(Hints, Saturation), Arc<Binding>, 16>,
@@ -72,6 +73,7 @@ impl Version {
             missing_imports: tbox.missing_imports(),
             consistent: note.consistent.map_or_else(OnceLock::new, OnceLock::from),
             clashes: OnceLock::new(),
+            hierarchy: OnceLock::new(),
             answers: Cache::default(),
             names: OnceLock::new(),
             bindings: Cache::default(),
@@ -125,11 +127,10 @@ impl Reading<'_> {
         let mut extra = Hints::default();
         extend(&mut extra);
         version.bindings.get_or_try((extra, saturation), |(extra, _)| {
-            let key = (
-                version.note.tbox.clone(),
-                Hints { asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() },
-                saturation,
-            );
+            let asserted = [&version.hints.asserted[..], &extra.asserted].concat();
+            let hints =
+                Hints { asserted, asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() };
+            let key = (version.note.tbox.clone(), hints, saturation);
             let translation = self
                 .caches
                 .translations

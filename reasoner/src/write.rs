@@ -32,6 +32,8 @@ pub(crate) struct Writer<'a> {
     caches: &'a Caches,
     change: Change,
     before: Arc<Version>,
+    /// Whether nothing of `before` is left.
+    is_cleared: bool,
     note: Note,
     axioms: IndexSet<Axiom>,
     warnings: Vec<String>,
@@ -46,6 +48,7 @@ impl<'a> Writer<'a> {
             change,
             note: before.note.clone(),
             before,
+            is_cleared: false,
             axioms: IndexSet::new(),
             warnings: Vec::new(),
         })
@@ -53,7 +56,12 @@ impl<'a> Writer<'a> {
 
     pub fn take(&mut self, batch: Batch) -> Result<()> {
         self.transaction.meter().check()?;
-        let Batch { axioms, prefixes, warnings, relations, terms, facts } = batch;
+        let Batch { clears, axioms, prefixes, warnings, relations, terms, facts } = batch;
+        if clears {
+            (self.axioms, self.note, self.is_cleared) = (IndexSet::new(), Note::default(), true);
+            self.transaction.clear()?;
+            self.transaction.set_tbox("")?;
+        }
         self.axioms.extend(axioms);
         self.warnings.extend(warnings);
         let keyed = KeyedFacts::new(&relations, terms, facts);
@@ -71,7 +79,8 @@ impl<'a> Writer<'a> {
         if self.axioms.is_empty() && self.change != Change::ReplaceTbox {
             return Ok([0, 0]);
         }
-        let (old, given) = (Arc::clone(&self.before.tbox), std::mem::take(&mut self.axioms));
+        let old = if self.is_cleared { Arc::default() } else { Arc::clone(&self.before.tbox) };
+        let given = std::mem::take(&mut self.axioms);
         let stays = |axiom: &&Axiom| match self.change {
             Change::Load => true,
             Change::Retract => !given.contains(*axiom),
@@ -107,11 +116,16 @@ impl<'a> Writer<'a> {
     /// The version that the statements so far make, with its verdict, and the numbers of axioms added and removed.
     fn prepare(&mut self) -> Result<(Version, [u64; 2])> {
         let axioms = self.write_tbox()?;
-        let new_facts = self.transaction.flush()?;
+        let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
         let mut version =
             Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
         let check = |reading: &Reading<'_>| {
-            consistency::after_write(reading, &self.before, new_facts.as_deref(), self.change != Change::Load)
+            consistency::after_write(
+                reading,
+                &self.before,
+                new_facts.as_deref(),
+                self.change != Change::Load || self.is_cleared,
+            )
         };
         version.note.consistent =
             within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
@@ -128,7 +142,7 @@ impl<'a> Writer<'a> {
         let (version, [axioms_added, axioms_removed]) = self.prepare()?;
         let (caches, before, mut warnings) = (self.caches, &*self.before, self.warnings);
         warnings.extend(version.missing_imports.iter().cloned());
-        if before.note.tbox != version.note.tbox || before.hints != version.hints {
+        if self.is_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
         }
         let [facts_before, facts_after] = [before, &version].map(|version| version.relations.facts());

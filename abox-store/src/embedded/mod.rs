@@ -8,7 +8,7 @@ mod state;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
 use sqlite::File;
@@ -24,6 +24,7 @@ pub struct EmbeddedStore {
     file: Option<Mutex<File>>,
     writing: Mutex<BTreeSet<String>>,
     write_ended: Condvar,
+    touched: Mutex<BTreeMap<String, Instant>>,
 }
 
 /// No lock here guards a value that a panic could leave half changed.
@@ -92,6 +93,7 @@ impl Store for EmbeddedStore {
         let _turn = self.take_turn(name, &Meter::default())?;
         let mut file = self.file.as_ref().map(lock);
         file.as_mut().map(|file| file.remove(name)).transpose()?;
+        lock(&self.touched).remove(name);
         lock(&self.states).remove(name).map(drop).ok_or_else(|| StoreError::NotFound(name.to_owned()))
     }
 
@@ -107,6 +109,15 @@ impl Store for EmbeddedStore {
             .or_else(|| create.then(Arc::default))
             .ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         Ok(Box::new(Session::for_writing(state, meter, turn)))
+    }
+
+    fn touch(&self, name: &str) -> Result<()> {
+        lock(&self.touched).get_mut(name).into_iter().for_each(|time| *time = Instant::now());
+        Ok(())
+    }
+
+    fn idle_time(&self, name: &str) -> Result<Duration> {
+        Ok(lock(&self.touched).entry(name.to_owned()).or_insert_with(Instant::now).elapsed())
     }
 
     fn ping(&self) -> Result<()> {

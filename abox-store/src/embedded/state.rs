@@ -179,6 +179,13 @@ impl Transaction for Session<Writer<'_>> {
         Ok(())
     }
 
+    fn clear(&mut self) -> Result<()> {
+        let emptying =
+            |relation: &Arc<Relation>| Change { removed: relation.sorted(false).to_vec(), added: Vec::new() };
+        self.writer.pending = self.state.relations.values().map(emptying).collect();
+        Ok(())
+    }
+
     fn set_tbox(&mut self, tbox: &str) -> Result<()> {
         Arc::make_mut(&mut self.state).tbox = tbox.into();
         Ok(())

@@ -105,6 +105,22 @@ impl Store for PostgresStore {
         Ok(Box::new(writer::start(self, connection, name)?))
     }
 
+    fn touch(&self, name: &str) -> Result<()> {
+        let connection = self.begin("BEGIN; SET LOCAL synchronous_commit = off", name, Arc::default())?;
+        let update = "UPDATE last_use SET at = now() WHERE kb = (SELECT id FROM kb WHERE name = $1) RETURNING kb";
+        connection.rows::<(i32,)>(sqlx::query_as(update).bind(name))?;
+        connection.commit()
+    }
+
+    fn idle_time(&self, name: &str) -> Result<Duration> {
+        let connection = self.begin("BEGIN", name, Arc::default())?;
+        let select = "INSERT INTO last_use (kb) SELECT id FROM kb WHERE name = $1 ON CONFLICT (kb) DO UPDATE SET at = last_use.at \
+            RETURNING extract(epoch FROM now() - at)::float8";
+        let seconds = connection.rows::<(f64,)>(sqlx::query_as(select).bind(name))?.pop();
+        connection.commit()?;
+        Ok(seconds.and_then(|(seconds,)| Duration::try_from_secs_f64(seconds).ok()).unwrap_or_default())
+    }
+
     fn ping(&self) -> Result<()> {
         let meter = Meter::new(Some(Instant::now() + PING_TIMEOUT), Arc::default());
         self.begin("BEGIN", "", Arc::new(meter)).map(drop).map_err(|error| match error {

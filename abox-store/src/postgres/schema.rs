@@ -7,9 +7,10 @@ use super::connection::Connection;
 use crate::{Result, StoreError};
 
 /// In order; the place of each, from 1, is the format that it makes.
-const MIGRATIONS: [(&str, &str); 2] = [
+const MIGRATIONS: [(&str, &str); 3] = [
     ("knowledge bases", include_str!("../../migrations/0001_knowledge_bases.sql")),
     ("statistics and own tables", include_str!("../../migrations/0002_statistics_and_own_tables.sql")),
+    ("last use", include_str!("../../migrations/0003_last_use.sql")),
 ];
 
 pub(super) async fn migrate(mut connection: PgConnection) -> Result<()> {
@@ -75,17 +76,16 @@ impl Tables {
         )
     }
 
-    /// The condition for the facts of this knowledge base in the shared table.
-    pub fn shared_facts(&self) -> String {
+    /// The condition for the facts of this knowledge base, in either table.
+    pub fn its_facts(&self) -> String {
         format!("predicate = ANY (ARRAY(SELECT id FROM predicate WHERE kb = {})) AND subject > 0", self.kb)
     }
 
     /// Removes its rows from the shared tables, but for that in `kb`.
     pub fn remove(&self) -> String {
-        let (kb, facts) = (self.kb, self.shared_facts());
-        format!(
-            "DELETE FROM fact WHERE {facts}; DELETE FROM term WHERE kb = {kb}; DELETE FROM predicate WHERE kb = {kb}"
-        )
+        let (kb, facts) = (self.kb, self.its_facts());
+        let by_kb = ["term", "predicate", "last_use"].map(|table| format!("DELETE FROM {table} WHERE kb = {kb};"));
+        format!("DELETE FROM fact WHERE {facts}; {}", by_kb.concat())
     }
 }
 

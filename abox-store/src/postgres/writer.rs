@@ -72,6 +72,11 @@ impl Session<'_, Writer> {
         Ok(())
     }
 
+    /// Where the facts are until the next flush.
+    fn stored_in(&self) -> Tables {
+        Tables::new(self.tables.kb, self.tables.are_own && !self.writer.is_moving)
+    }
+
     fn should_move(&self, coming: usize) -> bool {
         let stored = || self.catalog.predicates.iter().map(|predicate| predicate.facts).sum();
         !self.tables.are_own
@@ -108,8 +113,7 @@ impl Session<'_, Writer> {
 
     /// Fills the own table of facts with those in the shared one and `additions`, and indexes it.
     fn finish_moving(&self, mut additions: Sorter, gains: &mut Gains) -> Result<()> {
-        let take =
-            format!("DELETE FROM fact WHERE {} RETURNING predicate, subject, object", self.tables.shared_facts());
+        let take = format!("DELETE FROM fact WHERE {} RETURNING predicate, subject, object", self.tables.its_facts());
         for (predicate, subject, object) in self.connection.rows(query(take))? {
             *gains.entry(PredicateId(predicate)).or_default() -= 1;
             additions.push((PredicateId(predicate), Id(subject), Id(object)))?;
@@ -172,6 +176,20 @@ impl Transaction for Session<'_, Writer> {
         self.gather(rows, false)
     }
 
+    fn clear(&mut self) -> Result<()> {
+        (self.writer.removals, self.writer.additions) = Default::default();
+        let (Tables { kb, fact, .. }, facts) = (self.stored_in(), self.tables.its_facts());
+        let reset = "UPDATE predicate SET (facts, counted, subjects, objects) = (0, 0, 0, 0)";
+        self.connection.execute(&format!("DELETE FROM {fact} WHERE {facts}; {reset} WHERE kb = {kb}"))?;
+        self.writer.patched += self
+            .writer
+            .predicates
+            .values_mut()
+            .map(|predicate| std::mem::take(&mut predicate.facts) as usize)
+            .sum::<usize>();
+        Ok(())
+    }
+
     fn set_tbox(&mut self, tbox: &str) -> Result<()> {
         let update = sqlx::query_as("UPDATE kb SET tbox = $2 WHERE id = $1 RETURNING id")
             .bind(self.tables.kb)
@@ -183,9 +201,8 @@ impl Transaction for Session<'_, Writer> {
         self.writer.terms.flush(&self.connection, &self.tables)?;
         let [removals, additions] = [&mut self.writer.removals, &mut self.writer.additions].map(std::mem::take);
         let (mut gains, mut new) = (Gains::new(), Some(Vec::new()));
-        let is_moving = std::mem::take(&mut self.writer.is_moving);
+        let (source, is_moving) = (self.stored_in(), std::mem::take(&mut self.writer.is_moving));
         self.writer.patched += if is_moving { 0 } else { removals.len() + additions.len() };
-        let source = if is_moving { Tables::new(self.tables.kb, false) } else { self.tables.clone() };
         removals.drain(|facts| self.patch(&source, facts, true, &mut gains).map(drop))?;
         if is_moving {
             new = self.finish_moving(additions, &mut gains).map(|()| None)?;

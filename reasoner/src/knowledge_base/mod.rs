@@ -13,6 +13,7 @@ use dlog_translator::owl::{Axiom, Expression};
 use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
 
 use crate::data::encoding;
+use crate::temporary::is_temporary;
 use crate::version::{Reading, Version, summarised};
 use crate::write::{Change, Writer};
 use crate::{
@@ -108,15 +109,22 @@ impl<'a> KnowledgeBase<'a> {
         if is_valid { Ok(&self.name) } else { Err(Error::Invalid(rule())) }
     }
 
+    fn name_in_use(&self) -> Result<&str> {
+        if is_temporary(&self.name) {
+            self.reasoner.store.touch(&self.name)?;
+        }
+        self.valid_name()
+    }
+
     pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
         if !self.supposed.is_empty() {
             return self.writer(Change::Load, batches(&self.supposed))?.rehearse(work);
         }
-        let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.valid_name()?, self.meter())?);
+        let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.name_in_use()?, self.meter())?);
         Version::of(caches, &*snapshot)?.open(caches, &*snapshot, work)
     }
 
-    fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+    pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
         self.read(
             |reading| if is_consistent(reading)? { work(reading) } else { Err(Error::Inconsistent(clashes(reading)?)) },
         )
@@ -124,7 +132,7 @@ impl<'a> KnowledgeBase<'a> {
 
     pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
         let mut writer = Writer::new(
-            self.reasoner.store.write(self.valid_name()?, self.creates, self.meter())?,
+            self.reasoner.store.write(self.name_in_use()?, self.creates, self.meter())?,
             &self.reasoner.caches,
             change,
         )?;
@@ -213,7 +221,7 @@ impl<'a> KnowledgeBase<'a> {
 
     /// The class and property hierarchies.
     pub fn hierarchy(&self) -> Result<Hierarchy> {
-        self.read_consistent(hierarchy::classify)
+        self.read_consistent(|reading| hierarchy::classify(reading).cloned())
     }
 
     /// Whether a class expression can have an instance.

@@ -52,6 +52,11 @@ pub(crate) enum Argument {
 }
 
 impl Atom {
+    /// `property(x, y)`, turned round if it is an inverse.
+    pub fn link(property: Property, x: Argument, y: Argument) -> Self {
+        if property.inverse { Self::Property(property.inverted(), y, x) } else { Self::Property(property, x, y) }
+    }
+
     pub fn arguments(&self) -> Vec<&Argument> {
         match self {
             Self::Class(_, x) => vec![x],

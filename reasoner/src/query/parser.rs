@@ -157,11 +157,7 @@ impl<'a> Parser<'a> {
             let subject = self.argument(false)?;
             self.expect(",")?;
             let object = self.argument(self.takes_literals(&property)?)?;
-            if property.inverse {
-                Atom::Property(property.inverted(), object, subject)
-            } else {
-                Atom::Property(property, subject, object)
-            }
+            Atom::link(property, subject, object)
         } else {
             let class = self.individuals_only(Self::primary)?;
             self.expect("(")?;

@@ -47,12 +47,12 @@ pub struct Switches {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Answer conjunctive queries
+    /// Answer conjunctive queries, and the DIG asks among the files
     Query {
         #[command(flatten)]
         input: Input,
         /// A query, such as 'Chair(?x), worksFor(?x, ?y)'. May be repeated
-        #[arg(short, long = "query", value_name = "QUERY", required = true)]
+        #[arg(short, long = "query", value_name = "QUERY")]
         queries: Vec<String>,
         /// How to print the rows
         #[arg(long, value_enum, default_value_t = RowFormat::Table)]
@@ -121,7 +121,7 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t = ExportFormat::Turtle)]
         format: ExportFormat,
     },
-    /// Serve the REST API
+    /// Serve the REST API and DIG
     Serve {
         /// Files to load into the stored knowledge base first
         #[arg(value_name = "FILE")]
@@ -129,6 +129,9 @@ pub enum Command {
         /// The address and port
         #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
         listen: String,
+        /// Drop a knowledge base that DIG's newKB made once it has been idle this long
+        #[arg(long, default_value_t = 86_400, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..))]
+        dig_idle: u64,
     },
 }
 

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Parser;
-use dlog_reasoner::{Document, Error, KnowledgeBase, Options, RdfFormat, Reasoner, Result, WriteReport};
+use dlog_reasoner::{Document, Error, KnowledgeBase, Options, RdfFormat, Reasoner, Result, WriteReport, is_dig_asks};
 use serde_json::Value;
 
 use arguments::{Arguments, Command, ExportFormat, Input, StoreArguments, Switches, TextFormat, TreeFormat};
@@ -51,8 +51,17 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
     match command {
         Command::Query { input, queries, format, limit, stats, switches } => {
             let options = switches.parse()?;
-            input.read(store, console, |kb| {
+            let (asks, documents): (Vec<_>, Vec<_>) = documents(&input.files)?.into_iter().partition(is_dig_asks);
+            if queries.is_empty() && asks.is_empty() {
+                return Err(Error::Invalid("there is nothing to answer: give --query, or a file of DIG asks".into()));
+            }
+            input.read_documents(documents, store, console, |kb| {
                 let kb = kb.with_options(options).with_limit(limit);
+                for asks in &asks {
+                    let reply = kb.ask_dig(asks)?;
+                    out.write_all(reply.xml.as_bytes())?;
+                    console.report_completeness("an answer", reply.doubts.is_empty(), &reply.doubts);
+                }
                 for (number, query) in queries.iter().enumerate() {
                     let mut answer = kb.query(query)?;
                     rows::print(out, &mut answer, format, number > 0)?;
@@ -118,7 +127,7 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             };
             store.open(false)?.kb(&store.kb).export(out, format).map(|()| 0)
         }
-        Command::Serve { files, listen } => {
+        Command::Serve { files, listen, dig_idle } => {
             let listener = std::net::TcpListener::bind(&listen)
                 .map_err(|error| Error::Invalid(format!("cannot listen on {listen}: {error}")))?;
             let (documents, reasoner) = (documents(&files)?, store.open(true)?);
@@ -128,7 +137,7 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             } else if !reasoner.list()?.contains(&store.kb) {
                 kb.create()?;
             }
-            crate::rest::serve(reasoner, listener)
+            crate::rest::serve(reasoner, listener, Duration::from_secs(dig_idle))
                 .map(|()| 0)
                 .map_err(|error| Error::Unavailable(format!("the server failed: {error}")))
         }
@@ -189,7 +198,17 @@ impl Input {
         console: &Console,
         work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (documents, timeout) = (documents(&self.files)?, self.timeout_ms.map(Duration::from_millis));
+        self.read_documents(documents(&self.files)?, store, console, work)
+    }
+
+    fn read_documents<T>(
+        &self,
+        documents: Vec<Document>,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let timeout = self.timeout_ms.map(Duration::from_millis);
         if documents.is_empty() {
             return work(store.open(false)?.kb(&store.kb).with_timeout(timeout));
         }

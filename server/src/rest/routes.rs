@@ -21,6 +21,7 @@ use super::bodies::{self, Sink};
 use super::problem::Problem;
 use crate::reply::AnswerWriter;
 
+const COMPLETE: header::HeaderName = header::HeaderName::from_static("dlog-complete");
 const JSON: &str = "application/json";
 
 type Reply = Result<Response, Problem>;
@@ -28,6 +29,8 @@ type Parameters<T> = Result<Query<T>, QueryRejection>;
 
 pub fn router(reasoner: Arc<Reasoner>) -> Router {
     Router::new()
+        .route("/", post(dig))
+        .route("/dig", post(dig))
         .route("/health", get(async || json(&json!({"status": "ok"}))))
         .route("/ready", get(ready))
         .route("/v1/kbs", get(list))
@@ -131,6 +134,18 @@ async fn ready(State(reasoner): State<Arc<Reasoner>>) -> Reply {
     blocking(move || {
         reasoner.ping().map_err(|error| Problem::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", error))?;
         json(&json!({"status": "ready"}))
+    })
+    .await
+}
+
+/// DIG's clients take any status but 200 for a broken server.
+async fn dig(State(reasoner): State<Arc<Reasoner>>, body: Body) -> Reply {
+    let ((document, file), guard) = (bodies::receive(body).await?, CancelOnDrop(Arc::default()));
+    let cancelled = Arc::clone(&guard.0);
+    blocking(move || {
+        let (reply, _until_read) = (reasoner.dig(&document, cancelled), file);
+        let complete = if reply.doubts.is_empty() { "true" } else { "false" };
+        Ok(([(header::CONTENT_TYPE, "text/xml; charset=utf-8"), (COMPLETE, complete)], reply.xml).into_response())
     })
     .await
 }

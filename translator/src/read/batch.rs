@@ -9,6 +9,8 @@ use crate::owl::{Axiom, Expression, Fact, Name, Term};
 /// A part of a document. Its facts share their terms, so that a store looks up each term once.
 #[derive(Debug, Default)]
 pub struct Batch {
+    /// Whether all that came before goes, in the document and in the knowledge base.
+    pub clears: bool,
     /// Part of the TBox.
     pub axioms: Vec<Axiom>,
     /// Prefixes, each with its namespace.

@@ -18,6 +18,7 @@ pub struct Document {
     content: Content,
     size: u64,
     bytes_read: Arc<AtomicU64>,
+    pub(super) is_from_dig_client: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -46,13 +47,20 @@ impl Document {
     }
 
     fn new(name: &str, content: Content, size: u64) -> Self {
-        Self { name: name.to_owned(), content, size, bytes_read: Arc::default() }
+        Self { name: name.to_owned(), content, size, bytes_read: Arc::default(), is_from_dig_client: false }
     }
 
     /// The same document under another name.
     #[must_use]
     pub fn renamed(self, name: &str) -> Self {
         Self { name: name.to_owned(), ..self }
+    }
+
+    /// The same `tells`, read as a DIG request: `clearKB` takes effect, and a tell that cannot be used is a warning.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sent_by_dig_client(self) -> Self {
+        Self { is_from_dig_client: true, ..self }
     }
 
     /// What messages call the document.

@@ -4,7 +4,7 @@
 //! (entities, truncation), and then reach the reader for their syntax.
 
 mod batch;
-mod dig;
+pub mod dig;
 mod document;
 mod error;
 mod horned;
@@ -82,7 +82,7 @@ fn start(document: &Document) -> Reading {
 
 fn parse(document: &Document, output: &mut Output<'_>) -> Result<(), Fault> {
     let mut text = document.text_with_progress()?;
-    match syntax::detect(document)? {
+    match if document.is_from_dig_client { Syntax::Dig } else { syntax::detect(document)? } {
         Syntax::Turtle => rdf::read_turtle(&mut text, output),
         Syntax::RdfXml => rdf::read_xml(&mut text, output),
         Syntax::Dig => dig::read(&mut text, output),

@@ -76,6 +76,11 @@ impl<'a> Output<'a> {
         self.send(batch)
     }
 
+    /// Has the knowledge base emptied.
+    pub fn clear(&mut self) -> Result<(), Fault> {
+        self.finish().and_then(|()| self.send(Batch { clears: true, ..Batch::default() }))
+    }
+
     pub fn send(&self, batch: Batch) -> Result<(), Fault> {
         self.sender.send(batch).map_err(|_| Fault::new("reading was stopped"))
     }
