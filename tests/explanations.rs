@@ -1,6 +1,6 @@
 //! Proofs and clashes.
 
-use dlog_reasoner::{Error, ProofRule};
+use dlog_reasoner::{Error, ProofRule, Question, Term};
 
 use crate::support::{Kb, NAMESPACE, document, functional};
 
@@ -91,4 +91,36 @@ fn a_clash_says_when_it_rests_on_unique_names() {
 fn only_the_first_clashes_are_listed() {
     let facts: String = (0..30).map(|k| format!("ClassAssertion(:Cat :p{k}) ClassAssertion(:Dog :p{k})")).collect();
     assert_eq!(Kb::of(&format!("DisjointClasses(:Cat :Dog) {facts}")).consistency().unwrap().clashes.len(), 10);
+}
+
+#[test]
+fn a_row_is_explained_atom_by_atom_in_either_language() {
+    let body = "SubClassOf(:Cat :Pet) SubClassOf(:Cat ObjectSomeValuesFrom(:eats :Fish)) ClassAssertion(:Cat :tom)
+        ObjectPropertyAssertion(:owns :ann :tom) ObjectPropertyAssertion(:owns :ann :car) ObjectPropertyAssertion(:owns :bob :car)";
+    for kb in Kb::on_both_stores(body) {
+        let why = |question: Question<'_>, name: &str| {
+            let row = [("x".to_owned(), Term::Named(format!("{NAMESPACE}{name}")))].into();
+            let found = kb.explain_row(question, &row).unwrap();
+            let conclusions = found.explanations.iter().map(|one| one.proof.last().unwrap().conclusion.clone());
+            let mut conclusions: Vec<_> = conclusions.chain(found.warnings).collect();
+            conclusions.sort();
+            found.entailed.then_some(conclusions.join("; "))
+        };
+        let (ours, owns_pet) =
+            (Question::Conjunctive("q(?x) :- owns(?x, ?y), Pet(?y)"), Some("ann owns tom; tom Type Pet"));
+        assert_eq!(why(ours, "ann").as_deref(), owns_pet);
+        assert_eq!(why(ours, "bob"), None);
+        assert_eq!(why(Question::Conjunctive("eats(?x, _y), Fish(_y)"), "tom").unwrap(), "tom Type eats some Fish");
+        for (pattern, name, expected) in [
+            ("?x :owns [ a :Pet ]", "ann", owns_pet),
+            ("?x :owns [ a :Pet ]", "bob", None),
+            ("?x :owns ?y FILTER(?y != :tom)", "ann", Some("ann owns car")),
+            ("?x :owns ?y OPTIONAL { ?y a :Pet }", "bob", Some("bob owns car")),
+            ("{ ?x a :Pet } UNION { ?x :owns :car }", "tom", Some("tom Type Pet")),
+            ("?x :owns+ ?y . ?y a :Cat", "ann", Some("no proof is given for a path; tom Type Cat")),
+        ] {
+            let text = format!("SELECT DISTINCT ?x {{ {pattern} }} ORDER BY ?x LIMIT 9");
+            assert_eq!(why(Question::Sparql(&text), name).as_deref(), expected, "{pattern}");
+        }
+    }
 }

@@ -3,14 +3,17 @@
 
 mod beyond_shiq;
 mod command_line;
+mod console;
 mod costs;
 mod dig;
 mod explanations;
 mod hierarchy;
+mod openapi;
 mod properties;
 mod queries;
 mod reading;
 mod reasoning;
 mod rest;
+mod sparql;
 mod stores;
 mod support;

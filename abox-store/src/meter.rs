@@ -1,10 +1,14 @@
 //! Counts the work done for one request, and stops it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use indexmap::IndexSet;
+
 use crate::{Result, StoreError};
+
+const MAX_LOGGED: usize = 50;
 
 /// The statements and rows of one request, and when it has to end.
 #[derive(Debug, Default)]
@@ -13,12 +17,31 @@ pub struct Meter {
     cancelled: Arc<AtomicBool>,
     statements: AtomicU64,
     rows: AtomicU64,
+    log: Option<Mutex<IndexSet<String>>>,
 }
 
 impl Meter {
     /// A meter that stops the work at `deadline`, or when `cancelled` is set.
     pub fn new(deadline: Option<Instant>, cancelled: Arc<AtomicBool>) -> Self {
         Self { deadline, cancelled, ..Self::default() }
+    }
+
+    /// The same meter, which also keeps the [SQL](Self::sql).
+    #[must_use]
+    pub fn logging(self) -> Self {
+        Self { log: Some(Mutex::default()), ..self }
+    }
+
+    /// The first distinct statements that solved joins. For the embedded store, those that PostgreSQL would get.
+    pub fn sql(&self) -> Vec<String> {
+        self.log.iter().flat_map(|log| log.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
+    }
+
+    pub(crate) fn log(&self, statement: impl FnOnce() -> Option<String>) {
+        let log = self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(mut log) = log.filter(|log| log.len() < MAX_LOGGED) {
+            log.extend(statement());
+        }
     }
 
     /// A meter for part of this one's work, which also ends at `deadline`.

@@ -22,6 +22,9 @@ pub enum Error {
     /// The request makes no sense as it stands.
     #[error("{0}")]
     Invalid(String),
+    /// The request has a form that dlog does not support.
+    #[error("{0}")]
+    Unsupported(String),
     /// No knowledge base has this name.
     #[error("there is no knowledge base named {0:?}")]
     NotFound(String),
@@ -83,6 +86,7 @@ impl Error {
                 QueryErrorKind::AmbiguousName => "ambiguous_name",
             },
             Self::Invalid(_) => "bad_request",
+            Self::Unsupported(_) => "unsupported",
             Self::NotFound(_) => "kb_not_found",
             Self::Inconsistent(_) => "inconsistent",
             Self::Timeout => "timeout",

@@ -28,12 +28,14 @@ mod error;
 mod explain;
 mod hierarchy;
 mod knowledge_base;
+mod lattice;
 mod options;
 mod patience;
 mod query;
 mod resolution;
 mod results;
 mod search;
+mod sparql;
 mod temporary;
 mod translation;
 mod version;
@@ -47,12 +49,13 @@ pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
 pub use dlog_translator::{Document, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
-pub use knowledge_base::KnowledgeBase;
+pub use knowledge_base::{KnowledgeBase, Question};
 pub use options::Options;
 pub use results::{
-    Answer, Clash, Consistency, Description, Explanation, Hierarchy, ProofRule, ProofStep, Stats, Taxonomy,
-    TaxonomyNode, Verdict, WriteReport,
+    Answer, Clash, Consistency, Description, Explanation, GraphFact, Hierarchy, ProofRule, ProofStep, RowExplanation,
+    Stats, Taxonomy, TaxonomyNode, Verdict, Vocabulary, WriteReport,
 };
+pub use sparql::SparqlPart;
 
 /// A store of knowledge bases, with bounded caches of what was compiled for them. Threads can share it.
 pub struct Reasoner {

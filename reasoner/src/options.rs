@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// How a query is answered. The switches change its cost, never its rows. All are on by default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
@@ -15,6 +16,7 @@ pub struct Options {
     /// Auxiliary concepts are replaced by their definitions.
     pub unfolding: bool,
     /// Which contrapositives are generated.
+    #[cfg_attr(feature = "openapi", schema(value_type = String, pattern = "^(needed|all)$"))]
     pub contrapositives: Contrapositives,
     /// Rules that can never succeed are removed.
     pub filtering: bool,
@@ -23,6 +25,7 @@ pub struct Options {
     /// Bodies are ordered by rank and size.
     pub ordering: bool,
     /// Where orphan goals go in a body.
+    #[cfg_attr(feature = "openapi", schema(value_type = String, pattern = "^(first|general)$"))]
     pub orphan: OrphanPlacement,
     /// Roles are looked up by their second argument too.
     pub indexing: bool,

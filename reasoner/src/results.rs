@@ -1,6 +1,6 @@
 //! What requests return.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dlog_translator::owl::Term;
 use serde::Serialize;
@@ -25,6 +25,7 @@ pub struct Answer {
 
 /// The cost of a query.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Stats {
     /// The time in the reasoner and the store.
@@ -43,6 +44,7 @@ pub struct Stats {
 
 /// Whether a knowledge base has a model.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Consistency {
     /// `false` is certain. `true` is certain if `complete` is.
@@ -58,6 +60,7 @@ pub struct Consistency {
 
 /// A contradiction.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Clash {
     /// It all in a sentence.
@@ -68,6 +71,8 @@ pub struct Clash {
     pub axioms: Vec<String>,
     /// Its facts, in Manchester syntax.
     pub facts: Vec<String>,
+    /// The same facts, taken apart.
+    pub graph: Vec<GraphFact>,
     /// Two individuals whose being different it rests on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unique_names: Option<[String; 2]>,
@@ -75,6 +80,7 @@ pub struct Clash {
 
 /// The answer to a question about classes.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Verdict {
     /// The answer.
@@ -87,6 +93,7 @@ pub struct Verdict {
 
 /// What a write did.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct WriteReport {
     /// The version that it made.
@@ -110,6 +117,7 @@ pub struct WriteReport {
 
 /// A knowledge base in figures.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Description {
     /// Its name.
@@ -126,8 +134,22 @@ pub struct Description {
     pub warnings: Vec<String>,
 }
 
+/// The names that a query can use.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Vocabulary {
+    /// The full names of the classes.
+    pub classes: Vec<String>,
+    /// The full names of the properties of every kind.
+    pub properties: Vec<String>,
+    /// The namespace of each prefix that the documents agree on.
+    pub prefixes: BTreeMap<String, String>,
+}
+
 /// The entailed order of classes and of properties.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Hierarchy {
     /// The named classes.
@@ -142,6 +164,7 @@ pub struct Hierarchy {
 
 /// Names, ordered by inclusion.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Taxonomy {
     /// The groups of equivalent names, by their first names, without the two groups below.
@@ -154,6 +177,7 @@ pub struct Taxonomy {
 
 /// A group of equivalent names.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct TaxonomyNode {
     /// Sorted; there is at least one.
@@ -198,6 +222,7 @@ impl Taxonomy {
 
 /// Why a fact holds.
 #[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Explanation {
     /// Whether it does. If not, the lists are empty.
@@ -208,6 +233,8 @@ pub struct Explanation {
     pub axioms: Vec<String>,
     /// The facts.
     pub facts: Vec<String>,
+    /// The same facts, taken apart.
+    pub graph: Vec<GraphFact>,
     /// Whether none of them can be left out. It is `false` only when there was no time to find out.
     pub minimal: bool,
     /// The same axioms and facts as a Turtle document.
@@ -218,8 +245,38 @@ pub struct Explanation {
     pub warnings: Vec<String>,
 }
 
+/// Why a row is in an answer.
+#[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct RowExplanation {
+    /// Whether it was found to be.
+    pub entailed: bool,
+    /// One for each atom, under one way to bind the variables that the row leaves open.
+    pub explanations: Vec<Explanation>,
+    /// The parts of the query that have no explanation.
+    pub warnings: Vec<String>,
+}
+
+/// A fact, for drawing.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct GraphFact {
+    /// The full name of an individual.
+    pub subject: String,
+    /// A class or a property, in Manchester syntax. It starts with `not` if it is denied.
+    pub predicate: String,
+    /// For a property, the full name of an individual, or a literal in Manchester syntax.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub object: Option<String>,
+    /// Whether the object is a literal.
+    pub is_value: bool,
+}
+
 /// A step of a proof.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct ProofStep {
     /// What it shows, in Manchester syntax.
@@ -234,6 +291,7 @@ pub struct ProofStep {
 
 /// How a step of a proof holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ProofRule {

@@ -31,7 +31,13 @@ pub(crate) struct Writer<'a> {
     transaction: Box<dyn Transaction + 'a>,
     caches: &'a Caches,
     change: Change,
+    /// The committed version.
+    first: Arc<Version>,
+    /// The version before the statements that wait, which are all of one `change`.
     before: Arc<Version>,
+    has_waiting: bool,
+    /// The axioms and then the facts that have been added and removed before those.
+    counts: [u64; 4],
     /// Whether nothing of `before` is left.
     is_cleared: bool,
     note: Note,
@@ -47,7 +53,10 @@ impl<'a> Writer<'a> {
             caches,
             change,
             note: before.note.clone(),
+            first: Arc::clone(&before),
             before,
+            has_waiting: false,
+            counts: [0; 4],
             is_cleared: false,
             axioms: IndexSet::new(),
             warnings: Vec::new(),
@@ -56,6 +65,7 @@ impl<'a> Writer<'a> {
 
     pub fn take(&mut self, batch: Batch) -> Result<()> {
         self.transaction.meter().check()?;
+        self.has_waiting = true;
         let Batch { clears, axioms, prefixes, warnings, relations, terms, facts } = batch;
         if clears {
             (self.axioms, self.note, self.is_cleared) = (IndexSet::new(), Note::default(), true);
@@ -113,8 +123,8 @@ impl<'a> Writer<'a> {
         Ok(counts)
     }
 
-    /// The version that the statements so far make, with its verdict, and the numbers of axioms added and removed.
-    fn prepare(&mut self) -> Result<(Version, [u64; 2])> {
+    /// Makes the version that the statements so far lead to, with its verdict.
+    fn apply(&mut self) -> Result<()> {
         let axioms = self.write_tbox()?;
         let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
         let mut version =
@@ -130,35 +140,56 @@ impl<'a> Writer<'a> {
         version.note.consistent =
             within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
         version.consistent = version.note.consistent.map_or_else(Default::default, Into::into);
-        Ok((version, axioms))
+        let [facts_before, facts_after] = [&*self.before, &version].map(|version| version.relations.facts());
+        let counts =
+            [axioms[0], axioms[1], facts_after.saturating_sub(facts_before), facts_before.saturating_sub(facts_after)];
+        self.counts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        (self.before, self.has_waiting, self.is_cleared) = (Arc::new(version), false, false);
+        Ok(())
     }
 
-    /// Runs `work` on the version that a commit would make, and then undoes the write.
-    pub fn rehearse<T>(mut self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.prepare()?.0.open(self.caches, &*self.transaction, work)
+    /// Runs `work` on the version that a commit would make.
+    pub fn look<T>(&mut self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        if self.has_waiting {
+            self.apply()?;
+        }
+        self.before.open(self.caches, &*self.transaction, work)
+    }
+
+    /// The statements from here on make this change.
+    pub fn switch_to(&mut self, change: Change) -> Result<()> {
+        if self.has_waiting && change != self.change {
+            self.apply()?;
+        }
+        self.change = change;
+        Ok(())
     }
 
     pub fn commit(mut self) -> Result<WriteReport> {
-        let (version, [axioms_added, axioms_removed]) = self.prepare()?;
-        let (caches, before, mut warnings) = (self.caches, &*self.before, self.warnings);
+        let was_cleared = self.is_cleared;
+        // A write that changes nothing still needs a stamp of its own.
+        if self.has_waiting || Arc::ptr_eq(&self.first, &self.before) {
+            self.apply()?;
+        }
+        let (caches, before, version, mut warnings) = (self.caches, self.first, self.before, self.warnings);
         warnings.extend(version.missing_imports.iter().cloned());
-        if self.is_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
+        if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
         }
-        let [facts_before, facts_after] = [before, &version].map(|version| version.relations.facts());
+        let [axioms_added, axioms_removed, facts_added, facts_removed] = self.counts;
         let report = WriteReport {
             version: self.transaction.catalog().version + 1,
             axioms_added,
             axioms_removed,
-            facts_added: facts_after.saturating_sub(facts_before),
-            facts_removed: facts_before.saturating_sub(facts_after),
+            facts_added,
+            facts_removed,
             consistent: version.note.consistent,
             clashes: Vec::new(),
             warnings,
         };
         self.transaction.commit(&to_json(&version.note)?)?;
         caches.versions.remove(&before.stamp);
-        caches.versions.insert(version.stamp, Arc::new(version));
+        caches.versions.insert(version.stamp, version);
         Ok(report)
     }
 }

@@ -3,6 +3,7 @@
 mod cli;
 mod reply;
 mod rest;
+mod sparql_results;
 
 use std::process::ExitCode;
 

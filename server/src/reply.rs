@@ -1,10 +1,28 @@
 //! An answer as JSON, for REST and for `--format json`.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use dlog_reasoner::{Answer, Term};
-use serde::Serialize;
-use serde::ser::{SerializeMap, Serializer};
+use dlog_reasoner::{Answer, Literal, Stats, Term};
+use serde::{Deserialize, Serialize, Serializer};
+use utoipa::ToSchema;
+
+/// The certain answers to a query.
+#[derive(ToSchema)]
+#[schema(as = Answer)]
+#[expect(dead_code, reason = "it describes what AnswerWriter streams")]
+pub struct AnswerSchema {
+    /// Without their `?`.
+    variables: Vec<String>,
+    /// Distinct, and in no particular order. Every one is entailed.
+    rows: Vec<Vec<Cell<'static>>>,
+    /// Whether no entailed row is missing, other than by the limit. If not, `warnings` says why.
+    complete: bool,
+    /// Whether the limit cut rows off.
+    truncated: bool,
+    warnings: Vec<String>,
+    stats: Stats,
+}
 
 /// Writes the variables and rows as they come, and the rest of the answer at the end.
 pub struct AnswerWriter<W> {
@@ -50,25 +68,45 @@ struct Row<'a>(&'a [Term]);
 
 impl Serialize for Row<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.iter().map(Cell))
+        serializer.collect_seq(self.0.iter().map(Cell::from))
     }
 }
 
 /// An individual is its name, a blank node is `_:label`, and a literal is an object.
-struct Cell<'a>(&'a Term);
+#[derive(Serialize, Deserialize, ToSchema)]
+#[serde(untagged, expecting = "a term is a name, or an object with a value and a datatype")]
+pub enum Cell<'a> {
+    Name(Cow<'a, str>),
+    Literal {
+        value: Cow<'a, str>,
+        datatype: Cow<'a, str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        language: Option<Cow<'a, str>>,
+    },
+}
 
-impl Serialize for Cell<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            Term::Named(name) => serializer.serialize_str(name),
-            Term::Blank(label) => serializer.collect_str(&format_args!("_:{label}")),
-            Term::Literal(literal) => {
-                let mut object = serializer.serialize_map(None)?;
-                object.serialize_entry("value", &literal.value)?;
-                object.serialize_entry("datatype", &literal.datatype)?;
-                literal.language.iter().try_for_each(|language| object.serialize_entry("language", language))?;
-                object.end()
+impl<'a> From<&'a Term> for Cell<'a> {
+    fn from(term: &'a Term) -> Self {
+        match term {
+            Term::Named(name) => Self::Name(name.into()),
+            Term::Blank(label) => Self::Name(format!("_:{label}").into()),
+            Term::Literal(Literal { value, datatype, language }) => Self::Literal {
+                value: value.into(),
+                datatype: datatype.into(),
+                language: language.as_ref().map(Cow::from),
+            },
+        }
+    }
+}
+
+impl From<Cell<'_>> for Term {
+    fn from(cell: Cell<'_>) -> Self {
+        match cell {
+            Cell::Name(name) => {
+                name.strip_prefix("_:").map_or_else(|| Self::Named(name.to_string()), |label| Self::Blank(label.into()))
             }
+            Cell::Literal { value, language: Some(tag), .. } => Self::Literal(Literal::tagged(value, &tag)),
+            Cell::Literal { value, datatype, .. } => Self::Literal(Literal::typed(value, datatype)),
         }
     }
 }

@@ -27,18 +27,33 @@ pub fn dlog(folder: &Path, arguments: &[&str]) -> Run {
 /// A server on a port of its own. Dropping it kills it without warning.
 pub struct Server {
     process: Child,
-    url: String,
+    pub url: String,
 }
 
 pub struct Reply {
     pub status: u16,
     pub media_type: String,
+    pub headers: ureq::http::HeaderMap,
     pub text: String,
 }
 
 impl Reply {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.text).unwrap_or_else(|_| panic!("not JSON: {}", self.text))
+    }
+}
+
+pub fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
+    let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
+    let request = ureq::http::Request::builder().method(method).uri(url);
+    let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
+    let mut reply = agent.run(request.body(body).unwrap()).unwrap();
+    let media_type = reply.headers().get("content-type").map_or("", |value| value.to_str().unwrap()).to_owned();
+    Reply {
+        status: reply.status().as_u16(),
+        media_type,
+        headers: reply.headers().clone(),
+        text: reply.body_mut().read_to_string().unwrap(),
     }
 }
 
@@ -59,15 +74,11 @@ impl Server {
     }
 
     pub fn call(&self, method: &str, path: &str, body: impl AsRef<[u8]>) -> Reply {
-        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
-        let request = ureq::http::Request::builder()
-            .method(method)
-            .uri(format!("{}{path}", self.url))
-            .body(body.as_ref())
-            .unwrap();
-        let mut reply = agent.run(request).unwrap();
-        let media_type = reply.headers().get("content-type").map_or("", |value| value.to_str().unwrap()).to_owned();
-        Reply { status: reply.status().as_u16(), media_type, text: reply.body_mut().read_to_string().unwrap() }
+        self.call_with(method, path, &[], body)
+    }
+
+    pub fn call_with(&self, method: &str, path: &str, headers: &[(&str, &str)], body: impl AsRef<[u8]>) -> Reply {
+        request(method, &format!("{}{path}", self.url), headers, body.as_ref())
     }
 
     pub fn get(&self, path: &str) -> Reply {

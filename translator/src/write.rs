@@ -6,13 +6,11 @@ use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Triple};
 use oxttl::ntriples::WriterNTriplesSerializer;
 use oxttl::turtle::WriterTurtleSerializer;
 use oxttl::{NTriplesSerializer, TurtleSerializer};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::utf8_percent_encode;
 
+use crate::owl::rdf_terms::{ESCAPED_IN_RELATIVE_NAMES, RELATIVE_BASE};
 use crate::owl::vocabulary::{DIFFERENT_FROM, OWL, PREFIXES, RDF, RDFS, SAME_AS, SWRL};
 use crate::owl::{Argument, Axiom, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term};
-use crate::read::RELATIVE_BASE;
-
-const ESCAPED_IN_RELATIVE_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
 /// The syntax of an export.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

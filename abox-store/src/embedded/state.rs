@@ -139,6 +139,7 @@ impl<W> Snapshot for Session<W> {
     }
 
     fn select(&self, join: &Join) -> Result<Table> {
+        self.meter.log(|| crate::postgres::sql_for(join));
         evaluate::select(&*self.state, &self.meter, &self.paths, join).inspect(|table| self.meter.record(table.len()))
     }
 

@@ -113,6 +113,7 @@ impl<'a> Connection<'a> {
     /// Gives `visit` the rows as they arrive. It runs outside the runtime, so it may block.
     pub fn stream(&self, statement: Statement, mut visit: impl FnMut(&PgRow) -> Result<()>) -> Result<()> {
         let (Statement { text, parameters }, started, mut count) = (statement, Instant::now(), 0);
+        self.meter.log(|| Some(text.clone()));
         let query = parameters.iter().fold(sqlx::query(AssertSqlSafe(text.as_str())), |query, ids| query.bind(ids));
         self.with(|connection, driver| {
             let (mut rows, mut arrived) = (query.fetch(connection), Vec::new());

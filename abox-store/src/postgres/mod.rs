@@ -24,6 +24,7 @@ use connection::Connection;
 use pool::{Pool, Socket};
 use schema::Tables;
 use session::Session;
+pub(crate) use session::sql_for;
 
 const PING_TIMEOUT: Duration = Duration::from_secs(2);
 

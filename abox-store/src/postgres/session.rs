@@ -97,6 +97,11 @@ fn is_one_statement(join: &Join) -> bool {
     !join.is_empty() && join.size() <= MAX_STATEMENT_SIZE && join.path_depth() <= MAX_PATH_DEPTH
 }
 
+/// The statement for `join` on the shared tables, if one would do.
+pub(crate) fn sql_for(join: &Join) -> Option<String> {
+    is_one_statement(join).then(|| Plan::new(&Tables::new(0, false), join).ids().text)
+}
+
 fn missing_term() -> StoreError {
     StoreError::Failed("an id is missing from the dictionary".into())
 }

@@ -72,6 +72,11 @@ pub(crate) struct Note {
 }
 
 impl Note {
+    /// The prefixes that the documents agree on.
+    pub fn agreed_prefixes(&self) -> impl Iterator<Item = &(String, String)> {
+        self.prefixes.iter().filter(|(prefix, _)| self.prefixes.iter().filter(|other| other.0 == *prefix).count() == 1)
+    }
+
     /// Takes note of facts that are being added.
     pub fn observe(&mut self, added: &KeyedFacts) {
         let mut last = None;

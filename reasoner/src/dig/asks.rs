@@ -1,15 +1,12 @@
 //! The answers to DIG's asks.
 
-use std::collections::BTreeSet;
-
 use dlog_translator::dig::{Ask, BadAsk, Direction, HeadItem};
-use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Expression, Name, Property, Term};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lattice::{BOTTOM, Lattice, Position, TOP};
 use super::retrieve;
+use crate::lattice::{BOTTOM, Lattice, Position, TOP};
 use crate::query::{self, Argument, Atom, Query};
 use crate::version::Reading;
 use crate::{Error, Result, hierarchy};
@@ -92,7 +89,7 @@ impl<'a> Session<'a> {
         Ok(match ask {
             Ask::AllConceptNames => {
                 let [classes, _] = &*self.lattices()?;
-                Content::Concepts((0..classes.groups.len()).map(|place| concept_group(classes, place)).collect())
+                Content::Concepts((0..classes.groups.len()).map(|place| classes.classes_at(place)).collect())
             }
             Ask::AllRoleNames => {
                 let [_, roles] = &*self.lattices()?;
@@ -166,7 +163,7 @@ impl<'a> Session<'a> {
         if self.is_bulk
             && let (Expression::Name(sub), Expression::Name(sup)) = (&sub, &sup)
             && let [classes, _] = &*self.lattices()?
-            && let (Some(sub), Some(sup)) = (concept_place(classes, sub), concept_place(classes, sup))
+            && let (Some(sub), Some(sup)) = (classes.place_of_class(sub), classes.place_of_class(sup))
         {
             return Ok(classes.between([sub], []).above.contains(&sup));
         }
@@ -184,20 +181,16 @@ impl<'a> Session<'a> {
 
     fn concepts(&mut self, direction: Direction, class: &Expression) -> Result<Content> {
         let [classes, _] = &*self.lattices()?;
-        let position = match class {
-            Expression::Name(name) => match concept_place(classes, name) {
-                None if direction == Direction::Equivalents => return Ok(Content::Concepts(vec![vec![name.clone()]])),
-                place => classes.between(place, place),
-            },
-            _ => {
-                let placed = hierarchy::place(self.reading, class)?;
-                self.doubts.extend(placed.warnings);
-                let places = |names: BTreeSet<Name>| names.into_iter().filter_map(|name| concept_place(classes, &name));
-                classes.between(places(placed.supers), places(placed.subs))
-            }
-        };
+        if let Expression::Name(name) = class
+            && direction == Direction::Equivalents
+            && classes.place_of_class(name).is_none()
+        {
+            return Ok(Content::Concepts(vec![vec![name.clone()]]));
+        }
+        let (position, doubts) = classes.position(self.reading, class)?;
+        self.doubts.extend(doubts);
         Ok(Content::Concepts(
-            classes.relatives(&position, direction).into_iter().map(|place| concept_group(classes, place)).collect(),
+            classes.relatives(&position, direction).into_iter().map(|place| classes.classes_at(place)).collect(),
         ))
     }
 
@@ -256,7 +249,7 @@ impl<'a> Session<'a> {
             }
             next += 1;
         }
-        Ok(Content::Concepts(held.into_iter().map(|place| concept_group(classes, place)).collect()))
+        Ok(Content::Concepts(held.into_iter().map(|place| classes.classes_at(place)).collect()))
     }
 
     fn is_instance(&mut self, individual: &Term, name: &Name) -> Result<bool> {
@@ -276,19 +269,6 @@ impl<'a> Session<'a> {
         self.doubts.extend(doubts.iter().cloned());
         Ok(instances.contains(individual))
     }
-}
-
-fn concept_place(classes: &Lattice<'_>, name: &str) -> Option<usize> {
-    [THING, NOTHING].iter().position(|&reserved| reserved == name).or_else(|| classes.place(name))
-}
-
-fn concept_group(classes: &Lattice<'_>, place: usize) -> Vec<Name> {
-    [THING, NOTHING]
-        .get(place)
-        .map(|&name| name.to_owned())
-        .into_iter()
-        .chain(classes.groups[place].iter().cloned())
-        .collect()
 }
 
 fn role_groups(roles: &Lattice<'_>, places: impl IntoIterator<Item = usize>) -> Content {

@@ -1,7 +1,6 @@
 //! The DIG protocol, 1.1 and 1.0: one XML document in, and one out.
 
 mod asks;
-mod lattice;
 mod reply;
 mod retrieve;
 

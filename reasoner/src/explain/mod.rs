@@ -5,13 +5,14 @@
 //! reads a proof off a refutation in what is left.
 
 mod proof;
+mod row;
 mod support;
 
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::{Id, TermKind};
 use dlog_translator::logic::Origin;
-use dlog_translator::owl::{Expression, Fact, Term};
+use dlog_translator::owl::{Expression, Fact, Term, local_name};
 use dlog_translator::{RdfFormat, RdfWriter, Statement};
 use indexmap::IndexSet;
 
@@ -20,7 +21,8 @@ use crate::data::{Facts, class_literal, encoding};
 use crate::query::{self, Argument, Atom, Query, Target};
 use crate::search::{self, ClauseIndex, Instance, Item, Literal, Search, about};
 use crate::version::{Binding, Reading};
-use crate::{Clash, Error, Explanation, Result};
+use crate::{Clash, Error, Explanation, GraphFact, Result};
+pub(crate) use row::{Grounding, ground, of_atoms};
 use support::{Lab, Support};
 
 const MAX_CLASHES: usize = 10;
@@ -180,6 +182,7 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
         complete: true,
         axioms: support.axioms(),
         facts: support.facts().map(Fact::to_string).collect(),
+        graph: graph(&support),
         minimal: support.is_minimal,
         document: String::from_utf8_lossy(&document).into_owned(),
         proof: proof.flatten().unwrap_or_else(|| proof::in_one_step(&goal, &support)),
@@ -223,6 +226,20 @@ fn full_name(term: &Term) -> Option<String> {
     }
 }
 
+fn graph(support: &Support) -> Vec<GraphFact> {
+    let taken_apart = |fact: &Fact| {
+        let (subject, predicate, object) = match fact {
+            Fact::Member(class, individual) => (individual, class.to_string(), None),
+            Fact::Link(property, subject, object) => (subject, local_name(property).to_owned(), Some(object)),
+            Fact::NoLink(property, subject, object) => (subject, format!("not {}", local_name(property)), Some(object)),
+        };
+        let name = |term: &Term| full_name(term).unwrap_or_else(|| term.to_string());
+        let is_value = matches!(object, Some(Term::Literal(_)));
+        GraphFact { subject: name(subject), predicate, object: object.map(name), is_value }
+    };
+    support.facts().map(taken_apart).collect()
+}
+
 fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
     let (axioms, facts) = (support.axioms(), support.facts().map(Fact::to_string).collect::<Vec<_>>());
     let listed = |items: &[String]| {
@@ -255,6 +272,7 @@ fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
         individuals: individuals.filter_map(full_name).collect::<IndexSet<_>>().into_iter().collect(),
         axioms,
         facts,
+        graph: graph(support),
         unique_names,
     }
 }

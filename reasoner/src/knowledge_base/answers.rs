@@ -9,7 +9,7 @@ use dlog_translator::owl::Term;
 use super::{KnowledgeBase, consistency_doubts};
 use crate::query::{self, Argument, Atom, Query};
 use crate::version::Reading;
-use crate::{Answer, Result, Stats};
+use crate::{Answer, Result, SparqlPart, Stats, sparql};
 
 /// Larger answers are not cached.
 const MAX_CACHED_TERMS: usize = 2000;
@@ -50,41 +50,61 @@ impl KnowledgeBase<'_> {
         self.answer(None, parse, each)
     }
 
+    /// Gives `each` the result of a SPARQL query, part by part. A failure may come after some parts.
+    ///
+    /// The answer has no variables and no rows. It is `complete` if no basic graph pattern may have lacked a solution.
+    pub fn sparql(&self, text: &str, mut each: impl FnMut(SparqlPart<'_>) -> io::Result<()>) -> Result<Answer> {
+        self.measured(|reading| {
+            with_caveats(sparql::answer(reading, text, self.options, self.limit, &mut each)?, reading)
+        })
+    }
+
     fn answer(
         &self,
         cache_key: Option<&str>,
         parse: impl FnOnce(&Reading<'_>) -> Result<Query>,
         mut each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
     ) -> Result<Answer> {
-        let started = Instant::now();
         let key = cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit));
-        let (mut answer, meter) = self.read_consistent(|reading| {
-            let (answers, meter) = (&reading.version.answers, Arc::clone(reading.stored.meter()));
+        self.measured(|reading| {
+            let answers = &reading.version.answers;
             if let Some(mut known) = key.as_ref().and_then(|key| answers.get(key)) {
                 known.rows.drain(..).try_for_each(|row| each(&known.variables, row))?;
-                return Ok((Answer { stats: Stats::default(), ..known }, meter));
+                return Ok(Answer { stats: Stats::default(), ..known });
             }
             let (query, mut kept) = (parse(reading)?, key.as_ref().map(|_| Vec::new()));
-            let mut answer = query::answer(reading, &query, &self.options, self.limit, &mut |row| {
+            let answer = query::answer(reading, &query, &self.options, self.limit, &mut |row| {
                 kept = kept.take().filter(|kept| (kept.len() + 1) * row.len() <= MAX_CACHED_TERMS);
                 kept.iter_mut().for_each(|kept| kept.push(row.clone()));
                 Ok(each(&query.head, row)?)
             })?;
-            if answer.complete && !consistency_doubts(reading)?.is_empty() {
-                let assumed =
-                    "consistency is assumed, since some axioms that could contradict are weakened or not used";
-                answer.warnings.push(assumed.into());
-            }
-            answer.warnings.extend(reading.version.missing_imports.iter().cloned());
+            let answer = with_caveats(answer, reading)?;
             if let Some((key, rows)) = key.zip(kept) {
                 answers.insert(key, Answer { rows, ..answer.clone() });
             }
-            Ok((answer, meter))
-        })?;
+            Ok(answer)
+        })
+    }
+
+    /// The cost takes in that of opening and closing the snapshot.
+    fn measured(&self, work: impl FnOnce(&Reading<'_>) -> Result<Answer>) -> Result<Answer> {
+        let started = Instant::now();
+        let (mut answer, meter) =
+            self.read_consistent(|reading| Ok((work(reading)?, Arc::clone(reading.stored.meter()))))?;
         (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
         answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
         Ok(answer)
     }
+}
+
+/// Adds the warnings that hold for any query.
+fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
+    if answer.complete && !consistency_doubts(reading)?.is_empty() {
+        let assumed = "consistency is assumed, since some axioms that could contradict are weakened or not used";
+        answer.warnings.push(assumed.into());
+    }
+    answer.warnings.extend(reading.version.missing_imports.iter().cloned());
+    Ok(answer)
 }
 
 fn collected(

@@ -1,6 +1,7 @@
 //! The requests that a knowledge base takes.
 
 mod answers;
+mod insight;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -8,17 +9,18 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::Meter;
-use dlog_translator::compile::listing;
 use dlog_translator::owl::{Axiom, Expression};
 use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
+
+pub use insight::Question;
 
 use crate::data::encoding;
 use crate::temporary::is_temporary;
 use crate::version::{Reading, Version, summarised};
 use crate::write::{Change, Writer};
 use crate::{
-    Clash, Consistency, Description, Error, Explanation, Hierarchy, Options, Reasoner, Result, Verdict, WriteReport,
-    consistency, explain, hierarchy, query,
+    Clash, Consistency, Description, Error, Hierarchy, Options, Reasoner, Result, Verdict, WriteReport, consistency,
+    explain, hierarchy, query,
 };
 
 const MAX_NAME_LENGTH: usize = 128;
@@ -36,6 +38,7 @@ pub struct KnowledgeBase<'a> {
     timeout: Option<Duration>,
     cancelled: Arc<AtomicBool>,
     creates: bool,
+    logs_sql: bool,
     supposed: Vec<Document>,
 }
 
@@ -49,6 +52,7 @@ impl<'a> KnowledgeBase<'a> {
             timeout: None,
             cancelled: Arc::default(),
             creates: false,
+            logs_sql: false,
             supposed: Vec::new(),
         }
     }
@@ -90,10 +94,9 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn meter(&self) -> Arc<Meter> {
-        Arc::new(Meter::new(
-            self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            Arc::clone(&self.cancelled),
-        ))
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let meter = Meter::new(deadline, Arc::clone(&self.cancelled));
+        Arc::new(if self.logs_sql { meter.logging() } else { meter })
     }
 
     fn valid_name(&self) -> Result<&str> {
@@ -118,16 +121,18 @@ impl<'a> KnowledgeBase<'a> {
 
     pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
         if !self.supposed.is_empty() {
-            return self.writer(Change::Load, batches(&self.supposed))?.rehearse(work);
+            return self.writer(Change::Load, batches(&self.supposed))?.look(work);
         }
         let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.name_in_use()?, self.meter())?);
         Version::of(caches, &*snapshot)?.open(caches, &*snapshot, work)
     }
 
     pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.read(
-            |reading| if is_consistent(reading)? { work(reading) } else { Err(Error::Inconsistent(clashes(reading)?)) },
-        )
+        self.read(|reading| must_be_consistent(reading).and_then(|()| work(reading)))
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        self.options
     }
 
     pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
@@ -143,7 +148,11 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn write_documents(&self, change: Change, documents: &[Document]) -> Result<WriteReport> {
-        let mut report = self.writer(change, batches(documents))?.commit()?;
+        self.commit(self.writer(change, batches(documents))?)
+    }
+
+    pub(crate) fn commit(&self, writer: Writer<'_>) -> Result<WriteReport> {
+        let mut report = writer.commit()?;
         if report.consistent == Some(false) {
             // The write stands, whatever becomes of this.
             report.clashes = self.read(clashes).unwrap_or_default();
@@ -214,11 +223,6 @@ impl<'a> KnowledgeBase<'a> {
         })
     }
 
-    /// Why one atom without variables, such as `Ans(iocaste)`, holds.
-    pub fn explain(&self, text: &str) -> Result<Explanation> {
-        self.read_consistent(|reading| explain::fact(reading, &query::parse(text, reading)?))
-    }
-
     /// The class and property hierarchies.
     pub fn hierarchy(&self) -> Result<Hierarchy> {
         self.read_consistent(|reading| hierarchy::classify(reading).cloned())
@@ -236,18 +240,6 @@ impl<'a> KnowledgeBase<'a> {
                 Expression::and(vec![query::parse_class(sub, reading)?, !query::parse_class(sup, reading)?]);
             hierarchy::is_satisfiable(reading, &counterexample)
                 .map(|verdict| Verdict { holds: !verdict.holds, ..verdict })
-        })
-    }
-
-    /// The DL clauses and the resolution program, as text.
-    pub fn program(&self) -> Result<String> {
-        self.read(|reading| {
-            let binding = reading.binding_with(|_| {}, self.options.presaturation)?;
-            Ok(listing(
-                &reading.version.tbox.axioms,
-                &binding.translation().theory,
-                &binding.views(&self.options).program,
-            ))
         })
     }
 
@@ -297,6 +289,10 @@ pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {
         None => consistency::conflicts(reading, 1)
             .map(|conflicts| *reading.version.consistent.get_or_init(|| conflicts.is_empty())),
     }
+}
+
+pub(crate) fn must_be_consistent(reading: &Reading<'_>) -> Result<()> {
+    if is_consistent(reading)? { Ok(()) } else { Err(Error::Inconsistent(clashes(reading)?)) }
 }
 
 fn consistency_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {

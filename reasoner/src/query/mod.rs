@@ -20,6 +20,7 @@ pub(crate) use decider::Decider;
 pub(crate) use names::{Names, namespace};
 pub(crate) use parser::{parse, parse_class, parse_individual};
 pub(crate) use plan::{Target, target};
+pub(crate) use rolling_up::roll_up;
 
 use crate::data::encoding;
 use crate::version::{Reading, summarised};
@@ -55,6 +56,14 @@ impl Atom {
     /// `property(x, y)`, turned round if it is an inverse.
     pub fn link(property: Property, x: Argument, y: Argument) -> Self {
         if property.inverse { Self::Property(property.inverted(), y, x) } else { Self::Property(property, x, y) }
+    }
+
+    /// The same atom, with other arguments.
+    pub fn map(&self, mut change: impl FnMut(&Argument) -> Argument) -> Self {
+        match self {
+            Self::Class(class, x) => Self::Class(class.clone(), change(x)),
+            Self::Property(property, x, y) => Self::Property(property.clone(), change(x), change(y)),
+        }
     }
 
     pub fn arguments(&self) -> Vec<&Argument> {

@@ -66,6 +66,15 @@ impl Names {
         Self { by_local, prefixes, namespaces }
     }
 
+    /// The classes and datatypes.
+    pub fn classes(&self) -> impl Iterator<Item = &Name> {
+        self.by_local[Sort::Class as usize].values().flatten()
+    }
+
+    pub fn properties(&self) -> impl Iterator<Item = &Name> {
+        self.by_local[Sort::Property as usize].values().flatten()
+    }
+
     fn has(&self, sort: Sort, name: &str) -> bool {
         let is_builtin = match sort {
             Sort::Class => name == THING || name == NOTHING || is_builtin_datatype(name),

@@ -9,7 +9,7 @@ use super::{Argument, Atom};
 use crate::data::Relations;
 
 #[derive(Default)]
-pub(super) struct RolledUp {
+pub(crate) struct RolledUp {
     /// Any existential variable left in these matches only terms in the data.
     pub atoms: Vec<Atom>,
     /// Classes that must have an instance, named or not.
@@ -18,7 +18,7 @@ pub(super) struct RolledUp {
     pub doubts: IndexSet<String>,
 }
 
-pub(super) fn roll_up(atoms: &[Atom], kinds: &PropertyKinds, relations: &Relations) -> RolledUp {
+pub(crate) fn roll_up(atoms: &[Atom], kinds: &PropertyKinds, relations: &Relations) -> RolledUp {
     let mut rolled = RolledUp::default();
     let mut rest: Vec<_> = atoms.iter().collect();
     while let Some(start) =

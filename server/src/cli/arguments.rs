@@ -54,6 +54,9 @@ pub enum Command {
         /// A query, such as 'Chair(?x), worksFor(?x, ?y)'. May be repeated
         #[arg(short, long = "query", value_name = "QUERY")]
         queries: Vec<String>,
+        /// A file with a SPARQL query. May be repeated
+        #[arg(long, value_name = "FILE")]
+        sparql: Vec<PathBuf>,
         /// How to print the rows
         #[arg(long, value_enum, default_value_t = RowFormat::Table)]
         format: RowFormat,
@@ -121,7 +124,7 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t = ExportFormat::Turtle)]
         format: ExportFormat,
     },
-    /// Serve the REST API and DIG
+    /// Serve the REST API, SPARQL and DIG
     Serve {
         /// Files to load into the stored knowledge base first
         #[arg(value_name = "FILE")]

@@ -39,15 +39,15 @@ impl Console {
         warnings.iter().for_each(|reason| self.say(&format!("  {reason}")));
     }
 
-    pub fn report_answer(&self, answer: &Answer, with_stats: bool) {
+    pub fn report_answer(&self, answer: &Answer, rows: usize, with_stats: bool) {
         self.report_completeness("the answer", answer.complete, &answer.warnings);
         if answer.truncated {
             self.say("warning: there are more rows than the limit");
         }
         if let (stats, true) = (answer.stats, with_stats) {
             self.say(&format!(
-                "rows={} elapsed_ms={} rows_fetched={} statements={} loop_eliminations={} ancestor_resolutions={} sat_goals={}",
-                answer.rows.len(), stats.elapsed_ms, stats.rows_fetched, stats.statements, stats.loop_eliminations, stats.ancestor_resolutions, stats.sat_goals
+                "rows={rows} elapsed_ms={} rows_fetched={} statements={} loop_eliminations={} ancestor_resolutions={} sat_goals={}",
+                stats.elapsed_ms, stats.rows_fetched, stats.statements, stats.loop_eliminations, stats.ancestor_resolutions, stats.sat_goals
             ));
         }
     }

@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 mod rows;
+mod sparql;
 mod trees;
 
 use std::io::{self, BufWriter, Write};
@@ -39,7 +40,11 @@ pub fn run() -> ExitCode {
             console.say(&format!("error: {error}"));
             ExitCode::from(match error {
                 Error::Inconsistent(_) => NO,
-                Error::Document(_) | Error::Query(_) | Error::Invalid(_) | Error::NotFound(_) => BAD_INPUT,
+                Error::Document(_)
+                | Error::Query(_)
+                | Error::Invalid(_)
+                | Error::Unsupported(_)
+                | Error::NotFound(_) => BAD_INPUT,
                 _ => FAILED,
             })
         }
@@ -49,12 +54,15 @@ pub fn run() -> ExitCode {
 fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, console: &Console) -> Result<u8> {
     let yes_or_no = |holds: bool| if holds { 0 } else { NO };
     match command {
-        Command::Query { input, queries, format, limit, stats, switches } => {
+        Command::Query { input, queries, sparql, format, limit, stats, switches } => {
             let options = switches.parse()?;
             let (asks, documents): (Vec<_>, Vec<_>) = documents(&input.files)?.into_iter().partition(is_dig_asks);
-            if queries.is_empty() && asks.is_empty() {
-                return Err(Error::Invalid("there is nothing to answer: give --query, or a file of DIG asks".into()));
+            if queries.is_empty() && sparql.is_empty() && asks.is_empty() {
+                return Err(Error::Invalid(
+                    "there is nothing to answer: give --query, --sparql or a file of DIG asks".into(),
+                ));
             }
+            let sparql = sparql.iter().map(|file| sparql::read(file)).collect::<Result<Vec<_>>>()?;
             input.read_documents(documents, store, console, |kb| {
                 let kb = kb.with_options(options).with_limit(limit);
                 for asks in &asks {
@@ -66,7 +74,12 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                     let mut answer = kb.query(query)?;
                     rows::print(out, &mut answer, format, number > 0)?;
                     out.flush()?;
-                    console.report_answer(&answer, stats);
+                    console.report_answer(&answer, answer.rows.len(), stats);
+                }
+                for (number, text) in sparql.iter().enumerate() {
+                    let (answer, rows) = sparql::print(out, &kb, text, format, number + queries.len() > 0)?;
+                    out.flush()?;
+                    console.report_answer(&answer, rows, stats);
                 }
                 Ok(0)
             })

@@ -17,16 +17,22 @@ pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follo
     }
     match format {
         RowFormat::Json => AnswerWriter::new(&mut *out).finish(answer).and_then(|()| writeln!(out)),
-        _ if answer.variables.is_empty() && format == RowFormat::Table => {
-            writeln!(out, "{}", if answer.rows.is_empty() { "not entailed" } else { "entailed" })
-        }
-        RowFormat::Table => table(out, answer),
-        RowFormat::Tsv => lines(answer).try_for_each(|cells| tsv_line(out, cells)),
+        _ => as_text(out, &answer.variables, &answer.rows, format),
+    }
+}
+
+/// As TSV or CSV, or else as a table.
+pub fn as_text(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>], format: RowFormat) -> io::Result<()> {
+    match format {
+        RowFormat::Tsv => lines(variables, rows).try_for_each(|cells| tsv_line(out, cells)),
         RowFormat::Csv => {
             let mut writer = csv::Writer::from_writer(out);
-            lines(answer).try_for_each(|cells| writer.write_record(cells.iter().map(|cell| cell.as_bytes())))?;
+            lines(variables, rows)
+                .try_for_each(|cells| writer.write_record(cells.iter().map(|cell| cell.as_bytes())))?;
             writer.flush()
         }
+        _ if variables.is_empty() => writeln!(out, "{}", if rows.is_empty() { "not entailed" } else { "entailed" }),
+        _ => table(out, variables, rows),
     }
 }
 
@@ -38,7 +44,7 @@ pub fn subsumptions(out: &mut impl Write, taxonomy: &Taxonomy) -> io::Result<()>
 }
 
 /// The header and the rows, with full names and the bare values of literals.
-fn lines(answer: &Answer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
+fn lines<'a>(variables: &'a [String], rows: &'a [Vec<Term>]) -> impl Iterator<Item = Vec<Cow<'a, str>>> {
     fn text(term: &Term) -> Cow<'_, str> {
         match term {
             Term::Named(name) => name.into(),
@@ -46,8 +52,8 @@ fn lines(answer: &Answer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
             Term::Literal(literal) => literal.value.as_str().into(),
         }
     }
-    std::iter::once(answer.variables.iter().map(Cow::from).collect())
-        .chain(answer.rows.iter().map(|row| row.iter().map(text).collect()))
+    std::iter::once(variables.iter().map(Cow::from).collect())
+        .chain(rows.iter().map(|row| row.iter().map(text).collect()))
 }
 
 fn tsv_line(out: &mut impl Write, mut cells: Vec<Cow<'_, str>>) -> io::Result<()> {
@@ -66,14 +72,14 @@ pub fn shortener<'a>(names: impl Iterator<Item = &'a String>) -> impl Fn(&str) -
     move |name| if is_clear { local_name(name) } else { name }.replace(char::is_control, "\u{fffd}")
 }
 
-fn table(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
+fn table(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>]) -> io::Result<()> {
     let short = shortener(
-        answer.rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }),
+        rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }),
     );
     let cell = |term: &Term| if let Term::Named(name) = term { short(name) } else { term.to_string() };
-    let mut lines: Vec<Vec<String>> = vec![answer.variables.iter().map(|variable| format!("?{variable}")).collect()];
-    lines.extend(answer.rows.iter().map(|row| row.iter().map(cell).collect()));
-    let widths: Vec<_> = (0..answer.variables.len())
+    let mut lines: Vec<Vec<String>> = vec![variables.iter().map(|variable| format!("?{variable}")).collect()];
+    lines.extend(rows.iter().map(|row| row.iter().map(cell).collect()));
+    let widths: Vec<_> = (0..variables.len())
         .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(100))
         .collect();
     lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
@@ -81,5 +87,5 @@ fn table(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
         let padded: Vec<_> = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
         writeln!(out, "{}", padded.join("  ").trim_end())?;
     }
-    writeln!(out, "({})", super::counted(answer.rows.len() as u64, "row"))
+    writeln!(out, "({})", super::counted(rows.len() as u64, "row"))
 }

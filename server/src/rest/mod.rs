@@ -1,8 +1,17 @@
-//! The REST server.
+//! The HTTP server. `routes` lists what it serves.
 
 mod bodies;
+mod console;
+mod dig;
+mod insight;
+mod kb;
+mod knowledge_bases;
+mod openapi;
+mod probes;
 mod problem;
+mod questions;
 mod routes;
+mod sparql;
 
 use std::io;
 use std::sync::Arc;

@@ -5,24 +5,26 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use dlog_reasoner::{Clash, Error};
 use serde::Serialize;
+use utoipa::ToSchema;
 
-#[derive(Debug, Serialize)]
+pub const MEDIA_TYPE: &str = "application/problem+json";
+
+/// An error, as in RFC 9457.
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Problem {
     status: u16,
     title: &'static str,
     /// Stable, for programs.
     code: &'static str,
     detail: String,
-    #[serde(flatten)]
-    position: Option<Position>,
+    /// From 1, when text is at fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    column: Option<u64>,
+    /// When the knowledge base is inconsistent.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     clashes: Vec<Clash>,
-}
-
-#[derive(Debug, Serialize)]
-struct Position {
-    line: u64,
-    column: u64,
 }
 
 impl Problem {
@@ -32,7 +34,8 @@ impl Problem {
             title: status.canonical_reason().unwrap_or_default(),
             code,
             detail: detail.to_string(),
-            position: None,
+            line: None,
+            column: None,
             clashes: Vec::new(),
         }
     }
@@ -52,6 +55,7 @@ impl From<Error> for Problem {
             Error::Document(error) => (StatusCode::BAD_REQUEST, error.line.zip(error.column)),
             Error::Query(error) => (StatusCode::BAD_REQUEST, Some((error.line, error.column))),
             Error::Invalid(_) => (StatusCode::BAD_REQUEST, None),
+            Error::Unsupported(_) => (StatusCode::NOT_IMPLEMENTED, None),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, None),
             Error::Inconsistent(_) => (StatusCode::CONFLICT, None),
             Error::TooHard(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
@@ -59,10 +63,8 @@ impl From<Error> for Problem {
             Error::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
             _ => (StatusCode::INTERNAL_SERVER_ERROR, None),
         };
-        let problem = Self {
-            position: position.map(|(line, column)| Position { line, column }),
-            ..Self::new(status, error.code(), &error)
-        };
+        let (line, column) = position.unzip();
+        let problem = Self { line, column, ..Self::new(status, error.code(), &error) };
         if let Error::Inconsistent(clashes) = error { Self { clashes, ..problem } } else { problem }
     }
 }
@@ -70,7 +72,8 @@ impl From<Error> for Problem {
 impl From<serde_json::Error> for Problem {
     fn from(error: serde_json::Error) -> Self {
         Self {
-            position: Some(Position { line: error.line() as u64, column: error.column() as u64 }),
+            line: Some(error.line() as u64),
+            column: Some(error.column() as u64),
             ..Self::bad_request(format!("the request is not the JSON expected: {error}"))
         }
     }
@@ -94,6 +97,6 @@ impl IntoResponse for Problem {
         if status == StatusCode::INTERNAL_SERVER_ERROR {
             tracing::error!(detail = self.detail, "a request failed");
         }
-        (status, [(header::CONTENT_TYPE, "application/problem+json")], axum::Json(self)).into_response()
+        (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], axum::Json(self)).into_response()
     }
 }

@@ -8,6 +8,7 @@ mod axiom;
 mod datatypes;
 mod expression;
 mod manchester;
+pub mod rdf_terms;
 mod term;
 pub mod vocabulary;
 

@@ -19,6 +19,7 @@ pub struct Document {
     size: u64,
     bytes_read: Arc<AtomicU64>,
     pub(super) is_from_dig_client: bool,
+    pub(super) has_stored_blank_nodes: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +48,14 @@ impl Document {
     }
 
     fn new(name: &str, content: Content, size: u64) -> Self {
-        Self { name: name.to_owned(), content, size, bytes_read: Arc::default(), is_from_dig_client: false }
+        Self {
+            name: name.to_owned(),
+            content,
+            size,
+            bytes_read: Arc::default(),
+            is_from_dig_client: false,
+            has_stored_blank_nodes: false,
+        }
     }
 
     /// The same document under another name.
@@ -61,6 +69,13 @@ impl Document {
     #[must_use]
     pub fn sent_by_dig_client(self) -> Self {
         Self { is_from_dig_client: true, ..self }
+    }
+
+    /// The same document, whose blank nodes have the labels that they have in the store.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_stored_blank_nodes(self) -> Self {
+        Self { has_stored_blank_nodes: true, ..self }
     }
 
     /// What messages call the document.

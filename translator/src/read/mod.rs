@@ -24,7 +24,7 @@ use std::thread::JoinHandle;
 pub use batch::{Batch, Relation};
 pub use document::Document;
 pub use error::ReadError;
-pub(crate) use rdf::RELATIVE_BASE;
+pub use rdf::class_expression;
 
 use crate::owl::{Axiom, Fact};
 use error::Fault;

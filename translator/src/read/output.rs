@@ -56,6 +56,9 @@ impl<'a> Output<'a> {
     /// It carries the document's digest. So two documents never share a blank node, while a second
     /// load of one document adds nothing and its retraction finds the same nodes.
     pub fn blank(&mut self, label: &str) -> Result<Term, Fault> {
+        if self.document.has_stored_blank_nodes {
+            return Ok(Term::Blank(label.to_owned()));
+        }
         let digest = match &self.digest {
             Some(digest) => digest,
             None => self.digest.insert(self.document.digest()?),

@@ -11,8 +11,9 @@ use std::thread;
 use oxttl::NTriplesParser;
 use rustc_hash::FxHashMap;
 
-use super::{asserted_class, is_about_individuals, is_schema_property, term_without_blanks};
+use super::{asserted_class, is_about_individuals, is_schema_property};
 use crate::owl::Term;
+use crate::owl::rdf_terms::is_plain;
 use crate::read::batch::{Batch, Relation};
 use crate::read::error::Fault;
 use crate::read::text::Text;
@@ -137,20 +138,9 @@ fn iri(piece: &str) -> Option<&str> {
 
 fn term(piece: &str) -> Option<Term> {
     match piece.starts_with('"') {
-        true => term_without_blanks(piece.parse::<oxrdf::Literal>().ok()?.into()).ok(),
+        true => Some(oxrdf::Term::from(piece.parse::<oxrdf::Literal>().ok()?).into()),
         false => iri(piece).map(|iri| Term::Named(iri.to_owned())),
     }
-}
-
-/// Whether an IRI is absolute and has no character that Turtle forbids. Checking it in full would
-/// take longer than all the rest of a load.
-fn is_plain(iri: &str) -> bool {
-    let is_forbidden =
-        |byte: u8| (byte <= b' ') | matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\');
-    // A fold has no early exit, which lets it be vectorised.
-    iri.bytes().find(|byte| !byte.is_ascii_alphabetic()) == Some(b':')
-        && !iri.starts_with(':')
-        && !iri.bytes().fold(false, |found, byte| found | is_forbidden(byte))
 }
 
 /// Whether every IRI is plain, and any language tag is well formed.

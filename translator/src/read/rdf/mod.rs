@@ -14,22 +14,18 @@ use std::io::BufRead;
 
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 use oxttl::{TurtleParseError, TurtleParser};
-use percent_encoding::percent_decode_str;
 
 use super::Statement;
 use super::error::{Fault, Position};
 use super::output::Output;
 use super::text::Text;
 use super::xml::PlainXml;
+use crate::owl::rdf_terms::{RELATIVE_BASE, name};
 use crate::owl::vocabulary::{
     DIFFERENT_FROM, OWL, RDF, RDFS, SAME_AS, SWRL, XSD, is_builtin_annotation, is_reserved_property,
 };
-use crate::owl::{Expression, Fact, Literal, Name, Term};
+use crate::owl::{Expression, Fact, Name, Term};
 use graph::Graph;
-
-/// The base of a document that states none. It is cut off again, so a relative IRI stays as
-/// written wherever the file is, and a DIG name can be written in RDF.
-pub(crate) const RELATIVE_BASE: &str = "x-dlog-relative:/";
 
 /// How many facts about blank nodes wait to see whether they only annotate an axiom.
 const MAX_WAITING: usize = 100_000;
@@ -97,27 +93,18 @@ pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<()
     triples.finish(output)
 }
 
-fn name(iri: String) -> Name {
-    match iri.strip_prefix(RELATIVE_BASE) {
-        Some(relative) => percent_decode_str(relative).decode_utf8().map_or_else(|_| relative.to_owned(), Name::from),
-        None => iri,
+fn term(node: oxrdf::Term, output: &mut Output<'_>) -> Result<Term, Fault> {
+    match node {
+        oxrdf::Term::BlankNode(node) => output.blank(node.as_str()),
+        other => Ok(other.into()),
     }
 }
 
-fn term(node: oxrdf::Term, output: &mut Output<'_>) -> Result<Term, Fault> {
-    term_without_blanks(node).or_else(|blank| output.blank(blank.as_str()))
-}
-
-fn term_without_blanks(node: oxrdf::Term) -> Result<Term, oxrdf::BlankNode> {
-    Ok(match node {
-        oxrdf::Term::NamedNode(node) => Term::Named(name(node.into_string())),
-        oxrdf::Term::BlankNode(node) => return Err(node),
-        oxrdf::Term::Literal(literal) => Term::Literal(match literal.destruct() {
-            (value, _, Some(language)) => Literal::tagged(value, &language),
-            (value, Some(datatype), _) => Literal::typed(value, name(datatype.into_string())),
-            (value, None, None) => Literal::string(value),
-        }),
-    })
+/// The class expression that `triples` make of the blank node `root`, if they do.
+pub fn class_expression(triples: &[(Term, Name, Term)], root: &Term) -> Option<Expression> {
+    let mut graph = Graph::default();
+    triples.iter().cloned().for_each(|(subject, predicate, object)| graph.insert(subject, predicate, object));
+    expressions::Expressions::new(&graph, &super::Document::from_bytes("", "")).expression(root).ok()
 }
 
 #[derive(Default)]

@@ -3,14 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dlog_translator::dig::Direction;
+use dlog_translator::owl::vocabulary::{NOTHING, THING};
+use dlog_translator::owl::{Expression, Name};
 
-use crate::Taxonomy;
+use crate::version::Reading;
+use crate::{Result, Taxonomy, hierarchy};
 
-pub(super) const TOP: usize = 0;
-pub(super) const BOTTOM: usize = 1;
+pub(crate) const TOP: usize = 0;
+pub(crate) const BOTTOM: usize = 1;
 
 /// Groups of equivalent names, by their places.
-pub(super) struct Lattice<'a> {
+pub(crate) struct Lattice<'a> {
     pub groups: Vec<&'a [String]>,
     pub parents: Vec<Vec<usize>>,
     pub children: Vec<Vec<usize>>,
@@ -18,7 +21,7 @@ pub(super) struct Lattice<'a> {
 }
 
 /// Where something is: the groups that include it, and those that it includes.
-pub(super) struct Position {
+pub(crate) struct Position {
     pub above: BTreeSet<usize>,
     pub below: BTreeSet<usize>,
 }
@@ -43,6 +46,30 @@ impl<'a> Lattice<'a> {
 
     pub fn place(&self, name: &str) -> Option<usize> {
         self.places.get(name).copied()
+    }
+
+    /// Among classes, where `owl:Thing` and `owl:Nothing` are the top and the bottom.
+    pub fn place_of_class(&self, name: &str) -> Option<usize> {
+        [THING, NOTHING].iter().position(|&reserved| reserved == name).or_else(|| self.place(name))
+    }
+
+    pub fn classes_at(&self, place: usize) -> Vec<Name> {
+        [THING, NOTHING]
+            .get(place)
+            .map(|&name| name.to_owned())
+            .into_iter()
+            .chain(self.groups[place].iter().cloned())
+            .collect()
+    }
+
+    /// The position of a class expression, and why that may be too loose.
+    pub fn position(&self, reading: &Reading<'_>, class: &Expression) -> Result<(Position, Vec<String>)> {
+        if let Expression::Name(name) = class {
+            return Ok((self.between(self.place_of_class(name), self.place_of_class(name)), Vec::new()));
+        }
+        let placed = hierarchy::place(reading, class)?;
+        let places = |names: BTreeSet<Name>| names.into_iter().filter_map(|name| self.place_of_class(&name));
+        Ok((self.between(places(placed.supers), places(placed.subs)), placed.warnings))
     }
 
     /// The position of what the groups `above` include and what includes those `below`.

@@ -1,0 +1,145 @@
+//! SPARQL 1.1 over what is entailed.
+//!
+//! `rewrite` takes each basic graph pattern out of a query, and `solve` answers it whole, by the
+//! reasoner. The rest of the algebra is spareval's, to which `dataset` shows those answers as tables.
+
+mod dataset;
+mod pattern;
+mod rewrite;
+mod schema;
+mod solve;
+mod syntax;
+mod update;
+mod why;
+
+use std::io;
+
+use dlog_translator::owl::Term;
+use spareval::QueryResults;
+use spargebra::Query;
+use spargebra::algebra::GraphPattern;
+
+use crate::version::{Reading, summarised};
+use crate::{Answer, Error, Options, Result};
+use dataset::Tables;
+use pattern::Pattern;
+use solve::Solver;
+pub(crate) use why::ground;
+
+/// A part of the result of a SPARQL query.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum SparqlPart<'a> {
+    /// The variables of a `SELECT`. Its solutions follow.
+    Variables(Vec<String>),
+    /// A term for each variable that is bound.
+    Solution(&'a [Option<Term>]),
+    /// The answer to an `ASK`.
+    Truth(bool),
+    /// The start of the graph of a `CONSTRUCT` or `DESCRIBE`. Its triples follow.
+    Graph,
+    /// A subject, a predicate and an object.
+    Triple(&'a [Term; 3]),
+}
+
+type Sink<'a> = dyn FnMut(SparqlPart<'_>) -> io::Result<()> + 'a;
+
+/// Gives `each` the result of a query on a consistent knowledge base, with up to `limit` solutions or triples.
+pub(crate) fn answer(
+    reading: &Reading<'_>,
+    text: &str,
+    options: Options,
+    limit: Option<usize>,
+    each: &mut Sink<'_>,
+) -> Result<Answer> {
+    let (query, solver) = (syntax::query(text, &reading.version.note)?, Solver::new(reading, options));
+    let (wanted, mut count) = (limit.map_or(usize::MAX, |limit| limit.saturating_add(1)), 0);
+    let mut limited = |part: SparqlPart<'_>| {
+        let is_row = matches!(part, SparqlPart::Solution(_) | SparqlPart::Triple(_));
+        count += usize::from(is_row);
+        if count < wanted { each(part) } else { Ok(()) }
+    };
+    match PlainSelect::of(&query)? {
+        Some(plain) => plain.answer(&solver, limit.map(|_| wanted), &mut limited)?,
+        None => evaluate(query, &solver, wanted, &mut limited)?,
+    }
+    let (stats, warnings) = (solver.stats(), summarised(solver.into_doubts()));
+    let (complete, truncated) = (warnings.is_empty(), count >= wanted);
+    Ok(Answer { variables: Vec::new(), rows: Vec::new(), complete, truncated, warnings, stats })
+}
+
+fn unsupported(form: impl std::fmt::Display) -> Error {
+    Error::Unsupported(format!("dlog's SPARQL does not support {form}"))
+}
+
+/// A `SELECT` of one basic graph pattern, whose solutions can go straight from the store to the client.
+struct PlainSelect {
+    pattern: Pattern,
+    variables: Vec<String>,
+    /// For each of those, its place in the pattern.
+    columns: Vec<Option<usize>>,
+    limit: Option<usize>,
+}
+
+impl PlainSelect {
+    fn of(query: &Query) -> Result<Option<Self>> {
+        let (select, limit) = match query {
+            Query::Select { pattern: GraphPattern::Slice { inner, start: 0, length }, .. } => (&**inner, *length),
+            Query::Select { pattern, .. } => (pattern, None),
+            _ => return Ok(None),
+        };
+        let (select, is_distinct) =
+            if let GraphPattern::Distinct { inner } = select { (&**inner, true) } else { (select, false) };
+        let GraphPattern::Project { inner, variables } = select else { return Ok(None) };
+        let GraphPattern::Bgp { patterns } = &**inner else { return Ok(None) };
+        let pattern = Pattern::new(patterns)?;
+        let columns: Vec<_> = variables
+            .iter()
+            .map(|name| pattern.variables.iter().position(|known| *known == name.clone().into()))
+            .collect();
+        let may_repeat = (0..pattern.variables.len()).any(|place| !columns.contains(&Some(place)));
+        let variables = variables.iter().map(|variable| variable.as_str().to_owned()).collect();
+        Ok((!is_distinct || !may_repeat).then_some(Self { pattern, variables, columns, limit }))
+    }
+
+    fn answer(self, solver: &Solver<'_>, wanted: Option<usize>, each: &mut Sink<'_>) -> Result<()> {
+        each(SparqlPart::Variables(self.variables))?;
+        let (mut solution, unbound) = (Vec::new(), vec![None; self.pattern.variables.len()]);
+        solver.solve(&self.pattern, unbound, self.limit.into_iter().chain(wanted).min(), &mut |mut row| {
+            solution.clear();
+            solution.extend(self.columns.iter().map(|column| row[(*column)?].take()));
+            Ok(each(SparqlPart::Solution(&solution))?)
+        })
+    }
+}
+
+fn evaluate(mut query: Query, solver: &Solver<'_>, wanted: usize, each: &mut Sink<'_>) -> Result<()> {
+    let (Query::Select { pattern, .. }
+    | Query::Ask { pattern, .. }
+    | Query::Construct { pattern, .. }
+    | Query::Describe { pattern, .. }) = &mut query;
+    let tables = Tables::new(solver, rewrite::take_patterns(pattern)?);
+    tables.evaluate(|evaluator| {
+        match tables.checked(evaluator.prepare(&query).execute(&tables))? {
+            QueryResults::Boolean(truth) => each(SparqlPart::Truth(truth))?,
+            QueryResults::Solutions(solutions) => {
+                each(SparqlPart::Variables(
+                    solutions.variables().iter().map(|name| name.as_str().to_owned()).collect(),
+                ))?;
+                for solution in solutions.take(wanted) {
+                    let terms: Vec<_> =
+                        tables.checked(solution)?.values().iter().map(|term| term.clone().map(Term::from)).collect();
+                    each(SparqlPart::Solution(&terms))?;
+                }
+            }
+            QueryResults::Graph(triples) => {
+                each(SparqlPart::Graph)?;
+                for triple in triples.take(wanted) {
+                    let oxrdf::Triple { subject, predicate, object } = tables.checked(triple)?;
+                    each(SparqlPart::Triple(&[subject.into(), predicate.into(), object].map(Term::from)))?;
+                }
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,127 @@
+//! Puts a read of a table in the place of each basic graph pattern.
+//!
+//! A read is one triple pattern for each column, all with the row as their subject. The evaluator
+//! joins those like any others, and so hands the table whatever it has bound outside the pattern.
+
+use oxrdf::BlankNode;
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+use spargebra::term::{TermPattern, TriplePattern};
+
+use super::dataset::column_name;
+use super::pattern::Pattern;
+use super::unsupported;
+use crate::Result;
+
+/// The patterns, in the order of their tables.
+pub(super) fn take_patterns(algebra: &mut GraphPattern) -> Result<Vec<Pattern>> {
+    let mut rewriter = Rewriter(Vec::new());
+    rewriter.algebra(algebra).map(|()| rewriter.0)
+}
+
+struct Rewriter(Vec<Pattern>);
+
+impl Rewriter {
+    fn algebra(&mut self, algebra: &mut GraphPattern) -> Result<()> {
+        match algebra {
+            GraphPattern::Bgp { patterns } if !patterns.is_empty() => *patterns = self.table(patterns)?,
+            GraphPattern::Bgp { .. } | GraphPattern::Path { .. } | GraphPattern::Values { .. } => {}
+            GraphPattern::Graph { .. } => return Err(unsupported("GRAPH, since a knowledge base is one graph")),
+            GraphPattern::Service { .. } => return Err(unsupported("SERVICE, since it never reaches the network")),
+            GraphPattern::Join { left, right }
+            | GraphPattern::Union { left, right }
+            | GraphPattern::Minus { left, right } => self.algebra(left).and_then(|()| self.algebra(right))?,
+            GraphPattern::LeftJoin { left, right, expression } => {
+                self.algebra(left).and_then(|()| self.algebra(right))?;
+                expression.iter_mut().try_for_each(|condition| self.expression(condition))?;
+            }
+            GraphPattern::Filter { expr, inner } => {
+                bind_equated(expr, inner);
+                self.algebra(inner).and_then(|()| self.expression(expr))?;
+            }
+            GraphPattern::Extend { inner, expression, .. } => {
+                self.algebra(inner).and_then(|()| self.expression(expression))?
+            }
+            GraphPattern::OrderBy { inner, expression } => {
+                self.algebra(inner)?;
+                for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+                    self.expression(key)?;
+                }
+            }
+            GraphPattern::Group { inner, aggregates, .. } => {
+                self.algebra(inner)?;
+                for (_, aggregate) in aggregates {
+                    match aggregate {
+                        AggregateExpression::FunctionCall { expr, .. } => self.expression(expr)?,
+                        AggregateExpression::CountSolutions { distinct: true } => hide_rows(inner),
+                        AggregateExpression::CountSolutions { distinct: false } => {}
+                    }
+                }
+            }
+            GraphPattern::Project { inner, .. }
+            | GraphPattern::Distinct { inner }
+            | GraphPattern::Reduced { inner }
+            | GraphPattern::Slice { inner, .. } => self.algebra(inner)?,
+        }
+        Ok(())
+    }
+
+    fn expression(&mut self, expression: &mut Expression) -> Result<()> {
+        use Expression as E;
+        let operands: Vec<&mut Expression> = match expression {
+            E::Exists(pattern) => return self.algebra(pattern),
+            E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => Vec::new(),
+            E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
+            E::Or(a, b) | E::And(a, b) | E::Equal(a, b) | E::SameTerm(a, b) => vec![a, b],
+            E::Greater(a, b) | E::GreaterOrEqual(a, b) | E::Less(a, b) | E::LessOrEqual(a, b) => vec![a, b],
+            E::Add(a, b) | E::Subtract(a, b) | E::Multiply(a, b) | E::Divide(a, b) => vec![a, b],
+            E::If(a, b, c) => vec![a, b, c],
+            E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
+            E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().collect(),
+        };
+        operands.into_iter().try_for_each(|operand| self.expression(operand))
+    }
+
+    fn table(&mut self, triples: &[TriplePattern]) -> Result<Vec<TriplePattern>> {
+        let (pattern, row) = (Pattern::new(triples)?, TermPattern::from(BlankNode::default()));
+        // A table with no columns is read by one that holds the row.
+        let columns =
+            pattern.variables.iter().cloned().chain(pattern.variables.is_empty().then(|| BlankNode::default().into()));
+        let read = |(column, object)| TriplePattern {
+            subject: row.clone(),
+            predicate: column_name(self.0.len(), column).into(),
+            object,
+        };
+        let reads = columns.enumerate().map(read).collect();
+        self.0.push(pattern);
+        Ok(reads)
+    }
+}
+
+/// `COUNT(DISTINCT *)` must not tell solutions apart by the rows that they came from.
+fn hide_rows(algebra: &mut GraphPattern) {
+    let mut variables = indexmap::IndexSet::new();
+    algebra.on_in_scope_variable(|variable| _ = variables.insert(variable.clone()));
+    *algebra =
+        GraphPattern::Project { inner: std::mem::take(algebra).into(), variables: variables.into_iter().collect() };
+}
+
+/// `FILTER(?x = <iri>)` on a basic graph pattern that binds `?x` gives it that value from the start.
+fn bind_equated(condition: &Expression, algebra: &mut GraphPattern) {
+    let (left, right) = match condition {
+        Expression::And(left, right) => return [left, right].into_iter().for_each(|part| bind_equated(part, algebra)),
+        Expression::Equal(left, right) | Expression::SameTerm(left, right) => (&**left, &**right),
+        _ => return,
+    };
+    let ((Expression::Variable(variable), Expression::NamedNode(iri))
+    | (Expression::NamedNode(iri), Expression::Variable(variable))) = (left, right)
+    else {
+        return;
+    };
+    let mut is_bound = false;
+    algebra.on_in_scope_variable(|known| is_bound |= known == variable);
+    if is_bound && matches!(algebra, GraphPattern::Bgp { .. }) {
+        let values =
+            GraphPattern::Values { variables: vec![variable.clone()], bindings: vec![vec![Some(iri.clone().into())]] };
+        *algebra = GraphPattern::Join { left: values.into(), right: std::mem::take(algebra).into() };
+    }
+}

@@ -1,0 +1,266 @@
+//! Entailed triples about classes and properties.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
+
+use dlog_translator::PropertyKind;
+use dlog_translator::owl::vocabulary::{
+    DIFFERENT_FROM, NOTHING, OWL, RDF, RDFS, SAME_AS, THING, is_builtin_annotation,
+};
+use dlog_translator::owl::{Axiom, EntityKind, Expression, Name, Property, Term};
+use indexmap::IndexSet;
+
+use super::pattern::Node;
+use super::unsupported;
+use crate::data::encoding::Key;
+use crate::lattice::{BOTTOM, Lattice, Position};
+use crate::version::Reading;
+use crate::{Result, hierarchy};
+
+const KINDS: [&str; 4] = ["Class", "ObjectProperty", "DatatypeProperty", "AnnotationProperty"];
+
+/// The local name of a word of RDF, RDFS or OWL.
+fn reserved(name: &str) -> Option<&str> {
+    [OWL, RDFS, RDF].into_iter().find_map(|namespace| name.strip_prefix(namespace))
+}
+
+/// Whether `class` is a kind of class or property, and no class of individuals.
+pub(super) fn is_kind(class: &str) -> bool {
+    match class.strip_prefix(OWL) {
+        Some(local) => !matches!(local, "Thing" | "Nothing" | "NamedIndividual"),
+        None => matches!(reserved(class), Some("Class" | "Datatype" | "Property" | "List" | "Resource")),
+    }
+}
+
+/// Whether triples with this predicate are read as axioms, and not as facts.
+pub(super) fn is_relation(predicate: &str) -> bool {
+    match predicate.strip_prefix(OWL) {
+        Some(_) => !is_builtin_annotation(predicate) && ![SAME_AS, DIFFERENT_FROM].contains(&predicate),
+        None => {
+            matches!(reserved(predicate), Some("subClassOf" | "subPropertyOf" | "domain" | "range" | "first" | "rest"))
+        }
+    }
+}
+
+pub(super) fn relates_classes(predicate: &str) -> bool {
+    matches!(reserved(predicate), Some("subClassOf" | "equivalentClass" | "disjointWith"))
+}
+
+pub(super) struct Schema<'a> {
+    reading: &'a Reading<'a>,
+    /// Of the classes and of the properties.
+    lattices: OnceCell<[Lattice<'a>; 2]>,
+    doubts: RefCell<IndexSet<String>>,
+}
+
+impl<'a> Schema<'a> {
+    pub fn new(reading: &'a Reading<'a>) -> Self {
+        Self { reading, lattices: OnceCell::new(), doubts: RefCell::default() }
+    }
+
+    pub fn into_doubts(self) -> IndexSet<String> {
+        self.doubts.into_inner()
+    }
+
+    fn lattices(&self) -> Result<&[Lattice<'a>; 2]> {
+        let hierarchy = hierarchy::classify(self.reading)?;
+        self.doubts.borrow_mut().extend(hierarchy.warnings.iter().cloned());
+        Ok(self.lattices.get_or_init(|| [&hierarchy.classes, &hierarchy.properties].map(Lattice::new)))
+    }
+
+    fn classes(&self) -> Result<BTreeSet<Name>> {
+        let binding = self.reading.binding()?;
+        let kinds = &binding.translation().theory.properties;
+        let names = self
+            .reading
+            .version
+            .names()
+            .classes()
+            .filter(|&name| !kinds.is_data_range(&Expression::Name(name.clone())));
+        Ok(names.cloned().chain([THING, NOTHING].map(Name::from)).collect())
+    }
+
+    /// Each with its kind, as far as that is declared or shows in its use.
+    fn properties(&self) -> Result<Vec<(Name, PropertyKind)>> {
+        let binding = self.reading.binding()?;
+        let kinds = &binding.translation().theory.properties;
+        let used = self.reading.version.relations.iter().filter_map(|(key, _)| match key {
+            Key::Link(name) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Object))),
+            Key::Value(name, _) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Data))),
+            _ => None,
+        });
+        let mut all: Vec<_> = kinds.iter().chain(used).map(|(name, kind)| (name.clone(), kind)).collect();
+        all.sort_by(|left, right| left.0.cmp(&right.0));
+        all.dedup_by(|later, first| later.0 == first.0);
+        Ok(all)
+    }
+
+    /// What a variable in property position ranges over.
+    pub fn predicates(&self) -> Result<Vec<Term>> {
+        let built_in = [[RDF, "type"], [RDFS, "subClassOf"], [RDFS, "subPropertyOf"]].map(|parts| parts.concat());
+        let own = self
+            .properties()?
+            .into_iter()
+            .map(|(name, _)| name)
+            .filter(|name| !is_relation(name) && !built_in.contains(name));
+        Ok(own.chain(built_in.clone()).map(Term::Named).collect())
+    }
+
+    /// What a variable in class position ranges over.
+    pub fn types(&self) -> Result<Vec<Term>> {
+        let classes = self.classes()?.into_iter().filter(|name| !is_kind(name));
+        Ok(classes.chain(KINDS.map(|kind| [OWL, kind].concat())).map(Term::Named).collect())
+    }
+
+    /// The ways to bind the variables of a triple whose predicate is known, and whose class is if that is `rdf:type`.
+    pub fn matches(&self, [subject, predicate, object]: &[Node; 3]) -> Result<Vec<Vec<(usize, Term)>>> {
+        let bound = |node: &Node, name: &Name| match node {
+            &Node::Variable(place) => Some(vec![(place, Term::Named(name.clone()))]),
+            Node::Term(Term::Named(own)) => (own == name).then(Vec::new),
+            _ => None,
+        };
+        let each =
+            |node: &Node, names: BTreeSet<Name>| names.iter().filter_map(|name| bound(node, name)).collect::<Vec<_>>();
+        let Node::Term(Term::Named(predicate)) = predicate else { return Ok(Vec::new()) };
+        let relation = reserved(predicate).unwrap_or_default();
+        let is_about_classes = relates_classes(predicate);
+        match (subject, object) {
+            (_, Node::Term(Term::Named(kind))) if relation == "type" => Ok(each(subject, self.of_kind(kind)?)),
+            (Node::Class(left), Node::Class(right)) if is_about_classes => {
+                Ok(Vec::from_iter(self.holds_between(left, relation, right)?.then(Vec::new)))
+            }
+            (Node::Class(class), _) if is_about_classes => {
+                Ok(each(object, self.related_classes(class, relation, true)?))
+            }
+            (_, Node::Class(class)) if is_about_classes => {
+                Ok(each(subject, self.related_classes(class, relation, false)?))
+            }
+            (Node::Class(_), _) | (_, Node::Class(_)) => {
+                Err(unsupported(format!("a class expression with <{predicate}>")))
+            }
+            _ => {
+                let names = if is_about_classes {
+                    self.classes()?
+                } else {
+                    self.properties()?.into_iter().map(|(name, _)| name).collect()
+                };
+                let mut matches = Vec::new();
+                // This also refuses an unknown relation where nothing is there to be related.
+                self.related(THING, predicate)?;
+                for (name, binding) in names.iter().filter_map(|name| Some((name, bound(subject, name)?))) {
+                    let ends = each(object, self.related(name, predicate)?);
+                    matches.extend(ends.into_iter().map(|end| [binding.clone(), end].concat()));
+                }
+                Ok(matches)
+            }
+        }
+    }
+
+    fn of_kind(&self, kind: &str) -> Result<BTreeSet<Name>> {
+        let properties = |wanted: &[PropertyKind]| {
+            let all =
+                self.properties()?.into_iter().filter(|(name, kind)| wanted.contains(kind) && !name.starts_with(OWL));
+            Ok(all.map(|(name, _)| name).collect())
+        };
+        let declared = |axiom: &Axiom| {
+            if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(name.clone()) } else { None }
+        };
+        match reserved(kind).unwrap_or_default() {
+            "Class" => self.classes(),
+            "ObjectProperty" => properties(&[PropertyKind::Object]),
+            "DatatypeProperty" => properties(&[PropertyKind::Data]),
+            "AnnotationProperty" => properties(&[PropertyKind::Annotation]),
+            "Property" => properties(&[PropertyKind::Object, PropertyKind::Data, PropertyKind::Annotation]),
+            "Ontology" => Ok(self.reading.version.tbox.axioms.iter().filter_map(declared).collect()),
+            _ => Err(unsupported(format!("asking what is a <{kind}>"))),
+        }
+    }
+
+    /// The objects that `predicate` has for the class or property `name`.
+    fn related(&self, name: &str, predicate: &str) -> Result<BTreeSet<Name>> {
+        let binding = self.reading.binding()?;
+        let (theory, property) = (&binding.translation().theory, Property::named(name));
+        let above = |class: Expression| self.related_classes(&class, "subClassOf", true);
+        let is_object_property = theory.symbols.role(&property).is_some() || theory.properties.kind(name).is_none();
+        match reserved(predicate).unwrap_or_default() {
+            relation if relates_classes(predicate) => {
+                self.related_classes(&Expression::Name(name.to_owned()), relation, true)
+            }
+            "subPropertyOf" | "equivalentProperty" | "inverseOf" | "domain" | "range" if name == THING => {
+                Ok(BTreeSet::new())
+            }
+            relation @ ("subPropertyOf" | "equivalentProperty") => {
+                let [_, roles] = self.lattices()?;
+                let Position { above, below } = roles.between(roles.place(name), roles.place(name));
+                let places = above.into_iter().filter(|place| relation == "subPropertyOf" || below.contains(place));
+                // Annotation properties are in no hierarchy, but may be below each other all the same.
+                let told = theory.properties.iter().map(|(other, _)| other).filter(|other| {
+                    theory.properties.includes(other, name)
+                        && (relation == "subPropertyOf" || theory.properties.includes(name, other))
+                });
+                Ok(places.flat_map(|place| roles.groups[place]).chain(told).cloned().chain([name.to_owned()]).collect())
+            }
+            "inverseOf" => {
+                let Some(own) = theory.symbols.role(&property) else { return Ok(BTreeSet::new()) };
+                if theory.symbols.roles().any(|role| binding.translation().is_derivable(role)) {
+                    self.doubts.borrow_mut().insert("owl:inverseOf is found from the role inclusions alone".into());
+                }
+                let is_inverse =
+                    |other| theory.roles.includes(own.inverse(), other) && theory.roles.includes(other, own.inverse());
+                let names = theory.properties.iter().map(|(other, _)| other);
+                Ok(names
+                    .filter(|&other| theory.symbols.role(&Property::named(other)).is_some_and(is_inverse))
+                    .cloned()
+                    .collect())
+            }
+            "domain" if is_object_property => above(Expression::Some(property, Expression::thing().into())),
+            "range" if is_object_property => above(Expression::Some(property.inverted(), Expression::thing().into())),
+            relation @ ("domain" | "range") => self.told(name, relation == "domain"),
+            _ => Err(unsupported(format!("<{predicate}> in a pattern"))),
+        }
+    }
+
+    /// The stated domains or ranges of a data or annotation property and of those above it.
+    fn told(&self, name: &str, is_domain: bool) -> Result<BTreeSet<Name>> {
+        self.doubts
+            .borrow_mut()
+            .insert("for data and annotation properties, only stated domains and ranges are found".into());
+        let (binding, mut found) = (self.reading.binding()?, BTreeSet::new());
+        for axiom in &self.reading.version.tbox.axioms {
+            if let (Axiom::Domain(sup, Expression::Name(class)), true)
+            | (Axiom::Range(sup, Expression::Name(class)), false) = (axiom, is_domain)
+                && binding.translation().theory.properties.includes(&sup.name, name)
+            {
+                found.insert(class.clone());
+            }
+        }
+        Ok(found)
+    }
+
+    /// The named classes that `class` has `relation` to; or unless `is_subject`, that have it to `class`.
+    fn related_classes(&self, class: &Expression, relation: &str, is_subject: bool) -> Result<BTreeSet<Name>> {
+        let [classes, _] = self.lattices()?;
+        let class = if relation == "disjointWith" { &!class.clone() } else { class };
+        let (Position { above, below }, doubts) = classes.position(self.reading, class)?;
+        self.doubts.borrow_mut().extend(doubts);
+        let places: Vec<_> = match relation {
+            "equivalentClass" => above.intersection(&below).copied().collect(),
+            "subClassOf" if is_subject => above.into_iter().collect(),
+            _ => below.into_iter().chain([BOTTOM]).collect(),
+        };
+        let own = if let Expression::Name(name) = class { Some(name.clone()) } else { None };
+        Ok(places.into_iter().flat_map(|place| classes.classes_at(place)).chain(own).collect())
+    }
+
+    fn holds_between(&self, left: &Expression, relation: &str, right: &Expression) -> Result<bool> {
+        let (left, right) = (|| left.clone(), || right.clone());
+        let counterexample = match relation {
+            "subClassOf" => Expression::And(vec![left(), !right()]),
+            "disjointWith" => Expression::And(vec![left(), right()]),
+            _ => Expression::Or(vec![Expression::And(vec![left(), !right()]), Expression::And(vec![!left(), right()])]),
+        };
+        let verdict = hierarchy::is_satisfiable(self.reading, &counterexample)?;
+        self.doubts.borrow_mut().extend(verdict.warnings);
+        Ok(!verdict.holds)
+    }
+}

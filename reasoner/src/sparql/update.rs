@@ -1,0 +1,116 @@
+//! SPARQL Update. All operations of a request are one transaction, and each sees those before it.
+
+use std::fmt::Write;
+
+use oxrdf::{BlankNode, Triple};
+use rustc_hash::FxHashMap;
+use spareval::DeleteInsertQuad;
+use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern};
+use spargebra::{GraphUpdateOperation as Operation, algebra::GraphPattern, term};
+
+use super::dataset::Tables;
+use super::solve::Solver;
+use super::{rewrite, syntax, unsupported};
+use crate::knowledge_base::must_be_consistent;
+use crate::version::{Reading, summarised};
+use crate::write::Change;
+use crate::{Document, Error, KnowledgeBase, Result, WriteReport};
+
+/// N-Triples to retract, and then to load.
+#[derive(Default)]
+struct Changes([String; 2]);
+
+impl Changes {
+    fn push(&mut self, is_added: bool, triple: Triple) {
+        _ = writeln!(self.0[usize::from(is_added)], "{triple} .");
+    }
+}
+
+fn named_graph() -> Error {
+    unsupported("named graphs, since a knowledge base is one graph")
+}
+
+impl KnowledgeBase<'_> {
+    /// Runs `INSERT DATA`, `DELETE DATA` and `DELETE`/`INSERT … WHERE`, all or nothing.
+    pub fn sparql_update(&self, text: &str) -> Result<WriteReport> {
+        let mut writer = self.writer(Change::Load, std::iter::empty())?;
+        let (update, mut doubts) = (writer.look(|reading| syntax::update(text, &reading.version.note))?, Vec::new());
+        for operation in update.operations {
+            let mut changes = Changes::default();
+            match operation {
+                Operation::InsertData { data } => insert_data(data, &mut changes)?,
+                Operation::DeleteData { data } => {
+                    for quad in data {
+                        (quad.graph_name == term::GraphName::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
+                        changes.push(false, Triple::new(quad.subject, quad.predicate, oxrdf::Term::from(quad.object)));
+                    }
+                }
+                Operation::DeleteInsert { using: Some(_), .. } => return Err(named_graph()),
+                Operation::DeleteInsert { delete, insert, pattern, .. } => {
+                    let templates = (delete, insert, update.base_iri.clone());
+                    doubts.extend(writer.look(|reading| self.instantiate(reading, templates, *pattern, &mut changes))?);
+                }
+                Operation::Load { .. } => return Err(unsupported("LOAD, since it never reaches the network")),
+                Operation::Clear { .. } => return Err(unsupported("CLEAR; drop the knowledge base instead")),
+                Operation::Drop { .. } => {
+                    return Err(unsupported("DROP, COPY and MOVE; drop the knowledge base instead"));
+                }
+                Operation::Create { .. } => return Err(unsupported("CREATE, since a knowledge base is one graph")),
+            }
+            for (change, triples) in
+                [Change::Retract, Change::Load].into_iter().zip(changes.0).filter(|(_, text)| !text.is_empty())
+            {
+                writer.switch_to(change)?;
+                let document = [Document::from_bytes("update", triples).with_stored_blank_nodes()];
+                dlog_translator::read(&document).try_for_each(|batch| writer.take(batch?))?;
+            }
+        }
+        let mut report = self.commit(writer)?;
+        report
+            .warnings
+            .extend(doubts.into_iter().map(|doubt| format!("the WHERE may have lacked a solution: {doubt}")));
+        Ok(report)
+    }
+
+    fn instantiate(
+        &self,
+        reading: &Reading<'_>,
+        (delete, insert, base): (Vec<GroundQuadPattern>, Vec<QuadPattern>, Option<oxiri::Iri<String>>),
+        mut pattern: GraphPattern,
+        changes: &mut Changes,
+    ) -> Result<Vec<String>> {
+        let mut graphs = delete.iter().map(|quad| &quad.graph_name).chain(insert.iter().map(|quad| &quad.graph_name));
+        graphs.all(|graph| *graph == GraphNamePattern::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
+        must_be_consistent(reading)?;
+        let solver = Solver::new(reading, self.options());
+        let tables = Tables::new(&solver, rewrite::take_patterns(&mut pattern)?);
+        tables.evaluate(|evaluator| {
+            for change in tables
+                .checked(evaluator.prepare_delete_insert(delete, insert, base, None, &pattern).execute(&tables))?
+            {
+                match tables.checked(change)? {
+                    DeleteInsertQuad::Delete(quad) => changes.push(false, quad.into()),
+                    DeleteInsertQuad::Insert(quad) => changes.push(true, quad.into()),
+                }
+            }
+            Ok(())
+        })?;
+        Ok(summarised(solver.into_doubts()))
+    }
+}
+
+/// Its blank nodes are new ones.
+fn insert_data(data: Vec<term::Quad>, changes: &mut Changes) -> Result<()> {
+    let mut fresh = FxHashMap::<BlankNode, BlankNode>::default();
+    for term::Quad { mut subject, predicate, mut object, graph_name } in data {
+        (graph_name == term::GraphName::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
+        if let oxrdf::NamedOrBlankNode::BlankNode(node) = &mut subject {
+            *node = fresh.entry(node.clone()).or_default().clone();
+        }
+        if let oxrdf::Term::BlankNode(node) = &mut object {
+            *node = fresh.entry(node.clone()).or_default().clone();
+        }
+        changes.push(true, Triple::new(subject, predicate, object));
+    }
+    Ok(())
+}

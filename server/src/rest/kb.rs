@@ -1,0 +1,107 @@
+//! What the handlers share: the knowledge base of a request, and running its work off the async threads.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use axum::body::Bytes;
+use axum::extract::rejection::{BytesRejection, QueryRejection};
+use axum::extract::{FromRequestParts, Path, Query};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, header};
+use axum::response::{IntoResponse, Response};
+use dlog_reasoner::{KnowledgeBase, Reasoner};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::bodies::{self, Sink};
+use super::problem::Problem;
+
+pub const JSON: &str = "application/json";
+/// Clients refuse a reply whose headers are too long.
+const MAX_WARNING_LENGTH: usize = 300;
+
+pub type Reply = Result<Response, Problem>;
+/// A handler takes its input so, in order that a failure to read it becomes a [`Problem`].
+pub type Parameters<T> = Result<Query<T>, QueryRejection>;
+pub type SmallBody = Result<Bytes, BytesRejection>;
+
+/// The body is JSON, whatever its content type says.
+pub fn from_json<T: DeserializeOwned>(body: SmallBody) -> Result<T, Problem> {
+    Ok(serde_json::from_slice(&body?)?)
+}
+
+/// For formats that have no place to say that an answer may be incomplete, and why.
+pub fn with_completeness(mut reply: Response, complete: bool, warnings: &[String]) -> Response {
+    reply.headers_mut().insert("dlog-complete", HeaderValue::from_static(if complete { "true" } else { "false" }));
+    for warning in warnings {
+        let ascii = warning.chars().map(|c| if matches!(c, ' '..='~') { c } else { '?' }).take(MAX_WARNING_LENGTH);
+        if let Ok(value) = HeaderValue::try_from(ascii.collect::<String>()) {
+            reply.headers_mut().append("dlog-warning", value);
+        }
+    }
+    reply
+}
+
+pub fn json(value: &impl Serialize) -> Reply {
+    Ok(([(header::CONTENT_TYPE, JSON)], serde_json::to_vec(value).map_err(Problem::internal)?).into_response())
+}
+
+pub async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
+    tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
+}
+
+/// The knowledge base in a request's path.
+pub struct Kb {
+    reasoner: Arc<Reasoner>,
+    name: String,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl FromRequestParts<Arc<Reasoner>> for Kb {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, reasoner: &Arc<Reasoner>) -> Result<Self, Problem> {
+        let Path(name) = Path::from_request_parts(parts, reasoner).await?;
+        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default() })
+    }
+}
+
+impl Kb {
+    fn open(&self, timeout_ms: Option<u64>) -> KnowledgeBase<'_> {
+        let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled));
+        kb.with_timeout(timeout_ms.map(Duration::from_millis))
+    }
+
+    pub async fn run(
+        self,
+        timeout_ms: Option<u64>,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Reply + Send + 'static,
+    ) -> Reply {
+        let _guard = CancelOnDrop(Arc::clone(&self.cancelled));
+        blocking(move || work(self.open(timeout_ms))).await
+    }
+
+    /// With a timeout, the reply is held back until it is whole, so that it can still be a 504.
+    pub async fn stream(
+        self,
+        timeout_ms: Option<u64>,
+        media_type: &'static str,
+        write: impl FnOnce(KnowledgeBase<'_>, &mut Sink) -> dlog_reasoner::Result<()> + Send + 'static,
+    ) -> Reply {
+        let body = bodies::stream(CancelOnDrop(Arc::clone(&self.cancelled)), move |sink| {
+            sink.is_holding = timeout_ms.is_some();
+            write(self.open(timeout_ms), sink)
+        });
+        Ok(([(header::CONTENT_TYPE, media_type)], body.await?).into_response())
+    }
+}
+
+/// Stops a request's work when it is dropped, as happens when the client goes away.
+pub struct CancelOnDrop(pub Arc<AtomicBool>);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}

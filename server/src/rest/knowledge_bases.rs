@@ -1,0 +1,137 @@
+//! Making, filling, reading out and dropping knowledge bases.
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use dlog_reasoner::{Description, Document, KnowledgeBase, RdfFormat, Reasoner, WriteReport};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::bodies;
+use super::kb::{Kb, Parameters, Reply, SmallBody, blocking, json};
+use super::problem::Problem;
+
+const TAG: &str = "Knowledge bases";
+
+#[derive(Serialize, ToSchema)]
+struct Listing {
+    /// Their names, sorted.
+    kbs: Vec<String>,
+}
+
+/// List the knowledge bases
+#[utoipa::path(get, path = "/v1/kbs", tag = TAG, responses((status = 200, description = "The list", body = Listing)))]
+pub async fn list(State(reasoner): State<Arc<Reasoner>>) -> Reply {
+    blocking(move || json(&Listing { kbs: reasoner.list()? })).await
+}
+
+/// Describe a knowledge base
+#[utoipa::path(get, path = "/v1/kbs/{kb}", tag = TAG,
+    responses((status = 200, description = "Its size and state", body = Description)),
+)]
+pub async fn describe(kb: Kb) -> Reply {
+    kb.run(None, |kb| json(&kb.describe()?)).await
+}
+
+/// Create an empty knowledge base
+#[utoipa::path(put, path = "/v1/kbs/{kb}", tag = TAG, responses(
+    (status = 201, description = "It is new", body = Description),
+    (status = 200, description = "It was there, and is unchanged", body = Description),
+))]
+pub async fn create(kb: Kb, body: SmallBody) -> Reply {
+    if !matches!(body?.trim_ascii(), b"" | b"{}") {
+        return Err(Problem::bad_request("a knowledge base is created empty; POST documents to its /load"));
+    }
+    kb.run(None, |kb| {
+        let status = if kb.create()? { StatusCode::CREATED } else { StatusCode::OK };
+        Ok((status, json(&kb.describe()?)?).into_response())
+    })
+    .await
+}
+
+/// Drop a knowledge base
+#[utoipa::path(delete, path = "/v1/kbs/{kb}", tag = TAG, responses((status = 204, description = "It is gone")))]
+pub async fn remove(kb: Kb) -> Reply {
+    kb.run(None, |kb| Ok(kb.remove().map(|()| StatusCode::NO_CONTENT.into_response())?)).await
+}
+
+/// Add axioms and facts
+///
+/// All or nothing. The syntax is told from the content, which may be gzipped. A document that contradicts still loads.
+#[utoipa::path(post, path = "/v1/kbs/{kb}/load", tag = TAG, request_body(content = String, content_type = "text/plain"),
+    responses((status = 200, description = "What changed", body = WriteReport)),
+)]
+pub async fn load(kb: Kb, body: Body) -> Reply {
+    write(kb, body, |kb, documents| kb.load(documents)).await
+}
+
+/// Remove axioms and facts
+#[utoipa::path(post, path = "/v1/kbs/{kb}/retract", tag = TAG, request_body(content = String, content_type = "text/plain"),
+    responses((status = 200, description = "What changed", body = WriteReport)),
+)]
+pub async fn retract(kb: Kb, body: Body) -> Reply {
+    write(kb, body, |kb, documents| kb.retract(documents)).await
+}
+
+/// Replace the axioms
+///
+/// The facts stay, and those in the document are added.
+#[utoipa::path(put, path = "/v1/kbs/{kb}/tbox", tag = TAG, request_body(content = String, content_type = "text/plain"),
+    responses((status = 200, description = "What changed", body = WriteReport)),
+)]
+pub async fn replace_tbox(kb: Kb, body: Body) -> Reply {
+    write(kb, body, |kb, documents| kb.replace_tbox(documents)).await
+}
+
+async fn write(
+    kb: Kb,
+    body: Body,
+    change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>,
+) -> Reply {
+    let (document, file) = bodies::receive(body).await?;
+    kb.run(None, move |kb| {
+        let _until_read = file;
+        json(&change(&kb, &[document])?)
+    })
+    .await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ExportParameters {
+    /// `turtle`, which is the default, or `ntriples`.
+    format: Option<String>,
+}
+
+/// Read the axioms
+#[utoipa::path(get, path = "/v1/kbs/{kb}/tbox", tag = TAG, params(ExportParameters),
+    responses((status = 200, description = "RDF", content((String = "text/turtle"), (String = "application/n-triples")))),
+)]
+pub async fn tbox(kb: Kb, parameters: Parameters<ExportParameters>) -> Reply {
+    rdf(kb, parameters?.0, false).await
+}
+
+/// Read the axioms and facts
+#[utoipa::path(get, path = "/v1/kbs/{kb}/export", tag = TAG, params(ExportParameters),
+    responses((status = 200, description = "RDF", content((String = "text/turtle"), (String = "application/n-triples")))),
+)]
+pub async fn export(kb: Kb, parameters: Parameters<ExportParameters>) -> Reply {
+    rdf(kb, parameters?.0, true).await
+}
+
+async fn rdf(kb: Kb, parameters: ExportParameters, with_facts: bool) -> Reply {
+    let (format, media_type) = match parameters.format.as_deref() {
+        None | Some("turtle") => (RdfFormat::Turtle, "text/turtle; charset=utf-8"),
+        Some("ntriples") => (RdfFormat::NTriples, "application/n-triples"),
+        Some(other) => return Err(Problem::bad_request(format!("the format is turtle or ntriples, not {other:?}"))),
+    };
+    kb.stream(None, media_type, move |kb, sink| match with_facts {
+        true => kb.export(sink, format),
+        false => kb.export_tbox(sink, format),
+    })
+    .await
+}
