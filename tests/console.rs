@@ -41,6 +41,16 @@ fn an_example_is_answered_in_one_click_and_explained_in_the_next() {
     ask(&browser, "Patricid(?x)");
     assert!(browser.texts("#answer .error")[0].contains("did you mean Patricide"));
 
+    browser.click("#suppose");
+    browser.type_into("#assume", ":polyneikes a :Patricide .");
+    browser.type_into("#without", ":oedipus a :Patricide .");
+    browser.click("#diff");
+    ask(&browser, "Patricide(?x)");
+    assert_eq!(browser.texts("#answer tbody tr"), ["gainedpolyneikeswhy?", "lostoedipuswhy?"]);
+    browser.click("#answer tr:nth-child(2) .why");
+    assert_eq!(browser.texts("#why .proof code"), ["oedipus Type Patricide"]);
+    browser.click("#suppose");
+
     browser.click("[data-language=sparql]");
     ask(&browser, &format!("SELECT ?y {{ :oedipus hasc{TAB} ?y }}"));
     assert_eq!(browser.texts("#answer tbody td:first-child"), ["polyneikes"]);

@@ -17,3 +17,4 @@ mod rest;
 mod sparql;
 mod stores;
 mod support;
+mod what_if;

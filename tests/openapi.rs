@@ -112,6 +112,12 @@ fn every_operation_keeps_to_the_document() {
     let mut answer = api.call("post", &kb("/query"), query, 200);
     assert_eq!(answer["rows"].as_array().unwrap().len(), 3);
     api.call("post", &kb("/query"), json!({"query": "Pet(?x"}), 400);
+    api.call(
+        "post",
+        &kb("/query"),
+        json!({"query": "Pet(?x)", "assume": [turtle(":kit a :Cat .")], "diff": true}),
+        200,
+    );
     api.call("post", &kb("/explain"), json!({"query": "Pet(tom)"}), 200);
     for row in answer["rows"].as_array().unwrap() {
         let why = json!({"query": "Pet(?x), name(?x, ?n)", "row": {"x": row[0], "n": row[1]}});

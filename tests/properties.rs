@@ -6,28 +6,8 @@ use dlog_reasoner::Options;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, RandomKb, seeds};
+use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, RandomKb, answers, for_each_kb, seeds};
 use crate::support::{Kb, document, embedded, functional, options, postgres, rows, stores, turtle};
-
-/// The rows of each query, or `None` if the knowledge base is inconsistent. All must be complete.
-fn answers(kb: &Kb, queries: &[String], options: Options) -> Option<Vec<(String, Vec<String>)>> {
-    let answer = |query: &String| {
-        let answer = kb.ask(query, options);
-        assert!(answer.complete, "{query}: {:?}", answer.warnings);
-        (query.clone(), rows(&answer))
-    };
-    kb.is_consistent().then(|| queries.iter().map(answer).collect())
-}
-
-/// Runs `check` on each seed, and says which one failed.
-fn for_each_kb(count: u64, mut check: impl FnMut(&RandomKb, &mut Rng)) {
-    for seed in seeds(count) {
-        let random = RandomKb::new(seed);
-        let outcome =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&random, &mut Rng::with_seed(seed))));
-        assert!(outcome.is_ok(), "seed {seed} failed:\n{}", functional(&random.body()));
-    }
-}
 
 /// Every switch, with its other value.
 fn switches() -> Vec<(String, Value)> {

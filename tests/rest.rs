@@ -101,7 +101,7 @@ fn errors_are_problems_with_a_code_and_a_position() {
         assert_problem(&reply, 400, code);
         assert_eq!(reply.json()["line"], line, "{}", reply.text);
     }
-    assert_problem(&post("query", r#"{"query": "Cat(?x)", "assume": [":kit a :Cat ."]}"#), 501, "unsupported");
+    assert_problem(&post("query", r#"{"query": "Cat(?x)", "assume": [":kit a :Cat ."]}"#), 400, "bad_document");
     assert_problem(&post("query", r#"{"query": "Cat(?x)", "timeout_ms": 0}"#), 504, "timeout");
     assert_problem(&server.get("/v1/kbs/default/instances"), 400, "bad_request");
     assert_problem(&server.get("/v1/kbs/default/query"), 405, "method_not_allowed");

@@ -8,8 +8,11 @@
 mod embedded;
 mod error;
 mod evaluate;
+mod extension;
 mod merged;
 mod meter;
+mod overlay;
+mod patch;
 mod plan;
 mod postgres;
 mod term;
@@ -21,6 +24,8 @@ pub use embedded::EmbeddedStore;
 pub use error::{Result, StoreError};
 pub use merged::Merged;
 pub use meter::Meter;
+pub use overlay::Overlay;
+pub use patch::Patch;
 pub use plan::{Atom, Equation, Join, Pairs, Set, Table};
 pub use postgres::PostgresStore;
 pub use term::{Id, Term, TermKind};
@@ -139,8 +144,24 @@ pub trait Snapshot {
         visit_in_parts(self, &self.select(join)?, visit)
     }
 
-    /// The next facts of a relation after `last`, in an order of the store's own; none at its end.
-    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>>;
+    /// The distinct solutions of `join` on this state as `patch` changes it.
+    fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
+        patch.select(&evaluate::BySelect(|part: &Join| self.select(part)), self.meter(), join)
+    }
+
+    /// Those of the sorted `facts` that it has.
+    fn holds(&self, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+        let mut found = Vec::new();
+        for run in facts.chunk_by(|a, b| a.0 == b.0) {
+            let Some(predicate) = self.catalog().predicates.iter().find(|known| known.id == run[0].0) else { continue };
+            let rows =
+                self.select(&Join::pairs(Pairs::stored(predicate), Some(run.iter().map(|fact| fact.1).collect())))?;
+            found.extend(
+                rows.rows().map(|row| (predicate.id, row[0], row[1])).filter(|fact| run.binary_search(fact).is_ok()),
+            );
+        }
+        Ok(found)
+    }
 }
 
 /// A write. Dropping it undoes everything. As a [`Snapshot`] it shows the changes that have been flushed.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
 use crate::plan::{Column, sorted_set};
-use crate::{Catalog, Id, Join, Meter, PredicateId, Result, Snapshot, Table, Term, TermKind};
+use crate::{Catalog, Id, Join, Meter, Result, Snapshot, Table, Term, TermKind};
 
 /// Groups of terms that are one. Each is represented by a member, a named one if it has any.
 #[derive(Debug, Default)]
@@ -100,9 +100,5 @@ impl Snapshot for View<'_> {
 
     fn select(&self, join: &Join) -> Result<Table> {
         evaluate::select(self, self.meter(), &self.paths, join)
-    }
-
-    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
-        self.inner.page(predicate, last)
     }
 }

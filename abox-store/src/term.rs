@@ -22,6 +22,12 @@ pub struct Term<'a> {
     pub text: Cow<'a, str>,
 }
 
+impl Term<'_> {
+    pub(crate) fn into_owned(self) -> Term<'static> {
+        Term { kind: self.kind, text: self.text.into_owned().into() }
+    }
+}
+
 /// Stands for a term, and shows its kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub(crate) i64);

@@ -48,10 +48,10 @@ pub(crate) fn after_write(
     let (version, was_consistent) = (reading.version, before.consistent.get().copied());
     // Joining or parting names changes who counts as different, in either direction.
     let same_as = |version: &Version| version.relations.pairs(&Key::Link(SAME_AS.into())).estimate();
-    let is_comparable =
-        before.note.tbox == version.note.tbox && same_as(before) == same_as(version) && before.hints == version.hints;
+    let has_same_axioms = before.note.tbox == version.note.tbox && same_as(before) == same_as(version);
+    let is_comparable = has_same_axioms && before.hints == version.hints;
     match (was_consistent, new_facts) {
-        (Some(true), Some([])) if is_comparable => Ok(true),
+        (Some(true), Some([])) if has_same_axioms => Ok(true),
         (Some(false), _) if is_comparable && !has_removed => Ok(false),
         (Some(true), Some(new_facts))
             if is_comparable && let Some(verdict) = outward(reading, before, new_facts, has_removed)? =>

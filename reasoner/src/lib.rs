@@ -39,6 +39,9 @@ mod sparql;
 mod temporary;
 mod translation;
 mod version;
+#[doc(hidden)]
+pub mod view;
+mod what_if;
 mod write;
 
 use std::path::Path;
@@ -52,8 +55,8 @@ pub use error::{Error, QueryError, QueryErrorKind, Result};
 pub use knowledge_base::{KnowledgeBase, Question};
 pub use options::Options;
 pub use results::{
-    Answer, Clash, Consistency, Description, Explanation, GraphFact, Hierarchy, ProofRule, ProofStep, RowExplanation,
-    Stats, Taxonomy, TaxonomyNode, Verdict, Vocabulary, WriteReport,
+    Answer, Clash, Consistency, Description, Difference, Explanation, GraphFact, Hierarchy, ProofRule, ProofStep,
+    RowExplanation, Stats, Taxonomy, TaxonomyNode, Verdict, Vocabulary, WriteReport,
 };
 pub use sparql::SparqlPart;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use dlog_abox_store::{Catalog, Id, Join, Meter, PredicateId, Snapshot, Table, Term};
+use dlog_abox_store::{Catalog, Id, Join, Meter, Snapshot, Table, Term};
 
 use crate::{Error, Result};
 
@@ -57,9 +57,5 @@ impl Snapshot for Hurried<'_> {
 
     fn select(&self, join: &Join) -> dlog_abox_store::Result<Table> {
         self.meter.check().and_then(|()| self.inner.select(join))
-    }
-
-    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> dlog_abox_store::Result<Vec<(Id, Id)>> {
-        self.inner.page(predicate, last)
     }
 }

@@ -1,7 +1,9 @@
 //! What requests return.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
+use dlog_abox_store::Meter;
 use dlog_translator::owl::Term;
 use serde::Serialize;
 
@@ -40,6 +42,34 @@ pub struct Stats {
     pub ancestor_resolutions: u64,
     /// The goals settled by searching for a counter-model.
     pub sat_goals: u64,
+}
+
+impl Stats {
+    pub(crate) fn with_cost(self, meter: &Meter, started: Instant) -> Self {
+        let elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
+        Self { elapsed_ms, rows_fetched: meter.rows(), statements: meter.statements(), ..self }
+    }
+
+    /// With the work of resolution in `other` too.
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self {
+            loop_eliminations: self.loop_eliminations + other.loop_eliminations,
+            ancestor_resolutions: self.ancestor_resolutions + other.ancestor_resolutions,
+            sat_goals: self.sat_goals + other.sat_goals,
+            ..self
+        }
+    }
+}
+
+/// What some assumptions do to an answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The rows that hold only under the assumptions. It is `complete` if both answers are; if not,
+    /// a row here or in `lost` may in truth hold on both sides.
+    pub gained: Answer,
+    /// The rows that hold only without them.
+    pub lost: Vec<Vec<Term>>,
 }
 
 /// Whether a knowledge base has a model.

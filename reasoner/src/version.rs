@@ -5,18 +5,19 @@ use std::sync::{Arc, Mutex, OnceLock};
 use dlog_abox_store::{Join, Merged, Pairs, Snapshot, TermKind};
 use dlog_translator::compile::CompileOptions;
 use dlog_translator::logic::{Role, RoleKind};
-use dlog_translator::owl::vocabulary::SAME_AS;
+use dlog_translator::owl::Term;
+use dlog_translator::owl::vocabulary::{PREFIXES, SAME_AS, is_builtin_datatype};
 use dlog_translator::{Hints, Relevant, Saturation};
 use indexmap::IndexSet;
 
 use crate::cache::{Cache, lock};
-use crate::data::encoding::{Key, from_json};
+use crate::data::encoding::{self, Attachment, Key, from_json};
 use crate::data::{Note, Relations, Sources, Tbox};
 use crate::query::Names;
 use crate::resolution::Views;
 use crate::search::Model;
 use crate::translation::{Analysis, Translation};
-use crate::{Answer, Clash, Hierarchy, Options, Result};
+use crate::{Answer, Clash, Hierarchy, Options, Result, Vocabulary};
 
 /// An answer or a verdict gives at most this many reasons for being incomplete.
 const MAX_REASONS: usize = 10;
@@ -37,7 +38,10 @@ pub(crate) struct Version {
     pub hints: Hints,
     /// The names that `owl:sameAs` joins.
     pub merged: Option<Merged>,
-    pub missing_imports: Vec<String>,
+    /// What every answer has to say, such as the imports that are missing.
+    pub remarks: Vec<String>,
+    /// The version that this one is a supposed change to. Its names stay known.
+    pub actual: Option<Arc<Version>>,
     pub consistent: OnceLock<bool>,
     pub clashes: OnceLock<Vec<Clash>>,
     pub hierarchy: OnceLock<Hierarchy>,
@@ -70,7 +74,8 @@ impl Version {
             stamp: snapshot.catalog().stamp,
             hints: relations.hints(&note),
             merged: if same.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same, None))?)) },
-            missing_imports: tbox.missing_imports(),
+            remarks: tbox.missing_imports(),
+            actual: None,
             consistent: note.consistent.map_or_else(OnceLock::new, OnceLock::from),
             clashes: OnceLock::new(),
             hierarchy: OnceLock::new(),
@@ -87,6 +92,15 @@ impl Version {
         self.names.get_or_init(|| Names::new(self))
     }
 
+    pub fn vocabulary(&self) -> Vocabulary {
+        let standard = PREFIXES.map(|(prefix, namespace)| (prefix.into(), namespace.into()));
+        Vocabulary {
+            classes: self.names().classes().filter(|name| !is_builtin_datatype(name)).cloned().collect(),
+            properties: self.names().properties().cloned().collect(),
+            prefixes: standard.into_iter().chain(self.note.agreed_prefixes().cloned()).collect(),
+        }
+    }
+
     /// The binding without query expressions, if some request has made it.
     pub fn known_binding(&self) -> Option<Arc<Binding>> {
         self.bindings.get(&(Hints::default(), Saturation::AheadOfTime))
@@ -101,6 +115,30 @@ impl Version {
             snapshot: merged.as_ref().map_or(snapshot, |view| view),
             stored: snapshot,
         })
+    }
+}
+
+/// A version, with a snapshot that shows it.
+#[derive(Clone)]
+pub(crate) struct State<'a> {
+    pub caches: &'a Caches,
+    pub snapshot: &'a dyn Snapshot,
+    pub version: Arc<Version>,
+}
+
+impl State<'_> {
+    pub fn open<T>(&self, work: impl FnOnce(&Reading<'_>) -> T) -> T {
+        self.version.open(self.caches, self.snapshot, work)
+    }
+
+    /// The text that is kept under this name.
+    pub fn attached(&self, attachment: Attachment) -> Result<Option<String>> {
+        let (holder, mut text) = (self.version.relations.set(&Key::Attached(attachment)), None);
+        encoding::select_terms(self.snapshot, &Join::members(holder), |mut row| {
+            text = if let Some(Term::Literal(literal)) = row.pop() { Some(literal.value) } else { None };
+            Ok(())
+        })?;
+        Ok(text)
     }
 }
 

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dlog_abox_store::Transaction;
+use dlog_abox_store::{Overlay, Transaction};
 use dlog_translator::Batch;
-use dlog_translator::owl::{Axiom, Mention};
+use dlog_translator::owl::{Axiom, Literal, Mention, Term};
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
-use crate::data::encoding::{Key, to_json};
+use crate::data::encoding::{Attachment, Key, to_json};
 use crate::data::{KeyedFacts, Note, Tbox};
 use crate::patience::within;
-use crate::version::{Caches, Reading, Version};
+use crate::version::{Caches, Reading, State, Version};
 use crate::{Result, WriteReport, consistency};
 
 /// A write holds up other writes while it checks consistency, so it does not go on for ever.
@@ -48,7 +48,16 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Result<Self> {
         let before = Version::of(caches, &*transaction)?;
-        Ok(Self {
+        Ok(Self::after(before, transaction, caches, change))
+    }
+
+    /// A writer whose changes show only to itself, and cannot be committed.
+    pub fn supposing(actual: &State<'a>, change: Change) -> Self {
+        Self::after(Arc::clone(&actual.version), Box::new(Overlay::new(actual.snapshot)), actual.caches, change)
+    }
+
+    fn after(before: Arc<Version>, transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Self {
+        Self {
             transaction,
             caches,
             change,
@@ -60,7 +69,29 @@ impl<'a> Writer<'a> {
             is_cleared: false,
             axioms: IndexSet::new(),
             warnings: Vec::new(),
-        })
+        }
+    }
+
+    /// Retracts some statements, and then loads others.
+    pub fn exchange(
+        &mut self,
+        removed: impl IntoIterator<Item = Result<Batch>>,
+        added: impl IntoIterator<Item = Result<Batch>>,
+    ) -> Result<()> {
+        removed.into_iter().try_for_each(|batch| self.switch_to(Change::Retract).and_then(|()| self.take(batch?)))?;
+        added.into_iter().try_for_each(|batch| self.switch_to(Change::Load).and_then(|()| self.take(batch?)))
+    }
+
+    /// Keeps `text` in the place of any that has this name.
+    pub fn attach(&mut self, attachment: Attachment, text: Option<&str>) -> Result<()> {
+        let old = self.state()?.attached(attachment.clone())?;
+        let [old, new] = [old.as_deref(), text].map(|text| {
+            let term = text.map(|text| Term::Literal(Literal::string(text)));
+            KeyedFacts::members(Key::Attached(attachment.clone()), term.iter())
+        });
+        self.has_waiting = true;
+        self.transaction.delete(&old.rows()?)?;
+        Ok(self.transaction.insert(&new.rows()?)?)
     }
 
     pub fn take(&mut self, batch: Batch) -> Result<()> {
@@ -123,8 +154,12 @@ impl<'a> Writer<'a> {
         Ok(counts)
     }
 
-    /// Makes the version that the statements so far lead to, with its verdict.
     fn apply(&mut self) -> Result<()> {
+        self.next_version().map(|version| self.before = Arc::new(version))
+    }
+
+    /// The version that the statements so far lead to, with its verdict.
+    fn next_version(&mut self) -> Result<Version> {
         let axioms = self.write_tbox()?;
         let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
         let mut version =
@@ -144,20 +179,28 @@ impl<'a> Writer<'a> {
         let counts =
             [axioms[0], axioms[1], facts_after.saturating_sub(facts_before), facts_before.saturating_sub(facts_after)];
         self.counts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
-        (self.before, self.has_waiting, self.is_cleared) = (Arc::new(version), false, false);
-        Ok(())
+        (self.has_waiting, self.is_cleared) = (false, false);
+        Ok(version)
     }
 
-    /// Runs `work` on the version that a commit would make.
-    pub fn look<T>(&mut self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+    /// The version that a commit would make.
+    pub fn state(&mut self) -> Result<State<'_>> {
         if self.has_waiting {
             self.apply()?;
         }
-        self.before.open(self.caches, &*self.transaction, work)
+        Ok(State { caches: self.caches, snapshot: &*self.transaction, version: Arc::clone(&self.before) })
+    }
+
+    /// Ends a writer that is [`supposing`](Self::supposing). Also says whether anything was removed.
+    pub fn into_supposed(mut self) -> Result<(Box<dyn Transaction + 'a>, Version, bool)> {
+        let mut version = self.next_version()?;
+        version.remarks.append(&mut self.warnings);
+        version.actual = Some(self.first);
+        Ok((self.transaction, version, self.counts[1] + self.counts[3] > 0))
     }
 
     /// The statements from here on make this change.
-    pub fn switch_to(&mut self, change: Change) -> Result<()> {
+    fn switch_to(&mut self, change: Change) -> Result<()> {
         if self.has_waiting && change != self.change {
             self.apply()?;
         }
@@ -172,7 +215,7 @@ impl<'a> Writer<'a> {
             self.apply()?;
         }
         let (caches, before, version, mut warnings) = (self.caches, self.first, self.before, self.warnings);
-        warnings.extend(version.missing_imports.iter().cloned());
+        warnings.extend(version.remarks.iter().cloned());
         if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
         }

@@ -38,7 +38,7 @@ async function sparqlAnswer(reply) {
   return { ...answer, variables: head.vars, rows: results.bindings.map((row) => head.vars.map((name) => cell(row[name]))) };
 }
 
-/** The routes of one knowledge base. A question is `{query, language}`. */
+/** The routes of one knowledge base. A question is `{query, language}`, and perhaps `assume` and `without`. */
 export function knowledgeBase(name) {
   const base = `/${encodeURIComponent(name)}`;
   const post = (route, body, signal) => json(`${base}/${route}`, { method: "POST", body: JSON.stringify(body), signal });
@@ -54,10 +54,12 @@ export function knowledgeBase(name) {
     program: async () => (await call(`${base}/program`)).text(),
     sql: (question) => post("sql", { ...question, limit: ROW_LIMIT }),
     why: (question, row) => post("why", { ...question, row }),
-    async ask({ query, language }, signal) {
+    async ask({ query, language, assume = [], without = [] }, diff, signal) {
       // The cost on show is that of the query, and not of a cache.
-      if (language !== "sparql") return post("query", { query, limit: ROW_LIMIT, options: { cache: false } }, signal);
-      const body = new URLSearchParams({ query, limit: ROW_LIMIT });
+      const common = { query, limit: ROW_LIMIT };
+      if (language !== "sparql") return post("query", { ...common, assume, without, diff, options: { cache: false } }, signal);
+      const body = new URLSearchParams(common);
+      for (const [name, texts] of Object.entries({ assume, without })) texts.forEach((text) => body.append(name, text));
       return sparqlAnswer(await call(`${base}/sparql`, { method: "POST", body, signal }));
     },
   };

@@ -9,6 +9,7 @@ import { Names } from "./names.js";
 import { programView } from "./program.js";
 import { clashesView, whyView } from "./proof.js";
 import { answerView, cost, termView } from "./results.js";
+import { assumptions, toggleWhatIf, wantsDifference } from "./what-if.js";
 
 const THING = "http://www.w3.org/2002/07/owl#Thing";
 
@@ -22,6 +23,8 @@ const editor = new Editor(byId("query"), byId("completions"), {
   run,
   complete: (text) => open.names.matching(text).map(({ name, kind }) => ({ written: open.names.written(name, language), kind })),
 });
+
+const currentQuestion = () => ({ query: editor.text, language, ...assumptions(open.names.prefixes) });
 
 const failure = (error) => notice("error", error.message.replace(/^query:(\d+):(\d+):/, "Line $1, column $2:"));
 
@@ -76,6 +79,7 @@ async function openKb(name, draft) {
   await showPage(name);
   show(byId("size"), `${counted(description.axioms, "axiom")} · ${counted(description.facts, "fact")}`);
   editor.text = open.draft[language];
+  toggleWhatIf(false);
   showHierarchy();
   await run();
   // The flat list stays if there is no hierarchy. The answer has shown why.
@@ -90,7 +94,7 @@ function showView(view) {
   if (view !== "program") return;
   byId("why").hidden = true;
   fill(byId("program"), "Compiling…", async () => {
-    const [program, sql] = await Promise.all([open.kb.program(), open.kb.sql({ query: editor.text, language }).catch((error) => ({ error }))]);
+    const [program, sql] = await Promise.all([open.kb.program(), open.kb.sql(currentQuestion()).catch((error) => ({ error }))]);
     return [sql.error && failure(sql.error), programView(program, sql.statements ?? [])];
   });
 }
@@ -106,20 +110,21 @@ async function explain(question, row) {
 
 async function run() {
   running?.abort();
-  const [{ kb, names }, question, request] = [open, { query: editor.text, language }, (running = new AbortController())];
+  const [{ kb, names }, question, request] = [open, currentQuestion(), (running = new AbortController())];
   byId("why").hidden = byId("clashes").hidden = true;
   show(byId("cost"));
   show(byId("run"), "Stop");
   showView("answer");
   await fill(byId("answer"), "Reasoning…", async () => {
     try {
-      const answer = await kb.ask(question, request.signal);
+      const answer = await kb.ask(question, wantsDifference(), request.signal);
       for (const term of answer.rows?.flat() ?? []) if (typeof term === "string" && !term.startsWith("_:")) names.add(term, "individual");
       show(byId("cost"), cost(answer));
-      return answerView(answer, names, (row) => explain(question, row));
+      // A row that is lost holds only as things are.
+      return answerView(answer, names, (row, change) => explain(change === "lost" ? { ...question, assume: [], without: [] } : question, row));
     } catch (error) {
       if (error.name === "AbortError") return notice("note", "Stopped.");
-      if (error.line) editor.point(error.line, error.column);
+      if (error.line && error.code !== "bad_document") editor.point(error.line, error.column);
       if (!error.clashes) throw error;
       show(byId("clashes"), clashesView(error.clashes, names)).hidden = false;
       return html("p", { class: "verdict quiet" }, "There is no answer, since everything follows from a contradiction.");
@@ -170,6 +175,7 @@ function switchLanguage(chosen) {
   open.draft[language] = editor.text;
   language = chosen;
   press(byId("languages"), "language", language);
+  byId("only-changes").hidden = language === "sparql";
   editor.text = open.draft[language];
 }
 
@@ -188,6 +194,8 @@ const card = (example) =>
 show(byId("examples"), EXAMPLES.map(card));
 on("home", "click", () => (show(byId("notices")), welcome()));
 on("kbs", "change", ({ target }) => (show(byId("notices")), openKb(target.value)));
+on("suppose", "click", () => toggleWhatIf());
+on("what-if", "keydown", ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && run());
 on("filter", "input", showHierarchy);
 on("run", "click", () => (running ? running.abort() : run()));
 on("languages", "click", ({ target }) => target.dataset.language && switchLanguage(target.dataset.language));

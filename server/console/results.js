@@ -24,23 +24,27 @@ function caveats({ complete, truncated, warnings }) {
   ];
 }
 
-/** `why(row)` takes a click, with the term of each variable by its name. */
+/** An answer or a difference. `why(row, change)` takes a click, with the term of each variable by its name. */
 export function answerView(answer, names, why) {
-  const { variables, rows, text } = answer;
+  const { variables, gained, lost, text } = answer;
+  const rows = answer.rows ?? (gained && [...gained, ...lost]);
+  const change = (row) => gained && (gained.includes(row) ? "gained" : "lost");
   if (text !== undefined) return [caveats(answer), html("pre", {}, text)];
   const whyButton = (row) => {
     const click = ({ target }) => {
       for (const line of target.closest("tbody")?.children ?? []) line.classList.toggle("chosen", line.contains(target));
-      why(Object.fromEntries(variables.map((name, place) => [name, row[place]])));
+      why(Object.fromEntries(variables.map((name, place) => [name, row[place]])), change(row));
     };
     return html("button", { class: "why", click }, "why?");
   };
+  if (gained && rows.length === 0) return [caveats(answer), html("p", { class: "verdict" }, "No row is gained or lost.")];
   if (rows.length === 0) {
     const title = variables.length ? "No row is entailed." : "Not entailed.";
     return [caveats(answer), html("p", { class: "verdict" }, title, html("span", { class: "quiet" }, " What is not entailed may still be true."))];
   }
-  if (variables.length === 0) return [caveats(answer), html("p", { class: "verdict" }, "Entailed. ", whyButton([]))];
-  const line = (row) => html("tr", {}, row.map((term) => html("td", {}, termView(term, names))), html("td", {}, whyButton(row)));
-  const head = html("tr", {}, variables.map((name) => html("th", {}, `?${name}`)), html("td"));
+  if (variables.length === 0 && !gained) return [caveats(answer), html("p", { class: "verdict" }, "Entailed. ", whyButton([]))];
+  const mark = (row) => gained && html("td", { class: "change" }, html("span", { class: `tag ${change(row)}` }, change(row)));
+  const line = (row) => html("tr", {}, mark(row), row.map((term) => html("td", {}, termView(term, names))), html("td", {}, whyButton(row)));
+  const head = html("tr", {}, gained && html("td"), variables.map((name) => html("th", {}, `?${name}`)), html("td"));
   return [caveats(answer), html("div", { class: "rows" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows.map(line))))];
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use dlog_reasoner::{Answer, Literal, Stats, Term};
+use dlog_reasoner::{Answer, Difference, Literal, Stats, Term};
 use serde::{Deserialize, Serialize, Serializer};
 use utoipa::ToSchema;
 
@@ -22,6 +22,44 @@ pub struct AnswerSchema {
     truncated: bool,
     warnings: Vec<String>,
     stats: Stats,
+}
+
+/// What `assume` and `without` do to an answer.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Difference)]
+pub struct DifferenceReply<'a> {
+    variables: Vec<String>,
+    /// The rows that hold only under the assumptions.
+    gained: Vec<Vec<Cell<'a>>>,
+    /// The rows that hold only without them.
+    lost: Vec<Vec<Cell<'a>>>,
+    /// Whether both answers are. If not, a row may in truth hold on both sides.
+    complete: bool,
+    /// Whether the limit cut either list.
+    truncated: bool,
+    warnings: Vec<String>,
+    stats: Stats,
+}
+
+impl DifferenceReply<'_> {
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
+        Ok(serde_json::to_writer(out, self)?)
+    }
+}
+
+impl<'a> From<&'a Difference> for DifferenceReply<'a> {
+    fn from(Difference { gained, lost, .. }: &'a Difference) -> Self {
+        let cells = |rows: &'a [Vec<Term>]| rows.iter().map(|row| row.iter().map(Cell::from).collect()).collect();
+        Self {
+            variables: gained.variables.clone(),
+            gained: cells(&gained.rows),
+            lost: cells(lost),
+            complete: gained.complete,
+            truncated: gained.truncated,
+            warnings: gained.warnings.clone(),
+            stats: gained.stats,
+        }
+    }
 }
 
 /// Writes the variables and rows as they come, and the rest of the answer at the end.

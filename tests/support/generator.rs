@@ -1,6 +1,9 @@
 //! Random SHIQ knowledge bases, in functional syntax.
 
+use dlog_reasoner::{KnowledgeBase, Options};
 use fastrand::Rng;
+
+use super::{functional, rows};
 
 pub const CLASSES: [&str; 4] = ["A", "B", "C", "D"];
 /// Only `t` is ever transitive, and it is never below a role that is counted.
@@ -21,6 +24,26 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
         .as_deref()
         .and_then(|range| range.split_once(".."))
         .map_or(0..count, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
+}
+
+/// The rows of each query, or `None` if the knowledge base is inconsistent. All must be complete.
+pub fn answers(kb: &KnowledgeBase<'_>, queries: &[String], options: Options) -> Option<Vec<(String, Vec<String>)>> {
+    let answer = |query: &String| {
+        let answer = kb.clone().with_options(options).query(query).unwrap_or_else(|error| panic!("{query}: {error}"));
+        assert!(answer.complete, "{query}: {:?}", answer.warnings);
+        (query.clone(), rows(&answer))
+    };
+    kb.consistency().unwrap().consistent.then(|| queries.iter().map(answer).collect())
+}
+
+/// Runs `check` on each seed, and says which one failed.
+pub fn for_each_kb(count: u64, mut check: impl FnMut(&RandomKb, &mut Rng)) {
+    for seed in seeds(count) {
+        let random = RandomKb::new(seed);
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&random, &mut Rng::with_seed(seed))));
+        assert!(outcome.is_ok(), "seed {seed} failed:\n{}", functional(&random.body()));
+    }
 }
 
 impl RandomKb {

@@ -11,11 +11,9 @@ use super::{Turn, lock};
 use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::plan::Column;
 use crate::{
-    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
+    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
     StoredFact, Table, Term, Transaction, new_stamp,
 };
-
-const PAGE: usize = 10_000;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
@@ -126,12 +124,7 @@ impl<W> Snapshot for Session<W> {
     }
 
     fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
-        let term = |id: &Id| {
-            self.state
-                .dictionary
-                .term(id.number())
-                .map(|term| Term { kind: term.kind, text: term.text.into_owned().into() })
-        };
+        let term = |id: &Id| self.state.dictionary.term(id.number()).map(Term::into_owned);
         ids.iter()
             .map(term)
             .collect::<Option<_>>()
@@ -143,10 +136,9 @@ impl<W> Snapshot for Session<W> {
         evaluate::select(&*self.state, &self.meter, &self.paths, join).inspect(|table| self.meter.record(table.len()))
     }
 
-    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
-        self.meter.check()?;
-        let facts = self.state.relation(predicate).sorted(false);
-        Ok(facts[facts.partition_point(|&fact| Some(fact) <= last)..].iter().take(PAGE).copied().collect())
+    fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
+        self.meter.log(|| crate::postgres::sql_for(join));
+        patch.select(&*self.state, &self.meter, join).inspect(|table| self.meter.record(table.len()))
     }
 }
 

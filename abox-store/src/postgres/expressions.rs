@@ -3,10 +3,11 @@
 use super::schema::Tables;
 use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
-use crate::{Equation, Id, Pairs, Set, TermKind};
+use crate::{Equation, Id, Pairs, Patch, Set, TermKind};
 
 pub(super) struct Writer<'a> {
     tables: &'a Tables,
+    patch: Option<&'a Patch>,
     aliases: usize,
     pub parameters: Vec<Vec<i64>>,
 }
@@ -42,8 +43,8 @@ fn union(parts: impl IntoIterator<Item = String>) -> String {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(tables: &'a Tables) -> Self {
-        Self { tables, aliases: 0, parameters: Vec::new() }
+    pub fn new(tables: &'a Tables, patch: Option<&'a Patch>) -> Self {
+        Self { tables, patch, aliases: 0, parameters: Vec::new() }
     }
 
     /// An array.
@@ -60,16 +61,36 @@ impl<'a> Writer<'a> {
     /// Queries for the columns `a` and `b`. A lookup takes one for each direction. A listing takes
     /// one for each relation, which is then sorted by `a`.
     fn stored(&mut self, columns: &[Column], backward: bool, from: Option<&str>) -> Vec<String> {
-        let query = |columns: &[Column]| {
+        let mut queries = Vec::new();
+        for columns in columns.chunk_by(|left, right| from.is_some() && left.from_object == right.from_object) {
             let (f, table) = (self.alias(), &self.tables.fact);
             let predicates = columns.iter().map(|column| column.predicate.0.to_string()).collect::<Vec<_>>().join(", ");
             let (a, b) = if columns[0].from_object == backward { ("subject", "object") } else { ("object", "subject") };
             let key = from.map_or(String::new(), |key| format!(" AND {f}.{a} = {key}"));
-            format!(
+            let mut query = format!(
                 "SELECT {f}.{a} AS a, {f}.{b} AS b FROM {table} {f} WHERE {f}.predicate IN ({predicates}) AND {f}.{a} > 0{key}"
-            )
-        };
-        columns.chunk_by(|left, right| from.is_some() && left.from_object == right.from_object).map(query).collect()
+            );
+            for column in columns {
+                let Some(change) = self.patch.and_then(|patch| patch.of(column.turned(backward))) else { continue };
+                if !change.hidden.is_empty() {
+                    let (predicate, hidden) = (column.predicate.0, self.listed(&change.hidden, None));
+                    query += &format!(" AND NOT ({f}.predicate = {predicate} AND ({f}.{a}, {f}.{b}) IN ({hidden}))");
+                }
+                queries.extend((!change.added.is_empty()).then(|| self.listed(&change.added, from)));
+            }
+            queries.push(query);
+        }
+        queries
+    }
+
+    fn listed(&mut self, links: &[(Id, Id)], from: Option<&str>) -> String {
+        let (t, (starts, ends)): (_, (Vec<_>, Vec<_>)) = (self.alias(), links.iter().copied().unzip());
+        let key = from.map_or(String::new(), |key| format!(" WHERE {t}.a = {key}"));
+        format!(
+            "SELECT {t}.a, {t}.b FROM unnest({}, {}) {t} (a, b){key}",
+            self.parameter(&starts),
+            self.parameter(&ends)
+        )
     }
 
     /// A query for the column `a`, which may repeat rows.

@@ -11,16 +11,21 @@ use super::sql::{Plan, Statement};
 use super::{PostgresStore, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
 use crate::{
-    Catalog, Id, Join, Meter, Predicate, PredicateId, Result, Snapshot, StoreError, Table, Term, Visitor,
-    visit_in_parts,
+    Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
+    Visitor, visit_in_parts,
 };
 
 const CACHED_CATALOGS: usize = 64;
-const PAGE: usize = 10_000;
+/// A larger patch is not sent with each statement.
+const MAX_PATCH: usize = 2000;
 /// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
 const MAX_STATEMENT_SIZE: u64 = 400;
 /// PostgreSQL would find the inner paths again for each row of the outer ones.
 const MAX_PATH_DEPTH: u32 = 1;
+
+pub(super) const GIVEN_FACTS: &str = "unnest($1, $2, $3) given (predicate, subject, object)";
+pub(super) const IS_GIVEN: &str =
+    "subject > 0 AND (predicate, subject, object) = (given.predicate, given.subject, given.object)";
 
 /// A knowledge base in use by one request. `W` is what a writer needs besides.
 pub(super) struct Session<'a, W> {
@@ -84,6 +89,21 @@ impl<'a, W> Session<'a, W> {
         Ok(table)
     }
 
+    /// Runs a statement that takes [`GIVEN_FACTS`], and returns facts.
+    pub fn with_facts(&self, statement: String, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+        let (predicates, subjects, objects): (Vec<_>, Vec<_>, Vec<_>) =
+            facts.iter().map(|(predicate, subject, object)| (predicate.0, subject.0, object.0)).collect();
+        let rows = self.connection.rows(query(statement).bind(predicates).bind(subjects).bind(objects))?;
+        Ok(rows
+            .into_iter()
+            .map(|(predicate, subject, object)| (PredicateId(predicate), Id(subject), Id(object)))
+            .collect())
+    }
+
+    fn solve(&self, plan: &Plan<'_>, join: &Join) -> Result<Table> {
+        self.by_trial(plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+    }
+
     /// The solutions, if the plan has a [trial](Plan::trial) and that finds them.
     fn by_trial(&self, plan: &Plan<'_>, join: &Join) -> Result<Option<Table>> {
         let width = join.output.len();
@@ -99,7 +119,7 @@ fn is_one_statement(join: &Join) -> bool {
 
 /// The statement for `join` on the shared tables, if one would do.
 pub(crate) fn sql_for(join: &Join) -> Option<String> {
-    is_one_statement(join).then(|| Plan::new(&Tables::new(0, false), join).ids().text)
+    is_one_statement(join).then(|| Plan::new(&Tables::new(0, false), None, join).ids().text)
 }
 
 fn missing_term() -> StoreError {
@@ -163,15 +183,14 @@ impl<W> Snapshot for Session<'_, W> {
         if !is_one_statement(join) {
             return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
         }
-        let plan = Plan::new(&self.tables, join);
-        self.by_trial(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+        self.solve(&Plan::new(&self.tables, None, join), join)
     }
 
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         if !is_one_statement(join) {
             return visit_in_parts(self, &self.select(join)?, visit);
         }
-        let plan = Plan::new(&self.tables, join);
+        let plan = Plan::new(&self.tables, None, join);
         if let Some(table) = self.by_trial(&plan, join)? {
             return visit_in_parts(self, &table, visit);
         }
@@ -184,14 +203,18 @@ impl<W> Snapshot for Session<'_, W> {
         })
     }
 
-    fn page(&self, predicate: PredicateId, last: Option<(Id, Id)>) -> Result<Vec<(Id, Id)>> {
+    fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
+        if !is_one_statement(join) || patch.len() > MAX_PATCH {
+            return patch.select(&BySelect(|part: &Join| self.select(part)), self.meter(), join);
+        }
+        self.solve(&Plan::new(&self.tables, Some(patch), join), join)
+    }
+
+    fn holds(&self, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
         let select = format!(
-            "SELECT subject, object FROM {} WHERE predicate = $1 AND subject > 0 AND subject >= $2 AND (subject, object) > ($2, $3) \
-             ORDER BY subject, object LIMIT {PAGE}",
+            "SELECT * FROM {GIVEN_FACTS} WHERE EXISTS (SELECT FROM {} WHERE {IS_GIVEN} OFFSET 0)",
             self.tables.fact
         );
-        let (Id(subject), Id(object)) = last.unwrap_or_default();
-        let rows = self.connection.rows(query(select).bind(predicate.0).bind(subject).bind(object))?;
-        Ok(rows.into_iter().map(|(subject, object)| (Id(subject), Id(object))).collect())
+        self.with_facts(select, facts)
     }
 }

@@ -11,7 +11,7 @@
 use super::expressions::Writer;
 use super::schema::Tables;
 use crate::plan::{Stage, Step};
-use crate::{Id, Join};
+use crate::{Id, Join, Patch};
 
 /// Looking up a term costs as much as scanning this many.
 const TERM_LOOKUP: f64 = 8.0;
@@ -32,6 +32,7 @@ pub(super) struct Statement {
 /// A join, and the way to solve it.
 pub(super) struct Plan<'a> {
     tables: &'a Tables,
+    patch: Option<&'a Patch>,
     join: &'a Join,
     limit: Option<usize>,
     /// Each with a guess at the number of rows that it is given.
@@ -41,7 +42,7 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(tables: &'a Tables, join: &'a Join) -> Self {
+    pub fn new(tables: &'a Tables, patch: Option<&'a Patch>, join: &'a Join) -> Self {
         let (stages, limit) = (join.stages(), if join.output.is_empty() { Some(1) } else { join.limit });
         let mut rows = 1.0;
         let given = |stage: Stage| {
@@ -49,18 +50,18 @@ impl<'a> Plan<'a> {
             (stage, given)
         };
         let stages = stages.into_iter().map(given).collect();
-        Self { tables, join, limit, stages, rows: rows.min(limit.map_or(f64::MAX, |limit| limit as f64)) }
+        Self { tables, patch, join, limit, stages, rows: rows.min(limit.map_or(f64::MAX, |limit| limit as f64)) }
     }
 
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
-        let mut writer = Writer::new(self.tables);
+        let mut writer = Writer::new(self.tables, self.patch);
         Statement { text: self.solutions(&mut writer), parameters: writer.parameters }
     }
 
     /// A statement for the id and text of each term in the solutions, from a dictionary of `terms` terms.
     pub fn terms(&self, terms: u64) -> Statement {
-        let mut writer = Writer::new(self.tables);
+        let mut writer = Writer::new(self.tables, self.patch);
         let (solutions, Tables { kb, term, .. }) = (self.solutions(&mut writer), self.tables);
         let is_merged = self.rows * TERM_LOOKUP > terms as f64;
         let (mut columns, mut joins) = (Vec::new(), String::new());
@@ -116,7 +117,7 @@ impl<'a> Plan<'a> {
         if rest.iter().any(|stage| is_scan(&stage.step, 0.0)) {
             return None;
         }
-        let mut writer = Writer::new(self.tables);
+        let mut writer = Writer::new(self.tables, self.patch);
         let (mut prefix, mut parts, mut overflows) = (Prefix::default(), Vec::new(), Vec::new());
         for (number, stage) in stages.iter().enumerate() {
             let query = prefix.then(&mut writer, stage, 0.0, false);

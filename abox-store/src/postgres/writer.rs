@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::connection::{Connection, CopyRows, query};
 use super::schema::Tables;
-use super::session::{self, Session};
+use super::session::{self, GIVEN_FACTS, IS_GIVEN, Session};
 use super::sorter::Sorter;
 use super::terms::Interner;
 use super::{PostgresStore, text};
@@ -92,23 +92,16 @@ impl Session<'_, Writer> {
         removes: bool,
         gains: &mut Gains,
     ) -> Result<Vec<StoredFact>> {
-        let (fact, given) = (&tables.fact, "unnest($1, $2, $3) given (predicate, subject, object)");
+        let fact = &tables.fact;
         let change = match removes {
-            false => format!("INSERT INTO {fact} SELECT * FROM {given} ON CONFLICT DO NOTHING"),
+            false => format!("INSERT INTO {fact} SELECT * FROM {GIVEN_FACTS} ON CONFLICT DO NOTHING"),
             true => format!(
-                "DELETE FROM {fact} WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {fact} WHERE subject > 0 \
-                 AND (predicate, subject, object) = (given.predicate, given.subject, given.object)) FROM {given}))"
+                "DELETE FROM {fact} WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {fact} WHERE {IS_GIVEN}) FROM {GIVEN_FACTS}))"
             ),
         };
-        let (predicates, subjects, objects): (Vec<_>, Vec<_>, Vec<_>) =
-            facts.iter().map(|(predicate, subject, object)| (predicate.0, subject.0, object.0)).collect();
-        let change =
-            query(change + " RETURNING predicate, subject, object").bind(predicates).bind(subjects).bind(objects);
-        let changed = self.connection.rows(change)?.into_iter().map(|(predicate, subject, object)| {
-            *gains.entry(PredicateId(predicate)).or_default() += if removes { -1 } else { 1 };
-            (PredicateId(predicate), Id(subject), Id(object))
-        });
-        Ok(changed.collect())
+        let changed = self.with_facts(change + " RETURNING predicate, subject, object", facts)?;
+        changed.iter().for_each(|fact| *gains.entry(fact.0).or_default() += if removes { -1 } else { 1 });
+        Ok(changed)
     }
 
     /// Fills the own table of facts with those in the shared one and `additions`, and indexes it.

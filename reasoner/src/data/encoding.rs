@@ -29,6 +29,14 @@ pub(crate) enum Key {
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.
     Mentioned,
+    /// No facts: its one member is a text that is kept with the knowledge base.
+    Attached(Attachment),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Attachment {
+    /// A program of rules, by its name.
+    Rules(String),
 }
 
 impl Key {
@@ -48,12 +56,13 @@ impl Key {
             Self::Member(class) => Some(Fact::Member(class.clone(), subject)),
             Self::Link(property) | Self::Value(property, _) => Some(Fact::Link(property.clone(), subject, object?)),
             Self::NoLink(property) => Some(Fact::NoLink(property.clone(), subject, object?)),
-            Self::Canonical | Self::Vocabulary | Self::Mentioned => None,
+            _ => None,
         }
     }
 
+    /// Whether its rows are none of the user's facts.
     pub fn is_derived(&self) -> bool {
-        matches!(self, Self::Canonical | Self::Vocabulary | Self::Mentioned)
+        !matches!(self, Self::Member(_) | Self::Link(_) | Self::Value(..) | Self::NoLink(_))
     }
 }
 

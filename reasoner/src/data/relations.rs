@@ -85,7 +85,7 @@ impl Relations {
                 Key::Link(property) => (Some(property), true),
                 Key::Value(property, _) => (Some(property), false),
                 Key::NoLink(property) => (None, kinds.kind(property) == Some(PropertyKind::Object)),
-                Key::Canonical | Key::Vocabulary => continue,
+                _ => continue,
             };
             let vocabulary = || self.set(&Key::Vocabulary);
             match property.map(|property| kinds.kind(property)) {

@@ -66,7 +66,7 @@ impl<'a> Lab<'a> {
             .with_timeout(Some(self.deadline.saturating_duration_since(Instant::now())));
         let outcome = kb
             .writer(Change::Load, std::iter::once(Ok(statements.iter().cloned().collect())))
-            .and_then(|mut writer| writer.look(work));
+            .and_then(|mut writer| writer.state()?.open(work));
         self.source.snapshot.meter().check()?;
         unless_late(self.source.snapshot.meter(), outcome)
     }

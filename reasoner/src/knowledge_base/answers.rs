@@ -39,15 +39,7 @@ impl KnowledgeBase<'_> {
         individual: Option<&str>,
         each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
     ) -> Result<Answer> {
-        let parse = |reading: &Reading<'_>| {
-            let class = query::parse_class(class, reading)?;
-            let (head, argument) = match individual {
-                None => (vec!["x".into()], Argument::Variable("x".into())),
-                Some(name) => (Vec::new(), Argument::Constant(query::parse_individual(name, reading)?)),
-            };
-            Ok(Query { head, atoms: vec![Atom::Class(class, argument)] })
-        };
-        self.answer(None, parse, each)
+        self.answer(None, |reading| instance_query(class, individual, reading), each)
     }
 
     /// Gives `each` the result of a SPARQL query, part by part. A failure may come after some parts.
@@ -91,19 +83,27 @@ impl KnowledgeBase<'_> {
         let started = Instant::now();
         let (mut answer, meter) =
             self.read_consistent(|reading| Ok((work(reading)?, Arc::clone(reading.stored.meter()))))?;
-        (answer.stats.rows_fetched, answer.stats.statements) = (meter.rows(), meter.statements());
-        answer.stats.elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
+        answer.stats = answer.stats.with_cost(&meter, started);
         Ok(answer)
     }
 }
 
+pub(super) fn instance_query(class: &str, individual: Option<&str>, reading: &Reading<'_>) -> Result<Query> {
+    let class = query::parse_class(class, reading)?;
+    let (head, argument) = match individual {
+        None => (vec!["x".into()], Argument::Variable("x".into())),
+        Some(name) => (Vec::new(), Argument::Constant(query::parse_individual(name, reading)?)),
+    };
+    Ok(Query { head, atoms: vec![Atom::Class(class, argument)] })
+}
+
 /// Adds the warnings that hold for any query.
-fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
+pub(super) fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
     if answer.complete && !consistency_doubts(reading)?.is_empty() {
         let assumed = "consistency is assumed, since some axioms that could contradict are weakened or not used";
         answer.warnings.push(assumed.into());
     }
-    answer.warnings.extend(reading.version.missing_imports.iter().cloned());
+    answer.warnings.extend(reading.version.remarks.iter().cloned());
     Ok(answer)
 }
 

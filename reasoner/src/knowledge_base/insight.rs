@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use dlog_translator::compile::listing;
 use dlog_translator::owl::Term;
-use dlog_translator::owl::vocabulary::{PREFIXES, is_builtin_datatype};
 
 use super::KnowledgeBase;
 use crate::{Explanation, Result, RowExplanation, Vocabulary, explain, query, sparql};
@@ -22,15 +21,7 @@ pub enum Question<'a> {
 impl KnowledgeBase<'_> {
     /// Its classes, properties and prefixes.
     pub fn vocabulary(&self) -> Result<Vocabulary> {
-        self.read(|reading| {
-            let (names, standard) =
-                (reading.version.names(), PREFIXES.map(|(prefix, iri)| (prefix.into(), iri.into())));
-            Ok(Vocabulary {
-                classes: names.classes().filter(|name| !is_builtin_datatype(name)).cloned().collect(),
-                properties: names.properties().cloned().collect(),
-                prefixes: standard.into_iter().chain(reading.version.note.agreed_prefixes().cloned()).collect(),
-            })
-        })
+        self.read(|reading| Ok(reading.version.vocabulary()))
     }
 
     /// Why one atom without variables, such as `Ans(iocaste)`, holds.

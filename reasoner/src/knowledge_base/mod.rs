@@ -1,6 +1,7 @@
 //! The requests that a knowledge base takes.
 
 mod answers;
+mod difference;
 mod insight;
 
 use std::io::Write;
@@ -8,15 +9,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use dlog_abox_store::Meter;
+use dlog_abox_store::{Join, Meter, Pairs, Set};
 use dlog_translator::owl::{Axiom, Expression};
 use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
 
 pub use insight::Question;
 
-use crate::data::encoding;
+use crate::data::encoding::{self, Key};
 use crate::temporary::is_temporary;
-use crate::version::{Reading, Version, summarised};
+use crate::version::{Reading, State, Version, summarised};
+use crate::what_if::Supposed;
 use crate::write::{Change, Writer};
 use crate::{
     Clash, Consistency, Description, Error, Hierarchy, Options, Reasoner, Result, Verdict, WriteReport, consistency,
@@ -39,7 +41,9 @@ pub struct KnowledgeBase<'a> {
     cancelled: Arc<AtomicBool>,
     creates: bool,
     logs_sql: bool,
-    supposed: Vec<Document>,
+    included: Vec<Document>,
+    assumed: Vec<Document>,
+    hidden: Vec<Document>,
 }
 
 impl<'a> KnowledgeBase<'a> {
@@ -53,7 +57,9 @@ impl<'a> KnowledgeBase<'a> {
             cancelled: Arc::default(),
             creates: false,
             logs_sql: false,
-            supposed: Vec::new(),
+            included: Vec::new(),
+            assumed: Vec::new(),
+            hidden: Vec::new(),
         }
     }
 
@@ -87,10 +93,26 @@ impl<'a> KnowledgeBase<'a> {
         Self { creates: true, ..self }
     }
 
-    /// Reads as if `documents` were loaded too. Nothing is stored, but writers wait meanwhile.
+    /// Reads as if `documents` were loaded too. Nothing is stored, and no other request sees them.
     #[must_use]
-    pub fn supposing(self, documents: Vec<Document>) -> Self {
-        Self { supposed: documents, ..self }
+    pub fn assuming(mut self, documents: impl IntoIterator<Item = Document>) -> Self {
+        self.assumed.extend(documents);
+        self
+    }
+
+    /// As [`assuming`](Self::assuming), but `documents` count as part of the knowledge base: they can be
+    /// left out again, and are on both sides of a [difference](Self::query_difference).
+    #[must_use]
+    pub fn including(mut self, documents: impl IntoIterator<Item = Document>) -> Self {
+        self.included.extend(documents);
+        self
+    }
+
+    /// Reads as if `documents` were retracted, before any that are [assumed](Self::assuming) are loaded.
+    #[must_use]
+    pub fn without(mut self, documents: impl IntoIterator<Item = Document>) -> Self {
+        self.hidden.extend(documents);
+        self
     }
 
     fn meter(&self) -> Arc<Meter> {
@@ -119,12 +141,31 @@ impl<'a> KnowledgeBase<'a> {
         self.valid_name()
     }
 
-    pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        if !self.supposed.is_empty() {
-            return self.writer(Change::Load, batches(&self.supposed))?.look(work);
+    /// Runs `work` on the knowledge base as it is, with nothing assumed.
+    pub(crate) fn actual<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
+        let caches = &self.reasoner.caches;
+        let snapshot = self.reasoner.store.read(self.name_in_use()?, self.meter()).map_err(Error::from)?;
+        let stored = State { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
+        if self.included.is_empty() {
+            return work(stored);
         }
-        let (caches, snapshot) = (&self.reasoner.caches, self.reasoner.store.read(self.name_in_use()?, self.meter())?);
-        Version::of(caches, &*snapshot)?.open(caches, &*snapshot, work)
+        work(Supposed::new(&stored, None, batches(&self.included))?.state())
+    }
+
+    /// Runs `work` on `actual` as the assumptions change it.
+    pub(crate) fn supposed<T, E: From<Error>>(
+        &self,
+        actual: State<'_>,
+        work: impl FnOnce(State<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.assumed.is_empty() && self.hidden.is_empty() {
+            return work(actual);
+        }
+        work(Supposed::new(&actual, batches(&self.hidden), batches(&self.assumed))?.state())
+    }
+
+    pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.actual(|actual| self.supposed(actual, |state| state.open(work)))
     }
 
     pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
@@ -136,6 +177,9 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
+        if [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty()) {
+            return Err(Error::Invalid("a write takes no assumptions".into()));
+        }
         let mut writer = Writer::new(
             self.reasoner.store.write(self.name_in_use()?, self.creates, self.meter())?,
             &self.reasoner.caches,
@@ -203,7 +247,7 @@ impl<'a> KnowledgeBase<'a> {
                 axioms: version.tbox.axioms.len() as u64,
                 facts: version.relations.facts(),
                 consistent: version.consistent.get().copied(),
-                warnings: version.missing_imports.iter().cloned().chain(reading.gap_warnings()?).collect(),
+                warnings: version.remarks.iter().cloned().chain(reading.gap_warnings()?).collect(),
             })
         })
     }
@@ -218,7 +262,7 @@ impl<'a> KnowledgeBase<'a> {
                 consistent,
                 complete: doubts.is_empty(),
                 clashes,
-                warnings: [doubts, reading.version.missing_imports.clone()].concat(),
+                warnings: [doubts, reading.version.remarks.clone()].concat(),
             })
         })
     }
@@ -268,18 +312,22 @@ impl<'a> KnowledgeBase<'a> {
                 .filter(|axiom| with_facts || !matches!(axiom, Axiom::DifferentIndividuals(_)))
                 .try_for_each(|axiom| writer.axiom(axiom))?;
             for (key, predicate) in version.relations.iter().filter(|(key, _)| with_facts && !key.is_derived()) {
-                let mut last = None;
-                while let rows @ [.., end] = reading.stored.page(predicate.id, last)?.as_slice() {
-                    encoding::facts(reading.stored, key, rows)?.iter().try_for_each(|fact| writer.fact(fact))?;
-                    last = Some(*end);
-                }
+                let join = match key {
+                    Key::Member(_) => Join::members(Set::stored(predicate)),
+                    _ => Join::pairs(Pairs::stored(predicate), None),
+                };
+                encoding::select_terms(reading.stored, &join, |row| {
+                    let mut terms = row.into_iter();
+                    let fact = terms.next().and_then(|subject| key.fact(subject, terms.next()));
+                    Ok(fact.iter().try_for_each(|fact| writer.fact(fact))?)
+                })?;
             }
             Ok(writer.finish()?)
         })
     }
 }
 
-fn batches(documents: &[Document]) -> impl Iterator<Item = Result<Batch>> {
+pub(crate) fn batches(documents: &[Document]) -> impl Iterator<Item = Result<Batch>> {
     read(documents).map(|batch| Ok(batch?))
 }
 

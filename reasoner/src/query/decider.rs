@@ -1,10 +1,10 @@
 //! Settles ground atoms, each by the cheapest method that is exact for it.
 
-use dlog_abox_store::{Id, Pairs, Set};
+use dlog_abox_store::{Id, Pairs, Set, TermKind};
 use dlog_translator::compile::Pred;
 use dlog_translator::logic::{Concept, ConceptKind, Lit, Role};
 use dlog_translator::owl::Term;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::consistency;
 use crate::data::Facts;
@@ -56,7 +56,6 @@ struct Methods<'a> {
     subset_credit: FxHashMap<Lit, u32>,
     partial: Option<Search<'a>>,
     in_model: Option<Search<'a>>,
-    newcomers: FxHashSet<Id>,
 }
 
 impl<'a> Decider<'a> {
@@ -84,7 +83,7 @@ impl<'a> Decider<'a> {
                 let is_open = binding.analysis.to_role(*role).open_groups;
                 let program = &binding.views(&methods.options).program;
                 let decide = |&[x, y]: &[Id; 2]| {
-                    let is_link = y.kind() != dlog_abox_store::TermKind::Literal;
+                    let is_link = y.kind() != TermKind::Literal;
                     Ok(!is_link
                         || facts.links(entailed, x, y)?
                         || methods.entails(
@@ -112,7 +111,7 @@ impl<'a> Decider<'a> {
         let (mut verdicts, mut open) = (Vec::new(), std::collections::BTreeMap::<Id, Vec<usize>>::new());
         let starts = methods.classes(has_any.lit(true), arguments.iter().map(|&[x, _]| x), facts, stats)?;
         for (place, &[x, y]) in arguments.iter().enumerate() {
-            verdicts.push(y.kind() == dlog_abox_store::TermKind::Literal || facts.links(entailed, x, y)?);
+            verdicts.push(y.kind() == TermKind::Literal || facts.links(entailed, x, y)?);
             if starts[place] && !verdicts[place] {
                 open.entry(y).or_default().push(place);
             }
@@ -152,7 +151,6 @@ impl<'a> Methods<'a> {
             subset_credit: FxHashMap::default(),
             partial: None,
             in_model: None,
-            newcomers: FxHashSet::default(),
         }
     }
 
@@ -207,10 +205,11 @@ impl<'a> Methods<'a> {
     ) -> Result<bool> {
         let binding = self.binding;
         let search = if is_open {
-            let newcomers: Vec<_> =
-                goal.1.into_iter().filter(|&id| id.unstored_number().is_some() && self.newcomers.insert(id)).collect();
             let search = self.in_model(facts)?;
-            for newcomer in newcomers {
+            // A query may name an individual that is in no fact, with or without an id in the store.
+            let is_new =
+                |id: &Id| id.kind() != TermKind::Literal && search.model().is_none_or(|model| !model.knows(*id));
+            for newcomer in Vec::from_iter(goal.1.into_iter().filter(is_new)) {
                 let checks = search.checks_for_newcomer(newcomer).collect();
                 search.extend(&[], checks, 1, facts)?;
             }

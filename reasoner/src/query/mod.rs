@@ -17,7 +17,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use decider::Decider;
-pub(crate) use names::{Names, namespace};
+pub(crate) use names::{Names, Sort, namespace};
 pub(crate) use parser::{parse, parse_class, parse_individual};
 pub(crate) use plan::{Target, target};
 pub(crate) use rolling_up::roll_up;
@@ -85,7 +85,19 @@ pub(crate) fn answer(
     limit: Option<usize>,
     sink: &mut Sink<'_>,
 ) -> Result<Answer> {
-    let mut plan = Plan::new(reading, query, options)?;
+    answer_among(reading, query, &[], options, limit, sink)
+}
+
+/// As [`answer`], where each variable in `among` ranges over just those terms.
+pub(crate) fn answer_among(
+    reading: &Reading<'_>,
+    query: &Query,
+    among: &[(String, Vec<Term>)],
+    options: &Options,
+    limit: Option<usize>,
+    sink: &mut Sink<'_>,
+) -> Result<Answer> {
+    let mut plan = Plan::new(reading, query, among, options)?;
     let wanted = limit.map_or(usize::MAX, |limit| limit.saturating_add(1));
     let binding = std::sync::Arc::clone(&plan.binding);
     let mut decider = Decider::new(reading, &binding, options);

@@ -15,10 +15,10 @@ use crate::version::{Reading, Version};
 use crate::{QueryErrorKind, Result};
 
 /// Why a name means nothing, or too much.
-pub(super) type Unresolved = (QueryErrorKind, String);
+pub(crate) type Unresolved = (QueryErrorKind, String);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sort {
+pub(crate) enum Sort {
     Class,
     Property,
 }
@@ -56,7 +56,13 @@ impl Names {
                 .insert(name.to_owned());
         };
         version.tbox.axioms.iter().for_each(|axiom| axiom.mentions(&mut add));
-        for (key, _) in version.relations.iter() {
+        let actual = version.actual.as_deref();
+        for axiom in
+            actual.iter().filter(|actual| actual.note.tbox != version.note.tbox).flat_map(|actual| &actual.tbox.axioms)
+        {
+            axiom.mentions(&mut add);
+        }
+        for (key, _) in [version].into_iter().chain(actual).flat_map(|version| version.relations.iter()) {
             match key {
                 Key::Member(class) => class.mentions(&mut add),
                 Key::Link(name) | Key::Value(name, _) | Key::NoLink(name) => add(Mention::Property(name)),
@@ -97,7 +103,7 @@ impl Names {
     }
 
     /// A class, datatype or property. A word is taken as it is, else by its prefix, else in any namespace.
-    pub(super) fn entity(&self, sort: Sort, word: &str, is_exact: bool) -> Result<Name, Unresolved> {
+    pub(crate) fn entity(&self, sort: Sort, word: &str, is_exact: bool) -> Result<Name, Unresolved> {
         if self.has(sort, word) {
             return Ok(word.to_owned());
         }
@@ -153,7 +159,7 @@ impl Names {
     }
 
     /// An individual, found the same way among the stored terms. One that is unknown stays as written.
-    pub(super) fn individual(&self, word: &str, reading: &Reading<'_>) -> Result<Result<Term, Unresolved>> {
+    pub(crate) fn individual(&self, word: &str, reading: &Reading<'_>) -> Result<Result<Term, Unresolved>> {
         let expansions = self.expansions(word);
         let mut names = IndexSet::from([word.to_owned()]);
         if expansions.is_empty() {

@@ -50,6 +50,8 @@ pub(super) struct Plan<'a> {
     /// The head's variables come first.
     variables: IndexSet<Argument>,
     head: Vec<usize>,
+    /// The variables that range over given terms.
+    given: Vec<(usize, &'a [Term])>,
     conditions: Vec<Condition>,
     pub binding: Arc<Binding>,
     /// Each with its two variables, or its one variable twice.
@@ -68,7 +70,12 @@ fn path_classes(property: &Property) -> [Expression; 2] {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(reading: &'a Reading<'a>, query: &Query, options: &Options) -> Result<Self> {
+    pub fn new(
+        reading: &'a Reading<'a>,
+        query: &Query,
+        among: &'a [(String, Vec<Term>)],
+        options: &Options,
+    ) -> Result<Self> {
         let base = reading.binding_with(|_| {}, options.presaturation)?;
         let theory = &base.translation().theory;
         let rolled = roll_up(&query.atoms, &theory.properties, &reading.version.relations);
@@ -89,6 +96,10 @@ impl<'a> Plan<'a> {
         let mut variables = IndexSet::new();
         let head = query.head.iter().map(|name| variables.insert_full(Argument::Variable(name.clone())).0).collect();
         variables.extend(rolled.atoms.iter().flat_map(Atom::arguments).cloned());
+        let given = among
+            .iter()
+            .filter_map(|(name, terms)| Some((variables.get_index_of(&Argument::Variable(name.clone()))?, &terms[..])));
+        let given = given.collect();
         let binding = reading.binding_with(|hints| hints.asked.extend(asked), options.presaturation)?;
         Ok(Self {
             reading,
@@ -97,6 +108,7 @@ impl<'a> Plan<'a> {
             inhabited: rolled.inhabited,
             variables,
             head,
+            given,
             conditions: Vec::new(),
             unstored: binding.sources.unstored.clone(),
             binding,
@@ -200,7 +212,20 @@ impl<'a> Plan<'a> {
             let id = self.id(stored, term);
             self.conditions.push(Condition::Member(Set::ids(vec![id]), place));
         }
+        for (place, terms) in self.given.clone() {
+            let terms: Vec<_> = terms.iter().map(encoding::canonical).collect();
+            let ids = encoding::ids(self.reading.snapshot, &terms)?.into_iter().zip(&terms);
+            // A literal in no fact may still be implied by a hasValue.
+            let ids = ids
+                .filter_map(|(id, term)| id.or_else(|| matches!(term, Term::Literal(_)).then(|| self.id(None, term))));
+            let set = Set::ids(ids.collect());
+            self.conditions.push(Condition::Member(set, place));
+        }
         Ok(())
+    }
+
+    fn is_given(&self, variable: usize) -> bool {
+        self.given.iter().any(|&(place, _)| place == variable)
     }
 
     /// The property atoms that have `variable` at this end.
@@ -220,7 +245,7 @@ impl<'a> Plan<'a> {
         // An annotation may be about a class, and a query may name someone unknown. Neither is an individual of the data.
         let is_annotated =
             !linking.is_empty() && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)));
-        if !is_constant && (is_annotated || !binding.sources.unstored.is_empty()) {
+        if !is_constant && (is_annotated || self.is_given(x) || !binding.sources.unstored.is_empty()) {
             self.conditions.push(Condition::Member(relations.individuals(kinds), x));
         }
         let set = match target(self.reading, &binding, class) {
@@ -249,7 +274,7 @@ impl<'a> Plan<'a> {
         let is_individual = matches!(argument, Argument::Constant(Term::Named(_) | Term::Blank(_)))
             || self.ends(y, 0).next().is_some()
             || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if *member == argument));
-        let is_compared = matches!(argument, Argument::Constant(_)) || self.ends(y, 1).count() > 1;
+        let is_compared = matches!(argument, Argument::Constant(_)) || self.is_given(y) || self.ends(y, 1).count() > 1;
         let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared)? };
         let links = if matches!(argument, Argument::Constant(Term::Literal(_))) {
             Pairs::empty()

@@ -49,6 +49,11 @@ impl Model {
         self.shards.get(shard(id))?.get(&id)
     }
 
+    /// Whether anything is true of the individual.
+    pub fn knows(&self, id: Id) -> bool {
+        self.individual(id).is_some()
+    }
+
     /// `None` if the atom is false; else whether it is certain.
     pub fn get(&self, atom: Atom) -> Option<bool> {
         match atom {

@@ -168,12 +168,7 @@ impl<'a> Solver<'a> {
         let query = Query { head: (0..places.len()).map(|number| number.to_string()).collect(), atoms };
         let limit = self.wanted.get().filter(|_| must_be_named.is_empty());
         let answer = query::answer(self.reading, &query, &self.options, limit, &mut emit)?;
-        self.stats.update(|sum| Stats {
-            loop_eliminations: sum.loop_eliminations + answer.stats.loop_eliminations,
-            ancestor_resolutions: sum.ancestor_resolutions + answer.stats.ancestor_resolutions,
-            sat_goals: sum.sat_goals + answer.stats.sat_goals,
-            ..sum
-        });
+        self.stats.update(|sum| sum.and(answer.stats));
         self.doubts.borrow_mut().extend(answer.warnings.into_iter().filter(|_| !answer.complete));
         Ok(())
     }

@@ -11,7 +11,7 @@ use spargebra::{GraphUpdateOperation as Operation, algebra::GraphPattern, term};
 use super::dataset::Tables;
 use super::solve::Solver;
 use super::{rewrite, syntax, unsupported};
-use crate::knowledge_base::must_be_consistent;
+use crate::knowledge_base::{batches, must_be_consistent};
 use crate::version::{Reading, summarised};
 use crate::write::Change;
 use crate::{Document, Error, KnowledgeBase, Result, WriteReport};
@@ -34,7 +34,7 @@ impl KnowledgeBase<'_> {
     /// Runs `INSERT DATA`, `DELETE DATA` and `DELETE`/`INSERT … WHERE`, all or nothing.
     pub fn sparql_update(&self, text: &str) -> Result<WriteReport> {
         let mut writer = self.writer(Change::Load, std::iter::empty())?;
-        let (update, mut doubts) = (writer.look(|reading| syntax::update(text, &reading.version.note))?, Vec::new());
+        let (update, mut doubts) = (syntax::update(text, &writer.state()?.version.note)?, Vec::new());
         for operation in update.operations {
             let mut changes = Changes::default();
             match operation {
@@ -48,7 +48,9 @@ impl KnowledgeBase<'_> {
                 Operation::DeleteInsert { using: Some(_), .. } => return Err(named_graph()),
                 Operation::DeleteInsert { delete, insert, pattern, .. } => {
                     let templates = (delete, insert, update.base_iri.clone());
-                    doubts.extend(writer.look(|reading| self.instantiate(reading, templates, *pattern, &mut changes))?);
+                    let instantiate =
+                        |reading: &Reading<'_>| self.instantiate(reading, templates, *pattern, &mut changes);
+                    doubts.extend(writer.state()?.open(instantiate)?);
                 }
                 Operation::Load { .. } => return Err(unsupported("LOAD, since it never reaches the network")),
                 Operation::Clear { .. } => return Err(unsupported("CLEAR; drop the knowledge base instead")),
@@ -57,13 +59,12 @@ impl KnowledgeBase<'_> {
                 }
                 Operation::Create { .. } => return Err(unsupported("CREATE, since a knowledge base is one graph")),
             }
-            for (change, triples) in
-                [Change::Retract, Change::Load].into_iter().zip(changes.0).filter(|(_, text)| !text.is_empty())
-            {
-                writer.switch_to(change)?;
-                let document = [Document::from_bytes("update", triples).with_stored_blank_nodes()];
-                dlog_translator::read(&document).try_for_each(|batch| writer.take(batch?))?;
-            }
+            let [removed, added] = changes.0.map(|triples| {
+                Vec::from_iter(
+                    (!triples.is_empty()).then(|| Document::from_bytes("update", triples).with_stored_blank_nodes()),
+                )
+            });
+            writer.exchange(batches(&removed), batches(&added))?;
         }
         let mut report = self.commit(writer)?;
         report

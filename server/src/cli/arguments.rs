@@ -33,6 +33,12 @@ pub struct Input {
     /// Ontologies and data, in any order. They are not stored. With none, the stored knowledge base is used
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Answer as if this file were loaded too. May be repeated
+    #[arg(long, value_name = "FILE")]
+    pub assume: Vec<PathBuf>,
+    /// Answer as if this file were retracted. May be repeated
+    #[arg(long, value_name = "FILE")]
+    pub without: Vec<PathBuf>,
     /// Give up on a request after this long
     #[arg(long, value_name = "MS")]
     pub timeout_ms: Option<u64>,
@@ -63,6 +69,9 @@ pub enum Command {
         /// Print at most this many rows
         #[arg(long, value_name = "ROWS")]
         limit: Option<usize>,
+        /// Print only the rows that --assume and --without gain and lose
+        #[arg(long, conflicts_with = "sparql")]
+        diff: bool,
         /// Report the cost of each query on standard error
         #[arg(long)]
         stats: bool,

@@ -54,7 +54,7 @@ pub fn run() -> ExitCode {
 fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, console: &Console) -> Result<u8> {
     let yes_or_no = |holds: bool| if holds { 0 } else { NO };
     match command {
-        Command::Query { input, queries, sparql, format, limit, stats, switches } => {
+        Command::Query { input, queries, sparql, format, limit, diff, stats, switches } => {
             let options = switches.parse()?;
             let (asks, documents): (Vec<_>, Vec<_>) = documents(&input.files)?.into_iter().partition(is_dig_asks);
             if queries.is_empty() && sparql.is_empty() && asks.is_empty() {
@@ -71,10 +71,9 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                     console.report_completeness("an answer", reply.doubts.is_empty(), &reply.doubts);
                 }
                 for (number, query) in queries.iter().enumerate() {
-                    let mut answer = kb.query(query)?;
-                    rows::print(out, &mut answer, format, number > 0)?;
+                    let (answer, rows) = rows::print_query(out, &kb, query, diff, format, number > 0)?;
                     out.flush()?;
-                    console.report_answer(&answer, answer.rows.len(), stats);
+                    console.report_answer(&answer, rows, stats);
                 }
                 for (number, text) in sparql.iter().enumerate() {
                     let (answer, rows) = sparql::print(out, &kb, text, format, number + queries.len() > 0)?;
@@ -221,16 +220,22 @@ impl Input {
         console: &Console,
         work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
     ) -> Result<T> {
+        let (assumed, hidden) = (self::documents(&self.assume)?, self::documents(&self.without)?);
         let timeout = self.timeout_ms.map(Duration::from_millis);
+        let work = |kb: KnowledgeBase<'_>| work(kb.with_timeout(timeout).assuming(assumed).without(hidden));
         if documents.is_empty() {
-            return work(store.open(false)?.kb(&store.kb).with_timeout(timeout));
+            return work(store.open(false)?.kb(&store.kb));
         }
         if store.database_url.is_some() || store.data.as_deref().is_some_and(Path::exists) {
-            return work(store.open(false)?.kb(&store.kb).or_create().supposing(documents).with_timeout(timeout));
+            let reasoner = store.open(false)?;
+            if reasoner.list()?.contains(&store.kb) {
+                return work(reasoner.kb(&store.kb).including(documents));
+            }
         }
         let reasoner = Reasoner::in_memory();
-        let kb = reasoner.kb(&store.kb).or_create().with_timeout(timeout);
-        console.warn(&console.with_progress(&documents, || kb.load(&documents))?.warnings);
+        let kb = reasoner.kb(&store.kb).or_create();
+        console
+            .warn(&console.with_progress(&documents, || kb.clone().with_timeout(timeout).load(&documents))?.warnings);
         work(kb)
     }
 }

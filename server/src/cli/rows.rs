@@ -4,10 +4,42 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use dlog_reasoner::{Answer, Taxonomy, Term, local_name};
+use dlog_reasoner::{Answer, KnowledgeBase, Taxonomy, Term, local_name};
 
 use super::arguments::RowFormat;
-use crate::reply::AnswerWriter;
+use crate::reply::{AnswerWriter, DifferenceReply};
+
+/// Prints the answer to `query`; or its `diff`, with a first column that says how each row changed.
+/// Returns the number of rows, too.
+pub fn print_query(
+    out: &mut impl Write,
+    kb: &KnowledgeBase<'_>,
+    query: &str,
+    diff: bool,
+    format: RowFormat,
+    follows_another: bool,
+) -> dlog_reasoner::Result<(Answer, usize)> {
+    let mut answer = if diff {
+        let difference = kb.query_difference(query)?;
+        if format == RowFormat::Json {
+            super::json(out, &DifferenceReply::from(&difference))?;
+            let rows = difference.gained.rows.len() + difference.lost.len();
+            return Ok((difference.gained, rows));
+        }
+        let (mut answer, lost) = (difference.gained, difference.lost);
+        let marked = [("gained", std::mem::take(&mut answer.rows)), ("lost", lost)]
+            .into_iter()
+            .flat_map(|(change, rows)| rows.into_iter().map(|row| [vec![Term::Named(change.into())], row].concat()));
+        answer.rows.extend(marked);
+        answer.variables.insert(0, "change".into());
+        answer
+    } else {
+        kb.query(query)?
+    };
+    print(out, &mut answer, format, follows_another)?;
+    let rows = answer.rows.len();
+    Ok((answer, rows))
+}
 
 /// Prints the rows sorted, so that a run gives the same text on any store.
 pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follows_another: bool) -> io::Result<()> {

@@ -17,7 +17,7 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files! {
     "console": "console.css", "icon.svg", "api.js", "dom.js", "drawing.js", "editor.js", "examples.js", "hierarchy.js",
-        "main.js", "names.js", "program.js", "proof.js", "results.js";
+        "main.js", "names.js", "program.js", "proof.js", "results.js", "what-if.js";
     "ontologies": "alcoholic.dig", "happy.ofn", "iocaste.ofn", "university.ttl";
 };
 

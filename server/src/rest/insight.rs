@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 
 use super::kb::{Kb, Reply, SmallBody, from_json, json};
 use super::questions::QueryRequest;
+use super::what_if::WhatIf;
 use crate::reply::Cell;
 
 const TAG: &str = "Insight";
@@ -28,8 +29,8 @@ pub async fn names(kb: Kb) -> Reply {
     responses((status = 200, description = "A proof, down to your axioms and facts", body = Explanation)),
 )]
 pub async fn explain(kb: Kb, body: SmallBody) -> Reply {
-    let QueryRequest { query, timeout_ms, .. } = QueryRequest::parse(body)?;
-    kb.run(timeout_ms, move |kb| json(&kb.explain(&query)?)).await
+    let QueryRequest { query, timeout_ms, assume, without, .. } = from_json(body)?;
+    kb.supposing(WhatIf { assume, without }).run(timeout_ms, move |kb| json(&kb.explain(&query)?)).await
 }
 
 /// The language of a query.
@@ -61,6 +62,10 @@ struct WhyRequest {
     row: BTreeMap<String, Cell<'static>>,
     /// Give up after this long.
     timeout_ms: Option<u64>,
+    /// Documents to read as if they were loaded.
+    assume: Option<Vec<String>>,
+    /// Documents to read as if they were retracted.
+    without: Option<Vec<String>>,
 }
 
 /// Explain a row of an answer
@@ -68,9 +73,11 @@ struct WhyRequest {
     responses((status = 200, description = "A proof of each atom", body = RowExplanation)),
 )]
 pub async fn why(kb: Kb, body: SmallBody) -> Reply {
-    let WhyRequest { query, language, row, timeout_ms } = from_json(body)?;
+    let WhyRequest { query, language, row, timeout_ms, assume, without } = from_json(body)?;
     let row = row.into_iter().map(|(variable, cell)| (variable, cell.into())).collect();
-    kb.run(timeout_ms, move |kb| json(&kb.explain_row(language.question(&query), &row)?)).await
+    kb.supposing(WhatIf { assume, without })
+        .run(timeout_ms, move |kb| json(&kb.explain_row(language.question(&query), &row)?))
+        .await
 }
 
 /// Show the DL clauses and the resolution program
@@ -91,6 +98,10 @@ struct SqlRequest {
     limit: Option<usize>,
     /// Give up after this long.
     timeout_ms: Option<u64>,
+    /// Documents to read as if they were loaded.
+    assume: Option<Vec<String>>,
+    /// Documents to read as if they were retracted.
+    without: Option<Vec<String>>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -106,6 +117,8 @@ struct Sql {
     responses((status = 200, description = "The statements that fetched its facts", body = Sql)),
 )]
 pub async fn sql(kb: Kb, body: SmallBody) -> Reply {
-    let SqlRequest { query, language, limit, timeout_ms } = from_json(body)?;
-    kb.run(timeout_ms, move |kb| json(&Sql { statements: kb.with_limit(limit).sql(language.question(&query))? })).await
+    let SqlRequest { query, language, limit, timeout_ms, assume, without } = from_json(body)?;
+    kb.supposing(WhatIf { assume, without })
+        .run(timeout_ms, move |kb| json(&Sql { statements: kb.with_limit(limit).sql(language.question(&query))? }))
+        .await
 }

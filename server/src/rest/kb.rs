@@ -16,6 +16,7 @@ use serde::de::DeserializeOwned;
 
 use super::bodies::{self, Sink};
 use super::problem::Problem;
+use super::what_if::WhatIf;
 
 pub const JSON: &str = "application/json";
 /// Clients refuse a reply whose headers are too long.
@@ -56,6 +57,7 @@ pub struct Kb {
     reasoner: Arc<Reasoner>,
     name: String,
     cancelled: Arc<AtomicBool>,
+    what_if: WhatIf,
 }
 
 impl FromRequestParts<Arc<Reasoner>> for Kb {
@@ -63,14 +65,18 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 
     async fn from_request_parts(parts: &mut Parts, reasoner: &Arc<Reasoner>) -> Result<Self, Problem> {
         let Path(name) = Path::from_request_parts(parts, reasoner).await?;
-        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default() })
+        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default(), what_if: WhatIf::default() })
     }
 }
 
 impl Kb {
+    pub fn supposing(self, what_if: WhatIf) -> Self {
+        Self { what_if, ..self }
+    }
+
     fn open(&self, timeout_ms: Option<u64>) -> KnowledgeBase<'_> {
         let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled));
-        kb.with_timeout(timeout_ms.map(Duration::from_millis))
+        self.what_if.apply(kb.with_timeout(timeout_ms.map(Duration::from_millis)))
     }
 
     pub async fn run(

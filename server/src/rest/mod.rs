@@ -12,6 +12,7 @@ mod problem;
 mod questions;
 mod routes;
 mod sparql;
+mod what_if;
 
 use std::io;
 use std::sync::Arc;

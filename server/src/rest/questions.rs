@@ -1,13 +1,12 @@
 //! What is entailed.
 
-use axum::http::StatusCode;
 use dlog_reasoner::{Consistency, Hierarchy, Options, Verdict};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::kb::{JSON, Kb, Parameters, Reply, SmallBody, from_json, json};
-use super::problem::Problem;
-use crate::reply::{AnswerSchema, AnswerWriter};
+use super::kb::{JSON, Kb, Reply, SmallBody, from_json, json};
+use super::what_if::{Supposing, WhatIf};
+use crate::reply::{AnswerSchema, AnswerWriter, DifferenceReply};
 
 const TAG: &str = "Queries";
 
@@ -22,36 +21,41 @@ pub struct QueryRequest {
     /// Give up after this long.
     pub timeout_ms: Option<u64>,
     options: Option<Options>,
-    assume: Option<Vec<String>>,
-    without: Option<Vec<String>>,
+    /// Documents to read as if they were loaded.
+    pub assume: Option<Vec<String>>,
+    /// Documents to read as if they were retracted.
+    pub without: Option<Vec<String>>,
+    /// Return only the rows that the assumptions gain and lose.
+    #[serde(default)]
+    diff: bool,
 }
 
-impl QueryRequest {
-    pub fn parse(body: SmallBody) -> Result<Self, Problem> {
-        let request: Self = from_json(body)?;
-        if request.assume.iter().chain(&request.without).any(|documents| !documents.is_empty()) {
-            return Err(Problem::new(
-                StatusCode::NOT_IMPLEMENTED,
-                "unsupported",
-                "assume and without are not supported",
-            ));
-        }
-        Ok(request)
-    }
+/// An answer, or with `diff` a difference.
+#[derive(ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "it only describes the reply")]
+enum Rows {
+    Answer(AnswerSchema),
+    Difference(DifferenceReply<'static>),
 }
 
 /// Answer a conjunctive query
 #[utoipa::path(post, path = "/v1/kbs/{kb}/query", tag = TAG, request_body = QueryRequest,
-    responses((status = 200, description = "The certain answers", body = AnswerSchema)),
+    responses((status = 200, description = "The certain answers", body = Rows)),
 )]
 pub async fn query(kb: Kb, body: SmallBody) -> Reply {
-    let QueryRequest { query, limit, timeout_ms, options, .. } = QueryRequest::parse(body)?;
-    kb.stream(timeout_ms, JSON, move |kb, sink| {
-        let (kb, mut reply) = (kb.with_options(options.unwrap_or_default()).with_limit(limit), AnswerWriter::new(sink));
-        let answer = kb.stream_query(&query, |variables, row| reply.row(variables, &row))?;
-        Ok(reply.finish(&answer)?)
-    })
-    .await
+    let QueryRequest { query, limit, timeout_ms, options, assume, without, diff } = from_json(body)?;
+    kb.supposing(WhatIf { assume, without })
+        .stream(timeout_ms, JSON, move |kb, sink| {
+            let kb = kb.with_options(options.unwrap_or_default()).with_limit(limit);
+            if diff {
+                return Ok(DifferenceReply::from(&kb.query_difference(&query)?).write(sink)?);
+            }
+            let mut reply = AnswerWriter::new(sink);
+            let answer = kb.stream_query(&query, |variables, row| reply.row(variables, &row))?;
+            Ok(reply.finish(&answer)?)
+        })
+        .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -62,6 +66,8 @@ pub struct InstancesParameters {
     class: String,
     /// With this, the answer is one empty row if it is an instance, and otherwise none.
     individual: Option<String>,
+    /// Return only the rows that the assumptions gain and lose.
+    diff: Option<bool>,
     /// Return at most this many rows.
     limit: Option<usize>,
     /// Give up after this long.
@@ -69,17 +75,23 @@ pub struct InstancesParameters {
 }
 
 /// List or check the instances of a class
-#[utoipa::path(get, path = "/v1/kbs/{kb}/instances", tag = TAG, params(InstancesParameters),
-    responses((status = 200, description = "The certain instances", body = AnswerSchema)),
+#[utoipa::path(get, path = "/v1/kbs/{kb}/instances", tag = TAG, params(InstancesParameters, WhatIf),
+    responses((status = 200, description = "The certain instances", body = Rows)),
 )]
-pub async fn instances(kb: Kb, parameters: Parameters<InstancesParameters>) -> Reply {
-    let InstancesParameters { class, individual, limit, timeout_ms } = parameters?.0;
-    kb.stream(timeout_ms, JSON, move |kb, sink| {
-        let (kb, mut reply) = (kb.with_limit(limit), AnswerWriter::new(sink));
-        let answer = kb.stream_instances(&class, individual.as_deref(), |variables, row| reply.row(variables, &row))?;
-        Ok(reply.finish(&answer)?)
-    })
-    .await
+pub async fn instances(kb: Kb, Supposing(parameters, what_if): Supposing<InstancesParameters>) -> Reply {
+    let InstancesParameters { class, individual, diff, limit, timeout_ms } = parameters;
+    kb.supposing(what_if)
+        .stream(timeout_ms, JSON, move |kb, sink| {
+            let kb = kb.with_limit(limit);
+            if diff == Some(true) {
+                return Ok(DifferenceReply::from(&kb.instances_difference(&class, individual.as_deref())?).write(sink)?);
+            }
+            let mut reply = AnswerWriter::new(sink);
+            let answer =
+                kb.stream_instances(&class, individual.as_deref(), |variables, row| reply.row(variables, &row))?;
+            Ok(reply.finish(&answer)?)
+        })
+        .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -91,19 +103,19 @@ pub struct TimeoutParameter {
 }
 
 /// Check consistency
-#[utoipa::path(get, path = "/v1/kbs/{kb}/consistency", tag = TAG, params(TimeoutParameter),
+#[utoipa::path(get, path = "/v1/kbs/{kb}/consistency", tag = TAG, params(TimeoutParameter, WhatIf),
     responses((status = 200, description = "The verdict, and any clashes", body = Consistency)),
 )]
-pub async fn consistency(kb: Kb, parameters: Parameters<TimeoutParameter>) -> Reply {
-    kb.run(parameters?.timeout_ms, |kb| json(&kb.consistency()?)).await
+pub async fn consistency(kb: Kb, Supposing(parameters, what_if): Supposing<TimeoutParameter>) -> Reply {
+    kb.supposing(what_if).run(parameters.timeout_ms, |kb| json(&kb.consistency()?)).await
 }
 
 /// Classify the classes and properties
-#[utoipa::path(get, path = "/v1/kbs/{kb}/hierarchy", tag = TAG, params(TimeoutParameter),
+#[utoipa::path(get, path = "/v1/kbs/{kb}/hierarchy", tag = TAG, params(TimeoutParameter, WhatIf),
     responses((status = 200, description = "The entailed hierarchies", body = Hierarchy)),
 )]
-pub async fn hierarchy(kb: Kb, parameters: Parameters<TimeoutParameter>) -> Reply {
-    kb.run(parameters?.timeout_ms, |kb| json(&kb.hierarchy()?)).await
+pub async fn hierarchy(kb: Kb, Supposing(parameters, what_if): Supposing<TimeoutParameter>) -> Reply {
+    kb.supposing(what_if).run(parameters.timeout_ms, |kb| json(&kb.hierarchy()?)).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -117,12 +129,12 @@ pub struct SatisfiableParameters {
 }
 
 /// Check that a class can have an instance
-#[utoipa::path(get, path = "/v1/kbs/{kb}/satisfiable", tag = TAG, params(SatisfiableParameters),
+#[utoipa::path(get, path = "/v1/kbs/{kb}/satisfiable", tag = TAG, params(SatisfiableParameters, WhatIf),
     responses((status = 200, description = "The verdict", body = Verdict)),
 )]
-pub async fn satisfiable(kb: Kb, parameters: Parameters<SatisfiableParameters>) -> Reply {
-    let SatisfiableParameters { class, timeout_ms } = parameters?.0;
-    kb.run(timeout_ms, move |kb| json(&kb.is_satisfiable(&class)?)).await
+pub async fn satisfiable(kb: Kb, Supposing(parameters, what_if): Supposing<SatisfiableParameters>) -> Reply {
+    let SatisfiableParameters { class, timeout_ms } = parameters;
+    kb.supposing(what_if).run(timeout_ms, move |kb| json(&kb.is_satisfiable(&class)?)).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -139,10 +151,10 @@ pub struct SubsumptionParameters {
 }
 
 /// Check that one class includes another
-#[utoipa::path(get, path = "/v1/kbs/{kb}/subsumption", tag = TAG, params(SubsumptionParameters),
+#[utoipa::path(get, path = "/v1/kbs/{kb}/subsumption", tag = TAG, params(SubsumptionParameters, WhatIf),
     responses((status = 200, description = "The verdict", body = Verdict)),
 )]
-pub async fn subsumption(kb: Kb, parameters: Parameters<SubsumptionParameters>) -> Reply {
-    let SubsumptionParameters { sub, sup, timeout_ms } = parameters?.0;
-    kb.run(timeout_ms, move |kb| json(&kb.is_subclass(&sub, &sup)?)).await
+pub async fn subsumption(kb: Kb, Supposing(parameters, what_if): Supposing<SubsumptionParameters>) -> Reply {
+    let SubsumptionParameters { sub, sup, timeout_ms } = parameters;
+    kb.supposing(what_if).run(timeout_ms, move |kb| json(&kb.is_subclass(&sub, &sup)?)).await
 }

@@ -7,6 +7,7 @@ use dlog_reasoner::{Stats, WriteReport};
 
 use super::kb::{Kb, Reply, SmallBody, json, with_completeness};
 use super::problem::Problem;
+use super::what_if::WhatIf;
 use crate::sparql_results::{ResultWriter, preferences};
 
 const GRAPH_PARAMETERS: [&str; 4] =
@@ -38,6 +39,7 @@ fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String
         ("query" = Option<String>, Query, description = "A query, unless it is in the body"),
         ("limit" = Option<usize>, Query, description = "Return at most this many solutions or triples"),
         ("timeout_ms" = Option<u64>, Query, description = "Give up after this long"),
+        WhatIf,
     ),
     request_body(content((String = "application/sparql-query"), (String = "application/sparql-update"), (String = "application/x-www-form-urlencoded"))),
     responses((status = 200, description = "The result, in the format that Accept prefers",
@@ -56,7 +58,9 @@ fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String
 )]
 pub async fn sparql(kb: Kb, method: Method, uri: Uri, headers: HeaderMap, body: SmallBody) -> Reply {
     let (mut operations, mut timeout_ms, mut limit) = (Vec::new(), None, None);
-    for (name, value) in parameters(&uri, &headers, &body?)? {
+    let mut parameters = parameters(&uri, &headers, &body?)?;
+    let kb = kb.supposing(WhatIf::take(&mut parameters));
+    for (name, value) in parameters {
         let no_number = |_| Problem::bad_request(format!("{name} is no whole number"));
         match name.as_str() {
             "query" | "update" => operations.push((name == "update", value)),

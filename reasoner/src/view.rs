@@ -1,0 +1,185 @@
+//! Many questions to one snapshot. This serves `dlog-rules`, and is no part of the supported API.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+pub use dlog_translator::owl::{Argument, Expression, Fact, Property, RuleAtom, RulePredicate};
+use dlog_translator::owl::{Axiom, Term};
+use dlog_translator::{Batch, Statement};
+use indexmap::IndexSet;
+
+use crate::data::encoding::{Attachment, Key};
+use crate::knowledge_base::must_be_consistent;
+use crate::query::{self, Atom, Query, Sort};
+use crate::version::State;
+use crate::what_if::Supposed;
+use crate::write::Change;
+use crate::{Answer, Error, KnowledgeBase, Options, QueryErrorKind, Result, Vocabulary, WriteReport};
+
+/// Facts to remove, and then facts to add.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    /// Only stated facts can be removed.
+    pub removed: Vec<Fact>,
+    /// These win over `removed`.
+    pub added: Vec<Fact>,
+}
+
+fn batch<'f>(facts: impl IntoIterator<Item = &'f Fact>) -> Option<Result<Batch>> {
+    let batch: Batch = facts.into_iter().cloned().map(Statement::Fact).collect();
+    (!batch.facts.is_empty()).then_some(Ok(batch))
+}
+
+/// One consistent state of a knowledge base, perhaps under assumptions. Clones are cheap.
+#[derive(Clone)]
+pub struct View<'a> {
+    base: State<'a>,
+    options: Options,
+    /// All that is removed and added, and what that makes of `base`.
+    supposed: Option<Rc<([BTreeSet<Fact>; 2], Supposed<'a>)>>,
+}
+
+#[doc(hidden)]
+impl KnowledgeBase<'_> {
+    /// Runs `work` on one snapshot.
+    pub fn view<T, E: From<Error>>(&self, work: impl FnOnce(&View<'_>) -> Result<T, E>) -> Result<T, E> {
+        self.actual(|actual| self.supposed(actual, |state| work(&View::new(state, self.options())?)))
+    }
+
+    /// Runs `work`, and commits the changes that it returns, in one transaction.
+    pub fn change<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&View<'_>) -> Result<(T, Changes), E>,
+    ) -> Result<(T, WriteReport), E> {
+        let mut writer = self.writer(Change::Load, std::iter::empty())?;
+        let (outcome, changes) = work(&View::new(writer.state()?, self.options())?)?;
+        writer.exchange(batch(&changes.removed), batch(&changes.added))?;
+        Ok((outcome, self.commit(writer)?))
+    }
+
+    /// Keeps the text of a program under a name, or drops it.
+    pub fn set_rules(&self, name: &str, text: Option<&str>) -> Result<WriteReport> {
+        let mut writer = self.writer(Change::Load, std::iter::empty())?;
+        writer.attach(Attachment::Rules(name.to_owned()), text)?;
+        self.commit(writer)
+    }
+
+    /// The names of the stored programs, sorted. Unlike a view, this needs no consistency.
+    pub fn stored_rules(&self) -> Result<Vec<String>> {
+        self.actual(|state| Ok(rule_names(&state)))
+    }
+
+    /// The text of a stored program. Unlike a view, this needs no consistency.
+    pub fn rules(&self, name: &str) -> Result<Option<String>> {
+        self.actual(|state| state.attached(Attachment::Rules(name.to_owned())))
+    }
+}
+
+fn rule_names(state: &State<'_>) -> Vec<String> {
+    let names = state.version.relations.iter().filter_map(|(key, _)| match key {
+        Key::Attached(Attachment::Rules(name)) => Some(name.clone()),
+        _ => None,
+    });
+    BTreeSet::from_iter(names).into_iter().collect()
+}
+
+impl<'a> View<'a> {
+    fn new(base: State<'a>, options: Options) -> Result<Self> {
+        base.open(must_be_consistent).map(|()| Self { base, options, supposed: None })
+    }
+
+    fn state(&self) -> State<'_> {
+        self.supposed.as_ref().map_or_else(|| self.base.clone(), |supposed| supposed.1.state())
+    }
+
+    /// The certain answers to a conjunction of class and property atoms, with all its variables in order of first
+    /// use. Each variable in `among` ranges over just those terms, and has its literals in their canonical spelling.
+    pub fn solve(&self, atoms: &[RuleAtom], among: &[(String, Vec<Term>)]) -> Result<Answer> {
+        let (mut head, mut rows) = (IndexSet::new(), Vec::new());
+        let mut argument = |argument: &Argument| match argument {
+            Argument::Variable(name) => {
+                head.insert(name.clone());
+                query::Argument::Variable(name.clone())
+            }
+            Argument::Term(term) => query::Argument::Constant(term.clone()),
+        };
+        let atom = |atom: &RuleAtom| match (&atom.predicate, atom.arguments.as_slice()) {
+            (RulePredicate::Class(class), [x]) => Ok(Atom::Class(class.clone(), argument(x))),
+            (RulePredicate::Property(property), [x, y]) => Ok(Atom::link(property.clone(), argument(x), argument(y))),
+            _ => Err(Error::Invalid("the reasoner answers classes with one argument, and properties with two".into())),
+        };
+        let atoms: Vec<_> = atoms.iter().map(atom).collect::<Result<_>>()?;
+        // A literal is in no class, and has no property.
+        let is_literal = |atom: &Atom| matches!(atom.arguments()[0], query::Argument::Constant(Term::Literal(_)));
+        let (limit, query) =
+            (atoms.iter().any(is_literal).then_some(0), Query { head: head.into_iter().collect(), atoms });
+        let answer = self.state().open(|reading| {
+            query::answer_among(reading, &query, among, &self.options, limit, &mut |row| {
+                rows.push(row);
+                Ok(())
+            })
+        })?;
+        Ok(Answer { rows, truncated: false, ..answer })
+    }
+
+    /// This view with more changes. It fails with the clashes if they contradict.
+    pub fn assuming(&self, changes: &Changes) -> Result<Self> {
+        let [mut removed, mut added] = self.supposed.as_ref().map(|supposed| supposed.0.clone()).unwrap_or_default();
+        added.retain(|fact| !changes.removed.contains(fact));
+        removed.extend(changes.removed.iter().cloned());
+        added.extend(changes.added.iter().cloned());
+        let supposed = Supposed::new(&self.base, batch(&removed), batch(&added))?;
+        supposed.state().open(must_be_consistent)?;
+        Ok(Self { supposed: Some(Rc::new(([removed, added], supposed))), ..self.clone() })
+    }
+
+    fn entity(&self, sort: Sort, word: &str) -> Result<Option<String>> {
+        match self.state().version.names().entity(sort, word, false) {
+            Err((QueryErrorKind::UnknownName, _)) => Ok(None),
+            found => found.map(Some).map_err(|(_, message)| Error::Invalid(message)),
+        }
+    }
+
+    /// The class that a bare, prefixed or full name stands for. It fails if there are several.
+    pub fn class(&self, word: &str) -> Result<Option<String>> {
+        self.entity(Sort::Class, word)
+    }
+
+    /// The same for a property.
+    pub fn property(&self, word: &str) -> Result<Option<String>> {
+        self.entity(Sort::Property, word)
+    }
+
+    /// The same for an individual. One that is unknown stays as written.
+    pub fn individual(&self, word: &str) -> Result<Term> {
+        let found = self.state().open(|reading| reading.version.names().individual(word, reading))?;
+        found.map_err(|(_, message)| Error::Invalid(message))
+    }
+
+    /// The classes, properties and prefixes.
+    pub fn vocabulary(&self) -> Vocabulary {
+        self.state().version.vocabulary()
+    }
+
+    /// The body and head of each SWRL rule.
+    pub fn swrl(&self) -> Vec<(Vec<RuleAtom>, Vec<RuleAtom>)> {
+        let rule =
+            |axiom: &Axiom| if let Axiom::Rule(body, head) = axiom { Some((body.clone(), head.clone())) } else { None };
+        self.base.version.tbox.axioms.iter().filter_map(rule).collect()
+    }
+
+    /// The names of the stored programs, sorted.
+    pub fn stored_rules(&self) -> Vec<String> {
+        rule_names(&self.base)
+    }
+
+    /// The text of a stored program.
+    pub fn rules(&self, name: &str) -> Result<Option<String>> {
+        self.base.attached(Attachment::Rules(name.to_owned()))
+    }
+
+    /// Fails once the request is late or cancelled.
+    pub fn check(&self) -> Result<()> {
+        Ok(self.base.snapshot.meter().check()?)
+    }
+}
