@@ -29,7 +29,7 @@ fn xml(short: &str) -> String {
 }
 
 fn send(reasoner: &Reasoner, request: impl Into<Vec<u8>>) -> String {
-    reasoner.dig(&Document::from_bytes("request", request), Default::default()).xml
+    reasoner.kb("default").dig(&Document::from_bytes("request", request)).unwrap().xml
 }
 
 /// The children of the root, one on each line.

@@ -1,6 +1,7 @@
 //! End-to-end tests, through the Rust API, the command line and REST.
 #![cfg(test)]
 
+mod access;
 mod beyond_shiq;
 mod command_line;
 mod console;
@@ -8,6 +9,7 @@ mod costs;
 mod dig;
 mod explanations;
 mod hierarchy;
+mod mapping;
 mod openapi;
 mod properties;
 mod queries;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::support::process::Server;
-use crate::support::turtle;
+use crate::support::{database_url, turtle};
 
 const DOCUMENT: &str = "urn:dlog:openapi";
 
@@ -81,7 +81,7 @@ impl Contract {
 #[test]
 fn every_operation_keeps_to_the_document() {
     let folder = tempfile::tempdir().unwrap();
-    let mut api = Contract::new(Server::start(folder.path(), &[]));
+    let mut api = Contract::new(Server::start(folder.path(), &["--source", database_url()]));
     let kb = |route: &str| format!("/v1/kbs/{{kb}}{route}");
     let tbox = turtle(":Cat rdfs:subClassOf :Pet . :owner a owl:FunctionalProperty .");
     api.call("get", &kb(""), "", 404);
@@ -131,6 +131,10 @@ fn every_operation_keeps_to_the_document() {
     api.call("get", &kb("/consistency"), "", 200);
     api.call("get", &kb("/instances?class=Pet"), "", 409);
     api.call("post", &kb("/retract"), turtle(":tom :owner :bob ."), 200);
+    let mapping = "@prefix rr: <http://www.w3.org/ns/r2rml#> . [] rr:logicalTable [ rr:sqlQuery 'SELECT 1' ] ; rr:subject <urn:a> .";
+    api.call("put", &kb("/mapping?source=default"), mapping, 200);
+    api.call("get", &kb("/mapping"), "", 200);
+    api.call("delete", &kb("/mapping"), "", 200);
     api.call("delete", &kb(""), "", 204);
     assert_eq!(api.untried, BTreeSet::new());
 

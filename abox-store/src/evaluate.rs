@@ -19,6 +19,16 @@ pub(crate) trait Scan {
 
     /// Those of `keys` at which a pair starts, in any order.
     fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>>;
+
+    /// The members of `set` among `keys`, sorted, if the source can find them in one go.
+    fn members(&self, _set: &Set, _keys: Option<&[Id]>) -> Result<Option<Vec<Id>>> {
+        Ok(None)
+    }
+
+    /// The same for the pairs, turned round if `backward`, that start at `keys`.
+    fn links(&self, _pairs: &Pairs, _backward: bool, _keys: Option<&[Id]>) -> Result<Option<Links>> {
+        Ok(None)
+    }
 }
 
 /// The pairs of nested paths that were found on one snapshot, by identity and direction. Property
@@ -153,6 +163,7 @@ impl Evaluator<'_> {
         self.meter.check()?;
         Ok(match (set.kind(), keys) {
             (_, Some([])) => Vec::new(),
+            _ if let Some(members) = self.source.members(set, keys)? => members,
             (SetKind::Stored(columns), _) => sorted_set(self.source.starts(columns, keys)?),
             (SetKind::Ids(ids), None) => ids.clone(),
             (SetKind::Ids(ids), Some(keys)) => keys.iter().copied().filter(|&key| has(ids, key)).collect(),
@@ -244,6 +255,7 @@ impl Evaluator<'_> {
 
     fn compute_links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
         Ok(match pairs.kind() {
+            _ if let Some(links) = self.source.links(pairs, backward, keys)? => links,
             PairsKind::Stored(columns) => sorted_set(
                 self.source.scan(&columns.iter().map(|column| column.turned(backward)).collect::<Vec<_>>(), keys)?,
             ),

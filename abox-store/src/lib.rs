@@ -9,6 +9,7 @@ mod embedded;
 mod error;
 mod evaluate;
 mod extension;
+pub mod mapped;
 mod merged;
 mod meter;
 mod overlay;

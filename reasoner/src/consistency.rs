@@ -45,7 +45,7 @@ pub(crate) fn after_write(
     new_facts: Option<&[StoredFact]>,
     has_removed: bool,
 ) -> Result<bool> {
-    let (version, was_consistent) = (reading.version, before.consistent.get().copied());
+    let (version, was_consistent) = (reading.version, before.verdict());
     // Joining or parting names changes who counts as different, in either direction.
     let same_as = |version: &Version| version.relations.pairs(&Key::Link(SAME_AS.into())).estimate();
     let has_same_axioms = before.note.tbox == version.note.tbox && same_as(before) == same_as(version);
@@ -168,8 +168,8 @@ fn fact_conflicts(reading: &Reading<'_>, binding: &Binding, among: Option<Set>, 
                 let values = Pairs::union(relations.values(&theory.properties, name).map(|(_, values)| values));
                 joins.push(Join::pairs(
                     relations
-                        .canonical(Pairs::stored(predicate))
-                        .and(Pairs::union([links, relations.canonical(values)])),
+                        .canonical(None, Pairs::stored(predicate))
+                        .and(Pairs::union([links, relations.canonical(None, values)])),
                     None,
                 ));
             }

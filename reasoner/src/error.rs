@@ -19,12 +19,18 @@ pub enum Error {
     /// A query is at fault.
     #[error(transparent)]
     Query(#[from] QueryError),
+    /// A mapping does not fit its tables or their rows, or its database is not configured.
+    #[error("{0}")]
+    Mapping(String),
     /// The request makes no sense as it stands.
     #[error("{0}")]
     Invalid(String),
     /// The request has a form that dlog does not support.
     #[error("{0}")]
     Unsupported(String),
+    /// The request would write, and may only read.
+    #[error("this would write, which takes a write token")]
+    ReadOnly,
     /// No knowledge base has this name.
     #[error("there is no knowledge base named {0:?}")]
     NotFound(String),
@@ -85,8 +91,10 @@ impl Error {
                 QueryErrorKind::UnknownName => "unknown_name",
                 QueryErrorKind::AmbiguousName => "ambiguous_name",
             },
+            Self::Mapping(_) => "bad_mapping",
             Self::Invalid(_) => "bad_request",
             Self::Unsupported(_) => "unsupported",
+            Self::ReadOnly => "forbidden",
             Self::NotFound(_) => "kb_not_found",
             Self::Inconsistent(_) => "inconsistent",
             Self::Timeout => "timeout",
@@ -101,6 +109,7 @@ impl From<StoreError> for Error {
     fn from(error: StoreError) -> Self {
         match error {
             StoreError::NotFound(name) => Self::NotFound(name),
+            StoreError::Mapping(message) => Self::Mapping(message),
             StoreError::Stopped => Self::Timeout,
             StoreError::Unavailable(message) => Self::Unavailable(message),
             other => Self::Store(other.to_string()),

@@ -29,6 +29,7 @@ mod explain;
 mod hierarchy;
 mod knowledge_base;
 mod lattice;
+mod mapping;
 mod options;
 mod patience;
 mod query;
@@ -44,15 +45,18 @@ pub mod view;
 mod what_if;
 mod write;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use dig::{DigReply, is_dig_asks};
+use dlog_abox_store::mapped::Database;
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
 pub use dlog_translator::{Document, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
 pub use knowledge_base::{KnowledgeBase, Question};
+pub use mapping::{Mapping, Starter};
 pub use options::Options;
 pub use results::{
     Answer, Clash, Consistency, Description, Difference, Explanation, GraphFact, Hierarchy, ProofRule, ProofStep,
@@ -63,12 +67,14 @@ pub use sparql::SparqlPart;
 /// A store of knowledge bases, with bounded caches of what was compiled for them. Threads can share it.
 pub struct Reasoner {
     store: Box<dyn Store>,
+    /// The databases that mappings can read.
+    sources: BTreeMap<String, Database>,
     caches: version::Caches,
 }
 
 impl Reasoner {
     fn new(store: impl Store + 'static) -> Self {
-        Self { store: Box::new(store), caches: version::Caches::default() }
+        Self { store: Box::new(store), sources: BTreeMap::new(), caches: version::Caches::default() }
     }
 
     /// A reasoner that keeps nothing when it is dropped.
@@ -81,9 +87,16 @@ impl Reasoner {
         Ok(Self::new(EmbeddedStore::open(folder.as_ref())?))
     }
 
-    /// A reasoner on the PostgreSQL database at `url`, which it migrates if need be.
+    /// A reasoner on the PostgreSQL database at `url`, which it migrates if need be. That is also the
+    /// [source](Self::with_source) named `default`.
     pub fn postgres(url: &str) -> Result<Self> {
-        Ok(Self::new(PostgresStore::connect(url)?))
+        Self::new(PostgresStore::connect(url)?).with_source(Mapping::DEFAULT_SOURCE, url)
+    }
+
+    /// Lets a [`Mapping`] read the PostgreSQL database at `url`, by this name. It is only ever read.
+    pub fn with_source(mut self, name: &str, url: &str) -> Result<Self> {
+        self.sources.insert(name.to_owned(), Database::new(url)?);
+        Ok(self)
     }
 
     /// The knowledge base with this name. Whether it exists shows with the first request.

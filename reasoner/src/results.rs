@@ -136,7 +136,7 @@ pub struct WriteReport {
     pub facts_added: u64,
     /// Facts that are gone.
     pub facts_removed: u64,
-    /// `None` if the check took too long, and is left to the next request that needs it.
+    /// `None` if the check took too long, or there are mapped tables, which it does not read. A warning says which.
     pub consistent: Option<bool>,
     /// The first few contradictions.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -158,7 +158,9 @@ pub struct Description {
     pub axioms: u64,
     /// The number of facts.
     pub facts: u64,
-    /// `None` if no check has ended yet.
+    /// Whether it also has facts in mapped tables. Those are not counted.
+    pub mapped: bool,
+    /// `None` if no check has ended yet, or it depends on mapped tables.
     pub consistent: Option<bool>,
     /// Missing imports, and every axiom that is weakened or not used.
     pub warnings: Vec<String>,

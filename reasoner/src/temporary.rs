@@ -12,14 +12,12 @@ pub(crate) fn is_temporary(name: &str) -> bool {
     name.strip_prefix(PREFIX).is_some_and(|rest| rest.len() == 32 && rest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
-impl Reasoner {
-    /// Makes one, and gives its name.
-    pub(crate) fn new_temporary(&self) -> Result<String> {
-        let [high, low] = [0, 1].map(|half| RandomState::new().hash_one((half, std::time::SystemTime::now())));
-        let name = format!("{PREFIX}{high:016x}{low:016x}");
-        self.kb(&name).create().map(|_| name)
-    }
+pub(crate) fn new_name() -> String {
+    let [high, low] = [0, 1].map(|half| RandomState::new().hash_one((half, std::time::SystemTime::now())));
+    format!("{PREFIX}{high:016x}{low:016x}")
+}
 
+impl Reasoner {
     /// Drops the knowledge bases that DIG's `newKB` made, and that no request has used for `idle`.
     /// Returns their names.
     pub fn drop_idle(&self, idle: Duration) -> Result<Vec<String>> {

@@ -17,7 +17,7 @@ use crate::query::Names;
 use crate::resolution::Views;
 use crate::search::Model;
 use crate::translation::{Analysis, Translation};
-use crate::{Answer, Clash, Hierarchy, Options, Result, Vocabulary};
+use crate::{Answer, Clash, Hierarchy, Mapping, Options, Result, Vocabulary};
 
 /// An answer or a verdict gives at most this many reasons for being incomplete.
 const MAX_REASONS: usize = 10;
@@ -27,6 +27,7 @@ const MAX_REASONS: usize = 10;
 pub(crate) struct Caches {
     pub tboxes: Cache<String, Arc<Tbox>, 32>,
     translations: Cache<(String, Hints, Saturation), Arc<Translation>, 64>,
+    pub mappings: Cache<Arc<Mapping>, Arc<crate::mapping::Compiled>, 32>,
     pub versions: Cache<u64, Arc<Version>, 32>,
 }
 
@@ -43,6 +44,10 @@ pub(crate) struct Version {
     /// The version that this one is a supposed change to. Its names stay known.
     pub actual: Option<Arc<Version>>,
     pub consistent: OnceLock<bool>,
+    /// Whether it has facts in mapped tables. Queries then assume that it is consistent.
+    pub is_mapped: bool,
+    /// The stored mapping, once it has been read.
+    pub mapping: OnceLock<Option<Arc<Mapping>>>,
     pub clashes: OnceLock<Vec<Clash>>,
     pub hierarchy: OnceLock<Hierarchy>,
     pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
@@ -77,6 +82,8 @@ impl Version {
             remarks: tbox.missing_imports(),
             actual: None,
             consistent: note.consistent.map_or_else(OnceLock::new, OnceLock::from),
+            is_mapped: false,
+            mapping: OnceLock::new(),
             clashes: OnceLock::new(),
             hierarchy: OnceLock::new(),
             answers: Cache::default(),
@@ -86,6 +93,15 @@ impl Version {
             tbox,
             relations,
         })
+    }
+
+    /// The verdict, if it is known or assumed.
+    pub fn verdict(&self) -> Option<bool> {
+        self.consistent.get().copied().or(self.is_mapped.then_some(true))
+    }
+
+    pub fn has_mapping(&self) -> bool {
+        !self.relations.set(&Key::Attached(Attachment::Mapping)).is_empty()
     }
 
     pub fn names(&self) -> &Names {

@@ -52,7 +52,7 @@ impl KnowledgeBase<'_> {
         work: impl FnOnce(&View<'_>) -> Result<(T, Changes), E>,
     ) -> Result<(T, WriteReport), E> {
         let mut writer = self.writer(Change::Load, std::iter::empty())?;
-        let (outcome, changes) = work(&View::new(writer.state()?, self.options())?)?;
+        let (outcome, changes) = self.mapped(writer.state()?, |state| work(&View::new(state, self.options())?))?;
         writer.exchange(batch(&changes.removed), batch(&changes.added))?;
         Ok((outcome, self.commit(writer)?))
     }
@@ -66,12 +66,12 @@ impl KnowledgeBase<'_> {
 
     /// The names of the stored programs, sorted. Unlike a view, this needs no consistency.
     pub fn stored_rules(&self) -> Result<Vec<String>> {
-        self.actual(|state| Ok(rule_names(&state)))
+        self.stored(|state| Ok(rule_names(&state)))
     }
 
     /// The text of a stored program. Unlike a view, this needs no consistency.
     pub fn rules(&self, name: &str) -> Result<Option<String>> {
-        self.actual(|state| state.attached(Attachment::Rules(name.to_owned())))
+        self.stored(|state| state.attached(Attachment::Rules(name.to_owned())))
     }
 }
 

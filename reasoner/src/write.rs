@@ -174,7 +174,10 @@ impl<'a> Writer<'a> {
         };
         version.note.consistent =
             within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
-        version.consistent = version.note.consistent.map_or_else(Default::default, Into::into);
+        version.is_mapped = self.before.is_mapped;
+        // What was only assumed of the version before is no more than assumed of this one.
+        let verdict = version.note.consistent.filter(|&consistent| !consistent || !version.is_mapped);
+        version.consistent = verdict.map_or_else(Default::default, Into::into);
         let [facts_before, facts_after] = [&*self.before, &version].map(|version| version.relations.facts());
         let counts =
             [axioms[0], axioms[1], facts_after.saturating_sub(facts_before), facts_before.saturating_sub(facts_after)];
@@ -219,6 +222,13 @@ impl<'a> Writer<'a> {
         if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
         }
+        warnings.extend(match version.note.consistent {
+            None => {
+                Some("the consistency check did not end in time; the next request that needs it will finish it".into())
+            }
+            Some(true) if version.has_mapping() => Some(crate::mapping::ASSUMED.into()),
+            Some(_) => None,
+        });
         let [axioms_added, axioms_removed, facts_added, facts_removed] = self.counts;
         let report = WriteReport {
             version: self.transaction.catalog().version + 1,
@@ -226,7 +236,7 @@ impl<'a> Writer<'a> {
             axioms_removed,
             facts_added,
             facts_removed,
-            consistent: version.note.consistent,
+            consistent: version.note.consistent.filter(|&consistent| !consistent || !version.has_mapping()),
             clashes: Vec::new(),
             warnings,
         };

@@ -5,6 +5,7 @@ mod inclusion;
 mod join;
 mod order;
 mod pairs;
+mod reads;
 mod set;
 
 pub(crate) use inclusion::parts_to_list;

@@ -129,7 +129,7 @@ impl Join {
     }
 
     /// Atoms with the same solutions, none of which links a variable to itself unless another binds it.
-    fn simplified(&self) -> Vec<Atom> {
+    pub(crate) fn simplified(&self) -> Vec<Atom> {
         let mut atoms = self.atoms.clone();
         for place in (0..atoms.len()).rev() {
             let Atom::Member(set, x) = &atoms[place] else { continue };

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::TryStreamExt;
-use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::postgres::{PgArguments, PgColumn, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{AssertSqlSafe, FromRow, PgConnection, Postgres};
+use sqlx::{AssertSqlSafe, Encode, Executor, FromRow, PgConnection, Postgres, SqlSafeStr, Statement as _, Type};
 
 use super::pool::{CONNECT_TIMEOUT, Driver, Lease, Pool, Socket, no_reply};
-use super::sql::Statement;
 use crate::{Meter, Result, StoreError};
 
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
@@ -18,17 +17,30 @@ const ROWS_AT_ONCE: usize = 1024;
 const COPY_MESSAGE: usize = 256 << 10;
 const UNDEFINED_TABLE: &str = "42P01";
 
-pub(super) struct Connection<'a> {
+/// What a connection is for, which decides what its errors mean.
+#[derive(Clone)]
+pub(crate) enum Subject {
+    KnowledgeBase(String),
+    MappedTables,
+}
+
+pub(crate) struct Connection<'a> {
     /// It has no socket once a call has failed.
     lease: RefCell<Lease<'a>>,
-    /// The knowledge base that it is for.
-    name: String,
+    subject: Subject,
     pub meter: Arc<Meter>,
     committed: Cell<bool>,
 }
 
+pub(crate) struct Statement<P = Vec<i64>> {
+    pub text: String,
+    pub parameters: Vec<P>,
+    /// Whether the connection keeps it prepared. If not, it is planned for these parameters.
+    pub is_kept: bool,
+}
+
 /// A query whose text holds none of the user's.
-pub(super) fn query<T: for<'r> FromRow<'r, PgRow>>(sql: String) -> QueryAs<'static, Postgres, T, PgArguments> {
+pub(crate) fn query<T: for<'r> FromRow<'r, PgRow>>(sql: String) -> QueryAs<'static, Postgres, T, PgArguments> {
     sqlx::query_as(AssertSqlSafe(sql))
 }
 
@@ -51,11 +63,11 @@ impl CopyRows {
 }
 
 impl<'a> Connection<'a> {
-    pub fn begin(pool: &'a Pool, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Self> {
+    pub fn begin(pool: &'a Pool, begin: &'static str, subject: Subject, meter: Arc<Meter>) -> Result<Self> {
         loop {
             let (lease, is_new) = pool.lend(&meter)?;
-            let (name, committed) = (name.to_owned(), Cell::new(false));
-            let this = Self { lease: RefCell::new(lease), name, meter: Arc::clone(&meter), committed };
+            let (subject, committed) = (subject.clone(), Cell::new(false));
+            let this = Self { lease: RefCell::new(lease), subject, meter: Arc::clone(&meter), committed };
             // This statement is also the test of a socket that was idle.
             let outcome = this.control(begin, &meter.until(Instant::now() + CONNECT_TIMEOUT));
             meter.check()?;
@@ -74,10 +86,17 @@ impl<'a> Connection<'a> {
     }
 
     fn wait<T>(&self, driver: &Driver, meter: &Meter, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-        driver.wait(meter, work)?.map_err(|error| match error.as_database_error() {
-            // The knowledge base had tables of its own, and was dropped after this transaction began.
-            Some(cause) if cause.code().as_deref() == Some(UNDEFINED_TABLE) => StoreError::NotFound(self.name.clone()),
-            _ => error.into(),
+        driver.wait(meter, work)?.map_err(|error| {
+            let cause =
+                error.as_database_error().map(|cause| (cause.code().map(String::from), cause.message().to_owned()));
+            match (&self.subject, cause, error.into()) {
+                // The knowledge base had tables of its own, and was dropped after this transaction began.
+                (Subject::KnowledgeBase(name), Some((Some(code), _)), _) if code == UNDEFINED_TABLE => {
+                    StoreError::NotFound(name.clone())
+                }
+                (Subject::MappedTables, Some((_, message)), StoreError::Failed(_)) => StoreError::Mapping(message),
+                (.., other) => other,
+            }
         })
     }
 
@@ -111,10 +130,15 @@ impl<'a> Connection<'a> {
     }
 
     /// Gives `visit` the rows as they arrive. It runs outside the runtime, so it may block.
-    pub fn stream(&self, statement: Statement, mut visit: impl FnMut(&PgRow) -> Result<()>) -> Result<()> {
-        let (Statement { text, parameters }, started, mut count) = (statement, Instant::now(), 0);
+    pub fn stream<P: for<'q> Encode<'q, Postgres> + Type<Postgres>>(
+        &self,
+        Statement { text, parameters, is_kept }: Statement<P>,
+        mut visit: impl FnMut(&PgRow) -> Result<()>,
+    ) -> Result<()> {
+        let (started, mut count) = (Instant::now(), 0);
         self.meter.log(|| Some(text.clone()));
-        let query = parameters.iter().fold(sqlx::query(AssertSqlSafe(text.as_str())), |query, ids| query.bind(ids));
+        let query = sqlx::query(AssertSqlSafe(text.as_str())).persistent(is_kept);
+        let query = parameters.into_iter().fold(query, |query, parameter| query.bind(parameter));
         self.with(|connection, driver| {
             let (mut rows, mut arrived) = (query.fetch(connection), Vec::new());
             loop {
@@ -139,8 +163,15 @@ impl<'a> Connection<'a> {
         Ok(())
     }
 
+    /// The columns that `select` would return. It is not run.
+    pub fn describe(&self, select: &str) -> Result<Vec<PgColumn>> {
+        // A description is cached by its text, and would outlast a change to the tables.
+        let text = AssertSqlSafe(format!("{select} -- {}", crate::new_stamp())).into_sql_str();
+        self.run(&self.meter, async |connection| Ok(connection.prepare(text).await?.columns().to_vec()))
+    }
+
     /// Rows can be `frozen` in a table that this transaction made. They then need no `VACUUM`.
-    pub fn copy(&self, table: &str, rows: &CopyRows, frozen: bool) -> Result<()> {
+    pub(super) fn copy(&self, table: &str, rows: &CopyRows, frozen: bool) -> Result<()> {
         if rows.0.is_empty() {
             return Ok(());
         }

@@ -1,8 +1,8 @@
 //! The PostgreSQL store. The database holds everything, so any number of servers can share it.
 
-mod connection;
+pub(crate) mod connection;
 mod expressions;
-mod pool;
+pub(crate) mod pool;
 mod schema;
 mod session;
 mod sorter;
@@ -11,16 +11,13 @@ mod terms;
 mod text;
 mod writer;
 
-use std::str::FromStr;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
-use sqlx::ConnectOptions;
-use sqlx::postgres::PgConnectOptions;
 
 use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
-use connection::Connection;
+use connection::{Connection, Subject};
 use pool::{Pool, Socket};
 use schema::Tables;
 use session::Session;
@@ -55,19 +52,14 @@ pub struct PostgresStore {
 impl PostgresStore {
     /// Connects, and applies the migrations that the database lacks.
     pub fn connect(url: &str) -> Result<Self> {
-        // The parser's message may quote the URL, password and all.
-        let options = PgConnectOptions::from_str(url).ok().filter(|_| url.starts_with("postgres"));
-        let options = options.ok_or_else(|| {
-            StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into())
-        })?;
-        let options = options.application_name("dlog").disable_statement_logging();
+        let options = pool::options(url)?;
         let Socket { connection, driver } = Socket::open(&options, &Meter::default())?;
         driver.wait(&Meter::default(), schema::migrate(connection))??;
         Ok(Self { pool: Pool::new(options.options(SETTINGS)), catalogs: Mutex::default() })
     }
 
     fn begin(&self, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
-        Connection::begin(&self.pool, begin, name, meter)
+        Connection::begin(&self.pool, begin, Subject::KnowledgeBase(name.to_owned()), meter)
     }
 }
 

@@ -17,6 +17,14 @@ pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// How soon a waiting thread notices that it should stop.
 const PATIENCE: Duration = Duration::from_millis(20);
 
+pub(crate) fn options(url: &str) -> Result<PgConnectOptions> {
+    // The parser's message may quote the URL, password and all.
+    let options = url.parse::<PgConnectOptions>().ok().filter(|_| url.starts_with("postgres")).ok_or_else(|| {
+        StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into())
+    })?;
+    Ok(options.application_name("dlog").disable_statement_logging())
+}
+
 /// Drives one socket.
 pub(super) struct Driver(Option<tokio::runtime::Runtime>);
 
@@ -62,7 +70,7 @@ pub(super) fn no_reply() -> StoreError {
     StoreError::Unavailable("PostgreSQL is not available: it did not answer in time".into())
 }
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     options: PgConnectOptions,
     /// The idle sockets, and how many are lent.
     state: Mutex<(Vec<Socket>, usize)>,
@@ -85,7 +93,7 @@ impl Pool {
     }
 
     /// A lease with a socket, and whether that is new. One that is not may have been closed meanwhile.
-    pub fn lend(&self, meter: &Meter) -> Result<(Lease<'_>, bool)> {
+    pub(super) fn lend(&self, meter: &Meter) -> Result<(Lease<'_>, bool)> {
         let (mut state, started) = (self.state(), Instant::now());
         while state.1 >= MAX_CONNECTIONS {
             meter.check()?;

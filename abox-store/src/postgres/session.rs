@@ -5,9 +5,9 @@ use std::sync::{Arc, PoisonError};
 use rustc_hash::FxHashMap;
 use sqlx::Row;
 
-use super::connection::{Connection, query};
+use super::connection::{Connection, Statement, query};
 use super::schema::Tables;
-use super::sql::{Plan, Statement};
+use super::sql::Plan;
 use super::{PostgresStore, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
 use crate::{

@@ -8,6 +8,7 @@
 //!
 //! Ids are parameters, so the plan that a connection has prepared serves all queries of its shape.
 
+use super::connection::Statement;
 use super::expressions::Writer;
 use super::schema::Tables;
 use crate::plan::{Stage, Step};
@@ -23,11 +24,6 @@ const TRIAL_SHARE: f64 = 0.25;
 const LIMIT_MARGIN: f64 = 32.0;
 /// A smaller saving is not worth a statement.
 const MIN_TRIAL_BUDGET: f64 = 2500.0;
-
-pub(super) struct Statement {
-    pub text: String,
-    pub parameters: Vec<Vec<i64>>,
-}
 
 /// A join, and the way to solve it.
 pub(super) struct Plan<'a> {
@@ -56,7 +52,7 @@ impl<'a> Plan<'a> {
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
         let mut writer = Writer::new(self.tables, self.patch);
-        Statement { text: self.solutions(&mut writer), parameters: writer.parameters }
+        Statement { text: self.solutions(&mut writer), parameters: writer.parameters, is_kept: true }
     }
 
     /// A statement for the id and text of each term in the solutions, from a dictionary of `terms` terms.
@@ -82,7 +78,7 @@ impl<'a> Plan<'a> {
             _ if is_merged => format!("SELECT {} FROM ({solutions}) s{joins}", columns.join(", ")),
             _ => format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", ")),
         };
-        Statement { text, parameters: writer.parameters }
+        Statement { text, parameters: writer.parameters, is_kept: true }
     }
 
     fn solutions(&self, writer: &mut Writer<'_>) -> String {
@@ -134,7 +130,7 @@ impl<'a> Plan<'a> {
             "0, ".repeat(self.join.output.len()),
             self.limit(&mut writer)
         );
-        Some(Statement { text, parameters: writer.parameters })
+        Some(Statement { text, parameters: writer.parameters, is_kept: true })
     }
 }
 

@@ -25,6 +25,8 @@ pub(crate) enum Key {
     NoLink(Name),
     /// Derived: from a literal to its canonical spelling, where that is another.
     Canonical,
+    /// Never stored: as `Canonical`, for the literals of one datatype in mapped tables. It may lead from one to itself.
+    MappedCanonical(Name),
     /// Derived: the names of classes, properties and ontologies, which annotations make no individuals.
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.
@@ -37,6 +39,8 @@ pub(crate) enum Key {
 pub(crate) enum Attachment {
     /// A program of rules, by its name.
     Rules(String),
+    /// The JSON of a [`Mapping`](crate::Mapping).
+    Mapping,
 }
 
 impl Key {
@@ -97,7 +101,7 @@ pub(crate) fn encode(term: &Term) -> StoredTerm<'_> {
     StoredTerm { kind, text }
 }
 
-fn decode(term: StoredTerm<'_>) -> Option<Term> {
+pub(crate) fn decode(term: StoredTerm<'_>) -> Option<Term> {
     let text = match term.kind {
         TermKind::Named => return Some(Term::Named(term.text.into_owned())),
         TermKind::Blank => return Some(Term::Blank(term.text.into_owned())),

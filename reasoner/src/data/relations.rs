@@ -1,7 +1,7 @@
 //! The stored relations of one version, by what they mean.
 
 use dlog_abox_store::{Catalog, Pairs, Predicate, Set};
-use dlog_translator::owl::vocabulary::{NOTHING, THING};
+use dlog_translator::owl::vocabulary::{LANG_STRING, NOTHING, STRING, THING};
 use dlog_translator::owl::{Expression, Name};
 use dlog_translator::{Hints, PropertyKind, PropertyKinds};
 use indexmap::IndexMap;
@@ -64,13 +64,21 @@ impl Relations {
         Pairs::union(below.map(|(_, predicate)| Pairs::stored(predicate)))
     }
 
-    /// `values` with each literal in its canonical spelling, so that equal values have one id.
-    pub fn canonical(&self, values: Pairs) -> Pairs {
-        let spellings = self.pairs(&Key::Canonical);
+    /// `values` with each literal in its canonical spelling, so that equal values have one id. They are
+    /// all of `datatype`, if that is given.
+    pub fn canonical(&self, datatype: Option<&Name>, values: Pairs) -> Pairs {
+        let applies = |key: &Key| match key {
+            Key::Canonical => datatype.is_none_or(|datatype| datatype != STRING && datatype != LANG_STRING),
+            Key::MappedCanonical(its) => datatype.is_none_or(|datatype| datatype == its),
+            _ => false,
+        };
+        let spellings =
+            Pairs::union(self.iter().filter(|(key, _)| applies(key)).map(|(_, found)| Pairs::stored(found)));
         if spellings.is_empty() {
             return values;
         }
-        let as_written = Set::everything(Set::at_least(1, values.inverse())).without(self.set(&Key::Canonical));
+        let as_written =
+            Set::everything(Set::at_least(1, values.inverse())).without(Set::at_least(1, spellings.clone()));
         Pairs::union([values.clone().then(spellings), values.ending_in(as_written)])
     }
 

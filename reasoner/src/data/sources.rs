@@ -112,13 +112,15 @@ impl Sources {
             .values(&self.translation.theory.properties, &wanted.property)
             .filter(|(datatype, _)| wanted.count == 1 || is_known_datatype(datatype));
         for (datatype, values) in comparable {
-            inside.push(match (wanted.range.coverage(datatype), &wanted.range) {
+            let values = match (wanted.range.coverage(datatype), &wanted.range) {
                 (Coverage::Whole(false), _) => continue,
                 (Coverage::Whole(true), _) => values,
                 (_, Expression::OneOf(members)) => {
                     let members =
                         encoding::ids(snapshot, &members.iter().map(encoding::canonical).collect::<Vec<_>>())?;
-                    relations.canonical(values).ending_in(Set::ids(members.into_iter().flatten().collect()))
+                    let members = Set::ids(members.into_iter().flatten().collect());
+                    inside.push(relations.canonical(Some(datatype), values).ending_in(members));
+                    continue;
                 }
                 _ => {
                     let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
@@ -128,14 +130,14 @@ impl Sources {
                         encoding::terms(snapshot, &ids)?.into_iter().zip(ids).filter(|(term, _)| is_inside(term));
                     values.ending_in(Set::ids(found.map(|(_, id)| id).collect()))
                 }
-            });
+            };
+            inside.push(if wanted.count > 1 { relations.canonical(Some(datatype), values) } else { values });
         }
         // A data property may be given an IRI all the same, and its domain still applies.
         if wanted.count == 1 && matches!(&wanted.range, Expression::Name(name) if name == LITERAL) {
             inside.push(relations.links(&self.translation.theory.properties, &wanted.property));
         }
-        let inside = Pairs::union(inside);
-        Ok(Set::at_least(wanted.count, if wanted.count > 1 { relations.canonical(inside) } else { inside }))
+        Ok(Set::at_least(wanted.count, Pairs::union(inside)))
     }
 
     /// The same sources, but with these facts for `lit`.

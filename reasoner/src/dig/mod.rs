@@ -4,40 +4,41 @@ mod asks;
 mod reply;
 mod retrieve;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use dlog_translator::dig::{self, Ask, Operation, Request};
 
 use crate::knowledge_base::is_consistent;
-use crate::{Document, Error, KnowledgeBase, Reasoner, Result};
+use crate::{Document, Error, KnowledgeBase, Result, temporary};
 pub use reply::DigReply;
 use reply::{Code, Reply};
 
 const URI_PREFIX: &str = "urn:dlog:kb:";
-const DEFAULT_KB: &str = "default";
 
-impl Reasoner {
-    /// Serves one DIG request. Every failure is a reply too. Setting `cancelled` stops the work.
-    pub fn dig(&self, document: &Document, cancelled: Arc<AtomicBool>) -> DigReply {
+impl KnowledgeBase<'_> {
+    /// Serves one DIG request with these settings. One that names no knowledge base is for this one.
+    ///
+    /// It fails only with [`Error::ReadOnly`]. Any other failure is a reply too.
+    pub fn dig(&self, document: &Document) -> Result<DigReply> {
         let request = match dig::request(document) {
             Ok(request) => request,
-            Err(error) => return Reply::new(false).failure(Code::MalformedRequest, &error.to_string()),
+            Err(error) => return Ok(Reply::new(false).failure(Code::MalformedRequest, &error.to_string())),
         };
         let (reply, uri) = (Reply::new(request.is_old), request.uri.as_deref());
         let kb = || match uri.map(|uri| uri.strip_prefix(URI_PREFIX).ok_or(uri)) {
-            None => Ok(self.kb(DEFAULT_KB).or_create().with_cancellation(cancelled)),
-            Some(Ok(name)) => Ok(self.kb(name).with_cancellation(cancelled)),
+            None => Ok(self.clone().or_create()),
+            Some(Ok(name)) => Ok(self.renamed(name)),
             Some(Err(other)) => Err(Error::NotFound(other.to_owned())),
         };
         let (outcome, code) = match &request.operation {
-            Operation::GetIdentifier => return reply.identifier(),
+            Operation::GetIdentifier => return Ok(reply.identifier()),
             Operation::Unknown(name) => {
-                return reply.failure(Code::UnknownRequest, &format!("<{name}> is no DIG request"));
+                return Ok(reply.failure(Code::UnknownRequest, &format!("<{name}> is no DIG request")));
             }
-            Operation::ReleaseKb if uri.is_none() => return reply.failure(Code::MissingUri, "<releaseKB> needs a uri"),
+            Operation::ReleaseKb if uri.is_none() => {
+                return Ok(reply.failure(Code::MissingUri, "<releaseKB> needs a uri"));
+            }
             Operation::NewKb => {
-                (self.new_temporary().map(|name| reply.kb(&[URI_PREFIX, &name].concat())), Code::CannotCreate)
+                let name = temporary::new_name();
+                (self.renamed(&name).create().map(|_| reply.kb(&[URI_PREFIX, &name].concat())), Code::CannotCreate)
             }
             Operation::ReleaseKb => (kb().and_then(|kb| kb.remove()).map(|()| reply.ok(&[])), Code::ReleaseFailed),
             Operation::ClearKb => {
@@ -53,7 +54,9 @@ impl Reasoner {
                 (asked, Code::AskFailed)
             }
         };
-        outcome.unwrap_or_else(|error| match error {
+        let Err(error) = outcome else { return outcome };
+        Ok(match error {
+            Error::ReadOnly => return Err(error),
             Error::Document(_) => reply.failure(Code::MalformedRequest, &error.to_string()),
             Error::Invalid(_) => reply.failure(Code::MalformedUri, &error.to_string()),
             Error::NotFound(_) => reply.failure(Code::UnknownUri, &error.to_string()),
@@ -62,9 +65,7 @@ impl Reasoner {
             _ => reply.failure(code, &error.to_string()),
         })
     }
-}
 
-impl KnowledgeBase<'_> {
     /// Answers a DIG `asks` document, whatever knowledge base it names.
     pub fn ask_dig(&self, asks: &Document) -> Result<DigReply> {
         match dig::request(asks)? {

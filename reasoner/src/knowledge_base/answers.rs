@@ -103,6 +103,7 @@ pub(super) fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<
         let assumed = "consistency is assumed, since some axioms that could contradict are weakened or not used";
         answer.warnings.push(assumed.into());
     }
+    answer.warnings.extend(reading.version.is_mapped.then(|| crate::mapping::ASSUMED.into()));
     answer.warnings.extend(reading.version.remarks.iter().cloned());
     Ok(answer)
 }

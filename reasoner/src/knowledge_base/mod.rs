@@ -3,6 +3,7 @@
 mod answers;
 mod difference;
 mod insight;
+mod layers;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -15,14 +16,13 @@ use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
 
 pub use insight::Question;
 
-use crate::data::encoding::{self, Key};
+use crate::data::encoding::{self, Attachment, Key};
 use crate::temporary::is_temporary;
-use crate::version::{Reading, State, Version, summarised};
-use crate::what_if::Supposed;
+use crate::version::{Reading, summarised};
 use crate::write::{Change, Writer};
 use crate::{
-    Clash, Consistency, Description, Error, Hierarchy, Options, Reasoner, Result, Verdict, WriteReport, consistency,
-    explain, hierarchy, query,
+    Clash, Consistency, Description, Error, Hierarchy, Mapping, Options, Reasoner, Result, Verdict, WriteReport,
+    consistency, explain, hierarchy, query,
 };
 
 const MAX_NAME_LENGTH: usize = 128;
@@ -40,7 +40,9 @@ pub struct KnowledgeBase<'a> {
     timeout: Option<Duration>,
     cancelled: Arc<AtomicBool>,
     creates: bool,
+    is_read_only: bool,
     logs_sql: bool,
+    mapping: Option<Arc<Mapping>>,
     included: Vec<Document>,
     assumed: Vec<Document>,
     hidden: Vec<Document>,
@@ -56,7 +58,9 @@ impl<'a> KnowledgeBase<'a> {
             timeout: None,
             cancelled: Arc::default(),
             creates: false,
+            is_read_only: false,
             logs_sql: false,
+            mapping: None,
             included: Vec::new(),
             assumed: Vec::new(),
             hidden: Vec::new(),
@@ -93,6 +97,12 @@ impl<'a> KnowledgeBase<'a> {
         Self { creates: true, ..self }
     }
 
+    /// Ends each write with [`Error::ReadOnly`].
+    #[must_use]
+    pub fn read_only(self) -> Self {
+        Self { is_read_only: true, ..self }
+    }
+
     /// Reads as if `documents` were loaded too. Nothing is stored, and no other request sees them.
     #[must_use]
     pub fn assuming(mut self, documents: impl IntoIterator<Item = Document>) -> Self {
@@ -115,6 +125,12 @@ impl<'a> KnowledgeBase<'a> {
         self
     }
 
+    /// Reads through `mapping`, in the place of any that is [stored](Self::set_mapping).
+    #[must_use]
+    pub fn with_mapping(self, mapping: Mapping) -> Self {
+        Self { mapping: Some(Arc::new(mapping)), ..self }
+    }
+
     fn meter(&self) -> Arc<Meter> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let meter = Meter::new(deadline, Arc::clone(&self.cancelled));
@@ -134,6 +150,15 @@ impl<'a> KnowledgeBase<'a> {
         if is_valid { Ok(&self.name) } else { Err(Error::Invalid(rule())) }
     }
 
+    /// Another knowledge base, with the same settings.
+    pub(crate) fn renamed(&self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self.clone() }
+    }
+
+    fn must_be_writable(&self) -> Result<()> {
+        if self.is_read_only { Err(Error::ReadOnly) } else { Ok(()) }
+    }
+
     fn name_in_use(&self) -> Result<&str> {
         if is_temporary(&self.name) {
             self.reasoner.store.touch(&self.name)?;
@@ -141,42 +166,12 @@ impl<'a> KnowledgeBase<'a> {
         self.valid_name()
     }
 
-    /// Runs `work` on the knowledge base as it is, with nothing assumed.
-    pub(crate) fn actual<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
-        let caches = &self.reasoner.caches;
-        let snapshot = self.reasoner.store.read(self.name_in_use()?, self.meter()).map_err(Error::from)?;
-        let stored = State { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
-        if self.included.is_empty() {
-            return work(stored);
-        }
-        work(Supposed::new(&stored, None, batches(&self.included))?.state())
-    }
-
-    /// Runs `work` on `actual` as the assumptions change it.
-    pub(crate) fn supposed<T, E: From<Error>>(
-        &self,
-        actual: State<'_>,
-        work: impl FnOnce(State<'_>) -> Result<T, E>,
-    ) -> Result<T, E> {
-        if self.assumed.is_empty() && self.hidden.is_empty() {
-            return work(actual);
-        }
-        work(Supposed::new(&actual, batches(&self.hidden), batches(&self.assumed))?.state())
-    }
-
-    pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.actual(|actual| self.supposed(actual, |state| state.open(work)))
-    }
-
-    pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.read(|reading| must_be_consistent(reading).and_then(|()| work(reading)))
-    }
-
     pub(crate) fn options(&self) -> Options {
         self.options
     }
 
     pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
+        self.must_be_writable()?;
         if [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty()) {
             return Err(Error::Invalid("a write takes no assumptions".into()));
         }
@@ -199,14 +194,14 @@ impl<'a> KnowledgeBase<'a> {
         let mut report = writer.commit()?;
         if report.consistent == Some(false) {
             // The write stands, whatever becomes of this.
-            report.clashes = self.read(clashes).unwrap_or_default();
+            report.clashes = self.stored(|state| state.open(clashes)).unwrap_or_default();
         }
         Ok(report)
     }
 
     /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
     pub fn create(&self) -> Result<bool> {
-        match self.read(|_| Ok(())) {
+        match self.stored(|_| Ok(())) {
             Err(Error::NotFound(_)) => self
                 .clone()
                 .or_create()
@@ -219,6 +214,7 @@ impl<'a> KnowledgeBase<'a> {
 
     /// Drops it.
     pub fn remove(&self) -> Result<()> {
+        self.must_be_writable()?;
         Ok(self.reasoner.store.remove(self.valid_name()?)?)
     }
 
@@ -237,17 +233,48 @@ impl<'a> KnowledgeBase<'a> {
         self.write_documents(Change::ReplaceTbox, documents)
     }
 
+    /// Makes the rows of some tables facts of it, from now on; or with `None`, no longer. A mapping runs any SQL that
+    /// it holds. It is checked against the tables first.
+    pub fn set_mapping(&self, mapping: Option<&Mapping>) -> Result<WriteReport> {
+        self.write_mapping(&[], mapping)
+    }
+
+    /// Both [`load`](Self::load) and [`set_mapping`](Self::set_mapping), in one write.
+    pub fn load_with_mapping(&self, documents: &[Document], mapping: &Mapping) -> Result<WriteReport> {
+        self.write_mapping(documents, Some(mapping))
+    }
+
+    fn write_mapping(&self, documents: &[Document], mapping: Option<&Mapping>) -> Result<WriteReport> {
+        let warnings = mapping.map(|mapping| self.reasoner.check_mapping(mapping, self.meter())).transpose()?;
+        let mut writer = self.writer(Change::Load, batches(documents))?;
+        writer.attach(Attachment::Mapping, mapping.map(encoding::to_json).transpose()?.as_deref())?;
+        let mut report = self.commit(writer)?;
+        report.warnings.extend(warnings.into_iter().flatten());
+        Ok(report)
+    }
+
+    /// The stored mapping.
+    pub fn mapping(&self) -> Result<Option<Mapping>> {
+        self.stored(|state| Ok(state.mapping()?.as_deref().cloned()))
+    }
+
     /// Its size and state.
     pub fn describe(&self) -> Result<Description> {
-        self.read(|reading| {
-            let version = reading.version;
+        self.stored(|state| {
+            let (version, mapped) = (&state.version, state.version.has_mapping());
             Ok(Description {
                 name: self.name.clone(),
-                version: reading.stored.catalog().version,
+                version: state.snapshot.catalog().version,
                 axioms: version.tbox.axioms.len() as u64,
                 facts: version.relations.facts(),
-                consistent: version.consistent.get().copied(),
-                warnings: version.remarks.iter().cloned().chain(reading.gap_warnings()?).collect(),
+                mapped,
+                consistent: version.consistent.get().copied().filter(|&consistent| !consistent || !mapped),
+                warnings: version
+                    .remarks
+                    .iter()
+                    .cloned()
+                    .chain(state.open(|reading| reading.gap_warnings())?)
+                    .collect(),
             })
         })
     }
@@ -298,7 +325,7 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn write_rdf(&self, sink: impl Write, format: RdfFormat, with_facts: bool) -> Result<()> {
-        self.read(|reading| {
+        let write = |reading: &Reading<'_>| {
             let version = reading.version;
             let mut writer = RdfWriter::new(
                 sink,
@@ -323,7 +350,9 @@ impl<'a> KnowledgeBase<'a> {
                 })?;
             }
             Ok(writer.finish()?)
-        })
+        };
+        // The axioms can be read while the mapped tables cannot.
+        if with_facts { self.read(write) } else { self.stored(|state| self.supposed(state, |state| state.open(write))) }
     }
 }
 
@@ -340,7 +369,11 @@ pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {
 }
 
 pub(crate) fn must_be_consistent(reading: &Reading<'_>) -> Result<()> {
-    if is_consistent(reading)? { Ok(()) } else { Err(Error::Inconsistent(clashes(reading)?)) }
+    if reading.version.verdict().map_or_else(|| is_consistent(reading), Ok)? {
+        Ok(())
+    } else {
+        Err(Error::Inconsistent(clashes(reading)?))
+    }
 }
 
 fn consistency_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
@@ -348,7 +381,7 @@ fn consistency_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
     reading.doubts(&binding, &binding.analysis.to_consistency).map(summarised)
 }
 
-fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
+pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
     match reading.version.clashes.get() {
         Some(known) => Ok(known.clone()),
         None => explain::clashes(reading).map(|clashes| reading.version.clashes.get_or_init(|| clashes).clone()),

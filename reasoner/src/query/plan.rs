@@ -314,7 +314,6 @@ impl<'a> Plan<'a> {
     fn values(&mut self, property: &Property, is_compared: bool) -> Result<Pairs> {
         let (base, relations) = (self.reading.binding()?, &self.reading.version.relations);
         let theory = &base.translation().theory;
-        let stored = Pairs::union(relations.values(&theory.properties, &property.name).map(|(_, values)| values));
         let mut implied = Vec::new();
         for concept in theory.symbols.concepts().filter(|concept| base.analysis.possible[concept.index()]) {
             let ConceptKind::Concluded(class) = theory.symbols.concept_kind(concept) else { continue };
@@ -353,8 +352,13 @@ impl<'a> Plan<'a> {
                 }
             }
         }
-        let stored = if is_compared || !implied.is_empty() { relations.canonical(stored) } else { stored };
-        Ok(Pairs::union(implied.into_iter().chain([stored])))
+        let needs_one_spelling = is_compared || !implied.is_empty();
+        let stored =
+            relations.values(&theory.properties, &property.name).map(|(datatype, values)| match needs_one_spelling {
+                true => relations.canonical(Some(datatype), values),
+                false => values,
+            });
+        Ok(Pairs::union(implied.into_iter().chain(stored)))
     }
 
     /// A class has an instance in every model exactly when it cannot be made empty.

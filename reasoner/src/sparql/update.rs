@@ -50,7 +50,7 @@ impl KnowledgeBase<'_> {
                     let templates = (delete, insert, update.base_iri.clone());
                     let instantiate =
                         |reading: &Reading<'_>| self.instantiate(reading, templates, *pattern, &mut changes);
-                    doubts.extend(writer.state()?.open(instantiate)?);
+                    doubts.extend(self.mapped(writer.state()?, |state| state.open(instantiate))?);
                 }
                 Operation::Load { .. } => return Err(unsupported("LOAD, since it never reaches the network")),
                 Operation::Clear { .. } => return Err(unsupported("CLEAR; drop the knowledge base instead")),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use dlog_reasoner::Mapping;
 
 /// A description-logic reasoner for SHIQ ontologies over large data.
 #[derive(Parser)]
@@ -26,6 +27,26 @@ pub struct StoreArguments {
     /// The knowledge base
     #[arg(long, global = true, value_name = "NAME", default_value = "default")]
     pub kb: String,
+    /// A PostgreSQL database that mappings may read. The one named default is otherwise the store's own. May be repeated
+    #[arg(
+        long,
+        global = true,
+        value_name = "[NAME=]URL",
+        env = "DLOG_SOURCES",
+        value_delimiter = ' ',
+        hide_env_values = true
+    )]
+    pub source: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct MappingArguments {
+    /// An R2RML mapping, whose tables give facts too. Only load and serve store it
+    #[arg(long, value_name = "FILE")]
+    pub mapping: Option<PathBuf>,
+    /// The --source that it reads
+    #[arg(long, value_name = "NAME", default_value = Mapping::DEFAULT_SOURCE, requires = "mapping")]
+    pub mapping_source: String,
 }
 
 #[derive(Args)]
@@ -33,6 +54,8 @@ pub struct Input {
     /// Ontologies and data, in any order. They are not stored. With none, the stored knowledge base is used
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub mapping: MappingArguments,
     /// Answer as if this file were loaded too. May be repeated
     #[arg(long, value_name = "FILE")]
     pub assume: Vec<PathBuf>,
@@ -118,8 +141,10 @@ pub enum Command {
     /// Add files to the stored knowledge base, all or nothing
     Load {
         /// Ontologies and data, in any order
-        #[arg(value_name = "FILE", required = true)]
+        #[arg(value_name = "FILE", required_unless_present = "mapping")]
         files: Vec<PathBuf>,
+        #[command(flatten)]
+        mapping: MappingArguments,
     },
     /// Remove the axioms and facts of files from the stored knowledge base, all or nothing
     Retract {
@@ -127,24 +152,19 @@ pub enum Command {
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
-    /// Write the stored knowledge base to standard output
+    /// Write the knowledge base to standard output, with the facts of any mapped tables
     Export {
+        #[command(flatten)]
+        input: Input,
         /// The syntax
         #[arg(long, value_enum, default_value_t = ExportFormat::Turtle)]
         format: ExportFormat,
     },
-    /// Serve the REST API, SPARQL and DIG
-    Serve {
-        /// Files to load into the stored knowledge base first
-        #[arg(value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// The address and port
-        #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
-        listen: String,
-        /// Drop a knowledge base that DIG's newKB made once it has been idle this long
-        #[arg(long, default_value_t = 86_400, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..))]
-        dig_idle: u64,
-    },
+    /// Start, show or drop an R2RML mapping
+    #[command(subcommand)]
+    Mapping(super::mapping::Command),
+    /// Serve the REST API, SPARQL, DIG and the console
+    Serve(super::serve::Arguments),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -54,13 +54,9 @@ impl Console {
 
     pub fn report_write(&self, report: &WriteReport) {
         self.warn(&report.warnings);
-        match (report.consistent, report.clashes.first()) {
-            (Some(true), _) => {}
-            (Some(false), clash) => self.say(&format!(
-                "warning: the knowledge base is now inconsistent{}",
-                clash.map_or(String::new(), |clash| format!(": {}", clash.message))
-            )),
-            (None, _) => self.say("warning: the consistency check did not end in time; `dlog check` will finish it"),
+        if report.consistent == Some(false) {
+            let cause = report.clashes.first().map_or(String::new(), |clash| format!(": {}", clash.message));
+            self.say(&format!("warning: the knowledge base is now inconsistent{cause}"));
         }
     }
 

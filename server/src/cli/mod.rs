@@ -2,20 +2,22 @@
 
 mod arguments;
 mod console;
+mod input;
+mod mapping;
 mod rows;
+mod serve;
 mod sparql;
 mod trees;
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Parser;
-use dlog_reasoner::{Document, Error, KnowledgeBase, Options, RdfFormat, Reasoner, Result, WriteReport, is_dig_asks};
+use dlog_reasoner::{Document, Error, Options, RdfFormat, Result, WriteReport, is_dig_asks};
 use serde_json::Value;
 
-use arguments::{Arguments, Command, ExportFormat, Input, StoreArguments, Switches, TextFormat, TreeFormat};
+use arguments::{Arguments, Command, ExportFormat, StoreArguments, Switches, TextFormat, TreeFormat};
 use console::Console;
 
 /// The knowledge base is inconsistent, or the fact to explain does not hold.
@@ -23,8 +25,6 @@ const NO: u8 = 1;
 const BAD_INPUT: u8 = 2;
 /// The store or a limit got in the way.
 pub const FAILED: u8 = 3;
-
-const DEFAULT_FOLDER: &str = "dlog-data";
 
 pub fn run() -> ExitCode {
     let Arguments { command, store } = Arguments::parse();
@@ -42,6 +42,7 @@ pub fn run() -> ExitCode {
                 Error::Inconsistent(_) => NO,
                 Error::Document(_)
                 | Error::Query(_)
+                | Error::Mapping(_)
                 | Error::Invalid(_)
                 | Error::Unsupported(_)
                 | Error::NotFound(_) => BAD_INPUT,
@@ -116,13 +117,10 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                 Ok(out.write_all(kb.with_options(options).program()?.as_bytes()).map(|()| 0)?)
             })
         }
-        Command::Load { files } => {
-            let (documents, reasoner) = (documents(&files)?, store.open(true)?);
-            report_write(
-                out,
-                console,
-                &console.with_progress(&documents, || reasoner.kb(&store.kb).or_create().load(&documents))?,
-            )
+        Command::Load { files, mapping } => {
+            let (documents, mapping, reasoner) = (documents(&files)?, mapping.read()?, store.open(true)?);
+            let kb = reasoner.kb(&store.kb).or_create();
+            report_write(out, console, &console.with_progress(&documents, || input::load(&kb, &documents, mapping))?)
         }
         Command::Retract { files } => {
             let (documents, reasoner) = (documents(&files)?, store.open(false)?);
@@ -132,27 +130,15 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                 &console.with_progress(&documents, || reasoner.kb(&store.kb).retract(&documents))?,
             )
         }
-        Command::Export { format } => {
+        Command::Export { input, format } => {
             let format = match format {
                 ExportFormat::Turtle => RdfFormat::Turtle,
                 ExportFormat::Ntriples => RdfFormat::NTriples,
             };
-            store.open(false)?.kb(&store.kb).export(out, format).map(|()| 0)
+            input.read(store, console, |kb| kb.export(out, format).map(|()| 0))
         }
-        Command::Serve { files, listen, dig_idle } => {
-            let listener = std::net::TcpListener::bind(&listen)
-                .map_err(|error| Error::Invalid(format!("cannot listen on {listen}: {error}")))?;
-            let (documents, reasoner) = (documents(&files)?, store.open(true)?);
-            let kb = reasoner.kb(&store.kb).or_create();
-            if !documents.is_empty() {
-                console.report_write(&console.with_progress(&documents, || kb.load(&documents))?);
-            } else if !reasoner.list()?.contains(&store.kb) {
-                kb.create()?;
-            }
-            crate::rest::serve(reasoner, listener, Duration::from_secs(dig_idle))
-                .map(|()| 0)
-                .map_err(|error| Error::Unavailable(format!("the server failed: {error}")))
-        }
+        Command::Mapping(command) => mapping::execute(command, store, out, console),
+        Command::Serve(arguments) => serve::execute(arguments, store, console),
     }
 }
 
@@ -184,60 +170,6 @@ fn counted(number: u64, noun: &str) -> String {
 
 fn documents(files: &[PathBuf]) -> Result<Vec<Document>> {
     files.iter().map(|file| Ok(Document::from_path(file)?)).collect()
-}
-
-impl StoreArguments {
-    fn open(&self, create: bool) -> Result<Reasoner> {
-        let from_environment =
-            || std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty() && self.data.is_none());
-        let folder = self.data.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
-        match self.database_url.clone().or_else(from_environment) {
-            Some(url) => Reasoner::postgres(&url),
-            None if create || folder.exists() => Reasoner::embedded(folder),
-            None => Err(Error::Invalid(format!(
-                "there is no store in {}: give files, or fill it with `dlog load`",
-                folder.display()
-            ))),
-        }
-    }
-}
-
-impl Input {
-    /// Runs `work` on the files, on the stored knowledge base, or, given both files and a store flag, on both.
-    fn read<T>(
-        &self,
-        store: &StoreArguments,
-        console: &Console,
-        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
-    ) -> Result<T> {
-        self.read_documents(documents(&self.files)?, store, console, work)
-    }
-
-    fn read_documents<T>(
-        &self,
-        documents: Vec<Document>,
-        store: &StoreArguments,
-        console: &Console,
-        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let (assumed, hidden) = (self::documents(&self.assume)?, self::documents(&self.without)?);
-        let timeout = self.timeout_ms.map(Duration::from_millis);
-        let work = |kb: KnowledgeBase<'_>| work(kb.with_timeout(timeout).assuming(assumed).without(hidden));
-        if documents.is_empty() {
-            return work(store.open(false)?.kb(&store.kb));
-        }
-        if store.database_url.is_some() || store.data.as_deref().is_some_and(Path::exists) {
-            let reasoner = store.open(false)?;
-            if reasoner.list()?.contains(&store.kb) {
-                return work(reasoner.kb(&store.kb).including(documents));
-            }
-        }
-        let reasoner = Reasoner::in_memory();
-        let kb = reasoner.kb(&store.kb).or_create();
-        console
-            .warn(&console.with_progress(&documents, || kb.clone().with_timeout(timeout).load(&documents))?.warnings);
-        work(kb)
-    }
 }
 
 impl Switches {

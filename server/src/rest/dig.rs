@@ -1,15 +1,14 @@
 //! DIG over HTTP.
 
-use std::sync::Arc;
-
+use axum::Extension;
 use axum::body::Body;
-use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
-use dlog_reasoner::Reasoner;
+use dlog_reasoner::Error;
 
+use super::access::{Grant, Right};
 use super::bodies;
-use super::kb::{CancelOnDrop, Reply, blocking, with_completeness};
+use super::kb::{Kb, Reply, with_completeness};
 
 /// Send a DIG 1.1 or 1.0 request
 ///
@@ -18,11 +17,14 @@ use super::kb::{CancelOnDrop, Reply, blocking, with_completeness};
     request_body(content = String, content_type = "text/xml", example = "<getIdentifier/>"),
     responses((status = 200, description = "The DIG response", body = String, content_type = "text/xml")),
 )]
-pub async fn dig(State(reasoner): State<Arc<Reasoner>>, body: Body) -> Reply {
-    let ((document, file), guard) = (bodies::receive(body).await?, CancelOnDrop(Arc::default()));
-    let cancelled = Arc::clone(&guard.0);
-    blocking(move || {
-        let (reply, _until_read) = (reasoner.dig(&document, cancelled), file);
+pub async fn dig(kb: Kb, Extension(grant): Extension<Grant>, body: Body) -> Reply {
+    let (document, file) = bodies::receive(body).await?;
+    kb.run(None, move |kb| {
+        let (reply, _until_read) = (kb.dig(&document), file);
+        if let Err(Error::ReadOnly) = reply {
+            grant.require(Right::Write)?;
+        }
+        let reply = reply?;
         let response = ([(header::CONTENT_TYPE, "text/xml; charset=utf-8")], reply.xml).into_response();
         Ok(with_completeness(response, reply.doubts.is_empty(), &reply.doubts))
     })

@@ -1,5 +1,6 @@
 //! What the handlers share: the knowledge base of a request, and running its work off the async threads.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -14,6 +15,7 @@ use dlog_reasoner::{KnowledgeBase, Reasoner};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::access::{Grant, Right};
 use super::bodies::{self, Sink};
 use super::problem::Problem;
 use super::what_if::WhatIf;
@@ -52,20 +54,24 @@ pub async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
     tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
 }
 
-/// The knowledge base in a request's path.
+/// The knowledge base in a request's path, or else `default`. Every handler has to reach it through
+/// this, which holds the request to its rights and limits. The path may have other names too.
 pub struct Kb {
     reasoner: Arc<Reasoner>,
     name: String,
     cancelled: Arc<AtomicBool>,
     what_if: WhatIf,
+    grant: Grant,
 }
 
 impl FromRequestParts<Arc<Reasoner>> for Kb {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, reasoner: &Arc<Reasoner>) -> Result<Self, Problem> {
-        let Path(name) = Path::from_request_parts(parts, reasoner).await?;
-        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default(), what_if: WhatIf::default() })
+        let Path(mut names) = Path::<HashMap<String, String>>::from_request_parts(parts, reasoner).await?;
+        let name = names.remove("kb").unwrap_or_else(|| "default".into());
+        let grant = parts.extensions.get().copied().ok_or_else(|| Problem::internal("the route has no guard"))?;
+        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default(), what_if: WhatIf::default(), grant })
     }
 }
 
@@ -76,6 +82,7 @@ impl Kb {
 
     fn open(&self, timeout_ms: Option<u64>) -> KnowledgeBase<'_> {
         let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled));
+        let kb = if self.grant.require(Right::Write).is_ok() { kb } else { kb.read_only() };
         self.what_if.apply(kb.with_timeout(timeout_ms.map(Duration::from_millis)))
     }
 
@@ -104,7 +111,7 @@ impl Kb {
 }
 
 /// Stops a request's work when it is dropped, as happens when the client goes away.
-pub struct CancelOnDrop(pub Arc<AtomicBool>);
+struct CancelOnDrop(Arc<AtomicBool>);
 
 impl Drop for CancelOnDrop {
     fn drop(&mut self) {

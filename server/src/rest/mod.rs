@@ -1,11 +1,13 @@
 //! The HTTP server. `routes` lists what it serves.
 
+mod access;
 mod bodies;
 mod console;
 mod dig;
 mod insight;
 mod kb;
 mod knowledge_bases;
+mod mapping;
 mod openapi;
 mod probes;
 mod problem;
@@ -18,10 +20,16 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use access::Access;
 use dlog_reasoner::Reasoner;
 
 /// Serves until the process is told to stop, and then finishes the requests that it has.
-pub fn serve(reasoner: Reasoner, listener: std::net::TcpListener, dig_idle: Duration) -> io::Result<()> {
+pub fn serve(
+    reasoner: Reasoner,
+    listener: std::net::TcpListener,
+    access: Access,
+    dig_idle: Duration,
+) -> io::Result<()> {
     let runtime =
         tokio::runtime::Builder::new_multi_thread().thread_stack_size(crate::STACK_SIZE).enable_all().build()?;
     listener.set_nonblocking(true)?;
@@ -31,7 +39,7 @@ pub fn serve(reasoner: Reasoner, listener: std::net::TcpListener, dig_idle: Dura
         let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| _ = stream.set_nodelay(true));
         let reasoner = Arc::new(reasoner);
         tokio::spawn(drop_idle_kbs(Arc::clone(&reasoner), dig_idle));
-        axum::serve(listener, routes::router(reasoner)).with_graceful_shutdown(told_to_stop()).await
+        axum::serve(listener, routes::router(reasoner, access)).with_graceful_shutdown(told_to_stop()).await
     })
 }
 

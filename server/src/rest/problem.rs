@@ -40,6 +40,11 @@ impl Problem {
         }
     }
 
+    /// With the place in the text that is at fault.
+    pub fn at(self, line: u64, column: u64) -> Self {
+        Self { line: Some(line), column: Some(column), ..self }
+    }
+
     pub fn bad_request(detail: impl ToString) -> Self {
         Self::new(StatusCode::BAD_REQUEST, "bad_request", detail)
     }
@@ -56,9 +61,10 @@ impl From<Error> for Problem {
             Error::Query(error) => (StatusCode::BAD_REQUEST, Some((error.line, error.column))),
             Error::Invalid(_) => (StatusCode::BAD_REQUEST, None),
             Error::Unsupported(_) => (StatusCode::NOT_IMPLEMENTED, None),
+            Error::ReadOnly => (StatusCode::FORBIDDEN, None),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, None),
             Error::Inconsistent(_) => (StatusCode::CONFLICT, None),
-            Error::TooHard(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
+            Error::TooHard(_) | Error::Mapping(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
             Error::Timeout => (StatusCode::GATEWAY_TIMEOUT, None),
             Error::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
             _ => (StatusCode::INTERNAL_SERVER_ERROR, None),
@@ -71,11 +77,8 @@ impl From<Error> for Problem {
 
 impl From<serde_json::Error> for Problem {
     fn from(error: serde_json::Error) -> Self {
-        Self {
-            line: Some(error.line() as u64),
-            column: Some(error.column() as u64),
-            ..Self::bad_request(format!("the request is not the JSON expected: {error}"))
-        }
+        Self::bad_request(format!("the request is not the JSON expected: {error}"))
+            .at(error.line() as u64, error.column() as u64)
     }
 }
 

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::{Method, StatusCode, Uri};
+use axum::middleware::from_fn_with_state;
 use dlog_reasoner::Reasoner;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::access::{self, Access};
 use super::problem::Problem;
-use super::{console, dig, insight, knowledge_bases as kbs, openapi, probes, questions, sparql};
+use super::{console, dig, insight, knowledge_bases as kbs, mapping, openapi, probes, questions, sparql};
 
-pub fn router(reasoner: Arc<Reasoner>) -> Router {
+pub fn router(reasoner: Arc<Reasoner>, access: Access) -> Router {
     let (router, api) = OpenApiRouter::with_openapi(openapi::outline())
         .routes(routes!(kbs::list))
         .routes(routes!(kbs::describe, kbs::create, kbs::remove))
@@ -19,6 +21,7 @@ pub fn router(reasoner: Arc<Reasoner>) -> Router {
         .routes(routes!(kbs::retract))
         .routes(routes!(kbs::tbox, kbs::replace_tbox))
         .routes(routes!(kbs::export))
+        .routes(routes!(mapping::mapping, mapping::set_mapping, mapping::drop_mapping))
         .routes(routes!(questions::query))
         .routes(routes!(questions::instances))
         .routes(routes!(sparql::sparql))
@@ -44,6 +47,7 @@ pub fn router(reasoner: Arc<Reasoner>) -> Router {
             let detail = format!("{} does not take {method}", uri.path());
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
         })
+        .layer(from_fn_with_state(Arc::new(access), access::guard))
         .with_state(reasoner)
 }
 

@@ -2,9 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use axum::Extension;
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
 use dlog_reasoner::{Stats, WriteReport};
 
+use super::access::{Grant, Right};
 use super::kb::{Kb, Reply, SmallBody, json, with_completeness};
 use super::problem::Problem;
 use super::what_if::WhatIf;
@@ -56,7 +58,14 @@ fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String
         ),
     )),
 )]
-pub async fn sparql(kb: Kb, method: Method, uri: Uri, headers: HeaderMap, body: SmallBody) -> Reply {
+pub async fn sparql(
+    kb: Kb,
+    Extension(grant): Extension<Grant>,
+    method: Method,
+    uri: Uri,
+    headers: HeaderMap,
+    body: SmallBody,
+) -> Reply {
     let (mut operations, mut timeout_ms, mut limit) = (Vec::new(), None, None);
     let mut parameters = parameters(&uri, &headers, &body?)?;
     let kb = kb.supposing(WhatIf::take(&mut parameters));
@@ -79,6 +88,7 @@ pub async fn sparql(kb: Kb, method: Method, uri: Uri, headers: HeaderMap, body: 
         ));
     };
     if is_update {
+        grant.require(Right::Write)?;
         return match method {
             Method::POST => kb.run(timeout_ms, move |kb| json(&kb.sparql_update(&text)?)).await,
             _ => Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "an update has to be a POST")),

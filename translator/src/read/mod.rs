@@ -10,6 +10,7 @@ mod error;
 mod horned;
 mod nesting;
 mod output;
+pub mod r2rml;
 mod rdf;
 mod repairs;
 mod syntax;

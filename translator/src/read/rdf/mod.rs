@@ -46,13 +46,7 @@ pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<()
     let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text);
     let mut is_empty = true;
     for (place, triple) in parser.by_ref().enumerate() {
-        let triple = triple.map_err(|error| match error {
-            TurtleParseError::Io(error) => error.into(),
-            TurtleParseError::Syntax(error) => {
-                let start = error.location().start;
-                Fault::new(error.message()).at(Position { line: start.line + 1, column: start.column + 1 })
-            }
-        })?;
+        let triple = triple?;
         is_empty = false;
         if place >= done {
             triples.add(triple, output)?;
@@ -65,6 +59,18 @@ pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<()
         output.push(Statement::Prefix(prefix.to_owned(), name(namespace.to_owned())))?;
     }
     triples.finish(output)
+}
+
+impl From<TurtleParseError> for Fault {
+    fn from(error: TurtleParseError) -> Self {
+        match error {
+            TurtleParseError::Io(error) => error.into(),
+            TurtleParseError::Syntax(error) => {
+                let start = error.location().start;
+                Self::new(error.message()).at(Position { line: start.line + 1, column: start.column + 1 })
+            }
+        }
+    }
 }
 
 pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
@@ -152,6 +158,16 @@ impl Triples {
         self.release(output)?;
         axioms::read(&self.schema, output)
     }
+}
+
+/// The class that typing something by `class` puts it in, unless that states an axiom.
+pub fn class_of_facts(class: Name) -> Option<Expression> {
+    is_about_individuals(&class).then(|| asserted_class(class))
+}
+
+/// Whether a triple with this predicate states a fact between its subject and object.
+pub fn is_property_of_facts(property: &str) -> bool {
+    property == SAME_AS || property == DIFFERENT_FROM || !is_schema_property(property)
 }
 
 /// Whether typing something by `class` states a fact, and no axiom.

@@ -1,0 +1,183 @@
+//! Select-project-join blocks over the user's tables, as conjunctive queries. A relation is a union of them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Mapping;
+use super::shape::Key;
+use super::sql_type::Sought;
+use crate::Term;
+
+/// Stands for the value of a column, which is never null.
+pub(super) type Variable = usize;
+
+/// A row of a table, with a variable for each column that matters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Row {
+    pub table: usize,
+    pub cells: Vec<(usize, Variable)>,
+}
+
+impl Row {
+    pub fn at(&self, column: usize) -> Option<Variable> {
+        self.cells.iter().find(|cell| cell.0 == column).map(|cell| cell.1)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.cells.iter().map(|cell| cell.1)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct TermExpression {
+    pub shape: usize,
+    pub variables: Vec<Variable>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Filter {
+    /// The columns of the term have the values of one of the keys.
+    Among(TermExpression, Arc<Vec<Key>>),
+    /// Two columns of different types are equal in SQL.
+    Equal([Variable; 2]),
+}
+
+impl Filter {
+    pub fn variables(&self) -> &[Variable] {
+        match self {
+            Self::Among(term, _) => &term.variables,
+            Self::Equal(pair) => pair,
+        }
+    }
+
+    pub fn variables_mut(&mut self) -> &mut [Variable] {
+        match self {
+            Self::Among(term, _) => &mut term.variables,
+            Self::Equal(pair) => pair,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Block {
+    pub rows: Vec<Row>,
+    pub filters: Vec<Filter>,
+    /// The terms that it yields. There is none for a variable of a join that is not bound yet.
+    pub head: Vec<Option<TermExpression>>,
+    /// Every variable is below this.
+    pub variables: usize,
+}
+
+impl Block {
+    pub fn of_tables(tables: &[usize]) -> Self {
+        Self { rows: tables.iter().map(|&table| Row { table, cells: Vec::new() }).collect(), ..Self::default() }
+    }
+
+    /// The variable for a column of one of its rows.
+    pub fn variable(&mut self, row: usize, column: usize) -> Variable {
+        self.rows[row].at(column).unwrap_or_else(|| {
+            self.rows[row].cells.push((column, self.variables));
+            self.variables += 1;
+            self.variables - 1
+        })
+    }
+
+    pub fn head_variables(&self) -> impl Iterator<Item = Variable> {
+        self.head.iter().flatten().flat_map(|term| term.variables.iter().copied())
+    }
+
+    fn variables_mut(&mut self) -> impl Iterator<Item = &mut Variable> {
+        let cells = self.rows.iter_mut().flat_map(|row| &mut row.cells).map(|cell| &mut cell.1);
+        let head = self.head.iter_mut().flatten().flat_map(|term| &mut term.variables);
+        cells.chain(head).chain(self.filters.iter_mut().flat_map(Filter::variables_mut))
+    }
+
+    /// Makes each pair of variables one.
+    pub fn unify(&mut self, mut pairs: Vec<[Variable; 2]>) {
+        while let Some([kept, gone]) = pairs.pop() {
+            let all = self.variables_mut().chain(pairs.iter_mut().flatten());
+            all.filter(|variable| **variable == gone).for_each(|variable| *variable = kept);
+        }
+    }
+
+    /// A place beyond the head gives no term.
+    pub fn project(self, places: &[usize]) -> Self {
+        Self { head: places.iter().map(|&place| self.head.get(place).cloned().flatten()).collect(), ..self }
+    }
+
+    /// This block and `other`, whose terms go to `places`. The inner `None` says that no row can be in both, and the
+    /// outer one that SQL cannot tell.
+    pub fn and(&self, other: &Self, places: &[usize], mapping: &Mapping) -> Option<Option<Self>> {
+        let clashes = |(term, &place): (&Option<TermExpression>, &usize)| {
+            term.as_ref()
+                .zip(self.head[place].as_ref())
+                .is_some_and(|(its, own)| !mapping.may_overlap(its.shape, own.shape))
+        };
+        if other.head.iter().zip(places).any(clashes) {
+            return Some(None);
+        }
+        let (mut both, mut other, mut pairs) = (self.clone(), other.clone(), Vec::new());
+        other.variables_mut().for_each(|variable| *variable += self.variables);
+        both.variables += other.variables;
+        both.rows.extend(other.rows);
+        both.filters.extend(other.filters);
+        for (its, &place) in other.head.into_iter().zip(places) {
+            let its = its?;
+            let own = both.head[place].get_or_insert_with(|| its.clone()).clone();
+            let (constant, varying) = if own.variables.is_empty() { (&own, &its) } else { (&its, &own) };
+            match mapping.shapes[constant.shape].constant() {
+                _ if own == its => {}
+                _ if !mapping.may_overlap(own.shape, its.shape) => return Some(None),
+                Some(term) => match mapping.shapes[varying.shape].keys(&term, mapping.canonical) {
+                    Sought::Found(keys) => both.filters.extend(among(varying, keys.into())),
+                    Sought::Impossible => return Some(None),
+                    Sought::Unknown => return None,
+                },
+                None if own.shape == its.shape && mapping.shapes[own.shape].is_joinable() => {
+                    pairs.extend(own.variables.into_iter().zip(its.variables).map(<[_; 2]>::from))
+                }
+                None => return None,
+            }
+        }
+        both.unify(pairs);
+        Some(Some(both))
+    }
+}
+
+fn among(term: &TermExpression, keys: Arc<Vec<Key>>) -> Option<Filter> {
+    (!term.variables.is_empty()).then(|| Filter::Among(term.clone(), keys))
+}
+
+/// The rows of `blocks` that have one of `terms` at `place`. Where SQL cannot tell, it keeps all if `is_loose`, and else fails.
+pub(super) fn restrict(
+    mapping: &Mapping,
+    blocks: Vec<Block>,
+    place: usize,
+    terms: &[&Term<'_>],
+    is_loose: bool,
+) -> Option<Vec<Block>> {
+    let keys_of = |shape: usize| {
+        let mut all = Vec::new();
+        for term in terms {
+            match mapping.shapes[shape].keys(term, mapping.canonical) {
+                Sought::Found(keys) => all.extend(keys),
+                Sought::Impossible => {}
+                Sought::Unknown => return None,
+            }
+        }
+        Some(Arc::new(all))
+    };
+    let (mut by_shape, mut kept) = (FxHashMap::default(), Vec::new());
+    for mut block in blocks {
+        let term = block.head[place].as_ref()?;
+        match by_shape.entry(term.shape).or_insert_with(|| keys_of(term.shape)) {
+            Some(keys) if keys.is_empty() => continue,
+            Some(keys) => block.filters.extend(among(term, Arc::clone(keys))),
+            None if is_loose => {}
+            None => return None,
+        }
+        kept.push(block);
+    }
+    Some(kept)
+}

@@ -1,0 +1,259 @@
+//! What PostgreSQL says of the mapped tables: their columns, keys and references.
+
+use indexmap::IndexMap;
+use sqlx::{Column as _, TypeInfo};
+
+use super::Session;
+use super::sql_type::SqlType;
+use crate::postgres::connection::query;
+use crate::{Result, StoreError};
+
+/// A table or view by its name in SQL, or a query.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the variants are R2RML's terms")]
+pub enum LogicalTable {
+    Name(String),
+    Query(String),
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    /// What stands for it after `FROM`.
+    pub sql: String,
+    /// 0 for a query.
+    oid: i64,
+    pub columns: Vec<Column>,
+    /// Sets of columns that no two rows agree on.
+    pub keys: Vec<Vec<usize>>,
+    pub references: Vec<Reference>,
+    pub rows: u64,
+    /// Whether every reader sees all rows of it, and only those that its constraints are about.
+    is_plain: bool,
+}
+
+pub(super) struct Column {
+    pub name: String,
+    pub sql_type: SqlType,
+    /// The table that it is, or is selected from, and its number there.
+    origin: Option<(i64, i16)>,
+}
+
+/// A row that has values in the first columns shows that `table` has a row with those in the second.
+pub(super) struct Reference {
+    pub table: usize,
+    pub columns: Vec<[usize; 2]>,
+    /// Whether it holds for any of the columns, and not just for all at once.
+    pub is_partial: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Catalogue {
+    pub tables: Vec<Table>,
+    places: IndexMap<LogicalTable, usize>,
+    /// The unique indexes and the foreign keys that are relied on.
+    indexes: Vec<i64>,
+    constraints: Vec<i64>,
+    /// A statement whose result changes with any of those or with a table's definition, and that result.
+    fingerprint: (String, String),
+}
+
+pub(super) fn quoted(identifier: &str) -> String {
+    format!("\"{}\"", identifier.replace('"', "\"\""))
+}
+
+impl Catalogue {
+    /// The place of `table`, which is described if it is new.
+    pub fn table(&mut self, session: &Session<'_>, table: &LogicalTable) -> Result<usize> {
+        if let Some(&place) = self.places.get(table) {
+            return Ok(place);
+        }
+        let place = match table {
+            LogicalTable::Name(name) => {
+                let found = session.0.rows(sqlx::query_as("SELECT to_regclass($1)::oid::int8").bind(name))?.pop();
+                let Some((Some(oid),)) = found else {
+                    return Err(StoreError::Mapping("there is no such table or view".into()));
+                };
+                let place = self.stored_table(session, oid)?;
+                plan(session, &format!("SELECT FROM {}", self.tables[place].sql))?;
+                place
+            }
+            LogicalTable::Query(text) => self.query(session, text)?,
+        };
+        self.places.insert(table.clone(), place);
+        Ok(place)
+    }
+
+    fn stored_table(&mut self, session: &Session<'_>, oid: i64) -> Result<usize> {
+        if let Some(place) = self.tables.iter().position(|table| table.oid == oid) {
+            return Ok(place);
+        }
+        let select = "SELECT format('%I.%I', nspname, relname), greatest(reltuples, 100)::int8, \
+                relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND NOT (relkind = 'r' AND relhassubclass) \
+            FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = $1::oid";
+        let found = session.0.rows::<(String, i64, bool)>(sqlx::query_as(select).bind(oid))?.pop();
+        let (sql, rows, is_plain) = found.ok_or_else(|| StoreError::Mapping("a table was dropped meanwhile".into()))?;
+        let mut table =
+            Table { columns: columns(session, &sql)?, sql, oid, rows: rows as u64, is_plain, ..Table::default() };
+        let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts) FROM pg_index \
+            WHERE indrelid = $1::oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL AND $2";
+        for (index, numbers) in session.0.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))? {
+            table.keys.extend(table.places_of(oid, &numbers));
+            self.indexes.push(index);
+        }
+        self.tables.push(table);
+        Ok(self.tables.len() - 1)
+    }
+
+    /// The values of a column that is selected as it is are also in its table. If the query only filters
+    /// one table, so are its rows, and it has the keys of that table.
+    fn query(&mut self, session: &Session<'_>, text: &str) -> Result<usize> {
+        let sql = format!("({}\n)", text.trim().trim_end_matches([';', ' ', '\t', '\r', '\n']));
+        let mut table = Table { columns: columns(session, &sql)?, ..Table::default() };
+        let mut names = indexmap::IndexSet::new();
+        if let Some(twice) = table.columns.iter().find(|column| !names.insert(&column.name)) {
+            return Err(StoreError::Mapping(format!("it returns two columns named {}", quoted(&twice.name))));
+        }
+        let lines = plan(session, &format!("SELECT * FROM {sql} t"))?;
+        let rows = lines.first().and_then(|line| line.split_once(" rows=")?.1.split(' ').next()?.parse().ok());
+        let nodes =
+            || lines.iter().filter(|line| line.contains("(cost=")).map(|line| line.trim_start_matches([' ', '-', '>']));
+        let is_scan = |node: &&str| {
+            let node = node.trim_start_matches("Parallel ");
+            ["Seq Scan ", "Index Scan ", "Index Only Scan ", "Bitmap Heap Scan "]
+                .iter()
+                .any(|scan| node.starts_with(scan))
+        };
+        let is_filter = nodes().filter(is_scan).count() == 1
+            && nodes().all(|node| is_scan(&node) || node.starts_with("Bitmap") || node.starts_with("Gather  "));
+        let origins: indexmap::IndexSet<_> = table.columns.iter().filter_map(|column| Some(column.origin?.0)).collect();
+        for oid in origins {
+            let place = self.stored_table(session, oid)?;
+            let source = &self.tables[place];
+            let pairs = table.columns.iter().enumerate().filter_map(|(own, column)| {
+                Some([own, source.columns.iter().position(|its| its.origin == column.origin)?])
+            });
+            let pairs: Vec<_> = pairs.filter(|_| source.is_plain).collect();
+            if is_filter {
+                let own = |its: &usize| pairs.iter().find(|pair| pair[1] == *its).map(|pair| pair[0]);
+                table.keys.extend(source.keys.iter().filter_map(|key| key.iter().map(own).collect::<Option<Vec<_>>>()));
+            }
+            let parts = pairs.chunks(if is_filter { pairs.len().max(1) } else { 1 });
+            table.references.extend(parts.map(|columns| Reference {
+                table: place,
+                columns: columns.to_vec(),
+                is_partial: true,
+            }));
+        }
+        self.tables.push(Table { sql, rows: rows.unwrap_or(1000).max(1), ..table });
+        Ok(self.tables.len() - 1)
+    }
+
+    /// The place of a column. A name without quotes is folded, as PostgreSQL or the standard does; for a query it may
+    /// also be as written.
+    pub fn column(&mut self, session: &Session<'_>, table: usize, name: &str) -> Result<usize> {
+        let table = &mut self.tables[table];
+        let spellings = match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
+            Some(exact) => vec![exact.replace("\"\"", "\"")],
+            None => (table.oid == 0)
+                .then(|| name.to_owned())
+                .into_iter()
+                .chain([name.to_lowercase(), name.to_uppercase()])
+                .collect(),
+        };
+        let found = spellings.iter().find_map(|name| table.columns.iter().position(|column| column.name == *name));
+        let place = found.ok_or_else(|| {
+            let known: Vec<_> = table.columns.iter().map(|column| quoted(&column.name)).collect();
+            StoreError::Mapping(format!("there is no column {name}; it has {}", known.join(", ")))
+        })?;
+        let Column { name, sql_type, .. } = &mut table.columns[place];
+        if matches!(sql_type, SqlType::Text(collation) if collation.is_empty())
+            || matches!(sql_type, SqlType::Padded(_))
+        {
+            let select = format!(
+                "SELECT oid::int8, collisdeterministic, collname = 'default' FROM pg_collation \
+                 WHERE oid = to_regcollation(pg_collation_for((SELECT t.{} FROM {} t LIMIT 0)))",
+                quoted(name),
+                table.sql
+            );
+            *sql_type = match (session.0.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(), &sql_type) {
+                (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
+                (Some((_, _, true)), padded) => (*padded).clone(),
+                _ => SqlType::Other,
+            };
+        }
+        Ok(place)
+    }
+
+    /// Finds the foreign keys among the tables, and takes their fingerprint.
+    pub fn finish(&mut self, session: &Session<'_>) -> Result<()> {
+        // A constraint whose triggers are switched off is not kept up.
+        let select = "SELECT oid::int8, conrelid::int8, conkey, confrelid::int8, confkey FROM pg_constraint c \
+            WHERE contype = 'f' AND convalidated AND conrelid::int8 = ANY ($1) AND confrelid::int8 = ANY ($1) \
+            AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = c.oid AND tgenabled = 'D')";
+        let plain: Vec<_> = self.tables.iter().filter(|table| table.is_plain).map(|table| table.oid).collect();
+        for (constraint, child, own, parent, its) in
+            session.0.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
+        {
+            let [from, to] = [(child, own), (parent, its)].map(|(oid, numbers)| {
+                let place = self.tables.iter().position(|table| table.oid == oid)?;
+                Some((place, self.tables[place].places_of(oid, &numbers)?))
+            });
+            let Some(((child, own), (table, its))) = from.zip(to) else { continue };
+            if own.iter().all(|&column| self.tables[child].columns[column].sql_type.is_native()) {
+                let columns = own.into_iter().zip(its).map(Into::into).collect();
+                self.tables[child].references.push(Reference { table, columns, is_partial: false });
+                self.constraints.push(constraint);
+            }
+        }
+        let list = |oids: &mut dyn Iterator<Item = i64>| oids.map(|oid| oid.to_string()).collect::<Vec<_>>().join(",");
+        self.fingerprint.0 = format!(
+            "SELECT concat_ws(' ', (SELECT sum(xmin::text::int8) FROM pg_class WHERE oid = ANY ('{{{}}}')), \
+             (SELECT count(*) FROM pg_index WHERE indexrelid = ANY ('{{{}}}') AND indisvalid), \
+             (SELECT count(*) FROM pg_constraint WHERE oid = ANY ('{{{}}}')))",
+            list(&mut self.tables.iter().map(|table| table.oid)),
+            list(&mut self.indexes.iter().copied()),
+            list(&mut self.constraints.iter().copied())
+        );
+        self.fingerprint.1 = self.take_fingerprint(session)?;
+        Ok(())
+    }
+
+    fn take_fingerprint(&self, session: &Session<'_>) -> Result<String> {
+        Ok(session.0.rows::<(String,)>(query(self.fingerprint.0.clone()))?.pop().unwrap_or_default().0)
+    }
+
+    pub fn is_current(&self, session: &Session<'_>) -> Result<bool> {
+        Ok(self.take_fingerprint(session)? == self.fingerprint.1)
+    }
+}
+
+impl Table {
+    fn places_of(&self, oid: i64, numbers: &[i16]) -> Option<Vec<usize>> {
+        numbers
+            .iter()
+            .map(|&number| self.columns.iter().position(|column| column.origin == Some((oid, number))))
+            .collect()
+    }
+}
+
+/// The lines of the plan for `select`. Asking for them also checks the right to run it.
+pub(super) fn plan(session: &Session<'_>, select: &str) -> Result<Vec<String>> {
+    let lines = session.0.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
+    Ok(lines.into_iter().map(|(line,)| line).collect())
+}
+
+pub(super) fn columns(session: &Session<'_>, table: &str) -> Result<Vec<Column>> {
+    let described = session.0.describe(&format!("SELECT * FROM {table} t"))?;
+    let column = |column: sqlx::postgres::PgColumn| {
+        let origin = column.relation_id().map(|oid| i64::from(oid.0)).zip(column.relation_attribute_no());
+        let (name, mut declared) = (column.type_info().name(), None);
+        if let (Some((oid, number)), "CHAR") = (origin, name) {
+            let select =
+                "SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = $1::oid AND attnum = $2";
+            declared =
+                session.0.rows::<(String,)>(sqlx::query_as(select).bind(oid).bind(number))?.pop().map(|row| row.0);
+        }
+        Ok(Column { name: column.name().to_owned(), sql_type: SqlType::new(name, declared.as_deref()), origin })
+    };
+    described.into_iter().map(column).collect()
+}

@@ -1,0 +1,233 @@
+//! Unions of blocks to SQL, and its rows to terms.
+//!
+//! PostgreSQL plans these statements, since it knows the tables. Values reach it only as parameters.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+use sqlx::Row as _;
+
+use super::block::{Block, Filter, Row, Variable};
+use super::catalogue::{self, quoted};
+use super::sql_type::SqlType;
+use super::{Mapping, Session};
+use crate::postgres::connection::Statement;
+use crate::{Result, StoreError, Term};
+
+/// Takes the terms of a head.
+pub(super) type Visitor<'a> = dyn FnMut(&[Option<Term<'_>>]) -> Result<()> + 'a;
+
+/// Fails if PostgreSQL would refuse the block.
+pub(super) fn check(mapping: &Mapping, session: &Session<'_>, block: &Block) -> Result<()> {
+    catalogue::plan(session, &Writer::new(mapping).select(block, false)).map(drop)
+}
+
+/// Gives `visit` up to `limit` of the distinct rows of a union. It takes a statement for each list of shapes.
+pub(super) fn run(
+    mapping: &Mapping,
+    session: &Session<'_>,
+    blocks: &[Block],
+    limit: Option<usize>,
+    visit: &mut Visitor<'_>,
+) -> Result<()> {
+    let mut groups = IndexMap::<Vec<Option<usize>>, Vec<&Block>>::new();
+    for block in blocks {
+        groups
+            .entry(block.head.iter().map(|term| term.as_ref().map(|term| term.shape)).collect())
+            .or_default()
+            .push(block);
+    }
+    let overlap = |left: &[Option<usize>], right: &[Option<usize>]| {
+        left.iter().zip(right).all(|(own, its)| own.zip(*its).is_none_or(|(own, its)| mapping.may_overlap(own, its)))
+    };
+    let may_repeat = groups.keys().enumerate().any(|(place, shapes)| {
+        shapes.iter().flatten().any(|&shape| !mapping.shapes[shape].is_injective())
+            || groups.keys().take(place).any(|other| overlap(shapes, other))
+    });
+    let (mut seen, mut wanted) = (FxHashSet::default(), limit.unwrap_or(usize::MAX));
+    for (shapes, blocks) in groups {
+        if wanted == 0 {
+            break;
+        }
+        let mut writer = Writer::new(mapping);
+        let mut text =
+            Vec::from_iter(blocks.iter().map(|block| writer.select(block, blocks.len() == 1))).join(" UNION ");
+        if limit.is_some() && !may_repeat {
+            text += &format!(" LIMIT {}", wanted.min(i64::MAX as usize));
+        }
+        let shapes: Vec<_> = shapes.iter().map(|shape| shape.map(|shape| &mapping.shapes[shape])).collect();
+        let (mut texts, mut number) = (vec![String::new(); shapes.len()], itoa::Buffer::new());
+        let statement = Statement { text, parameters: writer.parameters, is_kept: !writer.has_lists };
+        let outcome = session.0.stream(statement, |row| {
+            let mut column = 0;
+            for (shape, text) in shapes.iter().zip(&mut texts) {
+                let Some(shape) = shape else { continue };
+                text.clear();
+                for (place, sql_type) in shape.types.iter().enumerate() {
+                    let lexical = match sql_type {
+                        SqlType::Integer => Cow::Borrowed(number.format(row.try_get_unchecked::<i64, _>(column)?)),
+                        _ => sql_type.lexical(row.try_get_unchecked(column)?),
+                    };
+                    shape.push_value(place, &lexical, text);
+                    column += 1;
+                }
+                shape.finish(text, mapping.canonical)?;
+            }
+            let terms =
+                shapes.iter().zip(&texts).map(|(shape, text)| Some(Term { kind: (*shape)?.kind(), text: text.into() }));
+            let terms: Vec<_> = terms.collect();
+            let owned = || Vec::from_iter(terms.iter().flatten().cloned().map(Term::into_owned));
+            if wanted > 0 && (!may_repeat || seen.insert(owned())) {
+                wanted -= 1;
+                visit(&terms)?;
+            }
+            Ok(())
+        });
+        outcome.map_err(|error| in_tables(error, mapping, &blocks))?;
+    }
+    Ok(())
+}
+
+fn in_tables(error: StoreError, mapping: &Mapping, blocks: &[&Block]) -> StoreError {
+    let StoreError::Mapping(cause) = error else { return error };
+    let tables = blocks.iter().flat_map(|block| &block.rows).map(|row| &mapping.catalogue.tables[row.table].sql);
+    let tables: indexmap::IndexSet<_> =
+        tables.map(|sql| sql.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    StoreError::Mapping(format!("cannot read the facts in {}: {cause}", Vec::from_iter(tables).join(", ")))
+}
+
+struct Writer<'a> {
+    mapping: &'a Mapping,
+    /// Each is an array of text.
+    parameters: Vec<Vec<String>>,
+    /// Whether a filter has several keys. The best plan then depends on how many.
+    has_lists: bool,
+}
+
+/// By variable, a column that has it.
+type Columns = Vec<Option<String>>;
+
+impl<'a> Writer<'a> {
+    fn new(mapping: &'a Mapping) -> Self {
+        Self { mapping, parameters: Vec::new(), has_lists: false }
+    }
+
+    /// The rows that the head determines, through keys. Joining those repeats no result.
+    fn determined(&self, block: &Block) -> Vec<bool> {
+        let constants = block.filters.iter().filter_map(|filter| match filter {
+            Filter::Among(term, keys) if keys.len() == 1 => Some(term.variables.iter().copied()),
+            _ => None,
+        });
+        let mut known: FxHashSet<_> = block.head_variables().chain(constants.flatten()).collect();
+        let mut rows = vec![false; block.rows.len()];
+        while let Some(place) = (0..rows.len()).find(|&place| {
+            let is_known =
+                |&column: &usize| block.rows[place].at(column).is_some_and(|variable| known.contains(&variable));
+            !rows[place]
+                && self.mapping.catalogue.tables[block.rows[place].table]
+                    .keys
+                    .iter()
+                    .any(|key| key.iter().all(is_known))
+        }) {
+            rows[place] = true;
+            known.extend(block.rows[place].variables());
+        }
+        rows
+    }
+
+    /// Rows that only have to exist become semi-joins.
+    fn select(&mut self, block: &Block, must_be_distinct: bool) -> String {
+        let (mut is_joined, mut may_repeat) = (self.determined(block), false);
+        for variable in block.head_variables() {
+            let holders =
+                || (0..block.rows.len()).filter(|&place| block.rows[place].variables().any(|own| own == variable));
+            if let (false, Some(holder)) = (holders().any(|place| is_joined[place]), holders().next()) {
+                (is_joined[holder], may_repeat) = (true, true);
+            }
+        }
+        let (joined, mut rest): (Vec<_>, Vec<_>) =
+            block.rows.iter().enumerate().partition(|&(place, _)| is_joined[place]);
+        let (mut columns, mut filters) = (vec![None; block.variables], Vec::from_iter(&block.filters));
+        let (from, mut conditions) = self.scope(&joined, &mut columns, &mut filters);
+        while let Some(first) = rest.pop() {
+            let (mut part, mut next) = (vec![first], 0);
+            while let Some(&(_, row)) = part.get(next) {
+                let open: Vec<_> = row.variables().filter(|&variable| columns[variable].is_none()).collect();
+                let is_tied = |variable: Variable| {
+                    let compares = |filter: &&Filter| {
+                        filter.variables().contains(&variable)
+                            && filter.variables().iter().any(|other| open.contains(other))
+                    };
+                    open.contains(&variable) || filters.iter().any(compares)
+                };
+                part.extend(rest.extract_if(.., |(_, other)| other.variables().any(is_tied)));
+                next += 1;
+            }
+            let (from, inner) = self.scope(&part, &mut columns.clone(), &mut filters);
+            conditions.push(format!("EXISTS (SELECT{from}{})", clause(" WHERE ", &inner, " AND ")));
+        }
+        let values = block
+            .head
+            .iter()
+            .flatten()
+            .flat_map(|term| term.variables.iter().zip(&self.mapping.shapes[term.shape].types));
+        let values: Vec<_> =
+            values.filter_map(|(&variable, sql_type)| Some(sql_type.fetched(columns[variable].as_ref()?))).collect();
+        let distinct = if must_be_distinct && may_repeat { " DISTINCT" } else { "" };
+        let values = if values.is_empty() { " 1".to_owned() } else { clause(" ", &values, ", ") };
+        format!("SELECT{distinct}{values}{from}{}", clause(" WHERE ", &conditions, " AND "))
+    }
+
+    /// The `FROM` and the conditions for `rows`, with those of `filters` that they give all the columns for.
+    fn scope(
+        &mut self,
+        rows: &[(usize, &Row)],
+        columns: &mut Columns,
+        filters: &mut Vec<&Filter>,
+    ) -> (String, Vec<String>) {
+        let (mut from, mut conditions) = (Vec::new(), Vec::new());
+        for (place, row) in rows {
+            let table = &self.mapping.catalogue.tables[row.table];
+            from.push(format!("{} t{place}", table.sql));
+            for &(column, variable) in &row.cells {
+                let own = format!("t{place}.{}", quoted(&table.columns[column].name));
+                conditions.push(
+                    columns[variable]
+                        .as_ref()
+                        .map_or_else(|| format!("{own} IS NOT NULL"), |first| format!("{own} = {first}")),
+                );
+                columns[variable].get_or_insert(own);
+            }
+        }
+        filters.retain(|filter| {
+            let named: Option<Vec<_>> =
+                filter.variables().iter().map(|&variable| columns[variable].as_deref()).collect();
+            named.map(|named| conditions.push(self.condition(filter, &named))).is_none()
+        });
+        (clause(" FROM ", &from, ", "), conditions)
+    }
+
+    fn condition(&mut self, filter: &Filter, columns: &[&str]) -> String {
+        let Filter::Among(term, keys) = filter else { return columns.join(" = ") };
+        let (mut own, mut given) = (Vec::new(), Vec::new());
+        for (place, (column, sql_type)) in columns.iter().zip(&self.mapping.shapes[term.shape].types).enumerate() {
+            self.parameters.push(keys.iter().map(|key| key[place].clone()).collect());
+            let (array, cast) = (format!("${}", self.parameters.len()), sql_type.native().unwrap_or("text"));
+            own.push(if sql_type.is_native() { (*column).to_owned() } else { sql_type.fetched(column) });
+            // A subquery is evaluated once, also where the column has no index.
+            given.push(if keys.len() == 1 {
+                format!("(SELECT {array}[1]::{cast})")
+            } else {
+                format!("unnest({array})::{cast}")
+            });
+        }
+        self.has_lists |= keys.len() > 1;
+        let (own, given) = (own.join(", "), given.join(", "));
+        if keys.len() == 1 { format!("({own}) = ({given})") } else { format!("({own}) IN (SELECT {given})") }
+    }
+}
+
+fn clause(keyword: &str, parts: &[String], separator: &str) -> String {
+    if parts.is_empty() { String::new() } else { [keyword, &parts.join(separator)].concat() }
+}

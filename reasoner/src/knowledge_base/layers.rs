@@ -1,0 +1,60 @@
+//! What a request reads, from the bottom up: the store, any included documents, the mapped tables, and the assumptions.
+
+use super::{KnowledgeBase, batches, clashes, must_be_consistent};
+use crate::version::{Reading, State, Version};
+use crate::what_if::Supposed;
+use crate::{Error, Result};
+
+impl KnowledgeBase<'_> {
+    /// Runs `work` on the first two layers.
+    pub(crate) fn stored<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
+        let caches = &self.reasoner.caches;
+        let snapshot = self.reasoner.store.read(self.name_in_use()?, self.meter()).map_err(Error::from)?;
+        let stored = State { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
+        if self.included.is_empty() {
+            return work(stored);
+        }
+        work(Supposed::new(&stored, None, batches(&self.included))?.state())
+    }
+
+    /// Runs `work` on `stored`, with the facts of any mapped tables.
+    pub(crate) fn mapped<T, E: From<Error>>(
+        &self,
+        stored: State<'_>,
+        work: impl FnOnce(State<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        match self.mapping.clone().map_or_else(|| stored.mapping(), |given| Ok(Some(given)))? {
+            Some(mapping) => self.reasoner.read_through(&mapping, &stored, work),
+            None => work(stored),
+        }
+    }
+
+    /// Runs `work` on the knowledge base as it is, with nothing assumed.
+    pub(crate) fn actual<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
+        self.stored(|stored| self.mapped(stored, work))
+    }
+
+    /// Runs `work` on `actual` as the assumptions change it.
+    pub(crate) fn supposed<T, E: From<Error>>(
+        &self,
+        actual: State<'_>,
+        work: impl FnOnce(State<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.assumed.is_empty() && self.hidden.is_empty() {
+            return work(actual);
+        }
+        work(Supposed::new(&actual, batches(&self.hidden), batches(&self.assumed))?.state())
+    }
+
+    pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.actual(|actual| self.supposed(actual, |state| state.open(work)))
+    }
+
+    pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.read(|reading| match must_be_consistent(reading).and_then(|()| work(reading)) {
+            // Consistency was assumed, and then the work found no model.
+            Err(Error::Inconsistent(found)) if found.is_empty() => Err(Error::Inconsistent(clashes(reading)?)),
+            outcome => outcome,
+        })
+    }
+}

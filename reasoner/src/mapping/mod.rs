@@ -1,0 +1,130 @@
+//! Knowledge bases whose facts are in the user's own tables.
+//!
+//! We do not see those change, so each request gets a version of its own: no verdict, model or answer
+//! outlasts it. Only the compiled mapping is kept, for as long as the tables' definitions stay.
+
+mod compile;
+mod starter;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use dlog_abox_store::Meter;
+use dlog_abox_store::mapped::{Mapped, Session};
+use dlog_translator::{Document, r2rml};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use compile::Compiled;
+pub use starter::Starter;
+
+use crate::data::encoding::{Attachment, from_json};
+use crate::version::{State, Version};
+use crate::{Error, Reasoner, Result};
+
+pub(crate) const ASSUMED: &str =
+    "consistency is assumed, since the mapped tables can change unseen; it is checked on request";
+
+/// The sizes of the tables are read again this often, and any new constraints with them.
+const FRESH: Duration = Duration::from_secs(60);
+
+/// An R2RML mapping, with the database that it reads. This is part of the stored format.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Mapping {
+    source: String,
+    text: String,
+}
+
+impl Mapping {
+    /// The name of the store's own database, unless [another is given it](Reasoner::with_source).
+    pub const DEFAULT_SOURCE: &str = "default";
+
+    /// The mapping in a Turtle document, onto the [source](Reasoner::with_source) with this name.
+    pub fn new(document: &Document, source: &str) -> Result<Self> {
+        let text = r2rml::text(document)?;
+        r2rml::parse(document.name(), &text)?;
+        Ok(Self { source: source.to_owned(), text })
+    }
+
+    /// The name of its source.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// Its Turtle, as it was given.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+impl State<'_> {
+    /// The stored mapping.
+    pub fn mapping(&self) -> Result<Option<Arc<Mapping>>> {
+        match self.version.mapping.get() {
+            _ if !self.version.has_mapping() => Ok(None),
+            Some(known) => Ok(known.clone()),
+            None => {
+                let found = self.attached(Attachment::Mapping)?.as_deref().map(from_json).transpose()?;
+                Ok(self.version.mapping.get_or_init(|| found).clone())
+            }
+        }
+    }
+}
+
+impl Reasoner {
+    fn session(&self, source: &str, meter: Arc<Meter>) -> Result<Session<'_>> {
+        let database = self.sources.get(source).ok_or_else(|| {
+            let known = Vec::from_iter(self.sources.keys().cloned()).join(", ");
+            let choice = if known.is_empty() { "there is none".to_owned() } else { format!("there is {known}") };
+            Error::Mapping(format!(
+                "the mapping's source is not among the configured databases: {choice}; see --source"
+            ))
+        })?;
+        Ok(database.begin(meter)?)
+    }
+
+    /// Fails unless the mapping fits its tables. Returns its warnings.
+    pub(crate) fn check_mapping(&self, mapping: &Mapping, meter: Arc<Meter>) -> Result<Vec<String>> {
+        let session = self.session(&mapping.source, meter)?;
+        let compiled = Compiled::new(mapping, &session)?;
+        compiled.relations_in_rows(&session).map(|_| compiled.warnings)
+    }
+
+    /// Runs `work` on the facts of `stored` and of the tables.
+    pub(crate) fn read_through<T, E: From<Error>>(
+        &self,
+        mapping: &Arc<Mapping>,
+        stored: &State<'_>,
+        work: impl FnOnce(State<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let session = self.session(&mapping.source, Arc::clone(stored.snapshot.meter()))?;
+        let compiled = self.compiled(mapping, &session)?;
+        let in_rows = compiled.relations_in_rows(&session)?;
+        let relations = || compiled.relations.iter().chain(&in_rows);
+        let assertions = relations().map(|relation| (relation.key.as_str(), &relation.assertion));
+        let snapshot = Mapped::new(stored.snapshot, &session, &compiled.tables, assertions).map_err(Error::from)?;
+
+        let mut note = stored.version.note.clone();
+        // A clash among the stored facts stays one.
+        note.consistent = stored.version.consistent.get().copied().filter(|consistent| !consistent);
+        note.prefixes.extend(compiled.prefixes.iter().cloned());
+        note.namespaces.extend(compiled.namespaces.iter().cloned());
+        note.blank_properties.extend(relations().filter_map(|relation| relation.blank_property.clone()));
+        let mut version = Version::new(stored.caches, &snapshot, note)?;
+        version.is_mapped = true;
+        version.remarks.clone_from(&stored.version.remarks);
+        work(State { caches: stored.caches, snapshot: &snapshot, version: Arc::new(version) })
+    }
+
+    fn compiled(&self, mapping: &Arc<Mapping>, session: &Session<'_>) -> Result<Arc<Compiled>> {
+        let known = self.caches.mappings.get(mapping).filter(|known| Instant::now() < known.made + FRESH);
+        match known {
+            Some(known) if known.tables.is_current(session)? => Ok(known),
+            _ => {
+                let compiled = Arc::new(Compiled::new(mapping, session)?);
+                self.caches.mappings.remove(mapping);
+                self.caches.mappings.insert(Arc::clone(mapping), Arc::clone(&compiled));
+                Ok(compiled)
+            }
+        }
+    }
+}

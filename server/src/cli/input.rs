@@ -1,0 +1,106 @@
+//! Which knowledge base a command works on.
+
+use std::path::Path;
+use std::time::Duration;
+
+use dlog_reasoner::{Document, Error, KnowledgeBase, Mapping, Reasoner, Result, WriteReport};
+
+use super::arguments::{Input, MappingArguments, StoreArguments};
+use super::console::Console;
+use super::documents;
+
+const DEFAULT_FOLDER: &str = "dlog-data";
+
+impl StoreArguments {
+    fn url(&self) -> Option<String> {
+        let from_environment =
+            || std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty() && self.data.is_none());
+        self.database_url.clone().or_else(from_environment)
+    }
+
+    fn folder(&self) -> &Path {
+        self.data.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER))
+    }
+
+    pub fn open(&self, create: bool) -> Result<Reasoner> {
+        self.with_sources(match self.url() {
+            Some(url) => Reasoner::postgres(&url)?,
+            None if create || self.folder().exists() => Reasoner::embedded(self.folder())?,
+            None => {
+                let folder = self.folder().display();
+                return Err(Error::Invalid(format!(
+                    "there is no store in {folder}: give files, or fill it with `dlog load`"
+                )));
+            }
+        })
+    }
+
+    /// A reasoner that leaves the store alone, but can map the tables in its database.
+    pub fn in_memory(&self) -> Result<Reasoner> {
+        let own = self.url().filter(|url| url.starts_with("postgres"));
+        self.with_sources(
+            own.iter()
+                .try_fold(Reasoner::in_memory(), |reasoner, url| reasoner.with_source(Mapping::DEFAULT_SOURCE, url))?,
+        )
+    }
+
+    fn with_sources(&self, reasoner: Reasoner) -> Result<Reasoner> {
+        self.source.iter().filter(|source| !source.is_empty()).try_fold(reasoner, |reasoner, source| {
+            let named = source.split_once('=').filter(|(name, _)| !name.contains(':'));
+            let (name, url) = named.unwrap_or((Mapping::DEFAULT_SOURCE, source));
+            reasoner.with_source(name, url).map_err(|error| Error::Invalid(format!("--source: {error}")))
+        })
+    }
+}
+
+impl MappingArguments {
+    pub fn read(&self) -> Result<Option<Mapping>> {
+        self.mapping.as_ref().map(|file| Mapping::new(&Document::from_path(file)?, &self.mapping_source)).transpose()
+    }
+}
+
+/// Loads the documents and sets any mapping, all or nothing.
+pub fn load(kb: &KnowledgeBase<'_>, documents: &[Document], mapping: Option<Mapping>) -> Result<WriteReport> {
+    mapping.map_or_else(|| kb.load(documents), |mapping| kb.load_with_mapping(documents, &mapping))
+}
+
+impl Input {
+    /// Runs `work` on the files, on the stored knowledge base, or, given both files and a store flag, on both.
+    pub fn read<T>(
+        &self,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.read_documents(documents(&self.files)?, store, console, work)
+    }
+
+    pub fn read_documents<T>(
+        &self,
+        files: Vec<Document>,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (assumed, hidden, mapping) = (documents(&self.assume)?, documents(&self.without)?, self.mapping.read()?);
+        let (timeout, is_mapped) = (self.timeout_ms.map(Duration::from_millis), mapping.is_some());
+        let work = |kb: KnowledgeBase<'_>| {
+            let kb = mapping.into_iter().fold(kb, KnowledgeBase::with_mapping);
+            work(kb.with_timeout(timeout).assuming(assumed).without(hidden))
+        };
+        if files.is_empty() && !is_mapped {
+            return work(store.open(false)?.kb(&store.kb));
+        }
+        let is_named = store.database_url.is_some() || store.data.is_some();
+        if (is_named || files.is_empty()) && (store.url().is_some() || store.folder().exists()) {
+            let reasoner = store.open(false)?;
+            if reasoner.list()?.contains(&store.kb) {
+                return work(reasoner.kb(&store.kb).including(files));
+            }
+        }
+        let reasoner = store.in_memory()?;
+        let kb = reasoner.kb(&store.kb).or_create();
+        console.warn(&console.with_progress(&files, || kb.clone().with_timeout(timeout).load(&files))?.warnings);
+        work(kb)
+    }
+}

@@ -1,0 +1,214 @@
+//! Who may do what: tokens, and the web pages that may call the server.
+
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use base64::Engine;
+use clap::Args;
+use sha2::{Digest, Sha256};
+
+use super::problem::Problem;
+
+#[derive(Args)]
+#[command(next_help_heading = "Access")]
+pub struct Access {
+    /// A token that lets its bearer read. Others can see a command line, so prefer the variable
+    #[arg(long, env = "DLOG_READ_TOKEN", value_name = "TOKEN", value_delimiter = ' ', hide_env_values = true)]
+    read_token: Vec<String>,
+    /// One that lets its bearer write too
+    #[arg(long, env = "DLOG_WRITE_TOKEN", value_name = "TOKEN", value_delimiter = ' ', hide_env_values = true)]
+    write_token: Vec<String>,
+    /// One that lets its bearer set mappings too
+    #[arg(long, env = "DLOG_ADMIN_TOKEN", value_name = "TOKEN", value_delimiter = ' ', hide_env_values = true)]
+    admin_token: Vec<String>,
+    /// What anyone may do without a token [default: all, on loopback with no tokens; else nothing]
+    #[arg(long, env = "DLOG_ALLOW_ANONYMOUS", value_name = "RIGHT", num_args = 0..=1, require_equals = true, default_missing_value = "write")]
+    allow_anonymous: Option<Right>,
+    /// Let the pages of this origin, such as https://app.example.org, call the server. May be repeated
+    #[arg(long, env = "DLOG_ALLOW_ORIGIN", value_name = "ORIGIN", value_delimiter = ' ')]
+    allow_origin: Vec<String>,
+    /// Serve requests without a token to this host name, and not just to localhost and addresses. May be repeated
+    #[arg(long, env = "DLOG_ALLOW_HOST", value_name = "NAME", value_delimiter = ' ')]
+    allow_host: Vec<String>,
+}
+
+/// Each includes those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum Right {
+    Read,
+    Write,
+    #[value(skip)]
+    Administer,
+}
+
+/// What a request may do.
+#[derive(Clone, Copy)]
+pub struct Grant {
+    right: Option<Right>,
+    has_token: bool,
+}
+
+impl Grant {
+    pub fn require(self, wanted: Right) -> Result<(), Problem> {
+        let token = ["a read token", "a write token", "an admin token"][wanted as usize];
+        match self.has_token {
+            _ if self.right >= Some(wanted) => Ok(()),
+            true => Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", format!("this takes {token}"))),
+            false => Err(unauthorized(&format!("this takes {token}, as `Authorization: Bearer …`"))),
+        }
+    }
+}
+
+fn unauthorized(detail: &str) -> Problem {
+    Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
+}
+
+fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name).map(|value| value.to_str().unwrap_or("?"))
+}
+
+impl Access {
+    /// The rules for a server that listens at `address`.
+    pub fn at(mut self, address: SocketAddr) -> Result<Self, String> {
+        let mut tokens = [&mut self.read_token, &mut self.write_token, &mut self.admin_token];
+        tokens.iter_mut().for_each(|tokens| tokens.retain(|token| !token.is_empty()));
+        if self.allow_anonymous.is_none() && tokens.iter().all(|tokens| tokens.is_empty()) {
+            if !address.ip().is_loopback() {
+                return Err(format!(
+                    "anyone who can reach {address} could read and write: set DLOG_READ_TOKEN, DLOG_WRITE_TOKEN or DLOG_ADMIN_TOKEN, or say --allow-anonymous"
+                ));
+            }
+            self.allow_anonymous = Some(Right::Administer);
+        }
+        self.allow_origin.retain(|origin| !origin.is_empty());
+        let is_origin = |origin: &&String| origin.split_once("://").is_some_and(|(_, host)| !host.contains(['/', '*']));
+        match self.allow_origin.iter().find(|origin| !is_origin(origin)) {
+            Some(other) => {
+                Err(format!("{other:?} is no origin: give a scheme and a host, such as https://app.example.org"))
+            }
+            None => Ok(self),
+        }
+    }
+
+    fn grant(&self, headers: &HeaderMap) -> Result<Grant, Problem> {
+        let rights = [
+            (&self.admin_token, Right::Administer),
+            (&self.write_token, Right::Write),
+            (&self.read_token, Right::Read),
+        ];
+        match text(headers, "authorization").filter(|_| rights.iter().any(|(tokens, _)| !tokens.is_empty())) {
+            Some(credentials) => {
+                // Comparing digests takes no longer for a token that is nearly right.
+                let given = token(credentials).map(Sha256::digest);
+                let found =
+                    rights.iter().find(|(tokens, _)| tokens.iter().any(|token| Some(Sha256::digest(token)) == given));
+                let &(_, right) = found.ok_or_else(|| unauthorized("the token is not one of this server's"))?;
+                Ok(Grant { right: Some(right).max(self.allow_anonymous), has_token: true })
+            }
+            None => {
+                // A page can make its own name lead to this server, and is then of the same origin.
+                let host = text(headers, "host").and_then(|host| host.parse::<axum::http::uri::Authority>().ok());
+                let is_ours = |name: &str| {
+                    let name = name.trim_matches(['[', ']']).to_ascii_lowercase();
+                    name == "localhost"
+                        || name.parse::<IpAddr>().is_ok()
+                        || self.allow_host.iter().any(|allowed| allowed.eq_ignore_ascii_case(&name))
+                };
+                match host.filter(|host| self.allow_anonymous.is_some() && !is_ours(host.host())) {
+                    Some(host) => Err(unauthorized(&format!(
+                        "a request to {} takes a token, unless --allow-host names it",
+                        host.host()
+                    ))),
+                    None => Ok(Grant { right: self.allow_anonymous, has_token: false }),
+                }
+            }
+        }
+    }
+
+    /// The origin of the page that made a request, if that is another one that is allowed.
+    fn other_origin(&self, headers: &HeaderMap) -> Result<Option<HeaderValue>, Problem> {
+        let (origin, site) = (text(headers, "origin"), text(headers, "sec-fetch-site"));
+        let is_own = match (site, origin) {
+            (Some(site), _) => matches!(site, "same-origin" | "none"),
+            (None, Some(origin)) => origin.split_once("://").map(|(_, host)| host) == text(headers, "host"),
+            (None, None) => true,
+        };
+        match origin {
+            _ if is_own => Ok(None),
+            Some(origin) if self.allow_origin.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin)) => {
+                Ok(headers.get(header::ORIGIN).cloned())
+            }
+            _ => Err(Problem::new(
+                StatusCode::FORBIDDEN,
+                "forbidden_origin",
+                "a page of another origin may call this server only if --allow-origin names it",
+            )),
+        }
+    }
+}
+
+/// A bearer token, or the password of Basic authentication.
+fn token(credentials: &str) -> Option<Vec<u8>> {
+    let (scheme, value) = credentials.split_once(' ')?;
+    if !scheme.eq_ignore_ascii_case("basic") {
+        return scheme.eq_ignore_ascii_case("bearer").then(|| value.trim().into());
+    }
+    let pair = base64::engine::general_purpose::STANDARD.decode(value.trim()).ok()?;
+    pair.splitn(2, |&byte| byte == b':').nth(1).map(Vec::from)
+}
+
+/// The least that a request takes. A handler asks for more where that depends on the body.
+fn least_right(method: &Method, path: &str) -> Option<Right> {
+    let is_page = ["/", "/health", "/ready", "/openapi.json", "/docs"].contains(&path)
+        || ["/console/", "/docs/"].iter().any(|folder| path.starts_with(folder));
+    match *method {
+        // These files hold no data, and the console has to load before it can ask for a token.
+        Method::GET | Method::HEAD => (!is_page).then_some(Right::Read),
+        Method::POST if !matches!(path.split('/').nth(4), Some("load" | "retract")) => Some(Right::Read),
+        _ => Some(Right::Write),
+    }
+}
+
+pub async fn guard(State(access): State<Arc<Access>>, mut request: Request, next: Next) -> Result<Response, Problem> {
+    let Some(least) = least_right(request.method(), request.uri().path()) else { return Ok(next.run(request).await) };
+    let origin = access.other_origin(request.headers())?;
+    // A browser would answer a Basic challenge with a dialog of its own.
+    let is_from_script = text(request.headers(), "sec-fetch-mode").is_some_and(|mode| mode != "navigate");
+    let mut reply = match access.grant(request.headers()).and_then(|grant| grant.require(least).map(|()| grant)) {
+        _ if request.method() == Method::OPTIONS && origin.is_some() => {
+            let allowed = [
+                (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, PUT, DELETE"),
+                (
+                    header::ACCESS_CONTROL_ALLOW_HEADERS,
+                    "authorization, content-type, content-encoding, accept, dlog-min-version, x-request-id",
+                ),
+                (header::ACCESS_CONTROL_MAX_AGE, "600"),
+            ];
+            (StatusCode::NO_CONTENT, allowed).into_response()
+        }
+        Ok(grant) => {
+            request.extensions_mut().insert(grant);
+            next.run(request).await
+        }
+        Err(refusal) => refusal.into_response(),
+    };
+    let (is_unauthorized, headers) = (reply.status() == StatusCode::UNAUTHORIZED, reply.headers_mut());
+    for challenge in ["Bearer realm=\"dlog\"", "Basic realm=\"dlog\""]
+        .into_iter()
+        .take(2 - usize::from(is_from_script))
+        .filter(|_| is_unauthorized)
+    {
+        headers.append(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge));
+    }
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    if let Some(origin) = origin {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
+        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("*"));
+        headers.append(header::VARY, HeaderValue::from_static("origin"));
+    }
+    Ok(reply)
+}
