@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import plot
+from . import interfaces, plot
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -16,7 +16,7 @@ from .postgres import scratch_database
 from .workload import BenchError, Query, Source, Workload
 
 ROOT = Path(__file__).resolve().parent.parent
-EXPERIMENTS = ["peers", "load", "sql", "scaling", "counts", "update", "options"]
+EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "scaling", "counts", "update", "options"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -69,6 +69,10 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         bench.loading(get(("lubm", 10), ("lubm", 100)))
     if "sql" in chosen:
         bench.against_sql(*get(("lubm", 100), ("lubm", 1)))
+    if "mapped" in chosen:
+        interfaces.mapped(bench, *get(("lubm", 10)))
+    if "interfaces" in chosen:
+        interfaces.stored(bench, *get(("lubm", 10)))
     if "scaling" in chosen:
         smallest = {"iocaste": 1000, "alcoholic": 1000, "tangle": 1000, "hub": 1000, "noisy": 10_000}
         series = bench.scaling(

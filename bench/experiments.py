@@ -42,12 +42,12 @@ class Bench:
     runs: int
     stored: int = 0
 
-    def _store(self, workload: Workload) -> tuple[str, Cost]:
+    def store(self, workload: Workload) -> tuple[str, Cost]:
         """Loads a new knowledge base into PostgreSQL."""
         self.stored += 1
-        return (kb := f"bench{self.stored}"), self.dlog.run("load", *self._flags(kb), *workload.files)
+        return (kb := f"bench{self.stored}"), self.dlog.run("load", *self.flags(kb), *workload.files)
 
-    def _flags(self, kb: str) -> list[str]:
+    def flags(self, kb: str) -> list[str]:
         return ["--database-url", self.database.url, "--kb", kb]
 
     def against_peers(self, workloads: list[Workload]) -> None:
@@ -82,19 +82,19 @@ class Bench:
                 ours, floor = list[Cost](), []
                 # One run of a load that takes most of a minute varies little.
                 while len(ours) < self.runs and sum(cost.seconds for cost in ours) < 30:
-                    kb, cost = self._store(workload)
+                    kb, cost = self.store(workload)
                     ours.append(cost)
                     floor.append(self.database.copy_seconds(kb))
-                self.dlog.answer(workload, self._flags(kb))
+                self.dlog.answer(workload, self.flags(kb))
                 own = Cost.median(ours)
                 yield workload.name, own, duration(median(floor)), f"{own.seconds / median(floor):.1f}"
 
         table("Loading into PostgreSQL", ["Workload", "dlog", "COPY and indexes", "Ratio"], rows())
 
     def against_sql(self, workload: Workload, small: Workload) -> None:
-        kb, small_kb = (self._store(each)[0] for each in (workload, small))
+        kb, small_kb = (self.store(each)[0] for each in (workload, small))
         self.database.rows("CHECKPOINT")
-        with self.dlog.serve(*self._flags(kb)) as server, self.database.by_hand(kb) as by_hand:
+        with self.dlog.serve(*self.flags(kb)) as server, self.database.by_hand(kb) as by_hand:
 
             def row(query: Query, small_query: Query) -> Row:
                 sql = hand_sql.QUERIES[query.name]
@@ -131,9 +131,9 @@ class Bench:
                 times: dict[str, list[list[float]]] = {phase: [[] for _ in sized] for phase in ("all", "load", "query")}
                 for _ in range(self.runs):
                     for place, (_, workload) in enumerate(sized):
-                        kb, load = self._store(workload)
+                        kb, load = self.store(workload)
                         times["load"][place].append(load.seconds)
-                        times["query"][place].append(self.dlog.answer(workload, self._flags(kb)).seconds)
+                        times["query"][place].append(self.dlog.answer(workload, self.flags(kb)).seconds)
                         times["all"][place].append(self.dlog.answer(workload).seconds)
                 embedded, load_times, query_times = ([median(each) for each in phase] for phase in times.values())
                 postgres = [sum(pair) for pair in zip(load_times, query_times, strict=True)]
@@ -158,9 +158,9 @@ class Bench:
 
         def rows() -> Iterator[Row]:
             for workload in workloads:
-                kb = self._store(workload)[0]
+                kb = self.store(workload)[0]
                 for query in workload.queries:
-                    with self.dlog.serve(*self._flags(kb)) as server:
+                    with self.dlog.serve(*self.flags(kb)) as server:
                         for request in ("first", "second"):
                             # A transaction that only reads is ended after its reply.
                             time.sleep(0.2)
@@ -180,8 +180,8 @@ class Bench:
     def update(self, uobm: Workload) -> None:
         course = f"{university.DEPARTMENT}/Course0"
         text = f"UndergraduateStudent(?x), takesCourse(?x, <{course}>)"
-        kb, load = self._store(uobm)
-        with self.dlog.serve(*self._flags(kb)) as server:
+        kb, load = self.store(uobm)
+        with self.dlog.serve(*self.flags(kb)) as server:
 
             def ask(body: str) -> tuple[float, set[str]]:
                 seconds, reply = server.send(

@@ -64,7 +64,7 @@ fn an_example_is_answered_in_one_click_and_explained_in_the_next() {
 #[test]
 fn files_are_shown_as_text_with_their_doubts_and_clashes() {
     let folder = tempfile::tempdir().unwrap();
-    let server = Server::start(folder.path(), &[]);
+    let server = Server::start(folder.path(), &["--allow-anonymous=read", "--write-token", "w"]);
     let browser = Browser::open(&server.url);
     let choose = |name: &str, body: &str| {
         let file = folder.path().join(name);
@@ -73,6 +73,7 @@ fn files_are_shown_as_text_with_their_doubts_and_clashes() {
     };
     browser.find("#welcome:not([hidden])");
     choose("broken.ttl", ":a :b");
+    browser.type_into("#sign-in[open] #token", "w\n");
     assert!(browser.texts("#notices .error")[0].contains("broken.ttl:"));
 
     let markup = "<script>document.title = 'run'</script><img src=x>";

@@ -90,7 +90,7 @@ fn every_operation_keeps_to_the_document() {
     api.call("put", &kb("/tbox"), tbox, 200);
     api.call("post", &kb("/load"), turtle(r#":tom a :Cat ; :owner :ann ; :name "Tom"@en, 3, [] ."#), 200);
     api.call("post", &kb("/load"), "@prefix", 400);
-    for route in ["/health", "/ready", "/v1/kbs"] {
+    for route in ["/health", "/ready", "/metrics", "/v1/kbs"] {
         api.call("get", route, "", 200);
     }
     for route in [

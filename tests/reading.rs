@@ -22,7 +22,7 @@ fn assert_is_the_cafe(bytes: Vec<u8>, what: &str) -> Kb {
     kb
 }
 
-fn gzipped(bytes: &[u8]) -> Vec<u8> {
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -224,7 +224,7 @@ fn a_fault_has_its_line_and_cause() {
     }
 }
 
-fn nested(depth: usize) -> [String; 5] {
+pub fn nested(depth: usize) -> [String; 5] {
     let wrap =
         |open: &str, core: &str, close: &str| [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat();
     let owx =

@@ -32,11 +32,11 @@ impl From<rusqlite::Error> for StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
-        // Classes 08, 53 and 57: a lost connection, a lack of resources, a shutdown.
+        // A lost connection, a conflict on a standby, a lack of resources, a shutdown, a primary that is no longer one.
         let is_transient = match &error {
-            sqlx::Error::Database(error) => {
-                error.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class)))
-            }
+            sqlx::Error::Database(error) => error
+                .code()
+                .is_some_and(|code| ["08", "40", "53", "57", "25006"].iter().any(|class| code.starts_with(class))),
             other => matches!(other, sqlx::Error::Io(_)),
         };
         if is_transient {

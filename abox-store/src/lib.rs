@@ -103,8 +103,8 @@ pub trait Store: Send + Sync {
     /// Drops a knowledge base.
     fn remove(&self, name: &str) -> Result<()>;
 
-    /// The latest committed state. Later writes do not show in it.
-    fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>>;
+    /// A committed state: the latest, or an earlier one that has `min_version` at least. Later writes do not show in it.
+    fn read(&self, name: &str, min_version: u64, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>>;
 
     /// Starts a write, once earlier ones to that knowledge base have ended. With `create`, a
     /// missing knowledge base comes into being when the write commits.

@@ -53,7 +53,7 @@ use dlog_abox_store::mapped::Database;
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
-pub use dlog_translator::{Document, RdfFormat, ReadError};
+pub use dlog_translator::{Document, DocumentLimits, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
 pub use knowledge_base::{KnowledgeBase, Question};
 pub use mapping::{Mapping, Starter};
@@ -90,7 +90,13 @@ impl Reasoner {
     /// A reasoner on the PostgreSQL database at `url`, which it migrates if need be. That is also the
     /// [source](Self::with_source) named `default`.
     pub fn postgres(url: &str) -> Result<Self> {
-        Self::new(PostgresStore::connect(url)?).with_source(Mapping::DEFAULT_SOURCE, url)
+        Self::postgres_with_standbys(url, &[])
+    }
+
+    /// As [`postgres`](Self::postgres), but reads go to the `standbys` in turn. They may then lag behind writes,
+    /// unless they [ask for a version](KnowledgeBase::with_min_version).
+    pub fn postgres_with_standbys(url: &str, standbys: &[&str]) -> Result<Self> {
+        Self::new(PostgresStore::connect(url, standbys)?).with_source(Mapping::DEFAULT_SOURCE, url)
     }
 
     /// Lets a [`Mapping`] read the PostgreSQL database at `url`, by this name. It is only ever read.

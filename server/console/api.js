@@ -1,13 +1,29 @@
 // The server's routes. A failure is thrown as its problem document.
 
+import { byId } from "./dom.js";
+
 export const ROW_LIMIT = 1000;
 const XSD_STRING = "http://www.w3.org/2001/XMLSchema#string";
 const RELATIVE = "x-dlog-relative:/";
 
+/** Asks for a token. It is kept until the tab is closed. Says whether one was given. */
+function signIn(reason) {
+  const dialog = byId("sign-in");
+  byId("sign-in-reason").textContent = reason;
+  dialog.returnValue = byId("token").value = "";
+  dialog.showModal();
+  const closed = new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
+  return closed.then(() => dialog.returnValue === "use" && (sessionStorage.setItem("token", byId("token").value.trim()), true));
+}
+
 async function call(path, request = {}) {
-  const reply = await fetch(`v1/kbs${path}`, request);
+  const token = sessionStorage.getItem("token");
+  // A standby might not yet have what was just loaded.
+  const headers = { "Dlog-Min-Version": "latest", ...(token && { Authorization: `Bearer ${token}` }) };
+  const reply = await fetch(`v1/kbs${path}`, { ...request, headers });
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => ({ detail: `The server replied ${reply.status}.` }));
+  if (["unauthorized", "forbidden"].includes(problem.code) && (await signIn(problem.detail))) return call(path, request);
   throw Object.assign(new Error(problem.detail), problem);
 }
 

@@ -1,18 +1,16 @@
 //! The `dlog` program: a command line and a REST server over `dlog-reasoner`.
 
 mod cli;
+mod memory;
 mod reply;
 mod rest;
 mod sparql_results;
+mod spreadsheet;
 
 use std::process::ExitCode;
 
 /// Reasoning recurses as deeply as expressions nest. Only the pages that it touches are allocated.
 const STACK_SIZE: usize = 64 << 20;
-
-/// A load makes strings on one thread and frees them on another, which the system's allocator is slow at.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let worker = std::thread::Builder::new().name("dlog".into()).stack_size(STACK_SIZE).spawn(cli::run);

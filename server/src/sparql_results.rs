@@ -9,6 +9,8 @@ use oxttl::TurtleSerializer;
 use oxttl::turtle::WriterTurtleSerializer;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
 
+use crate::spreadsheet::defused;
+
 const TURTLE: &str = "text/turtle";
 const N_TRIPLES: &str = "application/n-triples";
 const RDF_XML: &str = "application/rdf+xml";
@@ -38,12 +40,14 @@ pub struct ResultWriter<W: Write> {
     preferences: Vec<String>,
     state: State<W>,
     media_type: &'static str,
+    /// Whether CSV has its cells as they are, though a spreadsheet might run them.
+    pub is_raw: bool,
 }
 
 impl<W: Write> ResultWriter<W> {
     /// It writes JSON or Turtle, unless `preferences` name another format that fits the result.
     pub fn new(out: W, preferences: Vec<String>) -> Self {
-        Self { preferences, state: State::Waiting(out), media_type: "" }
+        Self { preferences, state: State::Waiting(out), media_type: "", is_raw: false }
     }
 
     fn serializer(&mut self) -> QueryResultsSerializer {
@@ -86,7 +90,9 @@ impl<W: Write> ResultWriter<W> {
     pub fn write(&mut self, part: SparqlPart<'_>) -> io::Result<()> {
         match (&mut self.state, &part) {
             (State::Solutions(out, variables), SparqlPart::Solution(terms)) => {
-                let terms: Vec<_> = terms.iter().map(|term| term.as_ref().map(oxrdf::Term::from)).collect();
+                let is_guarded = !self.is_raw && self.media_type.starts_with("text/csv");
+                let written = |term: &Term| if is_guarded { (&defused(term)).into() } else { oxrdf::Term::from(term) };
+                let terms: Vec<_> = terms.iter().map(|term| term.as_ref().map(written)).collect();
                 out.serialize(
                     variables.iter().zip(&terms).filter_map(|(variable, term)| Some((variable, term.as_ref()?))),
                 )

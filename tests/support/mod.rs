@@ -3,15 +3,15 @@
 pub mod browser;
 pub mod generator;
 pub mod process;
+pub mod proxy;
 pub mod sql;
 
 use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 
 use dlog_reasoner::{Answer, Document, KnowledgeBase, Options, Reasoner, Term, local_name};
+use sql::Postgres;
 
 pub const NAMESPACE: &str = "http://example.org/kb#";
 
@@ -21,21 +21,9 @@ pub fn in_repository(path: &str) -> PathBuf {
 
 /// The database of `DLOG_TEST_DATABASE_URL`, or else a scratch one that ends with this process.
 pub fn database_url() -> &'static str {
-    static DATABASE: LazyLock<Result<(String, Option<Child>), String>> = LazyLock::new(|| {
-        if let Ok(url) = std::env::var("DLOG_TEST_DATABASE_URL") {
-            return Ok((url, None));
-        }
-        let mut script = Command::new("sh");
-        script
-            .arg(in_repository("tests/scratch-postgres"))
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        let mut script = script.spawn().map_err(|error| error.to_string())?;
-        match BufReader::new(script.stdout.take().unwrap()).lines().next() {
-            Some(url) => Ok((url.unwrap(), Some(script))),
-            None => Err(String::from_utf8_lossy(&script.wait_with_output().unwrap().stderr).into_owned()),
-        }
+    static DATABASE: LazyLock<Result<(String, Option<Postgres>), String>> = LazyLock::new(|| {
+        let own = || Postgres::start().map(|server| (server.url.clone(), Some(server)));
+        std::env::var("DLOG_TEST_DATABASE_URL").map_or_else(|_| own(), |url| Ok((url, None)))
     });
     DATABASE.as_ref().map_or_else(|message| panic!("{message}"), |(url, _)| url)
 }

@@ -3,13 +3,35 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use serde_json::Value;
 
-fn command(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_dlog"));
-    command.args(arguments).current_dir(folder).env_remove("DATABASE_URL").env_remove("DLOG_LOG");
+/// `DLOG_TEST_BINARY` names another build, such as a release one.
+fn program() -> String {
+    std::env::var("DLOG_TEST_BINARY").unwrap_or_else(|_| env!("CARGO_BIN_EXE_dlog").into())
+}
+
+fn command(program: &str, folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(program);
+    command.args(arguments).current_dir(folder);
+    for (name, _) in std::env::vars().filter(|(name, _)| name == "DATABASE_URL" || name.starts_with("DLOG_")) {
+        command.env_remove(name);
+    }
     command
+}
+
+/// Waits until `condition` holds.
+#[track_caller]
+pub fn eventually(mut condition: impl FnMut() -> bool) {
+    for _ in 0..3000 {
+        if condition() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    panic!("it never came to pass");
 }
 
 pub struct Run {
@@ -19,7 +41,7 @@ pub struct Run {
 }
 
 pub fn dlog(folder: &Path, arguments: &[&str]) -> Run {
-    let output = command(folder, arguments).output().unwrap();
+    let output = command(&program(), folder, arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
 }
@@ -28,6 +50,7 @@ pub fn dlog(folder: &Path, arguments: &[&str]) -> Run {
 pub struct Server {
     process: Child,
     pub url: String,
+    log: Arc<Mutex<String>>,
 }
 
 pub struct Reply {
@@ -43,34 +66,75 @@ impl Reply {
     }
 }
 
-pub fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
-    let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
-    let request = ureq::http::Request::builder().method(method).uri(url);
-    let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
-    let mut reply = agent.run(request.body(body).unwrap()).unwrap();
-    let media_type = reply.headers().get("content-type").map_or("", |value| value.to_str().unwrap()).to_owned();
-    Reply {
-        status: reply.status().as_u16(),
-        media_type,
-        headers: reply.headers().clone(),
-        text: reply.body_mut().read_to_string().unwrap(),
+/// It keeps its connections open.
+pub struct Client(ureq::Agent);
+
+impl Client {
+    pub fn new(patience: Option<Duration>) -> Self {
+        Self(
+            ureq::Agent::config_builder()
+                .http_status_as_error(false)
+                .proxy(None)
+                .timeout_global(patience)
+                .build()
+                .new_agent(),
+        )
+    }
+
+    pub fn send(&self, method: &str, url: &str, headers: &[(&str, &str)], body: &[u8]) -> Result<Reply, ureq::Error> {
+        let request = ureq::http::Request::builder().method(method).uri(url);
+        let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
+        let mut reply = self.0.run(request.body(body).unwrap())?;
+        let media_type = reply.headers().get("content-type").map_or("", |value| value.to_str().unwrap()).to_owned();
+        let (status, headers) = (reply.status().as_u16(), reply.headers().clone());
+        Ok(Reply { status, media_type, headers, text: reply.body_mut().with_config().read_to_string()? })
     }
 }
 
+pub fn request(method: &str, url: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
+    Client::new(None).send(method, url, headers, body).unwrap()
+}
+
+const SERVE: [&str; 3] = ["serve", "--listen", "127.0.0.1:0"];
+
 impl Server {
     pub fn start(folder: &Path, arguments: &[&str]) -> Self {
-        let process = command(folder, &["serve", "--listen", "127.0.0.1:0"])
-            .args(arguments)
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut server = Self { process, url: String::new() };
-        let mut log = BufReader::new(server.process.stderr.take().unwrap()).lines().map(Result::unwrap);
-        server.url = log
-            .find_map(|line| Some(line.split_once("listening on ")?.1.to_owned()))
-            .expect("the server did not start");
-        std::thread::spawn(move || log.for_each(drop));
+        Self::by(command(&program(), folder, &[&SERVE[..], arguments].concat()))
+    }
+
+    /// With at most this much memory to write to, where the system has such a limit.
+    pub fn start_within(kibibytes: u64, folder: &Path) -> Self {
+        let (script, program) = (format!("ulimit -d {kibibytes}; exec \"$@\""), program());
+        Self::by(command("sh", folder, &[&["-c", &script, "-", &program][..], &SERVE].concat()))
+    }
+
+    fn by(mut command: Command) -> Self {
+        let mut server =
+            Self { process: command.stderr(Stdio::piped()).spawn().unwrap(), url: String::new(), log: Arc::default() };
+        let (lines, log) = (BufReader::new(server.process.stderr.take().unwrap()).lines(), Arc::clone(&server.log));
+        let mut lines = lines.map(Result::unwrap).inspect(move |line| *log.lock().unwrap() += &format!("{line}\n"));
+        let url = lines.find_map(|line| Some(line.split_once("listening on ")?.1.split('"').next()?.to_owned()));
+        server.url = url.unwrap_or_else(|| panic!("the server did not start: {}", server.log()));
+        std::thread::spawn(move || lines.for_each(drop));
         server
+    }
+
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().clone()
+    }
+
+    /// Sends it SIGTERM.
+    pub fn tell_to_stop(&self) {
+        assert!(Command::new("sh").args(["-c", &format!("kill {}", self.process.id())]).status().unwrap().success());
+    }
+
+    pub fn exit_status(&mut self) -> Option<i32> {
+        self.process.wait().unwrap().code()
+    }
+
+    /// The value of a metric, by its name and labels.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.get("/metrics").text.lines().find_map(|line| line.strip_prefix(name)?.trim().parse().ok())
     }
 
     pub fn call(&self, method: &str, path: &str, body: impl AsRef<[u8]>) -> Reply {

@@ -1,7 +1,53 @@
 //! PostgreSQL, behind dlog's back.
 
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
+
+/// A scratch server, which ends with this value or this process.
+pub struct Postgres {
+    pub url: String,
+    script: Child,
+    output: Lines<BufReader<ChildStdout>>,
+}
+
+impl Postgres {
+    pub fn start() -> Result<Self, String> {
+        let mut script = Command::new("sh");
+        script
+            .arg(super::in_repository("tests/scratch-postgres"))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut script = script.spawn().map_err(|error| error.to_string())?;
+        let mut output = BufReader::new(script.stdout.take().unwrap()).lines();
+        match output.next() {
+            Some(url) => Ok(Self { url: url.unwrap(), script, output }),
+            None => Err(String::from_utf8_lossy(&script.wait_with_output().unwrap().stderr).into_owned()),
+        }
+    }
+
+    /// The folder that has its socket, and its files in `data`.
+    pub fn folder(&self) -> &str {
+        self.url.split_once("host=").unwrap().1
+    }
+
+    /// Runs a shell command there, as its user.
+    #[track_caller]
+    pub fn run(&mut self, command: &str) {
+        writeln!(self.script.stdin.as_ref().unwrap(), "{command}").unwrap();
+        assert_eq!(self.output.next().unwrap().unwrap(), "0", "{command}");
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        // Waiting closes its input first.
+        _ = self.script.wait();
+    }
+}
 
 fn rows(url: &str, statements: &str) -> Vec<PgRow> {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {

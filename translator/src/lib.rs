@@ -21,7 +21,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use kinds::{PropertyKind, PropertyKinds};
 use owl::{Axiom, Expression, Name};
-pub use read::{Batch, Document, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig, r2rml, read};
+pub use read::{
+    Batch, Document, DocumentLimits, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig, r2rml, read,
+};
 pub use relevance::{Relevance, Relevant};
 pub use saturate::{Neighbour, Saturation, Star, StarOracle};
 pub use write::{RdfFormat, RdfWriter};

@@ -97,7 +97,7 @@ impl Store for EmbeddedStore {
         lock(&self.states).remove(name).map(drop).ok_or_else(|| StoreError::NotFound(name.to_owned()))
     }
 
-    fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
+    fn read(&self, name: &str, _min_version: u64, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
         let state = self.state(name)?.ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         Ok(Box::new(Session::new(state, meter, ())))
     }

@@ -3,16 +3,11 @@
 use std::sync::Arc;
 
 use crate::postgres::connection::{Connection, Subject};
-use crate::postgres::pool::{self, Pool};
+use crate::postgres::pool::Pool;
 use crate::{Meter, Result};
 
-/// The planner keeps its own settings, since it knows these tables. Compiling would take longer than most statements.
-const SETTINGS: [(&str, &str); 4] = [
-    ("default_transaction_read_only", "on"),
-    ("jit", "off"),
-    ("client_min_messages", "warning"),
-    ("client_connection_check_interval", "200"),
-];
+/// The planner keeps its own settings, since it knows these tables.
+const SETTINGS: [(&str, &str); 1] = [("default_transaction_read_only", "on")];
 
 /// It connects when it is first used.
 pub struct Database(Pool);
@@ -23,7 +18,7 @@ pub struct Session<'a>(pub(super) Connection<'a>);
 impl Database {
     /// The database at `url`.
     pub fn new(url: &str) -> Result<Self> {
-        Ok(Self(Pool::new(pool::options(url)?.options(SETTINGS))))
+        Pool::new(url, &SETTINGS).map(Self)
     }
 
     /// Starts to read it.

@@ -9,12 +9,13 @@ use sqlx::postgres::{PgArguments, PgColumn, PgRow};
 use sqlx::query::QueryAs;
 use sqlx::{AssertSqlSafe, Encode, Executor, FromRow, PgConnection, Postgres, SqlSafeStr, Statement as _, Type};
 
-use super::pool::{CONNECT_TIMEOUT, Driver, Lease, Pool, Socket, no_reply};
+use super::pool::{Driver, Lease, Pool, SILENCE, Socket};
 use crate::{Meter, Result, StoreError};
 
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
 const ROWS_AT_ONCE: usize = 1024;
 const COPY_MESSAGE: usize = 256 << 10;
+const READ_ONLY: &str = "25006";
 const UNDEFINED_TABLE: &str = "42P01";
 
 /// What a connection is for, which decides what its errors mean.
@@ -27,6 +28,7 @@ pub(crate) enum Subject {
 pub(crate) struct Connection<'a> {
     /// It has no socket once a call has failed.
     lease: RefCell<Lease<'a>>,
+    pool: &'a Pool,
     subject: Subject,
     pub meter: Arc<Meter>,
     committed: Cell<bool>,
@@ -67,14 +69,13 @@ impl<'a> Connection<'a> {
         loop {
             let (lease, is_new) = pool.lend(&meter)?;
             let (subject, committed) = (subject.clone(), Cell::new(false));
-            let this = Self { lease: RefCell::new(lease), subject, meter: Arc::clone(&meter), committed };
+            let this = Self { lease: RefCell::new(lease), pool, subject, meter: Arc::clone(&meter), committed };
             // This statement is also the test of a socket that was idle.
-            let outcome = this.control(begin, &meter.until(Instant::now() + CONNECT_TIMEOUT));
+            let outcome = this.control(begin, &meter);
             meter.check()?;
             match outcome {
                 Ok(()) => return Ok(this),
                 Err(_) if !is_new => pool.forget_idle(),
-                Err(StoreError::Stopped) => return Err(no_reply()),
                 Err(error) => return Err(error),
             }
         }
@@ -86,7 +87,14 @@ impl<'a> Connection<'a> {
     }
 
     fn wait<T>(&self, driver: &Driver, meter: &Meter, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-        driver.wait(meter, work)?.map_err(|error| {
+        let mut work = std::pin::pin!(work);
+        let outcome = loop {
+            match driver.wait(&meter.until(Instant::now() + SILENCE), &mut work) {
+                Ok(outcome) => break outcome,
+                Err(_) => meter.check().and_then(|()| self.pool.probe(meter))?,
+            }
+        };
+        outcome.inspect(|_| self.pool.note_contact(false)).map_err(|error| {
             let cause =
                 error.as_database_error().map(|cause| (cause.code().map(String::from), cause.message().to_owned()));
             match (&self.subject, cause, error.into()) {
@@ -94,7 +102,11 @@ impl<'a> Connection<'a> {
                 (Subject::KnowledgeBase(name), Some((Some(code), _)), _) if code == UNDEFINED_TABLE => {
                     StoreError::NotFound(name.clone())
                 }
-                (Subject::MappedTables, Some((_, message)), StoreError::Failed(_)) => StoreError::Mapping(message),
+                (Subject::MappedTables, Some((code, message)), error)
+                    if matches!(error, StoreError::Failed(_)) || code.as_deref() == Some(READ_ONLY) =>
+                {
+                    StoreError::Mapping(message)
+                }
                 (.., other) => other,
             }
         })
@@ -190,7 +202,12 @@ impl<'a> Connection<'a> {
     /// Once started, a commit is not stopped, or its outcome would be unknown.
     pub fn commit(&self) -> Result<()> {
         self.meter.check()?;
-        self.control("COMMIT", &Meter::default()).map(|()| self.committed.set(true))
+        self.control("COMMIT", &Meter::default()).map(|()| self.committed.set(true)).map_err(|error| match error {
+            StoreError::Unavailable(cause) => {
+                StoreError::Unavailable(format!("{cause}; the write may or may not have been committed"))
+            }
+            other => other,
+        })
     }
 }
 

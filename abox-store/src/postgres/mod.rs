@@ -11,8 +11,9 @@ mod terms;
 mod text;
 mod writer;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indexmap::IndexMap;
 
@@ -23,13 +24,11 @@ use schema::Tables;
 use session::Session;
 pub(crate) use session::sql_for;
 
-const PING_TIMEOUT: Duration = Duration::from_secs(2);
+const BEGIN_READING: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
-/// Our statements spell out their plans; see `sql`. The check interval makes the server end a
-/// statement whose connection we have closed.
-const SETTINGS: [(&str, &str); 12] = [
+/// Our statements spell out their plans; see `sql`.
+const SETTINGS: [(&str, &str); 9] = [
     ("search_path", "dlog"),
-    ("jit", "off"),
     ("enable_seqscan", "off"),
     ("enable_bitmapscan", "off"),
     ("enable_nestloop", "off"),
@@ -38,24 +37,31 @@ const SETTINGS: [(&str, &str); 12] = [
     ("parallel_tuple_cost", "0.01"),
     ("plan_cache_mode", "force_generic_plan"),
     ("work_mem", "64MB"),
-    ("client_min_messages", "warning"),
-    ("client_connection_check_interval", "200"),
 ];
 
 /// Knowledge bases in the schema `dlog` of one database.
 pub struct PostgresStore {
     pool: Pool,
+    standbys: Vec<Pool>,
+    /// Counts the reads, which take the standbys in turn.
+    reads: AtomicUsize,
     /// The catalogs last read, by stamp.
     catalogs: Mutex<IndexMap<u64, Arc<Catalog>>>,
 }
 
 impl PostgresStore {
-    /// Connects, and applies the migrations that the database lacks.
-    pub fn connect(url: &str) -> Result<Self> {
-        let options = pool::options(url)?;
-        let Socket { connection, driver } = Socket::open(&options, &Meter::default())?;
+    /// Connects, and applies the migrations that the database lacks. Reads may go to its `standbys`.
+    pub fn connect(url: &str, standbys: &[&str]) -> Result<Self> {
+        let pool = Pool::new(url, &SETTINGS)?;
+        let standbys = standbys.iter().map(|url| Pool::new(url, &SETTINGS)).collect::<Result<_>>()?;
+        let Socket { connection, driver } = pool.open(false, &Meter::default())?;
         driver.wait(&Meter::default(), schema::migrate(connection))??;
-        Ok(Self { pool: Pool::new(options.options(SETTINGS)), catalogs: Mutex::default() })
+        Ok(Self { pool, standbys, reads: AtomicUsize::new(0), catalogs: Mutex::default() })
+    }
+
+    fn read_from<'a>(&self, pool: &'a Pool, name: &str, meter: Arc<Meter>) -> Result<Session<'a, ()>> {
+        let connection = Connection::begin(pool, BEGIN_READING, Subject::KnowledgeBase(name.to_owned()), meter)?;
+        Session::open(self, connection, name, false, ())
     }
 
     fn begin(&self, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
@@ -83,9 +89,18 @@ impl Store for PostgresStore {
         Ok(())
     }
 
-    fn read(&self, name: &str, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
-        let connection = self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", name, meter)?;
-        Ok(Box::new(Session::open(self, connection, name, false, ())?))
+    fn read(&self, name: &str, min_version: u64, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
+        let turn = self.reads.fetch_add(1, Ordering::Relaxed).checked_rem(self.standbys.len());
+        // Whatever keeps a standby from serving, the primary does.
+        match turn
+            .filter(|_| min_version < u64::MAX)
+            .map(|turn| self.read_from(&self.standbys[turn], name, Arc::clone(&meter)))
+        {
+            Some(Ok(session)) if session.catalog.version >= min_version => return Ok(Box::new(session)),
+            Some(Err(error)) => tracing::debug!(%error, "a standby could not serve a read"),
+            _ => {}
+        }
+        Ok(Box::new(self.read_from(&self.pool, name, meter)?))
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
@@ -115,10 +130,6 @@ impl Store for PostgresStore {
     }
 
     fn ping(&self) -> Result<()> {
-        let meter = Meter::new(Some(Instant::now() + PING_TIMEOUT), Arc::default());
-        self.begin("BEGIN", "", Arc::new(meter)).map(drop).map_err(|error| match error {
-            StoreError::Stopped => pool::no_reply(),
-            other => other,
-        })
+        self.begin("BEGIN", "", Arc::default()).map(drop)
     }
 }

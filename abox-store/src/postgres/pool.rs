@@ -7,23 +7,29 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, PgConnection};
+use sqlx::{ConnectOptions, Connection, PgConnection};
 
 use crate::{Meter, Result, StoreError};
 
 const MAX_CONNECTIONS: usize = 20;
-/// How long a request waits for a connection, and for the first reply on it.
-pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a request waits for one of them.
+const QUEUE_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long connecting may take, unless the URL has a `connect_timeout`.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+/// After the database has been silent this long, a new connection shows whether it is still there.
+pub(super) const SILENCE: Duration = Duration::from_secs(1);
 /// How soon a waiting thread notices that it should stop.
 const PATIENCE: Duration = Duration::from_millis(20);
 
-pub(crate) fn options(url: &str) -> Result<PgConnectOptions> {
-    // The parser's message may quote the URL, password and all.
-    let options = url.parse::<PgConnectOptions>().ok().filter(|_| url.starts_with("postgres")).ok_or_else(|| {
-        StoreError::Failed("the database URL is not of the form postgres://user:password@host:port/database".into())
-    })?;
-    Ok(options.application_name("dlog").disable_statement_logging())
-}
+/// They make PostgreSQL end the statement of a connection that we have closed, and free the locks of one that is cut off.
+const SETTINGS: [(&str, &str); 6] = [
+    ("jit", "off"),
+    ("client_min_messages", "warning"),
+    ("client_connection_check_interval", "200"),
+    ("tcp_keepalives_idle", "10"),
+    ("tcp_keepalives_interval", "5"),
+    ("tcp_keepalives_count", "3"),
+];
 
 /// Drives one socket.
 pub(super) struct Driver(Option<tokio::runtime::Runtime>);
@@ -56,25 +62,26 @@ pub(super) struct Socket {
     pub driver: Driver,
 }
 
-impl Socket {
-    pub fn open(options: &PgConnectOptions, meter: &Meter) -> Result<Self> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-        let driver = Driver(Some(runtime.map_err(|error| StoreError::Failed(error.to_string()))?));
-        let connection =
-            driver.wait(meter, async { tokio::time::timeout(CONNECT_TIMEOUT, options.connect()).await })?;
-        Ok(Self { connection: connection.map_err(|_| no_reply())??, driver })
-    }
-}
-
-pub(super) fn no_reply() -> StoreError {
+fn no_reply() -> StoreError {
     StoreError::Unavailable("PostgreSQL is not available: it did not answer in time".into())
 }
 
 pub(crate) struct Pool {
     options: PgConnectOptions,
+    settings: &'static [(&'static str, &'static str)],
+    connect_timeout: Duration,
     /// The idle sockets, and how many are lent.
     state: Mutex<(Vec<Socket>, usize)>,
     returned: Condvar,
+    contact: Mutex<Contact>,
+}
+
+/// What is known of whether the database can be reached, which all requests share.
+struct Contact {
+    since: Instant,
+    is_lost: bool,
+    /// Whether some request is finding out.
+    is_probed: bool,
 }
 
 /// One of the pool's places. Any socket that it has at its end is lent again.
@@ -84,8 +91,63 @@ pub(super) struct Lease<'a> {
 }
 
 impl Pool {
-    pub fn new(options: PgConnectOptions) -> Self {
-        Self { options, state: Mutex::default(), returned: Condvar::new() }
+    /// It connects when it is first used, with these settings.
+    pub fn new(url: &str, settings: &'static [(&'static str, &'static str)]) -> Result<Self> {
+        // The parser's message may quote the URL, password and all.
+        let options =
+            url.parse::<PgConnectOptions>().ok().filter(|_| url.starts_with("postgres")).ok_or_else(|| {
+                StoreError::Failed(
+                    "the database URL is not of the form postgres://user:password@host:port/database".into(),
+                )
+            })?;
+        let seconds = url.split(['?', '&']).find_map(|part| part.strip_prefix("connect_timeout=")?.parse().ok());
+        Ok(Self {
+            options: options.application_name("dlog").disable_statement_logging(),
+            settings,
+            connect_timeout: seconds
+                .filter(|seconds| (1..=3600).contains(seconds))
+                .map_or(CONNECT_TIMEOUT, Duration::from_secs),
+            state: Mutex::default(),
+            returned: Condvar::new(),
+            contact: Mutex::new(Contact { since: Instant::now(), is_lost: false, is_probed: false }),
+        })
+    }
+
+    fn contact(&self) -> MutexGuard<'_, Contact> {
+        self.contact.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn note_contact(&self, is_lost: bool) {
+        let mut contact = self.contact();
+        (contact.since, contact.is_lost) = (Instant::now(), is_lost);
+    }
+
+    /// A socket outside the pool. Unless `is_tuned`, it has the database's own settings.
+    pub(super) fn open(&self, is_tuned: bool, meter: &Meter) -> Result<Socket> {
+        let options = self.options.clone().options(SETTINGS.iter().chain(self.settings).copied().filter(|_| is_tuned));
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        let driver = Driver(Some(
+            runtime.map_err(|error| StoreError::Unavailable(format!("cannot connect to PostgreSQL: {error}")))?,
+        ));
+        let outcome =
+            driver.wait(meter, async { tokio::time::timeout(self.connect_timeout, options.connect()).await })?;
+        self.note_contact(outcome.is_err());
+        Ok(Socket { connection: outcome.map_err(|_| no_reply())??, driver })
+    }
+
+    /// Fails if the database gives no sign of life. A statement that is slow would otherwise look like one that is cut off.
+    pub(super) fn probe(&self, meter: &Meter) -> Result<()> {
+        let mut contact = self.contact();
+        if contact.since.elapsed() >= SILENCE && !std::mem::replace(&mut contact.is_probed, true) {
+            drop(contact);
+            // Even a refusal is a sign of life.
+            if let Ok(Socket { connection, driver }) = self.open(true, meter) {
+                _ = driver.wait(meter, connection.close());
+            }
+            contact = self.contact();
+            contact.is_probed = false;
+        }
+        if contact.is_lost { Err(no_reply()) } else { Ok(()) }
     }
 
     fn state(&self) -> MutexGuard<'_, (Vec<Socket>, usize)> {
@@ -94,10 +156,16 @@ impl Pool {
 
     /// A lease with a socket, and whether that is new. One that is not may have been closed meanwhile.
     pub(super) fn lend(&self, meter: &Meter) -> Result<(Lease<'_>, bool)> {
+        if self.contact().is_lost {
+            self.probe(meter)?;
+        }
         let (mut state, started) = (self.state(), Instant::now());
         while state.1 >= MAX_CONNECTIONS {
             meter.check()?;
-            if started.elapsed() > CONNECT_TIMEOUT {
+            if self.contact().is_lost {
+                return Err(no_reply());
+            }
+            if started.elapsed() > QUEUE_TIMEOUT {
                 return Err(StoreError::Unavailable(format!(
                     "all {MAX_CONNECTIONS} connections to PostgreSQL are busy"
                 )));
@@ -109,7 +177,7 @@ impl Pool {
         drop(state);
         let is_new = lease.socket.is_none();
         if is_new {
-            lease.socket = Some(Socket::open(&self.options, meter)?);
+            lease.socket = Some(self.open(true, meter)?);
         }
         Ok((lease, is_new))
     }

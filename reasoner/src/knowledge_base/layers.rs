@@ -9,7 +9,12 @@ impl KnowledgeBase<'_> {
     /// Runs `work` on the first two layers.
     pub(crate) fn stored<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
         let caches = &self.reasoner.caches;
-        let snapshot = self.reasoner.store.read(self.name_in_use()?, self.meter()).map_err(Error::from)?;
+        let snapshot =
+            self.reasoner.store.read(self.name_in_use()?, self.min_version, self.meter()).map_err(Error::from)?;
+        let (version, wanted) = (snapshot.catalog().version, self.min_version);
+        if version < wanted && wanted != u64::MAX {
+            return Err(Error::Invalid(format!("version {wanted} is asked for, but the latest is {version}")).into());
+        }
         let stored = State { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
         if self.included.is_empty() {
             return work(stored);

@@ -39,6 +39,7 @@ pub struct KnowledgeBase<'a> {
     limit: Option<usize>,
     timeout: Option<Duration>,
     cancelled: Arc<AtomicBool>,
+    min_version: u64,
     creates: bool,
     is_read_only: bool,
     logs_sql: bool,
@@ -57,6 +58,7 @@ impl<'a> KnowledgeBase<'a> {
             limit: None,
             timeout: None,
             cancelled: Arc::default(),
+            min_version: 0,
             creates: false,
             is_read_only: false,
             logs_sql: false,
@@ -89,6 +91,16 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
         Self { cancelled, ..self }
+    }
+
+    /// Reads this version or a later one, from the primary if a standby lags. `u64::MAX` stands for the latest.
+    #[must_use]
+    pub fn with_min_version(self, min_version: u64) -> Self {
+        Self { min_version, ..self }
+    }
+
+    fn latest(&self) -> Self {
+        self.clone().with_min_version(u64::MAX)
     }
 
     /// Lets a write create the knowledge base if it is missing.
@@ -194,14 +206,14 @@ impl<'a> KnowledgeBase<'a> {
         let mut report = writer.commit()?;
         if report.consistent == Some(false) {
             // The write stands, whatever becomes of this.
-            report.clashes = self.stored(|state| state.open(clashes)).unwrap_or_default();
+            report.clashes = self.latest().stored(|state| state.open(clashes)).unwrap_or_default();
         }
         Ok(report)
     }
 
     /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
     pub fn create(&self) -> Result<bool> {
-        match self.stored(|_| Ok(())) {
+        match self.latest().stored(|_| Ok(())) {
             Err(Error::NotFound(_)) => self
                 .clone()
                 .or_create()

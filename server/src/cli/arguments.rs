@@ -13,6 +13,9 @@ pub struct Arguments {
     pub command: Command,
     #[command(flatten)]
     pub store: StoreArguments,
+    /// How to log; json has a line for each request too
+    #[arg(long, global = true, env = "DLOG_LOG_FORMAT", value_enum, default_value_t = TextFormat::Text, help_heading = None)]
+    pub log_format: TextFormat,
 }
 
 #[derive(Args)]
@@ -21,6 +24,16 @@ pub struct StoreArguments {
     /// Use this PostgreSQL database [default: $DATABASE_URL]
     #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
     pub database_url: Option<String>,
+    /// A standby of that database, to read from. May be repeated
+    #[arg(
+        long,
+        global = true,
+        value_name = "URL",
+        env = "DLOG_STANDBY_URL",
+        value_delimiter = ' ',
+        hide_env_values = true
+    )]
+    pub standby_url: Vec<String>,
     /// Use the embedded store in this folder [default: ./dlog-data]
     #[arg(long, global = true, value_name = "DIR")]
     pub data: Option<PathBuf>,
@@ -165,6 +178,11 @@ pub enum Command {
     Mapping(super::mapping::Command),
     /// Serve the REST API, SPARQL, DIG and the console
     Serve(super::serve::Arguments),
+    /// Print the script that completes commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -172,6 +190,8 @@ pub enum RowFormat {
     Table,
     Tsv,
     Csv,
+    /// CSV whose cells are as they are, though a spreadsheet might run them
+    RawCsv,
     Json,
 }
 

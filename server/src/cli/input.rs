@@ -23,8 +23,12 @@ impl StoreArguments {
     }
 
     pub fn open(&self, create: bool) -> Result<Reasoner> {
+        let standbys = Vec::from_iter(self.standby_url.iter().map(String::as_str).filter(|url| !url.is_empty()));
         self.with_sources(match self.url() {
-            Some(url) => Reasoner::postgres(&url)?,
+            Some(url) => Reasoner::postgres_with_standbys(&url, &standbys)?,
+            None if !standbys.is_empty() => {
+                return Err(Error::Invalid("a standby needs its primary: give --database-url".into()));
+            }
             None if create || self.folder().exists() => Reasoner::embedded(self.folder())?,
             None => {
                 let folder = self.folder().display();

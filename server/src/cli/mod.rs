@@ -13,7 +13,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use dlog_reasoner::{Document, Error, Options, RdfFormat, Result, WriteReport, is_dig_asks};
 use serde_json::Value;
 
@@ -27,9 +27,8 @@ const BAD_INPUT: u8 = 2;
 pub const FAILED: u8 = 3;
 
 pub fn run() -> ExitCode {
-    let Arguments { command, store } = Arguments::parse();
-    let filter = tracing_subscriber::EnvFilter::try_from_env("DLOG_LOG").unwrap_or_else(|_| "warn,dlog=info".into());
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).init();
+    let Arguments { command, store, log_format } = Arguments::parse();
+    start_logging(log_format);
     let (mut out, console) = (BufWriter::new(io::stdout().lock()), Console::default());
     match execute(command, &store, &mut out, &console).and_then(|status| Ok(out.flush().map(|()| status)?)) {
         Ok(status) => ExitCode::from(status),
@@ -50,6 +49,16 @@ pub fn run() -> ExitCode {
             })
         }
     }
+}
+
+fn start_logging(format: TextFormat) {
+    let is_json = format == TextFormat::Json;
+    let wanted = std::env::var("DLOG_LOG")
+        .unwrap_or_else(|_| format!("warn,dlog=info{}", if is_json { ",requests=info" } else { "" }));
+    // sqlx would log the values of the parameters in a URL that it does not know, and lines of a password file.
+    let filter = tracing_subscriber::EnvFilter::new(format!("{wanted},sqlx_postgres::options=off"));
+    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr);
+    if is_json { logger.json().flatten_event(true).with_span_list(false).init() } else { logger.init() }
 }
 
 fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, console: &Console) -> Result<u8> {
@@ -136,6 +145,11 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                 ExportFormat::Ntriples => RdfFormat::NTriples,
             };
             input.read(store, console, |kb| kb.export(out, format).map(|()| 0))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "dlog", &mut script);
+            Ok(out.write_all(&script).map(|()| 0)?)
         }
         Command::Mapping(command) => mapping::execute(command, store, out, console),
         Command::Serve(arguments) => serve::execute(arguments, store, console),

@@ -58,6 +58,11 @@ pub fn as_text(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>], f
     match format {
         RowFormat::Tsv => lines(variables, rows).try_for_each(|cells| tsv_line(out, cells)),
         RowFormat::Csv => {
+            let defused: Vec<_> =
+                rows.iter().map(|row| row.iter().map(crate::spreadsheet::defused).collect()).collect();
+            as_text(out, variables, &defused, RowFormat::RawCsv)
+        }
+        RowFormat::RawCsv => {
             let mut writer = csv::Writer::from_writer(out);
             lines(variables, rows)
                 .try_for_each(|cells| writer.write_record(cells.iter().map(|cell| cell.as_bytes())))?;

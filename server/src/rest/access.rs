@@ -72,8 +72,8 @@ fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
 }
 
 impl Access {
-    /// The rules for a server that listens at `address`.
-    pub fn at(mut self, address: SocketAddr) -> Result<Self, String> {
+    /// Settles the defaults for a server that listens at `address`.
+    pub fn settle(&mut self, address: SocketAddr) -> Result<(), String> {
         let mut tokens = [&mut self.read_token, &mut self.write_token, &mut self.admin_token];
         tokens.iter_mut().for_each(|tokens| tokens.retain(|token| !token.is_empty()));
         if self.allow_anonymous.is_none() && tokens.iter().all(|tokens| tokens.is_empty()) {
@@ -90,7 +90,7 @@ impl Access {
             Some(other) => {
                 Err(format!("{other:?} is no origin: give a scheme and a host, such as https://app.example.org"))
             }
-            None => Ok(self),
+            None => Ok(()),
         }
     }
 

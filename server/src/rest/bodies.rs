@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::time::Duration;
 
-use axum::body::Body;
-use dlog_reasoner::Document;
+use axum::body::{Body, HttpBody};
+use axum::http::StatusCode;
+use dlog_reasoner::{Document, DocumentLimits};
 use futures_util::StreamExt;
 use tempfile::TempPath;
 use tokio::io::AsyncWriteExt;
@@ -16,20 +17,31 @@ use super::problem::Problem;
 /// A larger document goes to a temporary file.
 const MAX_IN_MEMORY: usize = 4 << 20;
 const CHUNK: usize = 128 << 10;
-/// A reply holds a snapshot, so it is given up if its client takes nothing for this long.
+/// A request is given up if its client sends or takes nothing for this long.
 const STALL: Duration = Duration::from_secs(60);
 const DOCUMENT_NAME: &str = "request body";
 
 /// The whole body arrives before its write starts, so a slow client holds up no other writer.
-pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem> {
-    let mut chunks = body
-        .into_data_stream()
-        .map(|chunk| chunk.map_err(|error| Problem::bad_request(format!("the body did not arrive whole: {error}"))));
-    let mut head = Vec::new();
+pub async fn receive(body: Body, limits: DocumentLimits) -> Result<(Document, Option<TempPath>), Problem> {
+    let within_limit = |size: u64| match limits.unzipped_bytes {
+        most if size > most => {
+            Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", format!("a body may have {most} bytes")))
+        }
+        _ => Ok(()),
+    };
+    within_limit(body.size_hint().lower())?;
+    let (mut chunks, mut size, mut head) = (body.into_data_stream(), 0, Vec::new());
+    let mut next = async || {
+        let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "stalled", "the rest of the body did not arrive");
+        let chunk = tokio::time::timeout(STALL, chunks.next()).await.map_err(stalled)?.transpose();
+        let chunk = chunk.map_err(|error| Problem::bad_request(format!("the body did not arrive whole: {error}")))?;
+        size += chunk.as_ref().map_or(0, |chunk| chunk.len() as u64);
+        within_limit(size).map(|()| chunk)
+    };
     while head.len() <= MAX_IN_MEMORY {
-        match chunks.next().await {
-            Some(chunk) => head.extend(chunk?),
-            None => return Ok((Document::from_bytes(DOCUMENT_NAME, head), None)),
+        match next().await? {
+            Some(chunk) => head.extend(chunk),
+            None => return Ok((Document::from_bytes(DOCUMENT_NAME, head).with_limits(limits), None)),
         }
     }
     let cannot_keep =
@@ -37,11 +49,11 @@ pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem
     let (file, path) = tempfile::NamedTempFile::new().map_err(cannot_keep)?.into_parts();
     let mut file = tokio::io::BufWriter::with_capacity(1 << 20, tokio::fs::File::from_std(file));
     file.write_all(&head).await.map_err(cannot_keep)?;
-    while let Some(chunk) = chunks.next().await {
-        file.write_all(&chunk?).await.map_err(cannot_keep)?;
+    while let Some(chunk) = next().await? {
+        file.write_all(&chunk).await.map_err(cannot_keep)?;
     }
     file.flush().await.map_err(cannot_keep)?;
-    Ok((Document::from_path(&path).map_err(Problem::internal)?.renamed(DOCUMENT_NAME), Some(path)))
+    Ok((Document::from_path(&path).map_err(Problem::internal)?.renamed(DOCUMENT_NAME).with_limits(limits), Some(path)))
 }
 
 /// The body that `write` writes, on a blocking thread. A failure within the first chunk is an error
@@ -50,12 +62,14 @@ pub async fn receive(body: Body) -> Result<(Document, Option<TempPath>), Problem
 /// `guard` is dropped when the client has it all, or has gone.
 pub async fn stream(
     guard: impl Send + 'static,
-    write: impl FnOnce(&mut Sink) -> dlog_reasoner::Result<()> + Send + 'static,
+    write: impl FnOnce(&mut Sink) -> Result<(), Problem> + Send + 'static,
 ) -> Result<Body, Problem> {
     let (sender, mut chunks) = mpsc::channel(4);
+    let span = tracing::Span::current();
     tokio::task::spawn_blocking(move || {
+        let _entered = span.enter();
         let mut sink = Sink { sender, buffer: Vec::new(), held: None, is_holding: false };
-        if let Err(error) = write(&mut sink).and_then(|()| Ok(sink.finish()?)) {
+        if let Err(error) = write(&mut sink).and_then(|()| sink.finish().map_err(Problem::internal)) {
             _ = sink.send(Err(error));
         }
     });
@@ -69,8 +83,7 @@ pub async fn stream(
             Some(Ok(Chunk::More(bytes))) => (Ok(bytes), Some((chunks, guard))),
             Some(Ok(Chunk::Last(bytes))) => (Ok(bytes), None),
             failed => {
-                let cause =
-                    failed.and_then(Result::err).map_or("it was given up".to_owned(), |error| error.to_string());
+                let cause = failed.and_then(Result::err).map_or("it was given up".to_owned(), |problem| problem.detail);
                 tracing::warn!(cause, "a reply was broken off");
                 (Err(io::Error::other(cause)), None)
             }
@@ -86,7 +99,7 @@ enum Chunk {
 
 /// Where a reply is written.
 pub struct Sink {
-    sender: mpsc::Sender<dlog_reasoner::Result<Chunk>>,
+    sender: mpsc::Sender<Result<Chunk, Problem>>,
     buffer: Vec<u8>,
     held: Option<File>,
     /// Whether to send nothing before the end, so that any failure is an error reply. A long
@@ -95,7 +108,7 @@ pub struct Sink {
 }
 
 impl Sink {
-    fn send(&self, chunk: dlog_reasoner::Result<Chunk>) -> io::Result<()> {
+    fn send(&self, chunk: Result<Chunk, Problem>) -> io::Result<()> {
         let sent = tokio::runtime::Handle::current().block_on(self.sender.send_timeout(chunk, STALL));
         sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
     }

@@ -7,7 +7,6 @@ use axum::response::IntoResponse;
 use dlog_reasoner::Error;
 
 use super::access::{Grant, Right};
-use super::bodies;
 use super::kb::{Kb, Reply, with_completeness};
 
 /// Send a DIG 1.1 or 1.0 request
@@ -18,15 +17,17 @@ use super::kb::{Kb, Reply, with_completeness};
     responses((status = 200, description = "The DIG response", body = String, content_type = "text/xml")),
 )]
 pub async fn dig(kb: Kb, Extension(grant): Extension<Grant>, body: Body) -> Reply {
-    let (document, file) = bodies::receive(body).await?;
-    kb.run(None, move |kb| {
-        let (reply, _until_read) = (kb.dig(&document), file);
-        if let Err(Error::ReadOnly) = reply {
-            grant.require(Right::Write)?;
-        }
-        let reply = reply?;
-        let response = ([(header::CONTENT_TYPE, "text/xml; charset=utf-8")], reply.xml).into_response();
-        Ok(with_completeness(response, reply.doubts.is_empty(), &reply.doubts))
-    })
-    .await
+    let (document, file) = kb.receive(body).await?;
+    // Its clients cannot ask for a version, and ask what they have just told.
+    kb.latest()
+        .run(None, move |kb| {
+            let (reply, _until_read) = (kb.dig(&document), file);
+            if let Err(Error::ReadOnly) = reply {
+                grant.require(Right::Write)?;
+            }
+            let reply = reply?;
+            let response = ([(header::CONTENT_TYPE, "text/xml; charset=utf-8")], reply.xml).into_response();
+            Ok(with_completeness(response, reply.doubts.is_empty(), &reply.doubts))
+        })
+        .await
 }

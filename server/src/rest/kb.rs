@@ -5,20 +5,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use axum::body::Bytes;
+use axum::body::{Body, Bytes};
 use axum::extract::rejection::{BytesRejection, QueryRejection};
 use axum::extract::{FromRequestParts, Path, Query};
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use dlog_reasoner::{KnowledgeBase, Reasoner};
+use dlog_reasoner::{Document, KnowledgeBase, Reasoner};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tempfile::TempPath;
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::access::{Grant, Right};
 use super::bodies::{self, Sink};
+use super::limits::{Limits, MIB};
 use super::problem::Problem;
 use super::what_if::WhatIf;
+use crate::memory;
 
 pub const JSON: &str = "application/json";
 /// Clients refuse a reply whose headers are too long.
@@ -51,7 +55,8 @@ pub fn json(value: &impl Serialize) -> Reply {
 }
 
 pub async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
-    tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
+    let span = tracing::Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(Problem::internal)?
 }
 
 /// The knowledge base in a request's path, or else `default`. Every handler has to reach it through
@@ -62,6 +67,11 @@ pub struct Kb {
     cancelled: Arc<AtomicBool>,
     what_if: WhatIf,
     grant: Grant,
+    limits: Arc<Limits>,
+    /// Whether the limits of time and memory apply.
+    is_limited: bool,
+    min_version: u64,
+    _place: OwnedSemaphorePermit,
 }
 
 impl FromRequestParts<Arc<Reasoner>> for Kb {
@@ -69,9 +79,26 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 
     async fn from_request_parts(parts: &mut Parts, reasoner: &Arc<Reasoner>) -> Result<Self, Problem> {
         let Path(mut names) = Path::<HashMap<String, String>>::from_request_parts(parts, reasoner).await?;
-        let name = names.remove("kb").unwrap_or_else(|| "default".into());
-        let grant = parts.extensions.get().copied().ok_or_else(|| Problem::internal("the route has no guard"))?;
-        Ok(Self { reasoner: Arc::clone(reasoner), name, cancelled: Arc::default(), what_if: WhatIf::default(), grant })
+        let (grant, limits) = (parts.extensions.get::<Grant>().zip(parts.extensions.get::<Arc<Limits>>()))
+            .ok_or_else(|| Problem::internal("the route has no guard"))?;
+        let min_version = match parts.headers.get("dlog-min-version").map(|value| value.to_str().unwrap_or_default()) {
+            None => 0,
+            Some("latest") => u64::MAX,
+            Some(text) => {
+                text.parse().map_err(|_| Problem::bad_request("Dlog-Min-Version is a whole number, or latest"))?
+            }
+        };
+        Ok(Self {
+            reasoner: Arc::clone(reasoner),
+            name: names.remove("kb").unwrap_or_else(|| "default".into()),
+            cancelled: Arc::default(),
+            what_if: WhatIf::default(),
+            grant: *grant,
+            limits: Arc::clone(limits),
+            is_limited: true,
+            min_version,
+            _place: limits.admit()?,
+        })
     }
 }
 
@@ -80,10 +107,40 @@ impl Kb {
         Self { what_if, ..self }
     }
 
-    fn open(&self, timeout_ms: Option<u64>) -> KnowledgeBase<'_> {
-        let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled));
+    /// Reads from the primary, whatever the request says.
+    pub fn latest(self) -> Self {
+        Self { min_version: u64::MAX, ..self }
+    }
+
+    /// For work that has to take as long as the data is large.
+    pub fn unhurried(self) -> Self {
+        Self { is_limited: false, ..self }
+    }
+
+    /// The document in a body, and the temporary file that has to outlive its use.
+    pub async fn receive(&self, body: Body) -> Result<(Document, Option<TempPath>), Problem> {
+        bodies::receive(body, self.limits.for_documents()).await
+    }
+
+    fn work<T>(
+        &self,
+        timeout_ms: Option<u64>,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        let timeout =
+            timeout_ms.map(Duration::from_millis).into_iter().chain(self.is_limited.then(|| self.limits.time())).min();
+        let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled)).with_timeout(timeout);
         let kb = if self.grant.require(Right::Write).is_ok() { kb } else { kb.read_only() };
-        self.what_if.apply(kb.with_timeout(timeout_ms.map(Duration::from_millis)))
+        let kb = self.what_if.apply(kb.with_min_version(self.min_version), self.limits.for_documents());
+        let bytes = if self.is_limited { u64::from(self.limits.max_memory) * MIB } else { u64::MAX };
+        match memory::within(bytes, &self.cancelled, || work(kb)) {
+            (Err(_), true) => {
+                let detail =
+                    format!("the request needs more than the limit of {} MiB of memory", self.limits.max_memory);
+                Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "memory_limit", detail))
+            }
+            (outcome, _) => outcome,
+        }
     }
 
     pub async fn run(
@@ -92,7 +149,7 @@ impl Kb {
         work: impl FnOnce(KnowledgeBase<'_>) -> Reply + Send + 'static,
     ) -> Reply {
         let _guard = CancelOnDrop(Arc::clone(&self.cancelled));
-        blocking(move || work(self.open(timeout_ms))).await
+        blocking(move || self.work(timeout_ms, work)).await
     }
 
     /// With a timeout, the reply is held back until it is whole, so that it can still be a 504.
@@ -104,7 +161,7 @@ impl Kb {
     ) -> Reply {
         let body = bodies::stream(CancelOnDrop(Arc::clone(&self.cancelled)), move |sink| {
             sink.is_holding = timeout_ms.is_some();
-            write(self.open(timeout_ms), sink)
+            self.work(timeout_ms, |kb| Ok(write(kb, sink)?))
         });
         Ok(([(header::CONTENT_TYPE, media_type)], body.await?).into_response())
     }

@@ -10,7 +10,6 @@ use dlog_reasoner::{Description, Document, KnowledgeBase, RdfFormat, Reasoner, W
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::bodies;
 use super::kb::{Kb, Parameters, Reply, SmallBody, blocking, json};
 use super::problem::Problem;
 
@@ -45,11 +44,12 @@ pub async fn create(kb: Kb, body: SmallBody) -> Reply {
     if !matches!(body?.trim_ascii(), b"" | b"{}") {
         return Err(Problem::bad_request("a knowledge base is created empty; POST documents to its /load"));
     }
-    kb.run(None, |kb| {
-        let status = if kb.create()? { StatusCode::CREATED } else { StatusCode::OK };
-        Ok((status, json(&kb.describe()?)?).into_response())
-    })
-    .await
+    kb.latest()
+        .run(None, |kb| {
+            let status = if kb.create()? { StatusCode::CREATED } else { StatusCode::OK };
+            Ok((status, json(&kb.describe()?)?).into_response())
+        })
+        .await
 }
 
 /// Drop a knowledge base
@@ -91,12 +91,13 @@ async fn write(
     body: Body,
     change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>,
 ) -> Reply {
-    let (document, file) = bodies::receive(body).await?;
-    kb.run(None, move |kb| {
-        let _until_read = file;
-        json(&change(&kb, &[document])?)
-    })
-    .await
+    let (document, file) = kb.receive(body).await?;
+    kb.unhurried()
+        .run(None, move |kb| {
+            let _until_read = file;
+            json(&change(&kb, &[document])?)
+        })
+        .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -129,9 +130,10 @@ async fn rdf(kb: Kb, parameters: ExportParameters, with_facts: bool) -> Reply {
         Some("ntriples") => (RdfFormat::NTriples, "application/n-triples"),
         Some(other) => return Err(Problem::bad_request(format!("the format is turtle or ntriples, not {other:?}"))),
     };
-    kb.stream(None, media_type, move |kb, sink| match with_facts {
-        true => kb.export(sink, format),
-        false => kb.export_tbox(sink, format),
-    })
-    .await
+    kb.unhurried()
+        .stream(None, media_type, move |kb, sink| match with_facts {
+            true => kb.export(sink, format),
+            false => kb.export_tbox(sink, format),
+        })
+        .await
 }

@@ -1,6 +1,7 @@
 //! The OpenAPI document and its page.
 
 use utoipa::openapi::path::{ParameterBuilder, ParameterIn};
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, Required, ResponseBuilder};
 use utoipa::{OpenApi as _, PartialSchema};
 use utoipa_swagger_ui::{Config, SwaggerUi};
@@ -31,8 +32,19 @@ pub fn pages(mut api: OpenApi) -> SwaggerUi {
         .schema(Some(String::schema()))
         .example(Some("default".into()))
         .build();
+    let version = ParameterBuilder::new()
+        .name("Dlog-Min-Version")
+        .parameter_in(ParameterIn::Header)
+        .schema(Some(String::schema()));
+    let version =
+        version.description(Some("Where reads go to standbys: the least version to read, or `latest`")).build();
+    api.components
+        .get_or_insert_default()
+        .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    // A server may have no tokens.
+    api.security = Some(vec![SecurityRequirement::new("token", [""; 0]), SecurityRequirement::default()]);
     for (path, item) in &mut api.paths.paths {
-        item.parameters = path.contains("{kb}").then(|| vec![kb.clone().into()]);
+        item.parameters = path.contains("{kb}").then(|| vec![kb.clone().into(), version.clone().into()]);
         // One handler may serve both. A GET has no body, and no two operations share an id.
         if let (Some(get), Some(post)) = (&mut item.get, &item.post)
             && get.operation_id == post.operation_id

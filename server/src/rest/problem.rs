@@ -16,7 +16,7 @@ pub struct Problem {
     title: &'static str,
     /// Stable, for programs.
     code: &'static str,
-    detail: String,
+    pub detail: String,
     /// From 1, when text is at fault.
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<u64>,
@@ -100,6 +100,7 @@ impl IntoResponse for Problem {
         if status == StatusCode::INTERNAL_SERVER_ERROR {
             tracing::error!(detail = self.detail, "a request failed");
         }
-        (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], axum::Json(self)).into_response()
+        let retry = (status == StatusCode::SERVICE_UNAVAILABLE).then_some([(header::RETRY_AFTER, "1")]);
+        (status, retry, [(header::CONTENT_TYPE, MEDIA_TYPE)], axum::Json(self)).into_response()
     }
 }

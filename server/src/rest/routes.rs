@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use axum::Router;
+use axum::extract::DefaultBodyLimit;
 use axum::http::{Method, StatusCode, Uri};
 use axum::middleware::from_fn_with_state;
+use axum::{Extension, Router};
 use dlog_reasoner::Reasoner;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::access::{self, Access};
+use super::limits::Limits;
+use super::observe::{self, Metrics};
 use super::problem::Problem;
 use super::{console, dig, insight, knowledge_bases as kbs, mapping, openapi, probes, questions, sparql};
 
-pub fn router(reasoner: Arc<Reasoner>, access: Access) -> Router {
+pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router {
+    let (limits, metrics) = (limits.shared(), Arc::<Metrics>::default());
     let (router, api) = OpenApiRouter::with_openapi(openapi::outline())
         .routes(routes!(kbs::list))
         .routes(routes!(kbs::describe, kbs::create, kbs::remove))
@@ -37,6 +41,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access) -> Router {
         .routes(routes!(dig::dig))
         .routes(routes!(probes::health))
         .routes(routes!(probes::ready))
+        .routes(routes!(observe::metrics))
         .split_for_parts();
     router
         .route("/", axum::routing::get(console::page).post(dig::dig))
@@ -48,6 +53,9 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access) -> Router {
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
         })
         .layer(from_fn_with_state(Arc::new(access), access::guard))
+        .layer(DefaultBodyLimit::max(limits.max_query as usize * 1024))
+        .layer((Extension(limits), Extension(Arc::clone(&metrics))))
+        .layer(from_fn_with_state(metrics, observe::observe))
         .with_state(reasoner)
 }
 

@@ -40,6 +40,7 @@ fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String
     params(
         ("query" = Option<String>, Query, description = "A query, unless it is in the body"),
         ("limit" = Option<usize>, Query, description = "Return at most this many solutions or triples"),
+        ("raw" = Option<bool>, Query, description = "Leave CSV cells as they are, though a spreadsheet might run them"),
         ("timeout_ms" = Option<u64>, Query, description = "Give up after this long"),
         WhatIf,
     ),
@@ -66,7 +67,7 @@ pub async fn sparql(
     headers: HeaderMap,
     body: SmallBody,
 ) -> Reply {
-    let (mut operations, mut timeout_ms, mut limit) = (Vec::new(), None, None);
+    let (mut operations, mut timeout_ms, mut limit, mut is_raw) = (Vec::new(), None, None, false);
     let mut parameters = parameters(&uri, &headers, &body?)?;
     let kb = kb.supposing(WhatIf::take(&mut parameters));
     for (name, value) in parameters {
@@ -74,6 +75,7 @@ pub async fn sparql(
         match name.as_str() {
             "query" | "update" => operations.push((name == "update", value)),
             "timeout_ms" => timeout_ms = Some(value.parse().map_err(no_number)?),
+            "raw" => is_raw = value == "true",
             "limit" => limit = Some(value.parse().map_err(no_number)?),
             _ if GRAPH_PARAMETERS.contains(&name.as_str()) && !value.is_empty() => {
                 let detail = format!("dlog's SPARQL does not support {name}, since a knowledge base is one graph");
@@ -102,6 +104,7 @@ pub async fn sparql(
         // Only at the end is it known whether the result is complete, and that goes in a header.
         sink.is_holding = true;
         let mut writer = ResultWriter::new(sink, preferences(&accept));
+        writer.is_raw = is_raw;
         let answer = kb.with_limit(limit).sparql(&text, |part| writer.write(part))?;
         _ = written.set((writer.finish()?, answer));
         Ok(())

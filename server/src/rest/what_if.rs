@@ -2,7 +2,7 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use dlog_reasoner::{Document, KnowledgeBase};
+use dlog_reasoner::{Document, DocumentLimits, KnowledgeBase};
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
@@ -25,10 +25,12 @@ impl WhatIf {
         Self { assume, without }
     }
 
-    pub fn apply<'a>(&self, kb: KnowledgeBase<'a>) -> KnowledgeBase<'a> {
+    pub fn apply<'a>(&self, kb: KnowledgeBase<'a>, limits: DocumentLimits) -> KnowledgeBase<'a> {
         let [assumed, hidden] = [("assume", &self.assume), ("without", &self.without)].map(|(field, texts)| {
             let texts = texts.iter().flatten().enumerate();
-            Vec::from_iter(texts.map(|(place, text)| Document::from_bytes(&format!("{field}[{place}]"), text.as_str())))
+            Vec::from_iter(texts.map(|(place, text)| {
+                Document::from_bytes(&format!("{field}[{place}]"), text.as_str()).with_limits(limits)
+            }))
         });
         kb.assuming(assumed).without(hidden)
     }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use sha2::{Digest, Sha256};
 
 use super::error::{Fault, Position, ReadError};
+use super::limits::DocumentLimits;
 use super::text::Text;
 
 /// An ontology or data, in any accepted syntax and encoding, gzipped or not. Clones are cheap.
@@ -18,6 +19,7 @@ pub struct Document {
     content: Content,
     size: u64,
     bytes_read: Arc<AtomicU64>,
+    pub(super) limits: DocumentLimits,
     pub(super) is_from_dig_client: bool,
     pub(super) has_stored_blank_nodes: bool,
 }
@@ -53,6 +55,7 @@ impl Document {
             content,
             size,
             bytes_read: Arc::default(),
+            limits: DocumentLimits::default(),
             is_from_dig_client: false,
             has_stored_blank_nodes: false,
         }
@@ -62,6 +65,12 @@ impl Document {
     #[must_use]
     pub fn renamed(self, name: &str) -> Self {
         Self { name: name.to_owned(), ..self }
+    }
+
+    /// The same document, under other limits than the default ones.
+    #[must_use]
+    pub fn with_limits(self, limits: DocumentLimits) -> Self {
+        Self { limits, ..self }
     }
 
     /// The same `tells`, read as a DIG request: `clearKB` takes effect, and a tell that cannot be used is a warning.
@@ -94,12 +103,12 @@ impl Document {
     }
 
     pub(super) fn text(&self) -> io::Result<Text> {
-        Text::new(self.bytes()?)
+        Text::new(self.bytes()?, self.limits)
     }
 
     pub(super) fn text_with_progress(&self) -> io::Result<Text> {
         self.bytes_read.store(0, Ordering::Relaxed);
-        Text::new(Box::new(Counting(self.bytes()?, Arc::clone(&self.bytes_read))))
+        Text::new(Box::new(Counting(self.bytes()?, Arc::clone(&self.bytes_read))), self.limits)
     }
 
     fn bytes(&self) -> io::Result<Box<dyn Read>> {

@@ -1,6 +1,6 @@
 //! OWL/XML, functional and Manchester syntax, through horned-owl.
 
-use std::io::{BufRead, Read};
+use std::io::Read;
 
 use horned_owl::error::{HornedError, Location};
 use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
@@ -9,6 +9,7 @@ use horned_owl::ontology::set::SetOntology;
 
 use super::error::{Fault, Position, cardinality};
 use super::output::Output;
+use super::text::Text;
 use super::xml::PlainXml;
 use super::{MAX_NESTING, Statement, nesting, repairs};
 use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS};
@@ -27,12 +28,12 @@ macro_rules! with_prefixes {
     };
 }
 
-pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+pub(super) fn read_xml(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = repairs::owl_xml(&read_all(PlainXml::new(text))?)?;
     read(&text, "", output, |mut bytes, configuration| with_prefixes!(owx::reader::read(&mut bytes, configuration)))
 }
 
-pub(super) fn read_functional(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+pub(super) fn read_functional(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
@@ -41,7 +42,7 @@ pub(super) fn read_functional(text: impl BufRead, output: &mut Output<'_>) -> Re
     })
 }
 
-pub(super) fn read_manchester(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+pub(super) fn read_manchester(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();

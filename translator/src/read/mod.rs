@@ -7,7 +7,9 @@ mod batch;
 pub mod dig;
 mod document;
 mod error;
+mod gzip;
 mod horned;
+mod limits;
 mod nesting;
 mod output;
 pub mod r2rml;
@@ -25,6 +27,7 @@ use std::thread::JoinHandle;
 pub use batch::{Batch, Relation};
 pub use document::Document;
 pub use error::ReadError;
+pub use limits::DocumentLimits;
 pub use rdf::class_expression;
 
 use crate::owl::{Axiom, Fact};

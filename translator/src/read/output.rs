@@ -6,11 +6,15 @@ use rustc_hash::FxHashMap;
 
 use super::batch::{Batch, Builder};
 use super::error::Fault;
-use super::{Document, Statement};
+use super::{Document, MAX_NESTING, Statement};
 use crate::owl::vocabulary::DIFFERENT_FROM;
-use crate::owl::{Axiom, Fact, Term};
+use crate::owl::{Axiom, Expression, Fact, Term};
 
 const BATCH_BYTES: usize = 1 << 20;
+
+fn depth(class: &Expression) -> usize {
+    class.operands().iter().map(|operand| 1 + depth(operand)).max().unwrap_or(0)
+}
 
 pub(super) struct Output<'a> {
     pub document: &'a Document,
@@ -26,6 +30,17 @@ impl<'a> Output<'a> {
     }
 
     pub fn push(&mut self, statement: Statement) -> Result<(), Fault> {
+        // The readers keep to the greatest depth by themselves.
+        if let limit @ ..MAX_NESTING = self.document.limits.nesting {
+            let is_too_deep = match &statement {
+                Statement::Axiom(axiom) => axiom.expressions().into_iter().any(|class| depth(class) > limit),
+                Statement::Fact(Fact::Member(class, _)) => depth(class) > limit,
+                _ => false,
+            };
+            if is_too_deep {
+                return Err(Fault::new(format!("expressions are nested more than {limit} deep")));
+            }
+        }
         self.batch.push(statement);
         if self.batch.size < BATCH_BYTES { Ok(()) } else { self.finish() }
     }

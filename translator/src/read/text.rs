@@ -3,9 +3,10 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
 
 use super::error::{Fault, Position};
+use super::gzip::Unzipped;
+use super::limits::DocumentLimits;
 
 const CHUNK: usize = 64 << 10;
 
@@ -20,13 +21,14 @@ pub(super) struct Text {
     only_ascii: bool,
     latin1_from_line: Option<u64>,
     finished: bool,
+    pub limits: DocumentLimits,
 }
 
 impl Text {
-    pub fn new(bytes: Box<dyn Read>) -> io::Result<Self> {
+    pub fn new(bytes: Box<dyn Read>, limits: DocumentLimits) -> io::Result<Self> {
         let (mut head, mut bytes) = peek(bytes)?;
         if head.starts_with(&[0x1f, 0x8b]) {
-            (head, bytes) = peek(Box::new(Unzipped(MultiGzDecoder::new(bytes))))?;
+            (head, bytes) = peek(Box::new(Unzipped::new(bytes, limits)))?;
         }
         let encoding = encoding_of(&head)?;
         Ok(Self {
@@ -38,6 +40,7 @@ impl Text {
             only_ascii: encoding == UTF_8 && Encoding::for_bom(&head).is_none(),
             latin1_from_line: None,
             finished: false,
+            limits,
         })
     }
 
@@ -111,15 +114,6 @@ pub(super) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io:
     let length = source.fill_buf()?.read(buffer)?;
     source.consume(length);
     Ok(length)
-}
-
-/// Names gzip as the cause of its errors.
-struct Unzipped<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Unzipped<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| Fault::new(format!("the gzip data is damaged or cut off: {error}")).into())
-    }
 }
 
 /// The first bytes of a stream, and the whole stream again.

@@ -7,13 +7,12 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::MAX_NESTING;
 use super::error::{Fault, Position};
-use super::text::read_buffered;
+use super::text::{Text, read_buffered};
 
 /// RDF/XML spends up to three elements on each level of an expression.
 const MAX_ELEMENT_DEPTH: usize = 3 * MAX_NESTING + 8;
-/// Entities may add this many bytes, and `EXPANSION_RATIO` more for each byte of the document.
+/// Entities may add this many bytes, and some more for each byte of the document.
 const EXPANSION_ALLOWANCE: u64 = 1 << 20;
-const EXPANSION_RATIO: u64 = 20;
 const MAX_ENTITY_DEPTH: usize = 16;
 
 /// Streams a document without its declaration, DOCTYPE and comments, with its entities expanded,
@@ -27,8 +26,12 @@ pub(super) struct PlainXml<R> {
 }
 
 impl<R: BufRead> PlainXml<R> {
-    pub fn new(text: R) -> Self {
+    pub fn new(text: R) -> Self
+    where
+        R: std::borrow::Borrow<Text>,
+    {
         let rewriter = Rewriter {
+            ratio: text.borrow().limits.entity_ratio,
             output: String::new(),
             position: Position::START,
             entities: HashMap::new(),
@@ -44,7 +47,8 @@ impl<R: BufRead> PlainXml<R> {
         self.event.clear();
         let before = self.reader.buffer_position();
         let event = self.reader.read_event_into(&mut self.event)?;
-        self.rewriter.expansion_left += (self.reader.buffer_position() - before) * EXPANSION_RATIO;
+        let earned = (self.reader.buffer_position() - before).saturating_mul(self.rewriter.ratio);
+        self.rewriter.expansion_left = self.rewriter.expansion_left.saturating_add(earned);
         self.finished = matches!(event, Event::Eof);
         self.rewriter.rewrite(&event)
     }
@@ -84,6 +88,7 @@ struct Rewriter {
     output: String,
     position: Position,
     entities: HashMap<String, String>,
+    ratio: u64,
     expansion_left: u64,
     depth: usize,
     had_root: bool,
@@ -173,7 +178,7 @@ impl Rewriter {
             .ok_or_else(|| Fault::new(format!("the entity &{name}; is not declared")))?;
         self.expansion_left =
             (self.expansion_left.checked_sub(value.len() as u64 + 1).filter(|_| depth < MAX_ENTITY_DEPTH)).ok_or_else(
-                || Fault::new(format!("the entities expand to more than {EXPANSION_RATIO} times the document's size")),
+                || Fault::new(format!("the entities expand to more than {} times the document's size", self.ratio)),
             )?;
         self.copy_expanding(&value, depth + 1)
     }

@@ -1,13 +1,12 @@
 //! The XML of one tell or ask, and the concepts, roles and individuals in it.
 
-use std::io::BufRead;
-
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::owl::vocabulary::{LITERAL, XSD};
 use crate::owl::{Expression, Literal, Property, Term};
 use crate::read::error::{Fault, Position, cardinality};
+use crate::read::text::Text;
 use crate::read::xml::PlainXml;
 use crate::read::{Document, MAX_NESTING};
 
@@ -22,7 +21,7 @@ pub(super) type Result<T, E = Misfit> = std::result::Result<T, E>;
 /// Gives `take` each child of the root, and holds only that one.
 pub(super) fn each_child(
     document: &Document,
-    text: impl BufRead,
+    text: &mut Text,
     mut take: impl FnMut(&Element) -> Result<()>,
 ) -> Result<(), Fault> {
     let mut reader = quick_xml::Reader::from_reader(PlainXml::new(text));

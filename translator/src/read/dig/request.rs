@@ -159,8 +159,8 @@ type Identified = (Option<String>, Result<Ask, BadAsk>);
 /// The children of an `asks` document, in order.
 pub fn asks(document: &Document) -> Result<Vec<Identified>, ReadError> {
     let mut asks = Vec::new();
-    let read = document.text().map_err(Fault::from).and_then(|text| {
-        each_child(document, text, |element| {
+    let read = document.text().map_err(Fault::from).and_then(|mut text| {
+        each_child(document, &mut text, |element| {
             asks.push((element.attribute("id").ok().map(str::to_owned), ask(element)));
             Ok(())
         })

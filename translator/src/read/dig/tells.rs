@@ -1,19 +1,18 @@
 //! DIG 1.0 and 1.1 `tells`, streamed one tell at a time.
 
-use std::io::BufRead;
-
 use super::element::{Element, Result, along, datatype, each_child};
 use crate::owl::vocabulary::{SAME_AS, XSD};
 use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, Term};
 use crate::read::Statement;
 use crate::read::error::Fault;
 use crate::read::output::Output;
+use crate::read::text::Text;
 
 /// So many unusable tells get a warning each.
 const MAX_WARNINGS: usize = 100;
 
 /// A client cannot mend its tells, so there an unusable one is a warning. In a file it is an error.
-pub(in crate::read) fn read(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+pub(in crate::read) fn read(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let (document, mut number, mut skipped) = (output.document, 0, 0);
     each_child(document, text, |element| {
         number += 1;

@@ -10,8 +10,6 @@ mod expressions;
 mod graph;
 mod lines;
 
-use std::io::BufRead;
-
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 use oxttl::{TurtleParseError, TurtleParser};
 
@@ -73,7 +71,7 @@ impl From<TurtleParseError> for Fault {
     }
 }
 
-pub(super) fn read_xml(text: impl BufRead, output: &mut Output<'_>) -> Result<(), Fault> {
+pub(super) fn read_xml(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     // Lenient, since published ontologies have spaces in IRIs and repeat an rdf:ID.
     let parser = RdfXmlParser::new().lenient().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?;
     let mut parser = parser.for_reader(PlainXml::new(text));
