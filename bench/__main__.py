@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import interfaces, plot
+from . import interfaces, plot, screening
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -16,7 +16,7 @@ from .postgres import scratch_database
 from .workload import BenchError, Query, Source, Workload
 
 ROOT = Path(__file__).resolve().parent.parent
-EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "scaling", "counts", "update", "options"]
+EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "rules", "scaling", "counts", "update", "options"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -26,6 +26,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", action="append", choices=EXPERIMENTS, help="run this experiment; may be repeated")
     add("--generator", type=Path, metavar="PROGRAM", help="make the data by `PROGRAM FAMILY SIZE FOLDER`")
     add("--uobm", nargs="+", type=Path, metavar="FILE", help="the TBox of UOBM, and then its data")
+    add("--zika", nargs="+", type=Path, default=[], metavar="FILE", help="more N3 rules for zk:testForZika")
     add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
     add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
     add("--plot", type=Path, metavar="FILE", help="where to draw time against size (default: target/bench/scaling.svg)")
@@ -73,6 +74,8 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         interfaces.mapped(bench, *get(("lubm", 10)))
     if "interfaces" in chosen:
         interfaces.stored(bench, *get(("lubm", 10)))
+    if "rules" in chosen:
+        screening.against_eye(bench, bench.peers.folder, max(5000 // arguments.shrink, 10), arguments.zika)
     if "scaling" in chosen:
         smallest = {"iocaste": 1000, "alcoholic": 1000, "tangle": 1000, "hub": 1000, "noisy": 10_000}
         series = bench.scaling(

@@ -1,4 +1,5 @@
 //! Kills, outages, and many clients at once. `--nocapture` shows what each test saw.
+#![expect(clippy::print_stderr, reason = "times are reported, and not asserted")]
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;

@@ -1,4 +1,5 @@
 //! What a request may take, and how it is refused. `--nocapture` shows how soon.
+#![expect(clippy::print_stderr, reason = "times are reported, and not asserted")]
 
 use std::time::{Duration, Instant};
 
@@ -25,6 +26,7 @@ fn bombs_are_refused_within_a_gigabyte() {
     server.call("POST", &format!("{KB}/load"), turtle(":tom a :Cat ; :knows :kit ."));
     let deep = |open: &str, inner: &str, close: &str| [&open.repeat(100_000), inner, &close.repeat(100_000)].concat();
     let query = |text: String| json!({"query": text}).to_string().into_bytes();
+    let goal = |text: String| json!({"goal": text}).to_string().into_bytes();
     let entities: String =
         (1..10).map(|k| format!("<!ENTITY e{k} \"{}\">", format!("&e{};", k - 1).repeat(10))).collect();
     let rdf = "xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'";
@@ -52,7 +54,16 @@ fn bombs_are_refused_within_a_gigabyte() {
         ("query", query("(knows min 99999999999 Cat)(?x)".into()), "99999999999"),
         ("query", format!("{{\"query\": {}}}", deep("[", "", "]")).into_bytes(), "JSON"),
         ("sparql", format!("query=ASK{}", deep("{", "", "}")).into_bytes(), "nest"),
+        ("rules/n3/query", goal(deep("(", "1", ")") + " a 1"), "nest"),
+        ("rules/n3/query", goal(deep("{ 1 1 ", "1", "}") + " a 1"), "nest"),
+        ("rules/bousi/query", goal(deep("f(", "1", ")")), "nest"),
+        ("rules/bousi/query", goal(deep("\\+ ", "p", "")), "nest"),
+        ("rules/bousi/query", goal(deep("", "X is 1", "+1")), "deep"),
+        ("rules/felis/query", goal(deep("(", "a", ")")), "nest"),
     ]);
+    for notation in ["n3", "bousi", "felis"] {
+        server.call("PUT", &format!("{KB}/rules/{notation}?notation={notation}"), "");
+    }
     for (route, body, word) in bombs {
         let (started, reply) = (Instant::now(), server.call("POST", &format!("{KB}/{route}"), &body));
         assert!(reply.status == 400 && reply.text.contains(word), "{word}: {:.300}", reply.text);
@@ -74,12 +85,18 @@ fn each_limit_can_be_set() {
     let padded = |length: usize| (cats(1) + &" ".repeat(length)).into_bytes();
     let entities = format!("<!DOCTYPE r [<!ENTITY e \"{}\">]><tells>{}</tells>", " ".repeat(100_000), "&e;".repeat(11));
     for (route, body, status, words) in [
-        ("load", padded(1 << 20), 413, "1048576 bytes"),
+        ("load", padded(16 << 20), 413, "1048576 bytes"),
         ("load", gzipped(&padded(1 << 20)), 400, "1048576 bytes"),
         ("load", nested(5)[0].clone().into(), 400, "more than 3 deep"),
         ("load", entities.into(), 400, "entities"),
         ("query", padded(1024), 413, "limit"),
         ("sparql", ENDLESS.into(), 504, "time limit"),
+        (
+            "sparql",
+            format!("query=SELECT (COUNT(*) AS ?n) {{ {} }}", "{} UNION {} ".repeat(60)).into(),
+            504,
+            "time limit",
+        ),
         ("query", br#"{"query": "Cat(?x), Cat(?y), Cat(?z)"}"#.into(), 422, "64 MiB"),
     ] {
         let refusal = post(route, body);

@@ -52,7 +52,8 @@ impl Contract {
     #[track_caller]
     fn call(&mut self, method: &str, route: &str, body: impl ToString, status: u16) -> Value {
         let (body, (path, parameters)) = (body.to_string(), route.split_once('?').unwrap_or((route, "")));
-        let reply = self.server.call(&method.to_uppercase(), &route.replace("{kb}", "zoo"), &body);
+        let reply =
+            self.server.call(&method.to_uppercase(), &route.replace("{kb}", "zoo").replace("{name}", "care"), &body);
         assert_eq!(reply.status, status, "{route}: {}", reply.text);
         let (operation, described) = (["paths", path, method], &self.api["paths"][path][method]);
         let key = if status < 400 { status.to_string() } else { "default".into() };
@@ -124,6 +125,13 @@ fn every_operation_keeps_to_the_document() {
         assert_eq!(api.call("post", &kb("/why"), why, 200)["explanations"].as_array().unwrap().len(), 2);
     }
     api.call("post", &kb("/sql"), json!({"query": "ASK { ?x a :Pet }", "language": "sparql"}), 200);
+    api.call("put", &kb("/rules/{name}?notation=felis"), "if (?x a Pet) then (?x a Cat) and (fed (?x))", 200);
+    api.call("get", &kb("/rules"), "", 200);
+    api.call("get", &kb("/rules/{name}"), "", 200);
+    api.call("post", &kb("/rules/{name}/query"), json!({"goal": "(fed ?what) and (?x name ?n)", "limit": 9}), 200);
+    api.call("post", &kb("/rules/{name}/run"), json!({"commit": true}), 200);
+    api.call("delete", &kb("/rules/{name}"), "", 200);
+    api.call("post", &kb("/rules/{name}/run"), "", 404);
     api.call("post", "/dig", "<getIdentifier/>", 200);
 
     let clash = api.call("post", &kb("/sparql"), "update=INSERT+DATA%7B%3Atom+%3Aowner+%3Abob%7D", 200);

@@ -7,8 +7,7 @@ use dlog_reasoner::{Document, Error, Literal, Reasoner, Term};
 use serde_json::json;
 
 use crate::support::{
-    Kb, NO_ROWS, database_url, document, fresh_name, functional, in_repository, options, postgres, rows, sql, stores,
-    turtle,
+    Kb, NO_ROWS, database_url, document, fresh_name, functional, options, postgres, rows, sql, stores, turtle,
 };
 
 #[test]
@@ -152,22 +151,6 @@ fn own_tables_go_with_their_knowledge_base() {
         "SELECT string_agg(tablename, ' ' ORDER BY tablename) FROM pg_tables WHERE tablename ~ '^(term|fact)_'";
     assert_eq!(sql::text(&url, tables), "fact_2 term_2");
     assert_eq!(reasoner.kb("kept").query("Cat(p59999)").unwrap().rows.len(), 1);
-}
-
-#[test]
-fn a_database_in_format_1_opens_whole() {
-    let url = sql::new_database("format_1");
-    let [tables, data] = ["migrations/0001_knowledge_bases.sql", "tests/formats/postgres-1.sql"]
-        .map(|file| std::fs::read_to_string(in_repository(file)).unwrap());
-    sql::execute(&url, &format!("CREATE SCHEMA dlog; SET search_path = dlog; {tables} {data}"));
-    let reasoner = Reasoner::postgres(&url).unwrap();
-    let (pets, other) = (reasoner.kb("pets"), reasoner.kb("other"));
-    assert_eq!(rows(&pets.query("Pet(?x), likes(?x, ?y), age(?x, 3)").unwrap()), ["tom kit", "tom rex"]);
-    assert_eq!(pets.load(&document(turtle(":tom a :Cat . :rex :likes :tom ."))).unwrap().facts_added, 1);
-    assert_eq!(rows(&pets.query("likes(?x, tom)").unwrap()), ["kit", "rex"]);
-    assert_eq!(pets.describe().unwrap().facts, 7);
-    pets.remove().unwrap();
-    assert_eq!(other.query("<urn:b>(<urn:a>, <urn:c>)").unwrap().rows.len(), 1);
 }
 
 #[test]

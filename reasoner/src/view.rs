@@ -3,18 +3,20 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-pub use dlog_translator::owl::{Argument, Expression, Fact, Property, RuleAtom, RulePredicate};
+pub use dlog_translator::UNUSED_RULE;
+pub use dlog_translator::owl::rdf_terms::RELATIVE_BASE;
+pub use dlog_translator::owl::{Argument, Expression, Fact, Property, RuleAtom, RulePredicate, vocabulary};
 use dlog_translator::owl::{Axiom, Term};
 use dlog_translator::{Batch, Statement};
 use indexmap::IndexSet;
 
 use crate::data::encoding::{Attachment, Key};
 use crate::knowledge_base::must_be_consistent;
-use crate::query::{self, Atom, Query, Sort};
+use crate::query::{self, Atom, Query};
 use crate::version::State;
 use crate::what_if::Supposed;
 use crate::write::Change;
-use crate::{Answer, Error, KnowledgeBase, Options, QueryErrorKind, Result, Vocabulary, WriteReport};
+use crate::{Answer, Error, KnowledgeBase, Options, Result, Vocabulary, WriteReport};
 
 /// Facts to remove, and then facts to add.
 #[derive(Clone, Debug, Default)]
@@ -66,21 +68,19 @@ impl KnowledgeBase<'_> {
 
     /// The names of the stored programs, sorted. Unlike a view, this needs no consistency.
     pub fn stored_rules(&self) -> Result<Vec<String>> {
-        self.stored(|state| Ok(rule_names(&state)))
+        self.stored(|state| {
+            let names = state.version.relations.iter().filter_map(|(key, _)| match key {
+                Key::Attached(Attachment::Rules(name)) => Some(name.clone()),
+                _ => None,
+            });
+            Ok(BTreeSet::from_iter(names).into_iter().collect())
+        })
     }
 
     /// The text of a stored program. Unlike a view, this needs no consistency.
     pub fn rules(&self, name: &str) -> Result<Option<String>> {
         self.stored(|state| state.attached(Attachment::Rules(name.to_owned())))
     }
-}
-
-fn rule_names(state: &State<'_>) -> Vec<String> {
-    let names = state.version.relations.iter().filter_map(|(key, _)| match key {
-        Key::Attached(Attachment::Rules(name)) => Some(name.clone()),
-        _ => None,
-    });
-    BTreeSet::from_iter(names).into_iter().collect()
 }
 
 impl<'a> View<'a> {
@@ -133,27 +133,15 @@ impl<'a> View<'a> {
         Ok(Self { supposed: Some(Rc::new(([removed, added], supposed))), ..self.clone() })
     }
 
-    fn entity(&self, sort: Sort, word: &str) -> Result<Option<String>> {
-        match self.state().version.names().entity(sort, word, false) {
-            Err((QueryErrorKind::UnknownName, _)) => Ok(None),
-            found => found.map(Some).map_err(|(_, message)| Error::Invalid(message)),
-        }
+    /// For each bare, prefixed or full name, the classes, properties and individuals that it may stand for.
+    pub fn meanings(&self, words: &[String]) -> Result<Vec<Vec<String>>> {
+        self.state().open(|reading| reading.version.names().meanings(words, reading))
     }
 
-    /// The class that a bare, prefixed or full name stands for. It fails if there are several.
-    pub fn class(&self, word: &str) -> Result<Option<String>> {
-        self.entity(Sort::Class, word)
-    }
-
-    /// The same for a property.
-    pub fn property(&self, word: &str) -> Result<Option<String>> {
-        self.entity(Sort::Property, word)
-    }
-
-    /// The same for an individual. One that is unknown stays as written.
-    pub fn individual(&self, word: &str) -> Result<Term> {
-        let found = self.state().open(|reading| reading.version.names().individual(word, reading))?;
-        found.map_err(|(_, message)| Error::Invalid(message))
+    /// The warnings that hold for any answer.
+    pub fn remarks(&self) -> Vec<String> {
+        let version = &self.base.version;
+        version.is_mapped.then(|| crate::mapping::ASSUMED.into()).into_iter().chain(version.remarks.clone()).collect()
     }
 
     /// The classes, properties and prefixes.
@@ -166,16 +154,6 @@ impl<'a> View<'a> {
         let rule =
             |axiom: &Axiom| if let Axiom::Rule(body, head) = axiom { Some((body.clone(), head.clone())) } else { None };
         self.base.version.tbox.axioms.iter().filter_map(rule).collect()
-    }
-
-    /// The names of the stored programs, sorted.
-    pub fn stored_rules(&self) -> Vec<String> {
-        rule_names(&self.base)
-    }
-
-    /// The text of a stored program.
-    pub fn rules(&self, name: &str) -> Result<Option<String>> {
-        self.base.attached(Attachment::Rules(name.to_owned()))
     }
 
     /// Fails once the request is late or cancelled.

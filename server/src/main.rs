@@ -4,6 +4,7 @@ mod cli;
 mod memory;
 mod reply;
 mod rest;
+mod rules_reply;
 mod sparql_results;
 mod spreadsheet;
 

@@ -28,6 +28,9 @@ pub use relevance::{Relevance, Relevant};
 pub use saturate::{Neighbour, Saturation, Star, StarOracle};
 pub use write::{RdfFormat, RdfWriter};
 
+/// What a warning says of a SWRL rule.
+pub const UNUSED_RULE: &str = "is not used: rules are outside SHIQ, and only `dlog rules` runs them";
+
 /// What translation has to know of the facts and the query. No individual is in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Hints {

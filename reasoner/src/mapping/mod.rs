@@ -40,7 +40,7 @@ impl Mapping {
 
     /// The mapping in a Turtle document, onto the [source](Reasoner::with_source) with this name.
     pub fn new(document: &Document, source: &str) -> Result<Self> {
-        let text = r2rml::text(document)?;
+        let text = document.to_text()?;
         r2rml::parse(document.name(), &text)?;
         Ok(Self { source: source.to_owned(), text })
     }

@@ -17,7 +17,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use decider::Decider;
-pub(crate) use names::{Names, Sort, namespace};
+pub(crate) use names::{Names, namespace};
 pub(crate) use parser::{parse, parse_class, parse_individual};
 pub(crate) use plan::{Target, target};
 pub(crate) use rolling_up::roll_up;

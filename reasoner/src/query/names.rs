@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dlog_abox_store::{Atom, Join, Set};
+use dlog_abox_store::{Atom, Id, Join, Set};
 use dlog_translator::owl::vocabulary::{
     DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS, THING, XSD, is_builtin_annotation,
     is_builtin_datatype,
@@ -158,30 +158,48 @@ impl Names {
         if likely.is_empty() { String::new() } else { format!("; did you mean {}?", likely.join(", ")) }
     }
 
-    /// An individual, found the same way among the stored terms. One that is unknown stays as written.
-    pub(crate) fn individual(&self, word: &str, reading: &Reading<'_>) -> Result<Result<Term, Unresolved>> {
-        let expansions = self.expansions(word);
-        let mut names = IndexSet::from([word.to_owned()]);
+    /// The word itself, and then each full name that it could be short for.
+    fn spellings(&self, word: &str) -> Vec<Name> {
+        let (mut names, expansions) = (IndexSet::from([word.to_owned()]), self.expansions(word));
         if expansions.is_empty() {
             names.extend(self.namespaces.iter().map(|namespace| [namespace, word].concat()))
-        } else {
-            names.extend(expansions.iter().cloned())
         }
-        let terms: Vec<_> = names.into_iter().map(Term::Named).collect();
+        names.into_iter().chain(expansions).collect()
+    }
+
+    /// For each word, the classes, properties and individuals that it may stand for. If there are none, what its prefix makes it.
+    pub(crate) fn meanings(&self, words: &[String], reading: &Reading<'_>) -> Result<Vec<Vec<Name>>> {
+        let spellings: Vec<_> = words.iter().map(|word| self.spellings(word)).collect();
+        let terms: Vec<_> = spellings.iter().flatten().cloned().map(Term::Named).collect();
+        let ids = encoding::ids(reading.snapshot, &terms)?;
+        let real = BTreeSet::from_iter(individuals_among(ids.iter().flatten().copied().collect(), reading)?);
+        let mut is_individual = ids.into_iter().map(|id| id.is_some_and(|id| real.contains(&id)));
+        let is_mentioned = |name: &Name| {
+            let mut by_sort = self.by_local.iter().filter_map(|names| names.get(&name[namespace(name).len()..]));
+            !is_builtin_datatype(name) && by_sort.any(|names| names.contains(name))
+        };
+        let meanings = words.iter().zip(spellings).map(|(word, mut names)| {
+            names.retain(|name| is_individual.next() == Some(true) || is_mentioned(name));
+            match names.first() {
+                None => self.expansions(word).into_iter().take(1).collect(),
+                Some(first) if first == word => vec![word.clone()],
+                Some(_) => names,
+            }
+        });
+        Ok(meanings.collect())
+    }
+
+    /// An individual, found the same way among the stored terms. One that is unknown stays as written.
+    pub(crate) fn individual(&self, word: &str, reading: &Reading<'_>) -> Result<Result<Term, Unresolved>> {
+        let (expansions, terms) =
+            (self.expansions(word), Vec::from_iter(self.spellings(word).into_iter().map(Term::Named)));
         let mut found: Vec<_> = encoding::ids(reading.snapshot, &terms)?
             .into_iter()
             .zip(&terms)
             .filter_map(|(id, term)| Some((id?, term)))
             .collect();
-        // The dictionary also has the names of classes, and those whose facts were retracted.
         if found.len() > 1 {
-            let individuals =
-                reading.version.relations.individuals(&reading.binding()?.translation().theory.properties);
-            let sets = [Set::ids(found.iter().map(|found| found.0).collect()), individuals];
-            let real = reading
-                .snapshot
-                .select(&Join { atoms: sets.map(|set| Atom::Member(set, 0)).into(), output: vec![0], limit: None })?
-                .column(0);
+            let real = individuals_among(found.iter().map(|found| found.0).collect(), reading)?;
             found.retain(|(id, _)| real.contains(id));
         }
         Ok(match found.as_slice() {
@@ -199,6 +217,13 @@ impl Names {
             )),
         })
     }
+}
+
+/// The dictionary also has the names of classes, and those whose facts were retracted.
+fn individuals_among(ids: Vec<Id>, reading: &Reading<'_>) -> Result<Vec<Id>> {
+    let individuals = reading.version.relations.individuals(&reading.binding()?.translation().theory.properties);
+    let atoms = [Set::ids(ids), individuals].map(|set| Atom::Member(set, 0)).into();
+    Ok(reading.snapshot.select(&Join { atoms, output: vec![0], limit: None })?.column(0))
 }
 
 fn ambiguous(noun: &str, word: &str, names: &[Name]) -> Unresolved {

@@ -3,37 +3,43 @@
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use spareval::{CancellationToken, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
+use spareval::{InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
 
 use super::pattern::Pattern;
 use super::solve::Solver;
-use super::unsupported;
+use super::{interrupt, unsupported};
 use crate::data::encoding::canonical;
 use crate::{Error, Result};
 
 const COLUMN: &str = "x-dlog-column:";
 /// A pattern is solved for so many values from outside it, one by one, and then once for all.
 const MAX_LOOKUPS: usize = 1000;
-const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(super) fn column_name(table: usize, column: usize) -> NamedNode {
     NamedNode::new_unchecked(format!("{COLUMN}{table}:{column}"))
 }
 
-#[derive(Clone)]
 pub(super) enum Value {
     Term(Rc<Term>),
     /// A table, and a column of it.
     Column(usize, usize),
     Row(usize),
+}
+
+impl Clone for Value {
+    fn clone(&self) -> Self {
+        interrupt::on_copy();
+        match *self {
+            Self::Term(ref term) => Self::Term(Rc::clone(term)),
+            Self::Column(table, column) => Self::Column(table, column),
+            Self::Row(row) => Self::Row(row),
+        }
+    }
 }
 
 /// Literals are equal by value, so that a join finds the same whichever side it starts from.
@@ -154,20 +160,7 @@ impl<'a, 'r> Tables<'a, 'r> {
 
     /// Runs `work` with an evaluator that stops when the request does.
     pub fn evaluate<T>(&self, work: impl FnOnce(&QueryEvaluator) -> Result<T>) -> Result<T> {
-        let (token, meter, (running, ended)) =
-            (CancellationToken::new(), Arc::clone(self.solver.meter()), channel::<()>());
-        let evaluator = QueryEvaluator::new().with_cancellation_token(token.clone());
-        let watcher = std::thread::Builder::new().spawn(move || {
-            while ended.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                if meter.is_stopped() {
-                    return token.cancel();
-                }
-            }
-        });
-        watcher.map_err(|error| Error::Unavailable(format!("cannot start a thread: {error}")))?;
-        let outcome = work(&evaluator);
-        drop(running);
-        self.checked(Ok(outcome?))
+        self.checked(Ok(interrupt::watching(self.solver.meter(), || work(&QueryEvaluator::new()))?))
     }
 
     /// An outcome of the evaluator, unless some failure came before it.

@@ -4,6 +4,7 @@
 //! reasoner. The rest of the algebra is spareval's, to which `dataset` shows those answers as tables.
 
 mod dataset;
+mod interrupt;
 mod pattern;
 mod rewrite;
 mod schema;

@@ -3,7 +3,7 @@
 //! A read is one triple pattern for each column, all with the row as their subject. The evaluator
 //! joins those like any others, and so hands the table whatever it has bound outside the pattern.
 
-use oxrdf::BlankNode;
+use oxrdf::{BlankNode, Literal, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 use spargebra::term::{TermPattern, TriplePattern};
 
@@ -27,11 +27,12 @@ impl Rewriter {
             GraphPattern::Bgp { .. } | GraphPattern::Path { .. } | GraphPattern::Values { .. } => {}
             GraphPattern::Graph { .. } => return Err(unsupported("GRAPH, since a knowledge base is one graph")),
             GraphPattern::Service { .. } => return Err(unsupported("SERVICE, since it never reaches the network")),
-            GraphPattern::Join { left, right }
-            | GraphPattern::Union { left, right }
-            | GraphPattern::Minus { left, right } => self.algebra(left).and_then(|()| self.algebra(right))?,
+            GraphPattern::Union { left, right } | GraphPattern::Minus { left, right } => {
+                self.algebra(left).and_then(|()| self.algebra(right))?
+            }
+            GraphPattern::Join { left, right } => self.join(left, right)?,
             GraphPattern::LeftJoin { left, right, expression } => {
-                self.algebra(left).and_then(|()| self.algebra(right))?;
+                self.join(left, right)?;
                 expression.iter_mut().try_for_each(|condition| self.expression(condition))?;
             }
             GraphPattern::Filter { expr, inner } => {
@@ -48,7 +49,6 @@ impl Rewriter {
                 }
             }
             GraphPattern::Group { inner, aggregates, .. } => {
-                self.algebra(inner)?;
                 for (_, aggregate) in aggregates {
                     match aggregate {
                         AggregateExpression::FunctionCall { expr, .. } => self.expression(expr)?,
@@ -56,11 +56,32 @@ impl Rewriter {
                         AggregateExpression::CountSolutions { distinct: false } => {}
                     }
                 }
+                self.algebra(inner)?;
             }
             GraphPattern::Project { inner, .. }
             | GraphPattern::Distinct { inner }
             | GraphPattern::Reduced { inner }
             | GraphPattern::Slice { inner, .. } => self.algebra(inner)?,
+        }
+        Ok(())
+    }
+
+    /// A join of solutions that bind nothing would copy no value, and so could not be [interrupted](super::interrupt).
+    fn join(&mut self, left: &mut GraphPattern, right: &mut GraphPattern) -> Result<()> {
+        self.algebra(left).and_then(|()| self.algebra(right))?;
+        let binds_something = match left {
+            GraphPattern::Join { .. } | GraphPattern::LeftJoin { .. } => true,
+            GraphPattern::Bgp { patterns } => !patterns.is_empty(),
+            GraphPattern::Values { bindings, .. } => bindings.iter().all(|row| row.iter().any(Option::is_some)),
+            _ => false,
+        };
+        if !binds_something {
+            let variable = Variable::new_unchecked(BlankNode::default().into_string());
+            *left = GraphPattern::Extend {
+                inner: std::mem::take(left).into(),
+                variable,
+                expression: Literal::from(true).into(),
+            };
         }
         Ok(())
     }

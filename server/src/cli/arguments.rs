@@ -151,6 +151,8 @@ pub enum Command {
         #[command(flatten)]
         switches: Switches,
     },
+    /// Answer goals by rules in N3 or Bousi~Prolog, or run FELIS production rules
+    Rules(super::rules::Arguments),
     /// Add files to the stored knowledge base, all or nothing
     Load {
         /// Ontologies and data, in any order

@@ -1,6 +1,6 @@
 //! Standard error: warnings, costs and the progress bar.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::io::Write;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -17,6 +17,7 @@ const REFRESH_TIME: Duration = Duration::from_millis(100);
 pub struct Console {
     /// Each warning is given once.
     given: RefCell<HashSet<String>>,
+    withheld: Cell<Option<&'static str>>,
 }
 
 impl Console {
@@ -25,8 +26,14 @@ impl Console {
         _ = writeln!(std::io::stderr(), "{line}");
     }
 
+    /// Leaves out the warnings that have these words.
+    pub fn withhold(&self, words: &'static str) {
+        self.withheld.set(Some(words));
+    }
+
     pub fn warn(&self, warnings: &[String]) {
-        for warning in warnings.iter().filter(|&warning| self.given.borrow_mut().insert(warning.clone())) {
+        let wanted = warnings.iter().filter(|warning| self.withheld.get().is_none_or(|words| !warning.contains(words)));
+        for warning in wanted.filter(|&warning| self.given.borrow_mut().insert(warning.clone())) {
             self.say(&format!("warning: {warning}"));
         }
     }

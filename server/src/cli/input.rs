@@ -86,17 +86,29 @@ impl Input {
         console: &Console,
         work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
     ) -> Result<T> {
+        self.read_from(files.is_empty(), files, store, console, work)
+    }
+
+    /// With `prefers_store`, no flag needs to name the store.
+    pub fn read_from<T>(
+        &self,
+        prefers_store: bool,
+        files: Vec<Document>,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
         let (assumed, hidden, mapping) = (documents(&self.assume)?, documents(&self.without)?, self.mapping.read()?);
         let (timeout, is_mapped) = (self.timeout_ms.map(Duration::from_millis), mapping.is_some());
         let work = |kb: KnowledgeBase<'_>| {
             let kb = mapping.into_iter().fold(kb, KnowledgeBase::with_mapping);
             work(kb.with_timeout(timeout).assuming(assumed).without(hidden))
         };
-        if files.is_empty() && !is_mapped {
+        let is_wanted = prefers_store || store.database_url.is_some() || store.data.is_some();
+        if is_wanted && files.is_empty() && !is_mapped {
             return work(store.open(false)?.kb(&store.kb));
         }
-        let is_named = store.database_url.is_some() || store.data.is_some();
-        if (is_named || files.is_empty()) && (store.url().is_some() || store.folder().exists()) {
+        if is_wanted && (store.url().is_some() || store.folder().exists()) {
             let reasoner = store.open(false)?;
             if reasoner.list()?.contains(&store.kb) {
                 return work(reasoner.kb(&store.kb).including(files));

@@ -5,6 +5,7 @@ mod console;
 mod input;
 mod mapping;
 mod rows;
+mod rules;
 mod serve;
 mod sparql;
 mod trees;
@@ -151,6 +152,7 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             clap_complete::generate(shell, &mut Arguments::command(), "dlog", &mut script);
             Ok(out.write_all(&script).map(|()| 0)?)
         }
+        Command::Rules(arguments) => rules::execute(arguments, store, out, console),
         Command::Mapping(command) => mapping::execute(command, store, out, console),
         Command::Serve(arguments) => serve::execute(arguments, store, console),
     }

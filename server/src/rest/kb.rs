@@ -122,6 +122,13 @@ impl Kb {
         bodies::receive(body, self.limits.for_documents()).await
     }
 
+    /// The same for a text that has to be in memory whole, several times over.
+    pub async fn receive_in_memory(&self, body: Body) -> Result<(Document, Option<TempPath>), Problem> {
+        let mut limits = self.limits.for_documents();
+        limits.unzipped_bytes = limits.unzipped_bytes.min(u64::from(self.limits.max_memory) * MIB / 64);
+        bodies::receive(body, limits).await
+    }
+
     fn work<T>(
         &self,
         timeout_ms: Option<u64>,

@@ -52,7 +52,7 @@ pub async fn set_mapping(
     body: Body,
 ) -> Reply {
     grant.require(Right::Administer)?;
-    let (source, (document, file)) = (parameters?.0.source, kb.receive(body).await?);
+    let (source, (document, file)) = (parameters?.0.source, kb.receive_in_memory(body).await?);
     kb.run(None, move |kb| {
         let (mapping, _until_read) =
             (Mapping::new(&document, source.as_deref().unwrap_or(Mapping::DEFAULT_SOURCE))?, file);

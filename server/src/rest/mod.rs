@@ -8,6 +8,7 @@ mod insight;
 mod kb;
 mod knowledge_bases;
 mod limits;
+mod linger;
 mod mapping;
 mod observe;
 mod openapi;
@@ -15,6 +16,7 @@ mod probes;
 mod problem;
 mod questions;
 mod routes;
+mod rules;
 mod sparql;
 mod what_if;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
 use axum::http::{Method, StatusCode, Uri};
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn_with_state, map_request};
 use axum::{Extension, Router};
 use dlog_reasoner::Reasoner;
 use utoipa_axum::router::OpenApiRouter;
@@ -14,7 +14,7 @@ use super::access::{self, Access};
 use super::limits::Limits;
 use super::observe::{self, Metrics};
 use super::problem::Problem;
-use super::{console, dig, insight, knowledge_bases as kbs, mapping, openapi, probes, questions, sparql};
+use super::{console, dig, insight, knowledge_bases as kbs, mapping, openapi, probes, questions, rules, sparql};
 
 pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router {
     let (limits, metrics) = (limits.shared(), Arc::<Metrics>::default());
@@ -38,6 +38,10 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .routes(routes!(insight::why))
         .routes(routes!(insight::program))
         .routes(routes!(insight::sql))
+        .routes(routes!(rules::list_rules))
+        .routes(routes!(rules::read_rules, rules::store_rules, rules::drop_rules))
+        .routes(routes!(rules::ask_rules))
+        .routes(routes!(rules::run_rules))
         .routes(routes!(dig::dig))
         .routes(routes!(probes::health))
         .routes(routes!(probes::ready))
@@ -56,6 +60,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .layer(DefaultBodyLimit::max(limits.max_query as usize * 1024))
         .layer((Extension(limits), Extension(Arc::clone(&metrics))))
         .layer(from_fn_with_state(metrics, observe::observe))
+        .layer(map_request(super::linger::linger))
         .with_state(reasoner)
 }
 

@@ -203,7 +203,7 @@ impl Normaliser<'_> {
                 RulePredicate::Builtin(_) => {}
             }
         }
-        self.gap("is not used: rules are outside SHIQ", gap);
+        self.gap(crate::UNUSED_RULE, gap);
     }
 
     pub(super) fn facts_beyond_shiq(&mut self) {

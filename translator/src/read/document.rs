@@ -102,6 +102,14 @@ impl Document {
         self.bytes_read.load(Ordering::Relaxed)
     }
 
+    /// The whole text, whatever its encoding.
+    #[doc(hidden)]
+    pub fn to_text(&self) -> Result<String, ReadError> {
+        let mut text = String::new();
+        let outcome = self.text().and_then(|mut reader| reader.read_to_string(&mut text));
+        outcome.map(|_| text).map_err(|error| Fault::from(error).in_document(&self.name))
+    }
+
     pub(super) fn text(&self) -> io::Result<Text> {
         Text::new(self.bytes()?, self.limits)
     }

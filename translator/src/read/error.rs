@@ -19,6 +19,13 @@ pub struct ReadError {
     pub message: String,
 }
 
+impl ReadError {
+    #[doc(hidden)]
+    pub fn at(document: &str, line: u64, column: u64, message: String) -> Self {
+        Fault::new(message).at(Position { line, column }).in_document(document)
+    }
+}
+
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.document)?;

@@ -39,7 +39,8 @@ use syntax::Syntax;
 pub const MAX_NESTING: usize = 1000;
 
 /// The parsers recurse on nested input. Only the pages that they touch are ever allocated.
-const PARSER_STACK: usize = 256 << 20;
+const PARSER_STACK: usize = 16 << 20;
+const HORNED_STACK: usize = 256 << 20;
 
 /// One thing that a document says.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -90,9 +91,9 @@ fn parse(document: &Document, output: &mut Output<'_>) -> Result<(), Fault> {
         Syntax::Turtle => rdf::read_turtle(&mut text, output),
         Syntax::RdfXml => rdf::read_xml(&mut text, output),
         Syntax::Dig => dig::read(&mut text, output),
-        Syntax::OwlXml => horned::read_xml(&mut text, output),
-        Syntax::Functional => horned::read_functional(&mut text, output),
-        Syntax::Manchester => horned::read_manchester(&mut text, output),
+        Syntax::OwlXml => stacker::grow(HORNED_STACK, || horned::read_xml(&mut text, output)),
+        Syntax::Functional => stacker::grow(HORNED_STACK, || horned::read_functional(&mut text, output)),
+        Syntax::Manchester => stacker::grow(HORNED_STACK, || horned::read_manchester(&mut text, output)),
     }?;
     if let Some(line) = text.latin1_from_line() {
         let name = document.name();

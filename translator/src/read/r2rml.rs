@@ -1,14 +1,12 @@
 //! R2RML mappings (W3C, 2012), from Turtle. Nothing here knows the tables.
 
-use std::io::Read;
-
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::Term as Node;
 use oxttl::TurtleParser;
 
+use super::ReadError;
 use super::error::Fault;
 pub use super::rdf::{class_of_facts, is_property_of_facts};
-use super::{Document, ReadError};
 use crate::owl::rdf_terms::{RELATIVE_BASE, name};
 use crate::owl::vocabulary::RDF;
 use crate::owl::{Name, Term};
@@ -81,13 +79,6 @@ enum Position {
     Object,
     /// A predicate or a graph.
     Other,
-}
-
-/// The text of a document, whatever its encoding.
-pub fn text(document: &Document) -> Result<String, ReadError> {
-    let mut text = String::new();
-    let outcome = document.text().and_then(|mut reader| reader.read_to_string(&mut text));
-    outcome.map(|_| text).map_err(|error| Fault::from(error).in_document(document.name()))
 }
 
 /// Reads the mapping in `text`, which messages will call `name`.

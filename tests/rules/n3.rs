@@ -1,0 +1,108 @@
+//! N3.
+
+use std::collections::BTreeSet;
+
+use super::{lines, program, refusal, sorted};
+
+#[track_caller]
+fn ask(text: &str, goal: &str) -> String {
+    sorted(lines(&program("p.n3", &format!("@prefix : <urn:x#> . {text}")), goal)).join(" ")
+}
+
+#[test]
+fn recursion_of_every_shape_gives_the_transitive_closure() {
+    for seed in 0..20 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let edges = BTreeSet::from_iter((0..9).map(|_| (rng.u8(..7), rng.u8(..7))));
+        let mut closure = edges.clone();
+        for _ in 0..7 {
+            let longer = closure.iter().flat_map(|a| edges.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1)));
+            closure.extend(Vec::from_iter(longer));
+        }
+        let facts: String = edges.iter().map(|(a, b)| format!("{a} :edge {b} . ")).collect();
+        for body in ["?x :path ?y . ?y :edge ?z", "?x :edge ?y . ?y :path ?z", "?x :path ?y . ?y :path ?z"] {
+            let text = format!("{facts} {{ {body} }} => {{ ?x :path ?z }} . {{ ?x :path ?y }} <= {{ ?x :edge ?y }} .");
+            type Filter = fn(&&(u8, u8)) -> bool;
+            let goals: [(_, Filter); 4] = [
+                ("?a :path ?b", |_| true),
+                ("0 :path ?b", |pair| pair.0 == 0),
+                ("?a :path 0", |pair| pair.1 == 0),
+                ("?a :path ?a", |pair| pair.0 == pair.1),
+            ];
+            for (goal, fits) in goals {
+                let expected = Vec::from_iter(closure.iter().filter(fits).map(|(a, b)| format!("{a} :path {b} .")));
+                assert_eq!(ask(&text, goal), expected.join(" "), "seed {seed}: {body}");
+            }
+        }
+    }
+}
+
+#[test]
+fn collections_and_graphs_have_variables_inside() {
+    let data = ":a :has (1 (2 3) ()) ; :says { :b :likes :c . :c :likes :d } ; :thinks {} ; :knows [] .";
+    for (goal, expected) in [
+        (":a :has (?x (?y 3) ?z)", ":a :has (1 (2 3) ()) ."),
+        (":a :has (?x ?y)", ""),
+        ("{ :a :has ?l . ?l rdf:rest [ rdf:first ?x ] } => { ?x a :Second }", "(2 3) a :Second ."),
+        ("{ :a :says { ?y :likes ?z . ?x :likes ?y } } => { ?x :to ?z }", ":b :to :d ."),
+        ("{ :a :says { ?p :likes ?_q . ?_r :likes ?_s } } => { ?p a :Fan }", ":b a :Fan . :c a :Fan ."),
+        (":a :says { :b :likes :c }", ""),
+        (":a ?p {}", ":a :thinks true ."),
+    ] {
+        assert_eq!(ask(data, goal), expected, "{goal}");
+    }
+}
+
+#[test]
+fn any_place_of_a_triple_may_be_a_variable() {
+    let text = "{ ?y ?p ?x } <= { ?p a :Symmetric . ?x ?p ?y } . :near a :Symmetric . :a :near :b ; a :Town .";
+    assert_eq!(ask(text, ":b ?p ?o"), ":b :near :a .");
+    assert_eq!(ask(text, ":a ?p ?o"), ":a :near :b . :a a :Town .");
+    assert_eq!(ask("{ :a ?p :B } <= { ?p :is :usual } . rdf:type :is :usual .", "?x a :B"), ":a a :B .");
+}
+
+#[test]
+fn a_blank_node_in_a_head_is_new_for_each_binding() {
+    let text = "{ ?x :mother [ a :Woman ] } <= { ?x a :Person } . :a a :Person . :b a :Person .";
+    let siblings = "{ ?x :mother ?m . ?y :mother ?m . ?m a :Woman } => { ?x :sibling ?y }";
+    assert_eq!(ask(text, siblings), ":a :sibling :a . :b :sibling :b .");
+    assert_eq!(ask(text, ":a :mother :a"), "");
+}
+
+#[test]
+fn triples_of_a_goal_are_joined_only_through_their_variables() {
+    let data = ":a :p :b . :b :p :c . :c :q 1 .";
+    assert_eq!(ask(data, "?x :p ?y . :a :q 2 . ?y :q _:n ."), ":b :p :c . :c :q 1 .");
+    assert_eq!(ask(data, "{ ?x :p ?y . :a :q 2 } => { ?x :p ?y }"), "");
+}
+
+#[test]
+fn built_ins_have_their_specified_values() {
+    for (body, expected) in [
+        ("(1 2.5 '3') math:sum ?x", "6.5"),
+        ("(7 2) math:quotient ?x", "3.5"),
+        ("(7 0) math:quotient ?x", ""),
+        ("(7 -2) math:remainder ?x", "1"),
+        ("(2 100) math:exponentiation ?x", "1267650600228229401496703205376"),
+        ("(1e0 2) math:product ?x", "2e0"),
+        ("?x math:negation 4", "-4"),
+        ("-2.5 math:rounded ?x", "-2"),
+        ("?x math:greaterThan 1 . ?x list:in (1 2 :three)", "2"),
+        ("?x list:in ('2020-01-01'^^xsd:date) . ?x math:lessThan '2021-01-01'^^xsd:date . ?x math:equalTo 1", ""),
+        ("(?a ?b) list:append (1 2) . ?a list:length ?x", "0 1 2"),
+        ("((1) ?x (3)) list:append (1 2 3)", "(2)"),
+        ("(:a :b :a) list:iterate (?x :a)", "0 2"),
+        ("((:a :b) 1) list:memberAt ?x", ":b"),
+        ("((1 2 1) 1) list:remove ?x", "(2)"),
+        ("(3 1 2) list:sort ?s . ?s list:last ?x", "3"),
+        ("('a' 1 'é') string:concatenation ?s . ?s string:length ?x", "3"),
+        ("('a-b' '(.)-(.)' '$2$1') string:replace ?x", "\"ba\""),
+        ("('id 42' '([0-9]+)') string:scrape ?x", "\"42\""),
+        ("('%s%% of %s' 5 'it') string:format ?x", "\"5% of it\""),
+        ("?x list:in ('Ab' 'cd' 'ax') . ?x string:containsIgnoringCase 'a' ; string:notMatches 'x$'", "\"Ab\""),
+    ] {
+        let found = ask("", &format!("{{ {body} }} => {{ :it :is ?x }}"));
+        assert_eq!(found.replace(":it :is ", "").replace(" .", ""), expected, "{body}");
+    }
+    assert!(refusal(&program("p.n3", ""), "(?a 1) math:sum 3").contains("math:sum is left with an argument"));
+}
