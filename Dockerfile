@@ -8,12 +8,15 @@ COPY . .
 RUN cargo build --release --locked
 
 FROM ${RUNTIME_IMAGE}
+# For TLS to a database whose certificate a public authority has signed.
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 RUN useradd --system --uid 10001 --create-home --home-dir /var/lib/dlog dlog
 COPY --from=build /source/target/release/dlog /usr/local/bin/dlog
 COPY ontologies /usr/share/dlog/ontologies
 USER 10001
 # Without DATABASE_URL, the embedded store is made here.
 WORKDIR /var/lib/dlog
+ENV DLOG_LOG_FORMAT=json
 EXPOSE 8080
 HEALTHCHECK --interval=5s --timeout=5s --start-period=30s \
     CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/8080 && printf 'GET /ready HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]

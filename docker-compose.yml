@@ -1,36 +1,88 @@
-# The server has no access control, so its port is published on loopback only. The database's is not published.
+# `docker compose up` starts a server and its database. `--profile cluster` adds a streaming standby, and a second server that
+# reads from it. docs/operation.md lists the variables.
+x-server: &server
+  image: dlog
+  pull_policy: never
+  # Longer than the time that the server gives its requests to finish.
+  stop_grace_period: 30s
+  restart: unless-stopped
+
+x-settings: &settings
+  DATABASE_URL: postgres://dlog@postgres/dlog
+  PGPASSWORD: ${POSTGRES_PASSWORD:-dlog}
+  DLOG_WRITE_TOKEN: ${DLOG_WRITE_TOKEN:?set it to a secret of your own, for clients to send}
+  DLOG_READ_TOKEN: ${DLOG_READ_TOKEN:-}
+  DLOG_ADMIN_TOKEN: ${DLOG_ADMIN_TOKEN:-}
+
+x-database: &database
+  image: ${POSTGRES_IMAGE:-postgres:17-bookworm}
+  shm_size: 256m
+  healthcheck:
+    # Over TCP, since the image first runs a temporary server on its socket alone.
+    test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "dlog"]
+    interval: 2s
+    timeout: 5s
+    retries: 30
+    start_period: 10m
+  restart: unless-stopped
+
 services:
   dlog:
+    <<: *server
     build:
       context: .
       args:
         BUILD_IMAGE: ${BUILD_IMAGE:-rust:1.95-bookworm}
         RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
-    environment:
-      DATABASE_URL: postgres://dlog@postgres/dlog
-      PGPASSWORD: ${POSTGRES_PASSWORD:-dlog}
+    environment: *settings
     ports:
-      - "127.0.0.1:${DLOG_PORT:-8080}:8080"
+      - "${DLOG_ADDRESS:-127.0.0.1}:${DLOG_PORT:-8080}:8080"
     depends_on:
       postgres:
         condition: service_healthy
-    restart: unless-stopped
 
   postgres:
-    image: ${POSTGRES_IMAGE:-postgres:17-bookworm}
+    <<: *database
+    command: ["postgres", "-c", "hba_file=/etc/dlog/pg_hba.conf", "-c", "wal_keep_size=1GB"]
     environment:
       POSTGRES_USER: dlog
       POSTGRES_DB: dlog
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-dlog}
     volumes:
       - database:/var/lib/postgresql/data
-    healthcheck:
-      # Over TCP, since the image first runs a temporary server on its socket alone.
-      test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "dlog"]
-      interval: 2s
-      timeout: 5s
-      retries: 30
-    restart: unless-stopped
+      - ./docker/pg_hba.conf:/etc/dlog/pg_hba.conf:ro
+
+  dlog-2:
+    <<: *server
+    profiles: [cluster]
+    environment:
+      <<: *settings
+      DLOG_STANDBY_URL: postgres://dlog@standby/dlog
+    ports:
+      - "${DLOG_ADDRESS:-127.0.0.1}:${DLOG_SECOND_PORT:-8081}:8080"
+    depends_on:
+      dlog:
+        condition: service_healthy
+      standby:
+        condition: service_healthy
+
+  # It holds nothing of its own, so it copies the primary afresh at each start.
+  standby:
+    <<: *database
+    profiles: [cluster]
+    user: postgres
+    entrypoint: ["bash", "-ec"]
+    command:
+      - |
+        find "$$PGDATA" -mindepth 1 -delete
+        pg_basebackup --host postgres --username dlog --pgdata "$$PGDATA" --write-recovery-conf --checkpoint fast
+        chmod 700 "$$PGDATA"
+        exec postgres -c hot_standby_feedback=on
+    environment:
+      PGPASSWORD: ${POSTGRES_PASSWORD:-dlog}
+    depends_on:
+      postgres:
+        condition: service_healthy
 
 volumes:
   database:
