@@ -13,7 +13,7 @@ pub const MAX_DEPTH: u32 = 10_000;
 const MAX_SIZE: u32 = 1 << 24;
 /// A step is a goal. Smaller work, such as visiting a part of a term, is counted in these parts of one.
 pub const STEP: u64 = 16;
-const WORK_BETWEEN_CHECKS: u64 = 1 << 14;
+const WORK_BETWEEN_CHECKS: u64 = 1 << 10;
 
 /// How far a program may go with one goal or run. Its time is that of the [`KnowledgeBase`](dlog_reasoner::KnowledgeBase).
 #[derive(Clone, Copy, Debug)]
