@@ -3,4 +3,4 @@
 
 use dlog_reasoner::{Document, Mapping};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = Mapping::new(&Document::from_bytes("input", bytes), "default"));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(Mapping::new(&Document::from_bytes("input", bytes), "default")));

@@ -1,4 +1,4 @@
 //! Conjunctive queries, with their class expressions.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|text: &str| _ = dlog_fuzz::example().query(text));
+libfuzzer_sys::fuzz_target!(|text: &str| drop(dlog_fuzz::example().query(text)));

@@ -73,6 +73,17 @@ fn a_fault_in_a_text_has_its_line_and_column() {
 }
 
 #[test]
+fn a_comment_ends_at_any_line_break() {
+    for end in ["\n", "\r\n", "\r"] {
+        for (name, text, goal) in
+            [("p.n3", "# x\n1 a {} .", "1 a true"), ("p.bpl", "% x\np.", "p"), ("p.felis", "# x\n(p)", "(p)")]
+        {
+            assert!(lines(&program(name, &text.replace('\n', end)), goal).concat().contains("true"), "{name}");
+        }
+    }
+}
+
+#[test]
 fn a_program_that_does_not_end_is_told_which_limit_it_met() {
     for (name, text, goal, expected) in [
         ("p.bpl", "p :- p.", "p", "500000 steps"),

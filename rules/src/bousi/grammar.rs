@@ -153,6 +153,6 @@ peg::parser! {
         rule digit() = quiet!{['0'..='9']}
         rule lower() = [c if c.is_alphabetic() && !c.is_uppercase()]
         rule letter() = quiet!{[c if c.is_alphanumeric() || c == '_']}
-        rule _ = quiet!{([c if c.is_whitespace()] / "%" [^ '\n']* / "/*" (!"*/" [_])* "*/")*}
+        rule _ = quiet!{([c if c.is_whitespace()] / "%" [^ '\r' | '\n']* / "/*" (!"*/" [_])* "*/")*}
     }
 }

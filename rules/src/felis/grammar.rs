@@ -91,6 +91,6 @@ peg::parser! {
 
         rule word() -> &'input str = quiet!{$([c if !c.is_whitespace() && !"()\"“”".contains(c)]+)}
         rule deeper(depth: usize) = "" {? within(depth) }
-        rule _ = quiet!{([c if c.is_whitespace()] / "#" [^ '\n']*)*}
+        rule _ = quiet!{([c if c.is_whitespace()] / "#" [^ '\r' | '\n']*)*}
     }
 }

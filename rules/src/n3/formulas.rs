@@ -40,9 +40,9 @@ pub enum Meaning<'a> {
 
 /// oxttl gives `{}` as it gives `[]`, but it means `true`.
 fn without_empty_formulas(text: &str) -> Option<String> {
-    const EMPTY: &str = r"\{(?:\s|#[^\n]*\n)*\}";
+    const EMPTY: &str = r"\{(?:\s|#[^\r\n]*[\r\n])*\}";
     const OTHER: &str =
-        r#"(?s)"""(?:\\.|.)*?"""|'''(?:\\.|.)*?'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|<[^<>\s]*>|#[^\n]*|\\."#;
+        r#"(?s)"""(?:\\.|.)*?"""|'''(?:\\.|.)*?'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|<[^<>\s]*>|#[^\r\n]*|\\."#;
     static TOKEN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("{OTHER}|({EMPTY})")).ok());
     text.match_indices('{').find(|(place, _)| text[place + 1..].trim_start().starts_with(['}', '#']))?;
     let token = |found: &Captures<'_>| found.get(1).map_or(found[0].to_owned(), |_| " true ".into());
