@@ -133,7 +133,7 @@ class Relational:
                     targets = [self.values.get((iri, name)) for _, name in references.values()]
                     ids = [self.rows[target[0]][1] if target else None for target in targets]
                     csv.writer(sink).writerow([number, *[self.kinds[iri]] * has_kind, *texts, *ids])
-        kind = ["kind text NOT NULL"] * has_kind
+        kind = [f"kind text NOT NULL CHECK (kind IN {tuple(CLASSES[table])})"] * has_kind
         keys = [f"{column} integer REFERENCES {target}" for column, (target, _) in references.items()]
         columns = ["id integer PRIMARY KEY", *kind, *(f"{column} text" for column in TEXTS[table]), *keys]
         return ", ".join(columns), list(references)

@@ -51,7 +51,7 @@ pub(crate) struct Version {
     pub clashes: OnceLock<Vec<Clash>>,
     pub hierarchy: OnceLock<Hierarchy>,
     pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
-    names: OnceLock<Names>,
+    names: Arc<OnceLock<Names>>,
     bindings: Cache<(Hints, Saturation), Arc<Binding>, 16>,
 }
 
@@ -87,11 +87,41 @@ impl Version {
             clashes: OnceLock::new(),
             hierarchy: OnceLock::new(),
             answers: Cache::default(),
-            names: OnceLock::new(),
+            names: Arc::default(),
             bindings: Cache::default(),
             note,
             tbox,
             relations,
+        })
+    }
+
+    /// A version with the same axioms and relations, but perhaps other facts. It keeps only what does not depend on those.
+    pub fn with_other_facts(&self) -> Option<Self> {
+        let bindings = Cache::default();
+        if let Some(known) = self.known_binding().filter(|known| known.sources.is_general) {
+            let (sources, analysis, views) =
+                (known.sources.clone(), Arc::clone(&known.analysis), Arc::clone(&known.views));
+            let binding =
+                Binding { sources, analysis, views, model: Mutex::default(), blank_node_doubt: OnceLock::new() };
+            bindings.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(binding));
+        }
+        self.merged.is_none().then(|| Self {
+            stamp: self.stamp,
+            note: self.note.clone(),
+            tbox: Arc::clone(&self.tbox),
+            relations: self.relations.clone(),
+            hints: self.hints.clone(),
+            merged: None,
+            remarks: self.remarks.clone(),
+            actual: self.actual.clone(),
+            consistent: OnceLock::new(),
+            is_mapped: self.is_mapped,
+            mapping: OnceLock::new(),
+            clashes: OnceLock::new(),
+            hierarchy: OnceLock::new(),
+            answers: Cache::default(),
+            names: Arc::clone(&self.names),
+            bindings,
         })
     }
 
@@ -268,14 +298,14 @@ pub(crate) struct Binding {
     pub analysis: Arc<Analysis>,
     /// One model of the data, once a request has needed it.
     model: Mutex<Option<Model>>,
-    views: Cache<(CompileOptions, bool), Arc<Views>, 4>,
+    views: Arc<Cache<(CompileOptions, bool), Arc<Views>, 4>>,
     blank_node_doubt: OnceLock<Option<String>>,
 }
 
 impl Binding {
     pub fn new(sources: Sources) -> Self {
         let analysis = sources.translation.analysis(sources.signature());
-        Self { sources, analysis, model: Mutex::default(), views: Cache::default(), blank_node_doubt: OnceLock::new() }
+        Self { sources, analysis, model: Mutex::default(), views: Arc::default(), blank_node_doubt: OnceLock::new() }
     }
 
     pub fn translation(&self) -> &Translation {

@@ -7,7 +7,7 @@ use dlog_reasoner::{Error, KnowledgeBase, Mapping, Question, RdfFormat, Reasoner
 use serde_json::json;
 
 use crate::support::process::{Server, dlog};
-use crate::support::{HOLDS, Kb, NAMESPACE, NO_ROWS, document, in_repository, rows, sql, turtle};
+use crate::support::{HOLDS, Kb, NAMESPACE, NO_ROWS, document, functional, in_repository, rows, sql, turtle};
 
 fn r2rml(body: &str) -> String {
     format!("@prefix rr: <http://www.w3.org/ns/r2rml#> . @base <{NAMESPACE}> .\n{}", turtle(body))
@@ -151,6 +151,37 @@ fn a_query_sees_one_snapshot_and_cannot_write() {
     let counting =
         tables.try_map(&map("SELECT nextval('counter') AS n", r#"rr:template "n{n}" ; rr:class :N"#, &[])).unwrap();
     assert!(matches!(counting.query("N(?x)"), Err(Error::Mapping(message)) if message.contains("read-only")));
+}
+
+#[test]
+fn what_is_compiled_for_one_request_holds_no_row_for_the_next() {
+    let tables = Tables::new(
+        "again",
+        "CREATE TABLE pet (id int PRIMARY KEY, age int, kind text); INSERT INTO pet VALUES (1, 1, 'cat'), (2, 9, NULL)",
+    );
+    let of_kind = |condition: &str, class: &str| {
+        map(
+            &format!("SELECT id FROM pet WHERE {condition}"),
+            &format!("rr:template 'p{{id}}' ; rr:class :{class}"),
+            &[],
+        )
+    };
+    let ages = map("pet", "rr:template 'p{id}'", &[(":age", "rr:column 'age'")]);
+    let maps =
+        [of_kind("kind = 'cat' -- or a lion\n", "Cat"), of_kind("kind <> 'cat' OR age > 50", "Dog"), ages].concat();
+    let young = "SubClassOf(DataSomeValuesFrom(:age DatatypeRestriction(xsd:integer xsd:maxInclusive \"2\"^^xsd:integer)) :Pet)";
+    for axiom in ["", young] {
+        let kb = tables.try_map(&maps).unwrap();
+        kb.load(&document(functional(&format!("Declaration(DataProperty(:age)) SubClassOf(ObjectUnionOf(:Cat :Dog) :Pet) DisjointClasses(:Cat :Dog) {axiom}")))).unwrap();
+        let after = |change: &str| {
+            sql::execute(&tables.url, &format!("UPDATE pet SET {change}"));
+            kb.is_consistent().then(|| kb.rows("Pet(?x)").join(" "))
+        };
+        assert_eq!(after("age = 9").unwrap(), "p1");
+        assert_eq!(after("age = 2").unwrap(), if axiom.is_empty() { "p1" } else { "p1 p2" });
+        assert_eq!(after("age = 60"), None);
+        assert_eq!(after("age = 30 * id").unwrap(), "p1 p2");
+    }
 }
 
 #[test]

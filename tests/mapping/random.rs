@@ -75,11 +75,25 @@ fn design(facts: &[String], schema: &str, rng: &mut Rng) -> Design {
             design.stored.push(format!("EquivalentClasses(:K{place} {predicate})"));
             predicate = format!(":K{place}");
         }
+        let is_functional = rows.iter().zip(rows.iter().skip(1)).all(|(row, next)| row[0] != next[0]);
+        // A column of the table of all individuals.
+        if is_functional && rng.u8(..3) < if is_tidy { 2 } else { 1 } {
+            design.sql += &format!("ALTER TABLE {node} ADD c{place} int REFERENCES {node};");
+            design.sql.extend(
+                rows.iter()
+                    .map(|row| format!("UPDATE {node} SET c{place} = {} WHERE id = {};", row[row.len() - 1], row[0])),
+            );
+            let picked = format!("SELECT id, c{place} AS o FROM {node} WHERE c{place} > 2 OR c{place} <= 2");
+            design.maps += &match is_class {
+                true => map(&picked, &format!("rr:template 'i{{id}}' ; rr:class {predicate}"), &[]),
+                false => map(&picked, "rr:template 'i{id}'", &[(&predicate, "rr:template 'i{o}'")]),
+            };
+            continue;
+        }
         let holders: Vec<_> =
             ["s", "o"][..2 - usize::from(is_class)].iter().map(|name| holder(name, &node, is_tidy, rng)).collect();
         let columns = Vec::from_iter(holders.iter().map(|holder| holder.0.as_str())).join(", ");
         let names: Vec<_> = columns.split(", ").map(|column| column.split(' ').next().unwrap()).collect();
-        let is_functional = rows.iter().zip(rows.iter().skip(1)).all(|(row, next)| row[0] != next[0]);
         let key =
             Vec::from_iter(names.iter().copied().filter(|name| !is_functional || name.starts_with('s'))).join(", ");
         let (key, copies) = if rng.bool() { (format!(", UNIQUE ({key})"), 1) } else { (String::new(), 2) };

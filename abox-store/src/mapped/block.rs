@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Mapping;
+use super::catalogue::Catalogue;
 use super::shape::Key;
 use super::sql_type::Sought;
 use crate::Term;
@@ -39,6 +40,8 @@ pub(super) struct TermExpression {
 pub(super) enum Filter {
     /// The columns of the term have the values of one of the keys.
     Among(TermExpression, Arc<Vec<Key>>),
+    /// One of the blocks yields the term. They have no such filters themselves.
+    Any(TermExpression, Arc<Vec<Block>>),
     /// Two columns of different types are equal in SQL.
     Equal([Variable; 2]),
 }
@@ -46,20 +49,20 @@ pub(super) enum Filter {
 impl Filter {
     pub fn variables(&self) -> &[Variable] {
         match self {
-            Self::Among(term, _) => &term.variables,
+            Self::Among(term, _) | Self::Any(term, _) => &term.variables,
             Self::Equal(pair) => pair,
         }
     }
 
     pub fn variables_mut(&mut self) -> &mut [Variable] {
         match self {
-            Self::Among(term, _) => &mut term.variables,
+            Self::Among(term, _) | Self::Any(term, _) => &mut term.variables,
             Self::Equal(pair) => pair,
         }
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Block {
     pub rows: Vec<Row>,
     pub filters: Vec<Filter>,
@@ -81,6 +84,43 @@ impl Block {
             self.variables += 1;
             self.variables - 1
         })
+    }
+
+    /// The same block, with each query that only picks rows replaced by its table.
+    pub fn on_tables(mut self, catalogue: &Catalogue) -> Self {
+        for place in 0..self.rows.len() {
+            let (row, query) = (self.rows[place].clone(), &catalogue.tables[self.rows[place].table]);
+            let Some((table, condition)) = query.picks else { continue };
+            let cell = |&(column, variable): &(usize, Variable)| {
+                Some((
+                    catalogue.tables[table].columns.iter().position(|its| its.is_same(&query.columns[column]))?,
+                    variable,
+                ))
+            };
+            let Some(cells) = row.cells.iter().map(cell).collect::<Option<Vec<_>>>() else { continue };
+            // A query may select one column under two names.
+            if cells.iter().enumerate().all(|(place, cell)| cells[..place].iter().all(|other| other.0 != cell.0)) {
+                self.rows[place] = Row { table, cells };
+                self.variable(place, condition);
+            }
+        }
+        self
+    }
+
+    /// A guess at the number of its rows, if it had no filters.
+    pub fn size(&self, catalogue: &Catalogue) -> u64 {
+        let of_row = |row: &Row| {
+            let table = &catalogue.tables[row.table];
+            row.cells
+                .iter()
+                .filter_map(|cell| Some(table.columns[cell.0].condition.as_ref()?.1))
+                .fold(table.rows, u64::min)
+        };
+        self.rows.iter().map(of_row).max().unwrap_or(1)
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.filters.iter().any(|filter| matches!(filter, Filter::Among(..)))
     }
 
     pub fn head_variables(&self) -> impl Iterator<Item = Variable> {

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use sqlx::{Column as _, TypeInfo};
 
 use super::Session;
+use super::picking::picking;
 use super::sql_type::SqlType;
 use crate::postgres::connection::query;
 use crate::{Result, StoreError};
@@ -29,6 +30,10 @@ pub(super) struct Table {
     pub rows: u64,
     /// Whether every reader sees all rows of it, and only those that its constraints are about.
     is_plain: bool,
+    /// Whether we may read all its columns.
+    is_open: bool,
+    /// For a query that only picks rows of a table: that table, and the column there that stands for its condition.
+    pub picks: Option<(usize, usize)>,
 }
 
 pub(super) struct Column {
@@ -36,6 +41,8 @@ pub(super) struct Column {
     pub sql_type: SqlType,
     /// The table that it is, or is selected from, and its number there.
     origin: Option<(i64, i16)>,
+    /// If it is no column, but has a value in the rows that meet a condition: that, and their number.
+    pub condition: Option<(String, u64)>,
 }
 
 /// A row that has values in the first columns shows that `table` has a row with those in the second.
@@ -88,12 +95,21 @@ impl Catalogue {
             return Ok(place);
         }
         let select = "SELECT format('%I.%I', nspname, relname), greatest(reltuples, 100)::int8, \
-                relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND NOT (relkind = 'r' AND relhassubclass) \
+                relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND NOT (relkind = 'r' AND relhassubclass), \
+                has_table_privilege(c.oid, 'SELECT') \
             FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = $1::oid";
-        let found = session.0.rows::<(String, i64, bool)>(sqlx::query_as(select).bind(oid))?.pop();
-        let (sql, rows, is_plain) = found.ok_or_else(|| StoreError::Mapping("a table was dropped meanwhile".into()))?;
-        let mut table =
-            Table { columns: columns(session, &sql)?, sql, oid, rows: rows as u64, is_plain, ..Table::default() };
+        let found = session.0.rows::<(String, i64, bool, bool)>(sqlx::query_as(select).bind(oid))?.pop();
+        let (sql, rows, is_plain, is_open) =
+            found.ok_or_else(|| StoreError::Mapping("a table was dropped meanwhile".into()))?;
+        let mut table = Table {
+            columns: columns(session, &sql)?,
+            sql,
+            oid,
+            rows: rows as u64,
+            is_plain,
+            is_open,
+            ..Table::default()
+        };
         let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts) FROM pg_index \
             WHERE indrelid = $1::oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL AND $2";
         for (index, numbers) in session.0.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))? {
@@ -125,13 +141,15 @@ impl Catalogue {
         };
         let is_filter = nodes().filter(is_scan).count() == 1
             && nodes().all(|node| is_scan(&node) || node.starts_with("Bitmap") || node.starts_with("Gather  "));
+        let rows = rows.unwrap_or(1000).max(1);
         let origins: indexmap::IndexSet<_> = table.columns.iter().filter_map(|column| Some(column.origin?.0)).collect();
         for oid in origins {
             let place = self.stored_table(session, oid)?;
             let source = &self.tables[place];
-            let pairs = table.columns.iter().enumerate().filter_map(|(own, column)| {
-                Some([own, source.columns.iter().position(|its| its.origin == column.origin)?])
-            });
+            let pairs =
+                table.columns.iter().enumerate().filter_map(|(own, column)| {
+                    Some([own, source.columns.iter().position(|its| its.is_same(column))?])
+                });
             let pairs: Vec<_> = pairs.filter(|_| source.is_plain).collect();
             if is_filter {
                 let own = |its: &usize| pairs.iter().find(|pair| pair[1] == *its).map(|pair| pair[0]);
@@ -143,8 +161,12 @@ impl Catalogue {
                 columns: columns.to_vec(),
                 is_partial: true,
             }));
+            if is_filter && pairs.len() == table.columns.len() && source.is_open {
+                table.picks = picking(text, &source.sql)
+                    .map(|condition| (place, self.tables[place].add_condition(condition, rows)));
+            }
         }
-        self.tables.push(Table { sql, rows: rows.unwrap_or(1000).max(1), ..table });
+        self.tables.push(Table { sql, rows, ..table });
         Ok(self.tables.len() - 1)
     }
 
@@ -160,9 +182,9 @@ impl Catalogue {
                 .chain([name.to_lowercase(), name.to_uppercase()])
                 .collect(),
         };
-        let found = spellings.iter().find_map(|name| table.columns.iter().position(|column| column.name == *name));
+        let found = spellings.iter().find_map(|name| table.real_columns().position(|column| column.name == *name));
         let place = found.ok_or_else(|| {
-            let known: Vec<_> = table.columns.iter().map(|column| quoted(&column.name)).collect();
+            let known: Vec<_> = table.real_columns().map(|column| quoted(&column.name)).collect();
             StoreError::Mapping(format!("there is no column {name}; it has {}", known.join(", ")))
         })?;
         let Column { name, sql_type, .. } = &mut table.columns[place];
@@ -227,7 +249,37 @@ impl Catalogue {
     }
 }
 
+impl Column {
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.origin.is_some() && self.origin == other.origin
+    }
+}
+
 impl Table {
+    fn real_columns(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().take_while(|column| column.condition.is_none())
+    }
+
+    fn add_condition(&mut self, condition: &str, rows: u64) -> usize {
+        let known =
+            self.columns.iter().position(|column| column.condition.as_ref().is_some_and(|known| known.0 == condition));
+        known.unwrap_or_else(|| {
+            let (name, condition) =
+                (format!("dlog condition {}", self.columns.len()), Some((condition.to_owned(), rows)));
+            self.columns.push(Column { name, sql_type: SqlType::Other, origin: None, condition });
+            self.columns.len() - 1
+        })
+    }
+
+    /// What stands for it after `FROM`, with a column for each condition that is `wanted`.
+    pub fn with_conditions(&self, wanted: impl Fn(usize) -> bool) -> String {
+        let columns = self.columns.iter().enumerate().filter(|(place, _)| wanted(*place));
+        let column =
+            |column: &Column| Some(format!(", ({}\n) AS {}", column.condition.as_ref()?.0, quoted(&column.name)));
+        let added: String = columns.filter_map(|(_, each)| column(each)).collect();
+        if added.is_empty() { self.sql.clone() } else { format!("(SELECT *{added} FROM {})", self.sql) }
+    }
+
     fn places_of(&self, oid: i64, numbers: &[i16]) -> Option<Vec<usize>> {
         numbers
             .iter()
@@ -253,7 +305,12 @@ pub(super) fn columns(session: &Session<'_>, table: &str) -> Result<Vec<Column>>
             declared =
                 session.0.rows::<(String,)>(sqlx::query_as(select).bind(oid).bind(number))?.pop().map(|row| row.0);
         }
-        Ok(Column { name: column.name().to_owned(), sql_type: SqlType::new(name, declared.as_deref()), origin })
+        Ok(Column {
+            name: column.name().to_owned(),
+            sql_type: SqlType::new(name, declared.as_deref()),
+            origin,
+            condition: None,
+        })
     };
     described.into_iter().map(column).collect()
 }

@@ -99,7 +99,11 @@ impl Block {
         })
     }
 
-    /// Whether it yields all that `other` does. `targets` are the rows of that, with those implied.
+    pub fn yields_all_of(&self, other: &Self, catalogue: &Catalogue) -> bool {
+        self.includes(other, &with_implied(other.rows.clone(), catalogue))
+    }
+
+    /// The same, where `targets` are the rows of `other`, with those implied.
     fn includes(&self, other: &Self, targets: &[Row]) -> bool {
         let shapes = |block: &Self| Vec::from_iter(block.head.iter().map(|term| term.as_ref().map(|term| term.shape)));
         if !self.rows.iter().all(|row| targets.iter().any(|target| target.table == row.table))

@@ -9,6 +9,7 @@ mod block;
 mod catalogue;
 mod containment;
 mod database;
+mod picking;
 mod schema;
 mod shape;
 mod snapshot;
@@ -64,13 +65,14 @@ pub struct Mapping {
     /// Gives a term its canonical spelling.
     canonical: fn(&Term<'_>) -> Term<'static>,
     stored_terms: Mutex<Option<Arc<snapshot::StoredTerms>>>,
+    unfolded: unfold::Unfolded,
 }
 
 impl Mapping {
     /// A mapping with no tables yet. `canonical` is for [`Finish::Canonical`].
     pub fn new(canonical: fn(&Term<'_>) -> Term<'static>) -> Self {
-        let (catalogue, shapes, overlaps, stored_terms) = Default::default();
-        Self { catalogue, shapes, overlaps, canonical, stored_terms }
+        let (catalogue, shapes, overlaps, stored_terms, unfolded) = Default::default();
+        Self { catalogue, shapes, overlaps, canonical, stored_terms, unfolded }
     }
 
     /// The local name of the XML Schema datatype that a column's values have by nature.
@@ -123,7 +125,7 @@ impl Mapping {
         if !unlike.is_empty() {
             sql::check(self, session, &block)?;
         }
-        Ok(Assertion(block.minimised(&self.catalogue)))
+        Ok(Assertion(block.on_tables(&self.catalogue).minimised(&self.catalogue)))
     }
 
     /// Ends the making of assertions.

@@ -141,7 +141,7 @@ impl<'a, 's> Mapped<'a, 's> {
 impl Mapping {
     /// The numbers of facts, subjects and objects. Without a key to go by, ten rows are taken to share a term.
     fn guess_sizes(&self, block: &Block) -> [u64; 3] {
-        let rows = block.rows.iter().map(|row| self.catalogue.tables[row.table].rows).max().unwrap_or(1);
+        let rows = block.size(&self.catalogue);
         let terms = |place: usize| {
             let Some(Some(term)) = block.head.get(place) else { return 0 };
             let has_key = block.rows.first().is_some_and(|row| {

@@ -103,14 +103,19 @@ struct Writer<'a> {
     parameters: Vec<Vec<String>>,
     /// Whether a filter has several keys. The best plan then depends on how many.
     has_lists: bool,
+    /// For each alias, the columns that are used.
+    aliases: Vec<Vec<usize>>,
 }
 
 /// By variable, a column that has it.
 type Columns = Vec<Option<String>>;
 
+/// A row in a `FROM`, with the number of its alias.
+type Named<'r> = (usize, &'r Row);
+
 impl<'a> Writer<'a> {
     fn new(mapping: &'a Mapping) -> Self {
-        Self { mapping, parameters: Vec::new(), has_lists: false }
+        Self { mapping, parameters: Vec::new(), has_lists: false, aliases: Vec::new() }
     }
 
     /// The rows that the head determines, through keys. Joining those repeats no result.
@@ -149,7 +154,7 @@ impl<'a> Writer<'a> {
         let (joined, mut rest): (Vec<_>, Vec<_>) =
             block.rows.iter().enumerate().partition(|&(place, _)| is_joined[place]);
         let (mut columns, mut filters) = (vec![None; block.variables], Vec::from_iter(&block.filters));
-        let (from, mut conditions) = self.scope(&joined, &mut columns, &mut filters);
+        let (from, mut conditions) = self.scope(block, &joined, &mut columns, &mut filters);
         while let Some(first) = rest.pop() {
             let (mut part, mut next) = (vec![first], 0);
             while let Some(&(_, row)) = part.get(next) {
@@ -164,7 +169,7 @@ impl<'a> Writer<'a> {
                 part.extend(rest.extract_if(.., |(_, other)| other.variables().any(is_tied)));
                 next += 1;
             }
-            let (from, inner) = self.scope(&part, &mut columns.clone(), &mut filters);
+            let (from, inner) = self.scope(block, &part, &mut columns.clone(), &mut filters);
             conditions.push(format!("EXISTS (SELECT{from}{})", clause(" WHERE ", &inner, " AND ")));
         }
         let values = block
@@ -182,30 +187,84 @@ impl<'a> Writer<'a> {
     /// The `FROM` and the conditions for `rows`, with those of `filters` that they give all the columns for.
     fn scope(
         &mut self,
+        block: &Block,
         rows: &[(usize, &Row)],
         columns: &mut Columns,
         filters: &mut Vec<&Filter>,
     ) -> (String, Vec<String>) {
-        let (mut from, mut conditions) = (Vec::new(), Vec::new());
-        for (place, row) in rows {
-            let table = &self.mapping.catalogue.tables[row.table];
-            from.push(format!("{} t{place}", table.sql));
-            for &(column, variable) in &row.cells {
-                let own = format!("t{place}.{}", quoted(&table.columns[column].name));
-                conditions.push(
-                    columns[variable]
-                        .as_ref()
-                        .map_or_else(|| format!("{own} IS NOT NULL"), |first| format!("{own} = {first}")),
-                );
-                columns[variable].get_or_insert(own);
-            }
-        }
+        let named = Vec::from_iter((self.aliases.len()..).zip(rows.iter().map(|(_, row)| *row)));
+        self.aliases.resize(self.aliases.len() + rows.len(), Vec::new());
+        let mut conditions: Vec<_> =
+            named.iter().flat_map(|&(alias, row)| self.cells(block, alias, row, columns)).collect();
         filters.retain(|filter| {
-            let named: Option<Vec<_>> =
+            let known: Option<Vec<_>> =
                 filter.variables().iter().map(|&variable| columns[variable].as_deref()).collect();
-            named.map(|named| conditions.push(self.condition(filter, &named))).is_none()
+            let condition = known.map(|known| match filter {
+                Filter::Any(_, blocks) => self.any(blocks, &known, &named, columns),
+                _ => self.condition(filter, &known),
+            });
+            condition.map(|condition| conditions.push(condition)).is_none()
         });
-        (clause(" FROM ", &from, ", "), conditions)
+        let table = |&(alias, row): &Named<'_>| {
+            let table = &self.mapping.catalogue.tables[row.table];
+            format!("{} t{alias}", table.with_conditions(|column| self.aliases[alias].contains(&column)))
+        };
+        (clause(" FROM ", &Vec::from_iter(named.iter().map(table)), ", "), conditions)
+    }
+
+    /// What has to hold of the columns of a row.
+    fn cells(&mut self, block: &Block, alias: usize, row: &Row, columns: &mut Columns) -> Vec<String> {
+        self.aliases[alias].extend(row.cells.iter().map(|cell| cell.0));
+        let condition = |&(column, variable): &(usize, Variable)| {
+            let column = &self.mapping.catalogue.tables[row.table].columns[column];
+            let own = format!("t{alias}.{}", quoted(&column.name));
+            let will_be_joined = columns[variable].is_none()
+                && block.rows.iter().flat_map(Row::variables).filter(|&other| other == variable).count() > 1;
+            match columns[variable].get_or_insert_with(|| own.clone()) {
+                _ if column.condition.is_some() => Some(own),
+                // A join excludes nulls, and the planner would count a test for them a second time.
+                first if *first == own => (!will_be_joined).then(|| format!("{own} IS NOT NULL")),
+                first => Some(format!("{own} = {first}")),
+            }
+        };
+        row.cells.iter().filter_map(condition).collect()
+    }
+
+    /// Whether one of `blocks` yields the term in the columns `term`. A row that has the key of one of `outer` is that row.
+    fn any(&mut self, blocks: &[Block], term: &[&str], outer: &[Named<'_>], outer_columns: &Columns) -> String {
+        let (tables, mut tests) = (&self.mapping.catalogue.tables, Vec::new());
+        let same_row = |row: &Row, columns: &Columns| {
+            let agrees = |other: &Row, &column: &usize| {
+                row.at(column).zip(other.at(column)).is_some_and(|(own, its)| columns[own] == outer_columns[its])
+            };
+            let has_key =
+                |other: &Row| tables[row.table].keys.iter().any(|key| key.iter().all(|column| agrees(other, column)));
+            outer.iter().find(|(_, other)| other.table == row.table && has_key(other)).map(|&(alias, _)| alias)
+        };
+        for block in blocks {
+            let (mut columns, mut conditions) = (vec![None; block.variables], Vec::new());
+            for (variable, own) in block.head_variables().zip(term) {
+                let first: &mut String = columns[variable].get_or_insert_with(|| (*own).to_owned());
+                conditions.extend((first != own).then(|| format!("{own} = {first}")));
+            }
+            let (mut rest, mut filters) =
+                (Vec::from_iter(block.rows.iter().enumerate()), Vec::from_iter(&block.filters));
+            while let Some((place, alias)) =
+                rest.iter().enumerate().find_map(|(place, (_, row))| Some((place, same_row(row, &columns)?)))
+            {
+                conditions.extend(self.cells(block, alias, rest.remove(place).1, &mut columns));
+            }
+            match self.scope(block, &rest, &mut columns, &mut filters) {
+                (_, inner) if rest.is_empty() => conditions.extend(inner),
+                (from, inner) => {
+                    conditions.push(format!("EXISTS (SELECT{from}{})", clause(" WHERE ", &inner, " AND ")))
+                }
+            }
+            tests.push((rest.len(), if conditions.is_empty() { "true".into() } else { conditions.join(" AND ") }));
+        }
+        // PostgreSQL tries them in this order.
+        tests.sort_by_key(|test| test.0);
+        format!("({})", Vec::from_iter(tests.into_iter().map(|test| test.1)).join(" OR "))
     }
 
     fn condition(&mut self, filter: &Filter, columns: &[&str]) -> String {

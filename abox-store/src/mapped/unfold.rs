@@ -3,12 +3,11 @@
 //! `None` says that there is no such union, or none that is small: the expression counts, negates or
 //! recurses, has stored facts in it, or compares terms of shapes that SQL cannot.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::block::{self, Block};
+use super::block::{self, Block, Filter};
 use super::{Mapped, containment};
 use crate::plan::{Column, PairsKind, SetKind};
 use crate::{Atom, Id, Join, Pairs, Result, Set};
@@ -17,16 +16,25 @@ use crate::{Atom, Id, Join, Pairs, Result, Set};
 const MAX_BLOCKS: usize = 48;
 const MAX_ROWS: usize = 20;
 const MAX_SIZE: u64 = 400;
+/// How many unions are kept for later requests.
+const MAX_KEPT: usize = 1024;
 /// A closure is unrolled if its shapes allow no longer path.
 const MAX_PATH: usize = 6;
 
 pub(super) type Union = Option<Vec<Block>>;
 
-/// What has been unfolded for one snapshot, by the identity of the expression, which the entry keeps alive.
+/// What has been unfolded, by the identity of the expression, which the entry keeps alive. An expression is only ever used
+/// on snapshots with the same relations.
 #[derive(Default)]
-pub(super) struct Unfolded(RefCell<FxHashMap<usize, (Expression, Union)>>);
+pub(super) struct Unfolded(Mutex<FxHashMap<usize, (Expression, Union)>>);
 
-type Expression = Rc<dyn std::any::Any>;
+type Expression = Box<dyn std::any::Any + Send>;
+
+impl Unfolded {
+    fn entries(&self) -> MutexGuard<'_, FxHashMap<usize, (Expression, Union)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 /// As `?`, for the union in a result.
 macro_rules! some {
@@ -64,9 +72,64 @@ impl Mapped<'_, '_> {
             for (ids, x) in lists.extract_if(.., |(_, x)| places.contains(x)) {
                 part = some!(self.restrict(part, usize::from(places[0] != x), Some(ids), false)?);
             }
-            blocks = some!(self.both(&blocks, &part, &places));
+            blocks = some!(match places[..] {
+                [place] => self.with_member(blocks, place, part),
+                _ => self.both(&blocks, &part, &places),
+            });
         }
         Ok(lists.is_empty().then(|| self.projected(blocks, &join.output)))
+    }
+
+    /// The join with a class. A union of many blocks is a test of each row that is found anyway, where that can be: multiplying
+    /// it out would find those rows once for each block.
+    fn with_member(&self, blocks: Vec<Block>, place: usize, class: Vec<Block>) -> Union {
+        let (catalogue, mut joined) = (&self.mapping.catalogue, Vec::new());
+        for mut block in blocks {
+            let Some(term) = block.head[place].clone() else {
+                joined.extend(self.both(&[block], &self.scanned_once(class.clone()), &[place])?);
+                continue;
+            };
+            let shape = |other: &Block| other.head[0].as_ref().map(|its| its.shape);
+            let may_fit = |other: &&Block| shape(other).is_none_or(|shape| self.mapping.may_overlap(shape, term.shape));
+            let fitting: Vec<_> = class.iter().filter(may_fit).cloned().collect();
+            let own = block.clone().project(&[place]);
+            if fitting.iter().any(|other| other.yields_all_of(&own, catalogue)) {
+                joined.push(block);
+            } else if fitting.len() > 1
+                && self.mapping.shapes[term.shape].is_joinable()
+                && fitting.iter().all(|other| shape(other) == Some(term.shape))
+                && (block.has_keys()
+                    || !fitting.iter().any(Block::has_keys)
+                        && block.size(catalogue) <= fitting.iter().map(|other| other.size(catalogue)).sum())
+            {
+                block.filters.push(Filter::Any(term, fitting.into()));
+                joined.push(block);
+            } else {
+                joined.extend(self.both(&[block], &fitting, &[place])?);
+            }
+        }
+        Some(containment::minimised(joined, catalogue)).filter(|blocks| blocks.len() <= MAX_BLOCKS)
+    }
+
+    /// The same class, where the blocks that all lie within a table that one of them scans are one scan of it.
+    fn scanned_once(&self, mut class: Vec<Block>) -> Vec<Block> {
+        let (catalogue, mut scans) = (&self.mapping.catalogue, Vec::new());
+        for mut scan in class.clone().into_iter().filter(|block| block.rows.len() == 1 && block.filters.is_empty()) {
+            let Some(term) = scan.head[0].clone().filter(|term| self.mapping.shapes[term.shape].is_joinable()) else {
+                continue;
+            };
+            scan.rows[0].cells.retain(|cell| term.variables.contains(&cell.1));
+            let is_within = |block: &Block| !block.has_keys() && scan.yields_all_of(block, catalogue);
+            let is_key = |key: &Vec<usize>| key.iter().all(|&column| scan.rows[0].at(column).is_some());
+            if catalogue.tables[scan.rows[0].table].keys.iter().any(is_key)
+                && class.iter().filter(|block| is_within(block)).count() > 1
+            {
+                let within: Vec<_> = class.extract_if(.., |block| is_within(block)).collect();
+                scan.filters.push(Filter::Any(term, within.into()));
+                scans.push(scan);
+            }
+        }
+        [scans, class].concat()
     }
 
     fn remembered(
@@ -75,11 +138,17 @@ impl Mapped<'_, '_> {
         expression: Expression,
         unfold: impl FnOnce() -> Result<Union>,
     ) -> Result<Union> {
-        if let Some((_, known)) = self.unfolded.0.borrow().get(&identity) {
-            return Ok(known.clone());
+        let known = |unfolded: &Unfolded| unfolded.entries().get(&identity).map(|(_, known)| known.clone());
+        if let Some(known) = known(&self.unfolded).or_else(|| known(&self.mapping.unfolded)) {
+            return Ok(known);
         }
         let blocks = unfold()?.filter(|blocks| blocks.len() <= MAX_BLOCKS);
-        self.unfolded.0.borrow_mut().insert(identity, (expression, blocks.clone()));
+        let is_lasting = blocks.as_ref().is_some_and(|blocks| blocks.len() > 1 && !blocks.iter().any(Block::has_keys));
+        let mut entries = if is_lasting { self.mapping.unfolded.entries() } else { self.unfolded.entries() };
+        if is_lasting && entries.len() >= MAX_KEPT {
+            entries.clear();
+        }
+        entries.insert(identity, (expression, blocks.clone()));
         Ok(blocks)
     }
 
@@ -106,12 +175,12 @@ impl Mapped<'_, '_> {
             // A batch of keys is not asked for twice.
             SetKind::Ids(_) => unfold(),
             SetKind::Intersection(parts) if parts.iter().any(|part| is_list(&part)) => unfold(),
-            _ => self.remembered(set.identity(), Rc::new(set.clone()), unfold),
+            _ => self.remembered(set.identity(), Box::new(set.clone()), unfold),
         }
     }
 
     pub(super) fn pairs(&self, pairs: &Pairs) -> Result<Union> {
-        self.remembered(pairs.identity(), Rc::new(pairs.clone()), || match pairs.kind() {
+        self.remembered(pairs.identity(), Box::new(pairs.clone()), || match pairs.kind() {
             _ if pairs.size() > MAX_SIZE => Ok(None),
             PairsKind::Stored(columns) => {
                 let blocks =

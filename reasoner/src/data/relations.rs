@@ -10,7 +10,7 @@ use super::Note;
 use super::encoding::{Key, from_json};
 use crate::Result;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Relations(IndexMap<Key, Predicate>);
 
 impl Relations {

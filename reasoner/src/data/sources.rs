@@ -21,6 +21,8 @@ pub(crate) struct Sources {
     pub everyone: Set,
     /// Terms of the theory that the store does not know. Their places make their ids.
     pub unstored: IndexSet<Term>,
+    /// Whether it holds no id, and so suits any snapshot with the same relations.
+    pub is_general: bool,
     /// By literal.
     classes: Vec<Set>,
     /// By role.
@@ -62,6 +64,7 @@ impl Sources {
             translation: Arc::clone(translation),
             everyone: Set::everything(Set::empty()),
             unstored: IndexSet::new(),
+            is_general: true,
             classes: vec![Set::empty(); 2 * symbols.concepts().len()],
             stored: vec![Pairs::empty(); roles],
             told: vec![OnceLock::new(); roles],
@@ -78,6 +81,7 @@ impl Sources {
             if let ConceptKind::Nominal(term) = symbols.concept_kind(concept) { Some(term.clone()) } else { None }
         });
         let nominals: Vec<_> = nominals.collect();
+        this.is_general = nominals.is_empty();
         let ids = encoding::ids(snapshot, &nominals)?.into_iter().zip(&nominals);
         let ids: rustc_hash::FxHashMap<_, _> =
             ids.map(|(id, term)| (term, id.unwrap_or_else(|| unstored_id(&mut this.unstored, term)))).collect();
@@ -105,14 +109,16 @@ impl Sources {
     }
 
     /// The individuals with enough values in a range.
-    fn having(&self, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Set> {
-        let mut inside = Vec::new();
+    fn having(&mut self, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Set> {
+        let (mut inside, translation) = (Vec::new(), Arc::clone(&self.translation));
         // Literals of a datatype that we do not know may be spellings of one value.
         let comparable = relations
-            .values(&self.translation.theory.properties, &wanted.property)
+            .values(&translation.theory.properties, &wanted.property)
             .filter(|(datatype, _)| wanted.count == 1 || is_known_datatype(datatype));
         for (datatype, values) in comparable {
-            let values = match (wanted.range.coverage(datatype), &wanted.range) {
+            let coverage = wanted.range.coverage(datatype);
+            self.is_general &= matches!(coverage, Coverage::Whole(_));
+            let values = match (coverage, &wanted.range) {
                 (Coverage::Whole(false), _) => continue,
                 (Coverage::Whole(true), _) => values,
                 (_, Expression::OneOf(members)) => {

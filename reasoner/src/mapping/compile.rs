@@ -1,5 +1,6 @@
 //! The triples maps of R2RML to relations of the store.
 
+use std::sync::{Mutex, Weak};
 use std::time::Instant;
 
 use dlog_abox_store::mapped::{self, Assertion, ColumnName, Finish, LogicalTable, Session, Spelling};
@@ -12,6 +13,7 @@ use indexmap::IndexSet;
 use super::Mapping;
 use crate::data::encoding::{self, Key, to_json};
 use crate::query::namespace;
+use crate::version::Version;
 use crate::{Error, Result};
 
 /// How many classes or properties one term map may take from its rows.
@@ -50,6 +52,8 @@ pub(crate) struct Compiled {
     pub(super) namespaces: IndexSet<String>,
     pub(super) warnings: Vec<String>,
     pub(super) made: Instant,
+    /// The stored version that the last request read, and what that request compiled.
+    pub(super) last: Mutex<Option<(Weak<Version>, Version)>>,
     base: String,
 }
 
@@ -83,7 +87,8 @@ impl Compiled {
         let r2rml::Mapping { base, prefixes, maps } = r2rml::parse("mapping", &mapping.text)?;
         let (relations, open, namespaces, warnings) = Default::default();
         let (tables, made) = (mapped::Mapping::new(canonical), Instant::now());
-        let mut this = Self { tables, relations, open, prefixes, namespaces, warnings, made, base };
+        let mut this =
+            Self { tables, relations, open, prefixes, namespaces, warnings, made, last: Mutex::default(), base };
         // First each map by itself, so that an error in a parent is reported there.
         for map in &maps {
             let table = logical_table(map);

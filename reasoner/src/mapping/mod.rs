@@ -1,12 +1,12 @@
 //! Knowledge bases whose facts are in the user's own tables.
 //!
 //! We do not see those change, so each request gets a version of its own: no verdict, model or answer
-//! outlasts it. Only the compiled mapping is kept, for as long as the tables' definitions stay.
+//! outlasts it. Only what is compiled is kept, for as long as the tables' definitions stay.
 
 mod compile;
 mod starter;
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::Meter;
@@ -17,6 +17,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use compile::Compiled;
 pub use starter::Starter;
 
+use crate::cache::lock;
+use crate::data::Note;
 use crate::data::encoding::{Attachment, from_json};
 use crate::version::{State, Version};
 use crate::{Error, Reasoner, Result};
@@ -103,16 +105,30 @@ impl Reasoner {
         let assertions = relations().map(|relation| (relation.key.as_str(), &relation.assertion));
         let snapshot = Mapped::new(stored.snapshot, &session, &compiled.tables, assertions).map_err(Error::from)?;
 
-        let mut note = stored.version.note.clone();
+        let is_same = |known: &Weak<Version>| in_rows.is_empty() && known.as_ptr() == Arc::as_ptr(&stored.version);
+        let known =
+            lock(&compiled.last).as_ref().filter(|last| is_same(&last.0)).and_then(|last| last.1.with_other_facts());
+        let mut version = match known {
+            Some(known) => known,
+            None => {
+                let mut note = Note { consistent: None, ..stored.version.note.clone() };
+                note.prefixes.extend(compiled.prefixes.iter().cloned());
+                note.namespaces.extend(compiled.namespaces.iter().cloned());
+                note.blank_properties.extend(relations().filter_map(|relation| relation.blank_property.clone()));
+                Version::new(stored.caches, &snapshot, note)?
+            }
+        };
         // A clash among the stored facts stays one.
-        note.consistent = stored.version.consistent.get().copied().filter(|consistent| !consistent);
-        note.prefixes.extend(compiled.prefixes.iter().cloned());
-        note.namespaces.extend(compiled.namespaces.iter().cloned());
-        note.blank_properties.extend(relations().filter_map(|relation| relation.blank_property.clone()));
-        let mut version = Version::new(stored.caches, &snapshot, note)?;
+        if stored.version.consistent.get() == Some(&false) {
+            version.consistent = false.into();
+        }
         version.is_mapped = true;
         version.remarks.clone_from(&stored.version.remarks);
-        work(State { caches: stored.caches, snapshot: &snapshot, version: Arc::new(version) })
+        let version = Arc::new(version);
+        let outcome = work(State { caches: stored.caches, snapshot: &snapshot, version: Arc::clone(&version) });
+        let last = version.with_other_facts().filter(|_| in_rows.is_empty());
+        *lock(&compiled.last) = last.map(|last| (Arc::downgrade(&stored.version), last));
+        outcome
     }
 
     fn compiled(&self, mapping: &Arc<Mapping>, session: &Session<'_>) -> Result<Arc<Compiled>> {
