@@ -9,7 +9,8 @@
 //!
 //! let reasoner = Reasoner::in_memory();
 //! let kb = reasoner.kb("pets").or_create();
-//! kb.load(&[Document::from_bytes("pets.ofn", "Ontology(SubClassOf(<urn:Cat> <urn:Pet>) ClassAssertion(<urn:Cat> <urn:tom>))")])?;
+//! let pets = "Prefix(:=<http://example.org/pets#>) Ontology(SubClassOf(:Cat :Pet) ClassAssertion(:Cat :tom))";
+//! kb.load(&[Document::from_bytes("pets.ofn", pets)])?;
 //!
 //! let program = Program::read(&[Document::from_bytes("care.bpl", "fed(X) :- Pet(X).")], None)?;
 //! let answers = program.ask(&kb, &[Document::from_bytes("goal", "fed(X), (Cat(kit) => fed(kit))")], Limits::default())?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{lines, program, refusal, sorted};
+use crate::support::{Kb, embedded};
 
 #[track_caller]
 fn ask(text: &str, goal: &str) -> String {
@@ -59,6 +60,19 @@ fn any_place_of_a_triple_may_be_a_variable() {
     assert_eq!(ask(text, ":b ?p ?o"), ":b :near :a .");
     assert_eq!(ask(text, ":a ?p ?o"), ":a :near :b . :a a :Town .");
     assert_eq!(ask("{ :a ?p :B } <= { ?p :is :usual } . rdf:type :is :usual .", "?x a :B"), ":a a :B .");
+}
+
+#[test]
+fn a_bracketed_node_is_reached_from_outside() {
+    let steps = |count: usize| {
+        let data: String = (0..count).map(|k| format!("{k} a 0 ; <urn:p> [ <urn:q> [ <urn:r> {k} ] ] . ")).collect();
+        let goal = "?x a 0 ; <urn:p> [ <urn:q> [ <urn:r> ?y ] ]";
+        let found =
+            super::ask_within(&Kb::empty(embedded()), &program("p.n3", &data), goal, Default::default()).unwrap();
+        assert_eq!(found.solutions.len(), count);
+        found.cost.steps
+    };
+    assert!(steps(500) < 11 * steps(50));
 }
 
 #[test]

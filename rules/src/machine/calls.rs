@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use dlog_reasoner::Result;
+use dlog_reasoner::{Error, Result};
 
 use super::{Machine, Place, State};
 use crate::budget::STEP;
@@ -12,6 +12,9 @@ use crate::compile::{Clause, Code, Procedure};
 use crate::term::Term;
 use crate::unify::Bindings;
 use crate::{Map, Set};
+
+/// The step limit alone would let callers take gigabytes.
+const MAX_CALLERS: u32 = 2_000_000;
 
 pub(super) enum Exit {
     /// The user, who wants the instances of this term.
@@ -25,6 +28,8 @@ pub(super) struct Caller {
     /// Those of its goal.
     variables: Set<u32>,
     next: Code,
+    /// How many callers wait, with this one.
+    depth: u32,
 }
 
 /// Every caller gets every answer once, and again if its degree rises. So a recursive goal ends if its answers do.
@@ -52,7 +57,7 @@ impl Machine<'_> {
         let (goal, variables) = state.bindings.export(&goal, self.budget)?;
         let (level, context, is_new) = (state.place.level, state.place.context, self.tables.len());
         let entry = self.tables.entry((level, context, goal.clone()));
-        let (number, caller) = (entry.index(), Rc::new(Caller { state, variables, next: next.clone() }));
+        let (number, caller) = (entry.index(), Rc::new(Caller { state, variables, next: next.clone(), depth: 0 }));
         let table = entry.or_default();
         table.callers.push(Rc::clone(&caller));
         if number == is_new {
@@ -114,7 +119,13 @@ impl Machine<'_> {
                 .clone()
                 .zip(&variables)
                 .all(|(own, &its)| *state.bindings.walk(&Term::Variable(own)) == Term::Variable(its));
-        let caller = || Rc::new(Exit::Caller(Caller { state: state.clone(), variables, next: next.clone() }));
+        let depth = if let Some(Exit::Caller(outer)) = exit.as_deref() { outer.depth + 1 } else { 1 };
+        if depth > MAX_CALLERS {
+            return Err(Error::TooHard(format!(
+                "goals nest beyond the depth limit of {MAX_CALLERS}; a left recursion needs `:- table`"
+            )));
+        }
+        let caller = || Rc::new(Exit::Caller(Caller { state: state.clone(), variables, next: next.clone(), depth }));
         Ok((goal, if is_last_call { exit.clone() } else { Some(caller()) }))
     }
 
@@ -143,11 +154,8 @@ impl Machine<'_> {
     /// At the end of a body.
     pub(super) fn finish(&mut self, State { bindings, degree, place }: &State) -> Result<()> {
         place.must_have_nothing_delayed()?;
-        let values = || {
-            Ok::<_, dlog_reasoner::Error>(
-                bindings.export(&Term::tuple(place.wanted.clone().map(Term::Variable)), self.budget)?.0,
-            )
-        };
+        let values =
+            || Ok::<_, Error>(bindings.export(&Term::tuple(place.wanted.clone().map(Term::Variable)), self.budget)?.0);
         match place.exit.as_deref() {
             Some(Exit::Answer(template)) => {
                 let support = self.answers.entry(bindings.export(template, self.budget)?.0).or_default();

@@ -96,6 +96,25 @@ impl Formulas {
     }
 }
 
+/// oxttl gives the triples in `[ … ]` before the one that has the brackets for its object. To prove them in that order would
+/// list all their instances first.
+pub fn outside_in(triples: &[Triple]) -> Vec<&Triple> {
+    let last_mention: FxHashMap<_, _> = triples.iter().enumerate().map(|(place, triple)| (&triple[2], place)).collect();
+    let (mut ordered, mut waiting) = (Vec::new(), FxHashMap::<usize, Vec<usize>>::default());
+    for (place, [subject, ..]) in triples.iter().enumerate() {
+        if let (Node::Blank(_), Some(&later)) = (subject, last_mention.get(subject).filter(|&&later| later > place)) {
+            waiting.entry(later).or_default().push(place);
+            continue;
+        }
+        let mut due = vec![place];
+        while let Some(next) = due.pop() {
+            ordered.push(&triples[next]);
+            due.extend(waiting.remove(&next).into_iter().flatten().rev());
+        }
+    }
+    ordered
+}
+
 pub fn within(depth: usize) -> Result<(), String> {
     (depth <= MAX_NESTING)
         .then_some(())

@@ -14,7 +14,7 @@ use crate::builtins::{self, Application};
 use crate::rule::{Goal, Question, Rules, Variables, atoms};
 use crate::source::Source;
 use crate::term::{Constant, Shape, Term};
-use formulas::{Formulas, Meaning, Node, Triple, within};
+use formulas::{Formulas, Meaning, Node, Triple, outside_in, within};
 
 const SWAP: &str = "http://www.w3.org/2000/10/swap/";
 const IMPLIES: &str = "http://www.w3.org/2000/10/swap/log#implies";
@@ -64,7 +64,7 @@ pub fn questions(
         Formulas::parse(source, prefixes).or_else(|error| Formulas::parse(&with_dot, prefixes).or(Err(error)))?;
     let (mut reader, mut parts) = (Reader::new(source, &formulas, usize::MAX, budget), Vec::new());
     let mut groups: Vec<(Set<u32>, Vec<[Term; 3]>)> = Vec::new();
-    for triple in &formulas.top {
+    for triple in outside_in(&formulas.top) {
         if let Some((body, head)) = reader.implication(triple)? {
             parts.push(reader.rule(body, head)?);
             continue;
@@ -156,7 +156,9 @@ impl<'a> Reader<'a> {
     }
 
     fn rule(&mut self, body: &[Triple], head: &[Triple]) -> Result<(Goal, Vec<[Term; 3]>)> {
-        let body = body.iter().map(|triple| self.triple(triple, &Scope::Body, 0).and_then(|triple| self.goal(&triple)));
+        let body = outside_in(body)
+            .into_iter()
+            .map(|triple| self.triple(triple, &Scope::Body, 0).and_then(|triple| self.goal(&triple)));
         let (body, mut universal) = (Goal::And(body.collect::<Result<_>>()?), Set::default());
         for triple in head {
             if self.implication(triple)?.is_some() {
