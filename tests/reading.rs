@@ -258,6 +258,34 @@ fn nesting_is_read_up_to_its_limit_and_refused_beyond() {
 }
 
 #[test]
+fn no_spelling_hides_nesting() {
+    let manchester =
+        |start: &str, part: &str| format!("Prefix: : <urn:x:> Ontology: Class: A {start}{}", part.repeat(1100));
+    for text in [
+        functional(&format!("# note\rSubClassOf(:A {}", "ObjectComplementOf (".repeat(1100))),
+        manchester("SubClassOf: ", "r SOME "),
+        manchester("SubClassOf: ", "or some "),
+        manchester("SubClassOf: ", "inverse (r) some "),
+        manchester("SubClassOf: ", "<urn:r>some"),
+        manchester("SubClassOf: p some xsd:integer[<1],", "("),
+        manchester("", "Annotations: "),
+        manchester("", "Annotations: p \"a\"^^xsd:string, "),
+    ] {
+        assert!(refusal(text.clone()).message.contains("nested more than 1000 deep"), "{text:.200}");
+    }
+    let flat =
+        manchester("Annotations: ", "Annotations: rdfs:comment \"a\"@en rdfs:label \"b\", ") + "rdfs:label \"c\"";
+    assert!(String::from_utf8(Kb::from_text(embedded(), flat).exported()).unwrap().contains("\"c\""));
+}
+
+#[test]
+fn a_manchester_restriction_may_have_full_iris() {
+    let text = "Ontology: DataProperty: <urn:x:p> Class: <urn:x:A> SubClassOf: <urn:x:p> some xsd:integer[<5] and <urn:x:r> min 1 and <urn:x:B>";
+    let kb = Kb::from_text(embedded(), text);
+    assert!(kb.is_subclass("<urn:x:A>", "<urn:x:B> and <urn:x:r> some Thing").unwrap().holds);
+}
+
+#[test]
 fn entities_and_shared_nodes_cannot_blow_up() {
     let entities: String =
         (1..12).map(|k| format!("<!ENTITY e{k} '{}'>", format!("&e{};", k - 1).repeat(10))).collect();

@@ -5,43 +5,71 @@ use super::error::{Fault, Position, cardinality};
 
 /// Checks the depth of nesting and the size of cardinalities.
 pub(super) fn check(text: &str) -> Result<(), Fault> {
-    // Manchester nests without brackets too, as in `r some r some C`. `outer` has the depth
-    // inside each open bracket, to which the count returns at the end of such a run.
-    let (mut depth, mut outer) = (0, Vec::new());
-    let mut expects_cardinality = false;
-    let mut offset = 0;
+    // Manchester nests without brackets too, as in `r some r some C`. At the end of such a run, the count
+    // returns to `floor`, the depth inside the open bracket. `outer` has both from before each bracket.
+    let (mut depth, mut floor, mut outer, mut annotations) = (0, 0, Vec::new(), Annotations::default());
+    let (mut offset, mut last, mut expects_cardinality) = (0, "", false);
     while let Some(token) = next_token(&text[offset..]) {
-        let locate = |fault: Fault| fault.at(Position::of_offset(text.as_bytes(), offset as u64));
+        let start = offset;
+        offset += token.len();
+        if token.starts_with(|c: char| c.is_whitespace() || c == '#') {
+            continue;
+        }
+        let locate = |fault: Fault| fault.at(Position::of_offset(text.as_bytes(), start as u64));
+        let is_count = is_one_of(token, &["min", "max", "exactly"]);
+        let is_restriction = is_count || is_one_of(token, &["some", "only"]);
+        // Before a restriction's keyword, `and` would be the name of a property.
+        if !is_restriction && (is_one_of(last, &["and", "or", "that", ","]) || last.ends_with(':')) {
+            depth = floor;
+        }
         match token {
             "(" => {
-                depth += usize::from(
-                    !text[..offset].ends_with(char::is_whitespace) || outer.last() == Some(&depth) || depth == 0,
-                );
-                outer.push(depth);
+                outer.push((depth, floor));
+                floor = depth.max(floor + 1);
+                depth = floor;
             }
-            ")" => {
-                outer.pop();
-                depth = outer.last().copied().unwrap_or(0);
-            }
-            "some" | "only" | "not" | "min" | "max" | "exactly" => depth += 1,
-            _ if matches!(token, "and" | "or" | "that" | ",") || token.ends_with(':') => {
-                depth = outer.last().copied().unwrap_or(0)
-            }
+            ")" => (depth, floor) = outer.pop().unwrap_or_default(),
+            _ if is_restriction || is_one_of(token, &["not"]) => depth += 1,
             _ if expects_cardinality && token.bytes().all(|byte| byte.is_ascii_digit()) => {
                 _ = cardinality(token).map_err(locate)?
             }
             _ => {}
         }
         // Two levels for the brackets of `Ontology(` and of the axiom.
-        if depth > MAX_NESTING + 2 {
+        if depth + annotations.depth_at(token, last) > MAX_NESTING + 2 {
             return Err(locate(Fault::too_deep()));
         }
-        if token != "(" && !token.starts_with(char::is_whitespace) {
-            expects_cardinality = matches!(token, "min" | "max" | "exactly") || token.ends_with("Cardinality");
-        }
-        offset += token.len();
+        expects_cardinality = is_count || token.ends_with("Cardinality") || expects_cardinality && token == "(";
+        last = token;
     }
     Ok(())
+}
+
+fn is_one_of(token: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| token.eq_ignore_ascii_case(keyword))
+}
+
+/// In Manchester, an annotation's own come before it: `Annotations: Annotations: p 1 q 2`.
+#[derive(Default)]
+struct Annotations {
+    depth: usize,
+    /// Since the last comma or keyword. Each pair after the first ends a level.
+    terms: usize,
+}
+
+impl Annotations {
+    fn depth_at(&mut self, token: &str, last: &str) -> usize {
+        if token.get(..12).is_some_and(|start| is_one_of(start, &["annotations:"])) {
+            let outer = if self.terms == 0 { self.depth } else { 0 };
+            *self = Self { depth: outer + token.matches(':').count(), terms: 0 };
+        } else if token == "," {
+            self.terms = 0;
+        } else if !token.starts_with(['^', '@']) && !last.ends_with('^') {
+            self.terms += 1;
+            self.depth = self.depth.saturating_sub(usize::from(self.terms > 2 && self.terms % 2 == 1));
+        }
+        self.depth
+    }
 }
 
 /// A string, an IRI, a comment, a word or one other character.
@@ -58,8 +86,11 @@ pub(super) fn next_token(text: &str) -> Option<&str> {
             close.map_or(text.len(), |close| close + 2)
         }
         // `<` also compares, in a facet.
-        '<' => text.find(|c: char| c == '>' || c.is_whitespace()).unwrap_or(text.len()),
-        '#' => text.find('\n').unwrap_or(text.len()),
+        '<' => match text[1..].find(|c: char| "<>\"".contains(c) || c.is_whitespace()) {
+            Some(end) if text[1..].starts_with(char::is_alphabetic) && text[1 + end..].starts_with('>') => end + 2,
+            _ => 1,
+        },
+        '#' => text.find(['\n', '\r']).unwrap_or(text.len()),
         first if ends_word(first) => first.len_utf8(),
         _ => text.find(ends_word).unwrap_or(text.len()),
     };
