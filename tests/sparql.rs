@@ -128,6 +128,54 @@ fn what_is_not_supported_is_named() {
 }
 
 #[test]
+fn what_would_overwhelm_the_parser_is_refused() {
+    let kb = Kb::from_text(embedded(), turtle(ZOO));
+    let many = |part: &str| part.repeat(50_000);
+    let nested = |open: &str, close: &str| format!("ASK {{ FILTER({}1{}) }}", open.repeat(40), close.repeat(40));
+    for (query, cause) in [
+        (format!("ASK {{ FILTER(1{}) }}", many("&&?a<1")), "operators"),
+        (format!("ASK {{ FILTER(:{}) }}", many("-1")), "operators"),
+        (format!("ASK {{ FILTER(?a<1{}&&?a>1) }}", many("+1")), "operators"),
+        (format!("ASK {{ ?a :knows? ?b{} }}", many(",?b")), "operators"),
+        (format!("ASK {{ {} }}", many("?a :knows? ?b.")), "operators"),
+        (format!("ASK {{ {} }}", many("FILTER <urn:f>(1)")), "operators"),
+        (format!("ASK {{ {} }}", many("<<")), "operators"),
+        (format!("SELECT ?data {{ {} }}", many("{}")), "operators"),
+        (format!("SELECT ?a {{}} GROUP BY ?a HAVING {}", many("(1)")), "operators"),
+        (format!("DESCRIBE {}", many("<a>")), "operators"),
+        (format!("SELECT * {{}} ORDER BY {}", many("?a")), "terms"),
+        (format!("ASK {{ FILTER(?a<'x '&&{}", many("(")), "100 deep"),
+        (format!("ASK {{ ?a :knows (''' ' {} \\uD800'''", many("(")), "100 deep"),
+        (format!("ASK {{ FILTER(?a<'x>'&&{}", many("(")), "ambiguous"),
+        (format!("ASK {{ <urn:a#b> :it\\'s {}", many("(")), "100 deep"),
+        (format!("PREFIX a: <urn:{}> ASK {{ VALUES ?a {{ {} }} }}", many("a"), many("a:a ")), "so long a name"),
+        (nested("REGEX(", ", 'a')"), "BIND"),
+        (nested("!(", ")"), "BIND"),
+        (nested("(", " IN (1, 2))"), "BIND"),
+    ] {
+        let refusal = kb.sparql(&query, |_| Ok(())).unwrap_err();
+        assert!(matches!(&refusal, Error::Invalid(message) if message.contains(cause)), "{query:.60}: {refusal:.200}");
+    }
+}
+
+#[test]
+fn long_lists_of_values_are_within_the_limits() {
+    let kb = Kb::from_text(embedded(), turtle(ZOO));
+    let list = |count: usize, item: &str| (0..count).map(|k| item.replace('%', &k.to_string())).collect::<String>();
+    kb.sparql_update(&format!("INSERT DATA {{ {} }}", list(4000, ":cat-% :age -%, 1e+% . "))).unwrap();
+    for pattern in [
+        format!("VALUES (?x ?y) {{ {} (:tom 1) }}", list(6000, "(:no-% <urn:a#%>)")),
+        format!("FILTER(?x IN ({} :tom))", list(3000, "<urn:a#%>, ")),
+        format!("FILTER({} ?x = :tom)", list(150, "?x = <http://example.org/a/b/c/d/e/f/g#%> || ")),
+        format!("FILTER(REGEX({}STR(?x){}, 'tom$'))", "REPLACE(".repeat(8), list(8, ", '%', '')")),
+        "?x (<urn:a#p>/<urn:a#q>|^<urn:a#r>)? :tom FILTER(?x != <urn:a#b>)".to_owned(),
+        "?x :age ?n FILTER(?n<4&&?n>2&&'a'<'b')".to_owned(),
+    ] {
+        assert_eq!(select(&kb, &format!("SELECT ?x {{ ?x a :Cat . {pattern} }}")), ["tom"], "{pattern:.60}");
+    }
+}
+
+#[test]
 fn an_update_is_one_transaction_whose_operations_see_each_other() {
     for kb in zoo() {
         let failing = "DELETE DATA { :tom a :Cat } ; INSERT { ?x a :Seen } WHERE { ?x a :Cat } ; LOAD <urn:doc>";

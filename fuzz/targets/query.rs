@@ -1,4 +1,7 @@
-//! Conjunctive queries, with their class expressions.
+//! Conjunctive queries, with their class expressions, and the guard in front of SPARQL's parser.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|text: &str| drop(dlog_fuzz::example().query(text)));
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    _ = dlog_fuzz::example().query(text);
+    _ = dlog_fuzz::example().sparql(text, |_| Ok(()));
+});

@@ -8,6 +8,7 @@ mod interrupt;
 mod pattern;
 mod rewrite;
 mod schema;
+mod size;
 mod solve;
 mod syntax;
 mod update;
