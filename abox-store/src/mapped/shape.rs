@@ -122,8 +122,8 @@ impl Shape {
     pub fn push_value(&self, place: usize, lexical: &str, text: &mut String) {
         text.push_str(&self.spelling.texts[place]);
         match self.escape() {
-            Some(escape) => escape.apply(lexical, text),
-            None => text.push_str(lexical),
+            Some(escape) if !lexical.bytes().all(|byte| byte.is_ascii_alphanumeric()) => escape.apply(lexical, text),
+            _ => text.push_str(lexical),
         }
     }
 

@@ -1,7 +1,9 @@
 //! A transaction on one connection, with calls that block and that the meter can stop.
 
 use std::cell::{Cell, RefCell};
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use futures_util::TryStreamExt;
@@ -44,6 +46,11 @@ pub(crate) struct Statement<P = Vec<i64>> {
 /// A query whose text holds none of the user's.
 pub(crate) fn query<T: for<'r> FromRow<'r, PgRow>>(sql: String) -> QueryAs<'static, Postgres, T, PgArguments> {
     sqlx::query_as(AssertSqlSafe(sql))
+}
+
+/// sqlx enters the present span several times for each row, which would take a fifth of a large answer's time.
+fn untraced<T>(work: impl FnOnce() -> T) -> T {
+    tracing::dispatcher::with_default(&tracing::Dispatch::none(), work)
 }
 
 /// Rows in COPY's binary format.
@@ -152,16 +159,17 @@ impl<'a> Connection<'a> {
         let query = sqlx::query(AssertSqlSafe(text.as_str())).persistent(is_kept);
         let query = parameters.into_iter().fold(query, |query, parameter| query.bind(parameter));
         self.with(|connection, driver| {
-            let (mut rows, mut arrived) = (query.fetch(connection), Vec::new());
+            let (mut rows, mut arrived) = (untraced(|| query.fetch(connection)), Vec::new());
             loop {
-                self.wait(driver, &self.meter, async {
+                let mut fill = |context: &mut Context<'_>| {
                     while arrived.len() < ROWS_AT_ONCE
-                        && let Some(row) = rows.try_next().await?
+                        && let Some(row) = ready!(rows.try_poll_next_unpin(context)?)
                     {
                         arrived.push(row);
                     }
-                    Ok(())
-                })?;
+                    Poll::Ready(Ok(()))
+                };
+                self.wait(driver, &self.meter, poll_fn(|context| untraced(|| fill(context))))?;
                 let length = arrived.len();
                 count += length;
                 arrived.drain(..).try_for_each(|row| visit(&row))?;

@@ -108,6 +108,7 @@ impl Reasoner {
         let is_same = |known: &Weak<Version>| in_rows.is_empty() && known.as_ptr() == Arc::as_ptr(&stored.version);
         let known =
             lock(&compiled.last).as_ref().filter(|last| is_same(&last.0)).and_then(|last| last.1.with_other_facts());
+        let is_complete = known.as_ref().is_some_and(|known| known.known_binding().is_some());
         let mut version = match known {
             Some(known) => known,
             None => {
@@ -126,8 +127,9 @@ impl Reasoner {
         version.remarks.clone_from(&stored.version.remarks);
         let version = Arc::new(version);
         let outcome = work(State { caches: stored.caches, snapshot: &snapshot, version: Arc::clone(&version) });
-        let last = version.with_other_facts().filter(|_| in_rows.is_empty());
-        *lock(&compiled.last) = last.map(|last| (Arc::downgrade(&stored.version), last));
+        if !is_complete && in_rows.is_empty() {
+            *lock(&compiled.last) = version.with_other_facts().map(|last| (Arc::downgrade(&stored.version), last));
+        }
         outcome
     }
 
