@@ -138,6 +138,61 @@ fn joins_and_constants_reach_the_key_columns() {
 }
 
 #[test]
+fn kinds_that_cover_a_table_are_that_table() {
+    let tables = Tables::new("kinds", "CREATE TABLE pet ()");
+    let pets = |column: &str, rows: &str, [cat, dog]: [&str; 2]| {
+        let table =
+            format!("DROP TABLE pet; CREATE TABLE public.pet (id int PRIMARY KEY, other text DEFAULT 'x', {column})");
+        sql::execute(&tables.url, &format!("{table}; INSERT INTO pet (id, kind) VALUES {rows}"));
+        let of_kind = |(condition, class)| {
+            let subject = format!("rr:template 'p{{id}}' ; rr:class :{class}");
+            map(&format!("SELECT id FROM pet WHERE {condition}"), &subject, &[])
+        };
+        let axioms = ":Cat rdfs:subClassOf :Pet . :Dog rdfs:subClassOf :Pet .";
+        tables.map(&[(cat, "Cat"), (dog, "Dog")].map(of_kind).concat(), axioms)
+    };
+    let (words, by_word) = ("(1, 'c'), (2, 'd')", ["kind = 'c'", "kind = 'd'"]);
+    let checked = "kind text NOT NULL CHECK (kind IN ('c', 'd'))";
+    for (column, rows, conditions) in [
+        (checked, words, by_word),
+        ("kind varchar(3) NOT NULL CHECK (kind IN ('c', 'd', 'e'))", words, ["KIND='c'", "\"kind\" in ('d','e')"]),
+        ("kind bigint NOT NULL CHECK (kind IN (7, 8))", "(1, 7), (2, 8)", ["(kind = 7)", "kind IN (8, 9)"]),
+    ] {
+        let kb = pets(column, rows, conditions);
+        assert_eq!((kb.rows("Pet(?x)").join(" "), kb.rows("Dog(?x)").join(" ")), ("p1 p2".into(), "p2".into()));
+        let sql = kb.sql(Question::Conjunctive("Pet(?x)")).unwrap();
+        assert_eq!(sql, [r#"SELECT t0."id"::int8 FROM public.pet t0 WHERE t0."id" IS NOT NULL"#], "{column}");
+    }
+    // In each, the third row is neither.
+    let three = "kind text NOT NULL CHECK (kind IN ('c', 'd', 'e'))";
+    for (column, third, dog) in [
+        ("kind text CHECK (kind IN ('c', 'd'))", "NULL", "kind = 'd'"),
+        ("kind text NOT NULL CHECK (kind IN ('c', 'd') OR kind > 'd')", "'e'", "kind = 'd'"),
+        ("kind text NOT NULL CHECK (lower(kind) IN ('c', 'd'))", "'D'", "kind = 'd'"),
+        ("kind text NOT NULL CHECK (kind NOT IN ('e', 'f'))", "'g'", "kind IN ('d', 'e', 'f')"),
+        (three, "'e'", "kind IN ('d', 'E')"),
+        (three, "'e'", "kind IN ('d', 'e') AND id < 3"),
+        (three, "'e'", "kind = 'd' OR other = 'e'"),
+        (three, "'e'", "kind IN ('d', 'e'\n'f')"),
+    ] {
+        let kb = pets(column, &format!("{words}, (3, {third})"), ["kind = 'c'", dog]);
+        assert_eq!(kb.rows("Pet(?x)"), ["p1", "p2"], "{column}, {dog}");
+    }
+    assert_eq!(pets(checked, words, ["kind = 'c'", "other = 'd'"]).rows("Pet(?x)"), ["p1"]);
+    let uncheck = "DROP CONSTRAINT pet_kind_check; INSERT INTO pet VALUES (3, 'x', 'e')";
+    for change in [
+        uncheck,
+        &format!("{uncheck}; ALTER TABLE pet ADD CHECK (kind IN ('c', 'd')) NOT VALID"),
+        "ALTER kind DROP NOT NULL; INSERT INTO pet VALUES (3)",
+    ] {
+        let kb = pets(checked, words, by_word);
+        assert_eq!(kb.rows("Pet(?x)"), ["p1", "p2"]);
+        sql::execute(&tables.url, &format!("ALTER TABLE pet {change}"));
+        assert_eq!(kb.rows("Pet(?x)"), ["p1", "p2"], "{change}");
+    }
+}
+
+#[test]
 fn a_query_sees_one_snapshot_and_cannot_write() {
     let tables = Tables::new("snapshot", &format!("{STAFF}; CREATE SEQUENCE counter"));
     let (kb, mut seen) = (tables.map(&staff_maps(), STAFF_AXIOMS), 0);

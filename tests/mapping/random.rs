@@ -105,20 +105,28 @@ fn design(facts: &[String], schema: &str, rng: &mut Rng) -> Design {
             let values = Vec::from_iter(holders.iter().zip(row).map(|(holder, &number)| holder.1(number))).join(", ");
             design.sql += &format!("INSERT INTO {table} VALUES ('{}', {values});", &predicate[1..]);
         }
-        let from = match rng.u8(..4) {
-            0 => format!("SELECT * FROM {table} WHERE kind <> ''"),
-            1 => format!("SELECT t.* FROM {table} t, generate_series(1, 2)"),
-            _ => table,
+        design.sql += &format!(
+            "ALTER TABLE {table} ADD part int NOT NULL DEFAULT 0 CHECK (part IN (0, 1, 2));
+             UPDATE {table} SET part = (ctid::text::point)[1]::int % 3;"
+        );
+        let picked = |condition| format!("SELECT * FROM {table} WHERE {condition}");
+        let sources = match rng.u8(..6) {
+            0 => vec![picked("kind <> ''")],
+            1 => vec![format!("SELECT t.* FROM {table} t, generate_series(1, 2)")],
+            2 | 3 => vec![picked("part = 1"), picked("part IN (0, 2)")],
+            _ => vec![table],
         };
-        design.maps += &match holders.get(1) {
-            Some(object) if object.0.contains("int") && !object.0.contains(',') && rng.bool() => {
-                let join = "rr:parentTriplesMap <#Node> ; rr:joinCondition [ rr:child 'o' ; rr:parent 'id' ]";
-                map(&from, &holders[0].2, &[(&predicate, join)])
-            }
-            Some(object) => map(&from, &holders[0].2, &[(&predicate, &object.2)]),
-            None if rng.u8(..4) == 0 => map(&from, &holders[0].2, &[("rdf:type", "rr:template '{kind}'")]),
-            None => map(&from, &format!("{} ; rr:class {predicate}", holders[0].2), &[]),
-        };
+        for from in sources {
+            design.maps += &match holders.get(1) {
+                Some(object) if object.0.contains("int") && !object.0.contains(',') && rng.bool() => {
+                    let join = "rr:parentTriplesMap <#Node> ; rr:joinCondition [ rr:child 'o' ; rr:parent 'id' ]";
+                    map(&from, &holders[0].2, &[(&predicate, join)])
+                }
+                Some(object) => map(&from, &holders[0].2, &[(&predicate, &object.2)]),
+                None if rng.u8(..4) == 0 => map(&from, &holders[0].2, &[("rdf:type", "rr:template '{kind}'")]),
+                None => map(&from, &format!("{} ; rr:class {predicate}", holders[0].2), &[]),
+            };
+        }
     }
     design.maps = design.maps.replacen("[]", "<#Node>", 1);
     design

@@ -1,9 +1,10 @@
-//! What PostgreSQL says of the mapped tables: their columns, keys and references.
+//! What PostgreSQL says of the mapped tables: their columns and constraints.
 
 use indexmap::IndexMap;
 use sqlx::{Column as _, TypeInfo};
 
 use super::Session;
+use super::discriminator::{self, Cases};
 use super::picking::picking;
 use super::sql_type::SqlType;
 use crate::postgres::connection::query;
@@ -27,6 +28,8 @@ pub(super) struct Table {
     /// Sets of columns that no two rows agree on.
     pub keys: Vec<Vec<usize>>,
     pub references: Vec<Reference>,
+    /// For each column that tells kinds of rows apart.
+    pub kinds: Vec<Cases>,
     pub rows: u64,
     /// Whether every reader sees all rows of it, and only those that its constraints are about.
     is_plain: bool,
@@ -57,9 +60,10 @@ pub(super) struct Reference {
 pub(super) struct Catalogue {
     pub tables: Vec<Table>,
     places: IndexMap<LogicalTable, usize>,
-    /// The unique indexes and the foreign keys that are relied on.
+    /// The unique indexes, the foreign keys and checks, and the `NOT NULL` columns that are relied on.
     indexes: Vec<i64>,
     constraints: Vec<i64>,
+    never_null: Vec<(i64, i16)>,
     /// A statement whose result changes with any of those or with a table's definition, and that result.
     fingerprint: (String, String),
 }
@@ -206,13 +210,33 @@ impl Catalogue {
         Ok(place)
     }
 
-    /// Finds the foreign keys among the tables, and takes their fingerprint.
+    /// Finds the constraints among the tables, and takes their fingerprint.
     pub fn finish(&mut self, session: &Session<'_>) -> Result<()> {
+        let plain: Vec<_> = self.tables.iter().filter(|table| table.is_plain).map(|table| table.oid).collect();
+        self.find_references(session, &plain)?;
+        self.find_kinds(session, &plain)?;
+        let list = |oids: &mut dyn Iterator<Item = i64>| oids.map(|oid| oid.to_string()).collect::<Vec<_>>().join(",");
+        let definition = |(table, number): &(i64, i16)| {
+            format!(", (SELECT xmin FROM pg_attribute WHERE attrelid = {table}::oid AND attnum = {number})")
+        };
+        self.fingerprint.0 = format!(
+            "SELECT concat_ws(' ', (SELECT sum(xmin::text::int8) FROM pg_class WHERE oid = ANY ('{{{}}}')), \
+             (SELECT count(*) FROM pg_index WHERE indexrelid = ANY ('{{{}}}') AND indisvalid), \
+             (SELECT count(*) FROM pg_constraint WHERE oid = ANY ('{{{}}}')), ARRAY[NULL::xid{}])",
+            list(&mut self.tables.iter().map(|table| table.oid)),
+            list(&mut self.indexes.iter().copied()),
+            list(&mut self.constraints.iter().copied()),
+            self.never_null.iter().map(definition).collect::<String>()
+        );
+        self.fingerprint.1 = self.take_fingerprint(session)?;
+        Ok(())
+    }
+
+    fn find_references(&mut self, session: &Session<'_>, plain: &[i64]) -> Result<()> {
         // A constraint whose triggers are switched off is not kept up.
         let select = "SELECT oid::int8, conrelid::int8, conkey, confrelid::int8, confkey FROM pg_constraint c \
             WHERE contype = 'f' AND convalidated AND conrelid::int8 = ANY ($1) AND confrelid::int8 = ANY ($1) \
             AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = c.oid AND tgenabled = 'D')";
-        let plain: Vec<_> = self.tables.iter().filter(|table| table.is_plain).map(|table| table.oid).collect();
         for (constraint, child, own, parent, its) in
             session.0.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
         {
@@ -227,16 +251,30 @@ impl Catalogue {
                 self.constraints.push(constraint);
             }
         }
-        let list = |oids: &mut dyn Iterator<Item = i64>| oids.map(|oid| oid.to_string()).collect::<Vec<_>>().join(",");
-        self.fingerprint.0 = format!(
-            "SELECT concat_ws(' ', (SELECT sum(xmin::text::int8) FROM pg_class WHERE oid = ANY ('{{{}}}')), \
-             (SELECT count(*) FROM pg_index WHERE indexrelid = ANY ('{{{}}}') AND indisvalid), \
-             (SELECT count(*) FROM pg_constraint WHERE oid = ANY ('{{{}}}')))",
-            list(&mut self.tables.iter().map(|table| table.oid)),
-            list(&mut self.indexes.iter().copied()),
-            list(&mut self.constraints.iter().copied())
-        );
-        self.fingerprint.1 = self.take_fingerprint(session)?;
+        Ok(())
+    }
+
+    fn find_kinds(&mut self, session: &Session<'_>, plain: &[i64]) -> Result<()> {
+        // A null passes a check. From PostgreSQL 18 on, `NOT NULL` too can be declared without being validated.
+        let select = "SELECT c.oid::int8, conrelid::int8, attnum, pg_get_expr(conbin, conrelid) FROM pg_constraint c \
+            JOIN pg_attribute ON attrelid = conrelid AND conkey = ARRAY[attnum] \
+            WHERE contype = 'c' AND convalidated AND NOT connoinherit AND conrelid::int8 = ANY ($1) AND attnotnull \
+            AND atttypid = ANY ('{text,varchar,int2,int4,int8}'::regtype[]) \
+            AND NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND contype = 'n' AND NOT convalidated)";
+        for (constraint, oid, number, check) in
+            session.0.rows::<(i64, i64, i16, Option<String>)>(sqlx::query_as(select).bind(plain))?
+        {
+            let Some((table, check)) = self.tables.iter_mut().find(|table| table.oid == oid).zip(check) else {
+                continue;
+            };
+            let columns = table.columns.iter().enumerate();
+            let conditions = columns.filter_map(|(place, column)| Some((place, column.condition.as_ref()?.0.as_str())));
+            if let Some(cases) = discriminator::cases(&check, conditions) {
+                table.kinds.push(cases);
+                self.constraints.push(constraint);
+                self.never_null.push((oid, number));
+            }
+        }
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Makes blocks and their unions small, by the keys and references of their tables.
+//! Makes blocks and their unions small, by the constraints of their tables.
 //!
 //! One block includes another if its rows can be mapped onto those that the other has or implies
 //! (Chandra and Merlin, 1977, with a chase). So a class that takes in the subjects of a property
@@ -11,6 +11,8 @@ use super::catalogue::Catalogue;
 const MAX_STEPS: usize = 2000;
 /// References may go round in a circle, so at most so many rows are added.
 const MAX_IMPLIED: usize = 64;
+/// A search that gave up could leave a block beside its wider form, to be widened without end.
+const MAX_WIDENINGS: usize = 64;
 
 /// `rows`, and those that their references imply.
 fn with_implied(mut rows: Vec<Row>, catalogue: &Catalogue) -> Vec<Row> {
@@ -126,10 +128,42 @@ impl Block {
     }
 }
 
+/// A block, with its rows and those that they imply.
+type Chased = (Block, Vec<Row>);
+
+/// One of the blocks without one of its conditions, if that adds nothing to their union:
+///
+/// ```text
+/// every row meets c₁ or … or cₙ    B ∧ c₁ ⊆ U    …    B ∧ cₙ ⊆ U
+/// ───────────────────────────────────────────────────────────────
+///                             B ⊆ U
+/// ```
+fn by_cases(union: &[Chased], catalogue: &Catalogue) -> Option<Block> {
+    union.iter().find_map(|(block, targets)| {
+        let rows = block.rows.iter().enumerate();
+        let mut cells = rows.flat_map(|(place, row)| (0..row.cells.len()).map(move |cell| (place, cell)));
+        let (row, cell) = cells.find(|&(row, cell)| {
+            let is_included = |&condition: &usize| {
+                let mut targets = targets.clone();
+                targets[row].cells[cell].0 = condition;
+                union.iter().any(|(other, _)| other.includes(block, &targets))
+            };
+            catalogue.tables[block.rows[row].table].kinds.iter().any(|cases| {
+                cases.iter().flatten().any(|&condition| condition == block.rows[row].cells[cell].0)
+                    && cases.iter().all(|conditions| conditions.iter().any(is_included))
+            })
+        })?;
+        let mut wider = block.clone();
+        wider.rows[row].cells.remove(cell);
+        Some(wider)
+    })
+}
+
 /// The same union, with no block that another includes.
 pub(super) fn minimised(blocks: impl IntoIterator<Item = Block>, catalogue: &Catalogue) -> Vec<Block> {
-    let mut kept = Vec::<(Block, Vec<Row>)>::new();
-    for block in blocks {
+    let (mut blocks, mut kept) = (blocks.into_iter().fuse(), Vec::<Chased>::new());
+    let mut widenings = 0..MAX_WIDENINGS;
+    while let Some(block) = blocks.next().or_else(|| widenings.next().and_then(|_| by_cases(&kept, catalogue))) {
         let block = block.minimised(catalogue);
         let targets = with_implied(block.rows.clone(), catalogue);
         if !kept.iter().any(|(other, _)| other.includes(&block, &targets)) {

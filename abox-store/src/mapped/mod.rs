@@ -9,6 +9,7 @@ mod block;
 mod catalogue;
 mod containment;
 mod database;
+mod discriminator;
 mod picking;
 mod schema;
 mod shape;
