@@ -100,7 +100,7 @@ impl Version {
         let bindings = Cache::default();
         if let Some(known) = self.known_binding().filter(|known| known.sources.is_general) {
             let (sources, analysis, views) =
-                (known.sources.clone(), Arc::clone(&known.analysis), Arc::clone(&known.views));
+                (Arc::clone(&known.sources), Arc::clone(&known.analysis), Arc::clone(&known.views));
             let binding =
                 Binding { sources, analysis, views, model: Mutex::default(), blank_node_doubt: OnceLock::new() };
             bindings.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(binding));
@@ -294,7 +294,7 @@ pub(crate) fn summarised(reasons: IndexSet<String>) -> Vec<String> {
 
 /// A theory, bound to the facts of one version.
 pub(crate) struct Binding {
-    pub sources: Sources,
+    pub sources: Arc<Sources>,
     pub analysis: Arc<Analysis>,
     /// One model of the data, once a request has needed it.
     model: Mutex<Option<Model>>,
@@ -304,7 +304,7 @@ pub(crate) struct Binding {
 
 impl Binding {
     pub fn new(sources: Sources) -> Self {
-        let analysis = sources.translation.analysis(sources.signature());
+        let (analysis, sources) = (sources.translation.analysis(sources.signature()), Arc::new(sources));
         Self { sources, analysis, model: Mutex::default(), views: Arc::default(), blank_node_doubt: OnceLock::new() }
     }
 

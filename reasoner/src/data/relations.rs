@@ -1,5 +1,7 @@
 //! The stored relations of one version, by what they mean.
 
+use std::sync::Arc;
+
 use dlog_abox_store::{Catalog, Pairs, Predicate, Set};
 use dlog_translator::owl::vocabulary::{LANG_STRING, NOTHING, STRING, THING};
 use dlog_translator::owl::{Expression, Name};
@@ -11,7 +13,7 @@ use super::encoding::{Key, from_json};
 use crate::Result;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Relations(IndexMap<Key, Predicate>);
+pub(crate) struct Relations(Arc<IndexMap<Key, Predicate>>);
 
 impl Relations {
     pub fn new(catalog: &Catalog) -> Result<Self> {
@@ -20,7 +22,7 @@ impl Relations {
             .iter()
             .map(|predicate| Ok((from_json(&predicate.key)?, predicate.clone())))
             .collect::<Result<_>>()
-            .map(Self)
+            .map(|relations| Self(Arc::new(relations)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Key, &Predicate)> {

@@ -122,7 +122,7 @@ impl<'a> Decider<'a> {
         };
         for (end, places) in open {
             reading.snapshot.meter().check()?;
-            let marked = Binding::new(binding.sources.clone().with_members(mark.lit(true), Set::ids(vec![end])));
+            let marked = Binding::new((*binding.sources).clone().with_members(mark.lit(true), Set::ids(vec![end])));
             let mut under_mark = Methods::new(&marked, &methods.options);
             if marked.analysis.to_class(reaches_mark.lit(true)).open_groups {
                 let model = methods.in_model(facts)?.model().cloned();
