@@ -279,6 +279,19 @@ fn no_spelling_hides_nesting() {
 }
 
 #[test]
+fn turtle_is_refused_where_its_brackets_get_too_deep() {
+    let many = "(".repeat(11_000);
+    let name = format!(r":a{}\'", r"\(".repeat(11_000));
+    let texts = [r#""\"X""#, r"'\\', 'X'", r#""", "X""#, r#""""a""\"X"X""""#, "'''\nX''X'''", "<urn:a#X>", "# X'\r1"];
+    for object in texts.map(|text| text.replace('X', &many)).into_iter().chain([name]) {
+        let start = turtle(&format!(":s :p {object} ."));
+        assert!(Kb::from_text(embedded(), start.clone()).describe().unwrap().facts > 0);
+        let error = refusal(format!("{start}\n{}", "[ :p ".repeat(20_000)));
+        assert!(error.message.contains("nested") && error.column == Some(50_001), "{object:.20}: {error}");
+    }
+}
+
+#[test]
 fn a_manchester_restriction_may_have_full_iris() {
     let text = "Ontology: DataProperty: <urn:x:p> Class: <urn:x:A> SubClassOf: <urn:x:p> some xsd:integer[<5] and <urn:x:r> min 1 and <urn:x:B>";
     let kb = Kb::from_text(embedded(), text);

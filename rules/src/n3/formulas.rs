@@ -38,20 +38,41 @@ pub enum Meaning<'a> {
     Plain,
 }
 
+/// Strings, IRIs, comments and escapes, in which a bracket is none.
+const OPAQUE: &str =
+    r#"(?s)"""(?:\\.|.)*?"""|'''(?:\\.|.)*?'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|<[^<>\s]*>|#[^\r\n]*|\\."#;
+
 /// oxttl gives `{}` as it gives `[]`, but it means `true`.
 fn without_empty_formulas(text: &str) -> Option<String> {
     const EMPTY: &str = r"\{(?:\s|#[^\r\n]*[\r\n])*\}";
-    const OTHER: &str =
-        r#"(?s)"""(?:\\.|.)*?"""|'''(?:\\.|.)*?'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|<[^<>\s]*>|#[^\r\n]*|\\."#;
-    static TOKEN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("{OTHER}|({EMPTY})")).ok());
+    static TOKEN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("{OPAQUE}|({EMPTY})")).ok());
     text.match_indices('{').find(|(place, _)| text[place + 1..].trim_start().starts_with(['}', '#']))?;
     let token = |found: &Captures<'_>| found.get(1).map_or(found[0].to_owned(), |_| " true ".into());
     Some(TOKEN.as_ref()?.replace_all(text, token).into_owned()).filter(|changed| changed != text)
 }
 
+/// Refuses what nests far too deep before any time goes into parsing it. The exact test comes later.
+fn check_brackets(source: &Source) -> Result<()> {
+    static TOKEN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("{OPAQUE}|[(){{}}]")).ok());
+    if source.text.bytes().filter(|byte| matches!(byte, b'(' | b'{')).count() <= 2 * MAX_NESTING {
+        return Ok(());
+    }
+    let mut depth = 0_usize;
+    for token in TOKEN.iter().flat_map(|token| token.find_iter(&source.text)) {
+        match token.as_str() {
+            "(" | "{" => depth += 1,
+            ")" | "}" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        within(depth / 2).map_err(|message| source.fault(token.start(), message))?;
+    }
+    Ok(())
+}
+
 impl Formulas {
     /// `prefixes` are known from the start, and get those that it declares.
     pub fn parse(source: &Source, prefixes: &mut BTreeMap<String, String>) -> Result<Self> {
+        check_brackets(source)?;
         let changed = without_empty_formulas(&source.text).map(|text| Source { name: source.name.clone(), text });
         // A fault is looked for in the text as it was, where its column is right.
         changed.and_then(|changed| Self::read(&changed, prefixes).ok()).map_or_else(|| Self::read(source, prefixes), Ok)

@@ -6,6 +6,7 @@ use oxttl::TurtleParser;
 
 use super::ReadError;
 use super::error::Fault;
+use super::rdf::Shallow;
 pub use super::rdf::{class_of_facts, is_property_of_facts};
 use crate::owl::rdf_terms::{RELATIVE_BASE, name};
 use crate::owl::vocabulary::RDF;
@@ -87,7 +88,8 @@ pub fn parse(name: &str, text: &str) -> Result<Mapping, ReadError> {
 }
 
 fn read(text: &str) -> Result<Mapping, Fault> {
-    let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text.as_bytes());
+    let mut parser =
+        TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(Shallow::new(text.as_bytes()));
     let (mut graph, mut roots) = (Graph::default(), IndexSet::new());
     for triple in parser.by_ref() {
         let oxrdf::Triple { subject, predicate, object } = triple?;

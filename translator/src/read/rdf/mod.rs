@@ -6,6 +6,7 @@
 //! silence; horned-owl's does neither.
 
 mod axioms;
+mod brackets;
 mod expressions;
 mod graph;
 mod lines;
@@ -23,6 +24,7 @@ use crate::owl::vocabulary::{
     DIFFERENT_FROM, OWL, RDF, RDFS, SAME_AS, SWRL, XSD, is_builtin_annotation, is_reserved_property,
 };
 use crate::owl::{Expression, Fact, Name, Term};
+pub(super) use brackets::Shallow;
 use graph::Graph;
 
 /// How many facts about blank nodes wait to see whether they only annotate an axiom.
@@ -41,7 +43,8 @@ pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<()
         return triples.finish(output);
     }
     *text = output.document.text_with_progress()?;
-    let mut parser = TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(text);
+    let mut parser =
+        TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(Shallow::new(text));
     let mut is_empty = true;
     for (place, triple) in parser.by_ref().enumerate() {
         let triple = triple?;
