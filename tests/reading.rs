@@ -292,6 +292,13 @@ fn turtle_is_refused_where_its_brackets_get_too_deep() {
 }
 
 #[test]
+fn an_unreadable_byte_late_in_n_triples_is_placed() {
+    let line = "<urn:é> <urn:p> <urn:b> .\n";
+    let error = refusal([line.repeat(200_000).as_bytes(), b"<urn:\xff> <urn:p> <urn:b> .\n"].concat());
+    assert_eq!((error.line, error.column), (Some(200_001), Some(6)), "{error}");
+}
+
+#[test]
 fn a_manchester_restriction_may_have_full_iris() {
     let text = "Ontology: DataProperty: <urn:x:p> Class: <urn:x:A> SubClassOf: <urn:x:p> some xsd:integer[<5] and <urn:x:r> min 1 and <urn:x:B>";
     let kb = Kb::from_text(embedded(), text);

@@ -38,7 +38,11 @@ pub(super) fn read(text: &mut Text, mut take: impl FnMut(Block) -> Result<(), Fa
         let (mut parsing, mut window, mut has_ended) = (VecDeque::new(), 1, false);
         loop {
             while !has_ended && parsing.len() < window {
-                let bytes = next_lines(text);
+                let bytes = match next_lines(text) {
+                    // In the first block, Turtle may find an earlier fault. Later, that is not worth reading all again.
+                    Err(_) if window == 1 => None,
+                    other => other?,
+                };
                 has_ended = bytes.as_ref().is_none_or(|bytes| bytes.len() < BLOCK_SIZE);
                 parsing.push_back(thread::Builder::new().spawn_scoped(scope, move || parse(&bytes?))?);
             }
@@ -52,17 +56,17 @@ pub(super) fn read(text: &mut Text, mut take: impl FnMut(Block) -> Result<(), Fa
     })
 }
 
-/// `None` if they cannot be read, or if a line goes on for more than a block.
-fn next_lines(text: &mut Text) -> Option<Vec<u8>> {
+/// `None` if a line goes on for more than a block.
+fn next_lines(text: &mut Text) -> Result<Option<Vec<u8>>, Fault> {
     let mut bytes = Vec::with_capacity(BLOCK_SIZE + 1024);
     while bytes.len() < BLOCK_SIZE
-        && let chunk @ [_, ..] = text.fill_buf().ok()?
+        && let chunk @ [_, ..] = text.fill_buf()?
     {
         let length = chunk.len().min(BLOCK_SIZE - bytes.len());
         bytes.extend_from_slice(&chunk[..length]);
         text.consume(length);
     }
-    (text.take(BLOCK_SIZE as u64).read_until(b'\n', &mut bytes).ok()? < BLOCK_SIZE).then_some(bytes)
+    Ok((text.take(BLOCK_SIZE as u64).read_until(b'\n', &mut bytes)? < BLOCK_SIZE).then_some(bytes))
 }
 
 fn parse(bytes: &[u8]) -> Option<Block> {
