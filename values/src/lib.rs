@@ -1,0 +1,30 @@
+//! The value spaces of XML Schema 1.1 and OWL 2. Axioms, queries, SPARQL, rules and mapped columns all ask this
+//! crate what a literal means, so they agree with each other.
+//!
+//! A [`Datatype`] reads text as a [`Value`]. Two literals have the same value exactly if their values have the
+//! same [`Spelling`]. [`Numeric`] is the arithmetic of SPARQL and of rules.
+//!
+//! ```
+//! use dlog_values::Datatype;
+//!
+//! let half = Datatype::Rational.read("2/4")?;
+//! assert_eq!(half.spelling(), Datatype::Decimal.read("0.50")?.spelling());
+//! assert!(!Datatype::Integer.contains(&half));
+//! # Ok::<(), dlog_values::Malformed>(())
+//! ```
+
+mod datatype;
+mod exact;
+mod facet;
+mod moment;
+mod numeric;
+mod text;
+mod value;
+
+pub use datatype::{Datatype, Overlap, Space};
+pub use exact::Exact;
+pub use facet::Facet;
+pub use moment::Moment;
+pub use numeric::Numeric;
+pub use oxsdatatypes::Duration;
+pub use value::{Malformed, Spelling, Value};
