@@ -16,6 +16,9 @@ pub enum StoreError {
     /// The store cannot be reached now, or another process has it.
     #[error("{0}")]
     Unavailable(String),
+    /// The store may be read, but not written.
+    #[error("{0}")]
+    ReadOnly(String),
     /// A mapping does not fit its tables, or their rows.
     #[error("{0}")]
     Mapping(String),

@@ -182,8 +182,8 @@ pub trait Transaction: Snapshot {
     /// Applies the changes so far. Returns the facts that were new, unless there are many.
     fn flush(&mut self) -> Result<Option<Vec<StoredFact>>>;
 
-    /// Makes the flushed changes durable and visible, all at once, under the catalog's stamp.
-    fn commit(self: Box<Self>, note: &str) -> Result<()>;
+    /// Makes the flushed changes durable and visible, all at once, as `version` and under the catalog's stamp.
+    fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()>;
 }
 
 fn visit_in_parts(snapshot: &(impl Snapshot + ?Sized), table: &Table, visit: &mut Visitor<'_>) -> Result<()> {

@@ -151,7 +151,7 @@ impl Transaction for Overlay<'_> {
         Ok((additions.len() <= MAX_REPORTED_FACTS).then_some(additions))
     }
 
-    fn commit(self: Box<Self>, _note: &str) -> Result<()> {
+    fn commit(self: Box<Self>, _version: u64, _note: &str) -> Result<()> {
         Err(StoreError::Failed("an overlay cannot be committed".into()))
     }
 }

@@ -1,6 +1,7 @@
 //! Whether a knowledge base has a model.
 
 use dlog_abox_store::{Id, Join, Pairs, Set, StoredFact, TermKind};
+use dlog_translator::PropertyKinds;
 use dlog_translator::logic::{Clause, Concept, ConceptKind, Lit, PairConstraint, Role, RoleKind};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
 use dlog_translator::owl::{Axiom, Property};
@@ -14,9 +15,10 @@ use crate::{Error, Result};
 /// Beyond this, asking the store for each constraint is quicker than searching from each new fact.
 const MAX_FACTS_WITHOUT_MODEL: usize = 2000;
 
-/// An individual that no fact is about. Every model has one, so the TBox has to allow it.
+/// An individual that no fact is about. Every model has one, so the TBox has to allow it. It may be
+/// one of those that have a name, so like a blank node it is never counted beside them.
 pub(crate) fn anyone() -> Id {
-    Id::unstored(u32::MAX, TermKind::Named)
+    Id::unstored(u32::MAX, TermKind::Blank)
 }
 
 /// Where a contradiction shows.
@@ -49,9 +51,14 @@ pub(crate) fn after_write(
     // Joining or parting names changes who counts as different, in either direction.
     let same_as = |version: &Version| version.relations.pairs(&Key::Link(SAME_AS.into())).estimate();
     let has_same_axioms = before.note.tbox == version.note.tbox && same_as(before) == same_as(version);
+    // The facts decide the kind of an undeclared property, so a retraction can bring an axiom into force.
     let is_comparable = has_same_axioms && before.hints == version.hints;
+    let has_same_kinds = || {
+        let kinds = |version: &Version| PropertyKinds::new(&version.tbox.axioms, &version.hints);
+        is_comparable || kinds(before) == kinds(version)
+    };
     match (was_consistent, new_facts) {
-        (Some(true), Some([])) if has_same_axioms => Ok(true),
+        (Some(true), Some([])) if has_same_axioms && has_same_kinds() => Ok(true),
         (Some(false), _) if is_comparable && !has_removed => Ok(false),
         (Some(true), Some(new_facts))
             if is_comparable && let Some(verdict) = outward(reading, before, new_facts, has_removed)? =>

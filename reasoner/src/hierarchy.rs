@@ -3,25 +3,31 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dlog_abox_store::{Id, Pairs, Set, TermKind};
-use dlog_translator::logic::{Concept, ConceptKind, Role, RoleKind, Signature};
+use dlog_translator::Relevance;
+use dlog_translator::logic::{Concept, ConceptKind, Signature};
 use dlog_translator::owl::vocabulary::{NOTHING, THING};
-use dlog_translator::owl::{Expression, Name, Property, Term};
-use dlog_translator::{PropertyKind, Relevance};
+use dlog_translator::owl::{Expression, Name, Term};
+use indexmap::IndexSet;
 
 use crate::consistency::anyone;
 use crate::data::encoding::{self, Key};
 use crate::data::{Facts, Sources, class_literal};
+use crate::doubts::summarised;
+use crate::property_hierarchy::property_supers;
 use crate::query::{self, Argument, Query};
-use crate::search::{Atom, Literal, Model, Search, about};
-use crate::version::{Binding, Reading, summarised};
+use crate::search::{Literal, Model, Search, about};
+use crate::version::{Binding, Reading};
 use crate::{Answer, Hierarchy, Result, Taxonomy, TaxonomyNode, Verdict};
 
 /// For each name, the names that include it; `None` if it is unsatisfiable.
-type Supers = BTreeMap<Name, Option<BTreeSet<Name>>>;
+pub(crate) type Supers = BTreeMap<Name, Option<BTreeSet<Name>>>;
 
 /// A model of `assumed` and of nothing else, if there is one.
-fn model_of<'a>(sources: &'a Sources, assumed: &[Literal], facts: &mut Facts<'_>) -> Result<Option<Search<'a>>> {
+pub(crate) fn model_of<'a>(
+    sources: &'a Sources,
+    assumed: &[Literal],
+    facts: &mut Facts<'_>,
+) -> Result<Option<Search<'a>>> {
     let mut search = Search::new(sources, sources.translation.all_clauses(), Some(Model::default()), facts);
     let individuals: BTreeSet<_> = assumed.iter().flat_map(|(atom, _)| atom.individuals()).chain([anyone()]).collect();
     let checks = individuals.into_iter().flat_map(|id| search.checks_for_newcomer(id)).collect();
@@ -29,7 +35,7 @@ fn model_of<'a>(sources: &'a Sources, assumed: &[Literal], facts: &mut Facts<'_>
 }
 
 /// Why a subsumption may be missed: the gaps that could matter if any class or role had facts, or `supposed`.
-fn doubts(binding: &Binding, supposed: Option<Concept>) -> Vec<String> {
+fn doubts(reading: &Reading<'_>, binding: &Binding, supposed: Option<Concept>) -> IndexSet<String> {
     let theory = &binding.translation().theory;
     let is_free = |concept: Concept| {
         matches!(
@@ -42,7 +48,8 @@ fn doubts(binding: &Binding, supposed: Option<Concept>) -> Vec<String> {
     let relevant =
         Relevance::new(theory, &Signature { lits: lits.collect(), roles: vec![1; theory.symbols.roles().len()] })
             .to_consistency();
-    summarised(relevant.gaps.iter().map(|&index| theory.gaps[index].message.clone()).collect())
+    let gaps = relevant.gaps.iter().map(|&index| &theory.gaps[index]).filter(|gap| gap.needs_undecided_value.is_none());
+    reading.version.missing_imports.iter().cloned().chain(gaps.map(|gap| gap.message.clone())).collect()
 }
 
 pub(crate) fn is_satisfiable(reading: &Reading<'_>, class: &Expression) -> Result<Verdict> {
@@ -57,7 +64,7 @@ pub(crate) fn is_satisfiable(reading: &Reading<'_>, class: &Expression) -> Resul
         (Some(mut search), Some(outside)) => !search.entails(about(outside.lit(true), anyone()), &mut facts)?,
         _ => false,
     };
-    let warnings = if holds { doubts(&binding, None) } else { Vec::new() };
+    let warnings = if holds { summarised(doubts(reading, &binding, None)) } else { Vec::new() };
     Ok(Verdict { holds, complete: warnings.is_empty(), warnings })
 }
 
@@ -163,7 +170,7 @@ pub(crate) fn place(reading: &Reading<'_>, class: &Expression) -> Result<Placed>
             subs.insert(name.to_owned());
         }
     }
-    Ok(Placed { supers, subs, warnings: doubts(&binding, inside) })
+    Ok(Placed { supers, subs, warnings: summarised(doubts(reading, &binding, inside)) })
 }
 
 /// It is kept with its version.
@@ -185,7 +192,8 @@ fn classify_anew(reading: &Reading<'_>) -> Result<Hierarchy> {
     {
         classes.insert(name.clone(), supers(&sources, Some(concept), &mut facts)?);
     }
-    let mut properties = property_supers(&sources, &mut facts)?;
+    let mut doubts = doubts(reading, &binding, None);
+    let mut properties = property_supers(reading, &sources, &mut facts, &mut doubts)?;
     // What only facts or declarations mention stands alone.
     let alone = |name: &Name, above: &BTreeSet<Name>| Some(above.iter().chain([name]).cloned().collect());
     for (key, _) in reading.version.relations.iter() {
@@ -202,51 +210,13 @@ fn classify_anew(reading: &Reading<'_>) -> Result<Hierarchy> {
             _ => {}
         }
     }
-    let warnings = doubts(&binding, None);
+    let warnings = summarised(doubts);
     Ok(Hierarchy {
         classes: taxonomy(&classes, universal),
         properties: taxonomy(&properties, BTreeSet::new()),
         complete: warnings.is_empty(),
         warnings,
     })
-}
-
-fn property_supers(empty: &Sources, facts: &mut Facts<'_>) -> Result<Supers> {
-    let translation = &empty.translation;
-    let (theory, [from, to]) =
-        (&translation.theory, [1, 2].map(|number| Id::unstored(u32::MAX - number, TermKind::Named)));
-    let named = |role: Role| {
-        if let RoleKind::Named(name) = theory.symbols.role_kind(role) {
-            Some((role, name)).filter(|_| !role.is_inverse())
-        } else {
-            None
-        }
-    };
-    let logical =
-        || theory.properties.iter().filter(|&(_, kind)| kind != PropertyKind::Annotation).map(|(name, _)| name);
-    let mut supers = Supers::new();
-    for name in logical() {
-        let Some(role) = theory.symbols.role(&Property::named(name)) else {
-            supers.insert(
-                name.clone(),
-                Some(logical().filter(|sup| theory.properties.includes(sup, name)).cloned().collect()),
-            );
-            continue;
-        };
-        let sources = Sources::empty(translation).with_pairs(role, Pairs::towards(Set::ids(vec![from]), to));
-        let edges: Vec<_> = theory.roles.superroles(role).map(|sup| (Atom::edge(sup, from, to), true)).collect();
-        let (mut search, mut found) = (model_of(&sources, &edges, facts)?, BTreeSet::new());
-        for (sup, sup_name) in theory.symbols.roles().filter_map(named) {
-            if let Some(search) = &mut search
-                && (theory.roles.includes(sup, role)
-                    || translation.is_derivable(sup) && search.entails((Atom::edge(sup, from, to), true), facts)?)
-            {
-                found.insert(sup_name.clone());
-            }
-        }
-        supers.insert(name.clone(), search.map(|_| found));
-    }
-    Ok(supers)
 }
 
 /// Groups equivalent names, and keeps only the nearest groups above each.

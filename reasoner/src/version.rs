@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use dlog_abox_store::{Join, Merged, Pairs, Snapshot, TermKind};
+use dlog_abox_store::{Join, Merged, Snapshot};
 use dlog_translator::compile::CompileOptions;
-use dlog_translator::logic::{Role, RoleKind};
 use dlog_translator::owl::Term;
 use dlog_translator::owl::vocabulary::{PREFIXES, SAME_AS, is_builtin_datatype};
-use dlog_translator::{Hints, Relevant, Saturation};
-use indexmap::IndexSet;
+use dlog_translator::{Hints, Saturation};
 
 use crate::cache::{Cache, lock};
 use crate::data::encoding::{self, Attachment, Key, from_json};
@@ -17,10 +15,8 @@ use crate::query::Names;
 use crate::resolution::Views;
 use crate::search::Model;
 use crate::translation::{Analysis, Translation};
+use crate::upgrade::DERIVATION;
 use crate::{Answer, Clash, Hierarchy, Mapping, Options, Result, Vocabulary};
-
-/// An answer or a verdict gives at most this many reasons for being incomplete.
-const MAX_REASONS: usize = 10;
 
 /// All that a server keeps. Every entry is keyed by content or by version, so none goes stale.
 #[derive(Default)]
@@ -39,7 +35,9 @@ pub(crate) struct Version {
     pub hints: Hints,
     /// The names that `owl:sameAs` joins.
     pub merged: Option<Merged>,
-    /// What every answer has to say, such as the imports that are missing.
+    /// Why no answer is complete.
+    pub missing_imports: Vec<String>,
+    /// Warnings for every answer, which leave it complete.
     pub remarks: Vec<String>,
     /// The version that this one is a supposed change to. Its names stay known.
     pub actual: Option<Arc<Version>>,
@@ -51,6 +49,8 @@ pub(crate) struct Version {
     pub clashes: OnceLock<Vec<Clash>>,
     pub hierarchy: OnceLock<Hierarchy>,
     pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
+    /// By relation, a sentence on one of its literals that is malformed.
+    pub malformations: Cache<Key, Option<String>, 256>,
     names: Arc<OnceLock<Names>>,
     bindings: Cache<(Hints, Saturation), Arc<Binding>, 16>,
 }
@@ -63,7 +63,11 @@ impl Version {
             Self::new(
                 caches,
                 snapshot,
-                if catalog.note.is_empty() { Note::default() } else { from_json(&catalog.note)? },
+                if catalog.note.is_empty() {
+                    Note { derivation: DERIVATION, ..Note::default() }
+                } else {
+                    from_json(&catalog.note)?
+                },
             )
             .map(Arc::new)
         })
@@ -79,14 +83,19 @@ impl Version {
             stamp: snapshot.catalog().stamp,
             hints: relations.hints(&note),
             merged: if same.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same, None))?)) },
-            remarks: tbox.missing_imports(),
+            missing_imports: tbox.missing_imports(),
+            remarks: Vec::new(),
             actual: None,
-            consistent: note.consistent.map_or_else(OnceLock::new, OnceLock::from),
+            consistent: note
+                .consistent
+                .filter(|_| note.derivation >= DERIVATION)
+                .map_or_else(OnceLock::new, OnceLock::from),
             is_mapped: false,
             mapping: OnceLock::new(),
             clashes: OnceLock::new(),
             hierarchy: OnceLock::new(),
             answers: Cache::default(),
+            malformations: Cache::default(),
             names: Arc::default(),
             bindings: Cache::default(),
             note,
@@ -102,7 +111,7 @@ impl Version {
             let (sources, analysis, views) =
                 (Arc::clone(&known.sources), Arc::clone(&known.analysis), Arc::clone(&known.views));
             let binding =
-                Binding { sources, analysis, views, model: Mutex::default(), blank_node_doubt: OnceLock::new() };
+                Binding { sources, analysis, views, model: Mutex::default(), counts_blank_node: OnceLock::new() };
             bindings.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(binding));
         }
         self.merged.is_none().then(|| Self {
@@ -112,6 +121,7 @@ impl Version {
             relations: self.relations.clone(),
             hints: self.hints.clone(),
             merged: None,
+            missing_imports: self.missing_imports.clone(),
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
             consistent: OnceLock::new(),
@@ -120,6 +130,7 @@ impl Version {
             clashes: OnceLock::new(),
             hierarchy: OnceLock::new(),
             answers: Cache::default(),
+            malformations: Cache::default(),
             names: Arc::clone(&self.names),
             bindings,
         })
@@ -128,6 +139,11 @@ impl Version {
     /// The verdict, if it is known or assumed.
     pub fn verdict(&self) -> Option<bool> {
         self.consistent.get().copied().or(self.is_mapped.then_some(true))
+    }
+
+    /// Whether an earlier release wrote it; see [`crate::upgrade`].
+    pub fn is_outdated(&self) -> bool {
+        self.note.derivation < DERIVATION
     }
 
     pub fn has_mapping(&self) -> bool {
@@ -222,74 +238,6 @@ impl Reading<'_> {
             Ok(Arc::new(Binding::new(Sources::new(&translation, &version.relations, self.snapshot)?)))
         })
     }
-
-    /// A warning for each axiom that is weakened or not used.
-    pub fn gap_warnings(&self) -> Result<IndexSet<String>> {
-        Ok(self.binding()?.translation().theory.gaps.iter().map(|gap| gap.message.clone()).collect())
-    }
-
-    /// Why conclusions that only `relevant` things can lead to may be missing.
-    pub fn doubts(&self, binding: &Binding, relevant: &Relevant) -> Result<IndexSet<String>> {
-        let gaps = relevant.gaps.iter().map(|&index| binding.translation().theory.gaps[index].message.clone());
-        Ok(gaps.chain(self.blank_node_doubt(binding)?).collect())
-    }
-
-    /// Blank nodes are left out of counting. That loses nothing, unless a bound counts one beside
-    /// another neighbour, which it might then have to be.
-    fn blank_node_doubt(&self, binding: &Binding) -> Result<Option<String>> {
-        if let Some(known) = binding.blank_node_doubt.get() {
-            return Ok(known.clone());
-        }
-        let (translation, blank_properties) = (binding.translation(), &self.version.note.blank_properties);
-        let theory = &translation.theory;
-        let has_blanks = |role: Role| {
-            let mut stored =
-                translation.edge_sources[role.index()].iter().flat_map(|&source| theory.roles.subroles(source));
-            stored.any(|sub| {
-                translation.has_chains(sub)
-                    || matches!(theory.symbols.role_kind(sub), RoleKind::Named(name) if blank_properties.contains(name))
-            })
-        };
-        let can_hold = |&&index: &&usize| {
-            theory.at_most[index]
-                .side
-                .iter()
-                .all(|lit| lit.is_positive() || binding.analysis.possible[lit.concept().index()])
-        };
-        let alone = (0..theory.at_most.len()).filter(|_| !blank_properties.is_empty()).map(|index| vec![index]);
-        let together = alone
-            .chain(theory.groups.iter().filter(|_| !blank_properties.is_empty()).map(|group| group.at_most.clone()));
-        let role_sets: IndexSet<std::collections::BTreeSet<_>> = together
-            .map(|bounds| bounds.iter().filter(can_hold).map(|&index| theory.at_most[index].role).collect())
-            .collect();
-        let mut doubt = None;
-        for roles in role_sets {
-            let Some(&role) = roles.iter().find(|&&role| doubt.is_none() && has_blanks(role)) else { continue };
-            let counted = Pairs::union(roles.iter().map(|&role| binding.sources.possible(role).clone()));
-            let links = self.snapshot.select(&Join::pairs(counted, None))?.project(&[0, 1]);
-            let links: Vec<_> = links.rows().collect();
-            if links
-                .chunk_by(|a, b| a[0] == b[0])
-                .any(|run| run.len() > 1 && run.iter().any(|link| link[1].kind() == TermKind::Blank))
-            {
-                let property = theory.symbols.property(role);
-                doubt = Some(format!(
-                    "a number restriction on {property} may make a blank node the same as another individual, and blank nodes are not counted"
-                ));
-            }
-        }
-        Ok(binding.blank_node_doubt.get_or_init(|| doubt).clone())
-    }
-}
-
-/// The first few `reasons`, and a count of the rest.
-pub(crate) fn summarised(reasons: IndexSet<String>) -> Vec<String> {
-    let rest = reasons
-        .len()
-        .checked_sub(MAX_REASONS)
-        .filter(|&rest| rest > 0)
-        .map(|rest| format!("{rest} more axioms are weakened or not used"));
-    reasons.into_iter().take(MAX_REASONS).chain(rest).collect()
 }
 
 /// A theory, bound to the facts of one version.
@@ -299,13 +247,14 @@ pub(crate) struct Binding {
     /// One model of the data, once a request has needed it.
     model: Mutex<Option<Model>>,
     views: Arc<Cache<(CompileOptions, bool), Arc<Views>, 4>>,
-    blank_node_doubt: OnceLock<Option<String>>,
+    /// By bound, whether it counts a blank node beside another neighbour.
+    pub counts_blank_node: OnceLock<Vec<bool>>,
 }
 
 impl Binding {
     pub fn new(sources: Sources) -> Self {
         let (analysis, sources) = (sources.translation.analysis(sources.signature()), Arc::new(sources));
-        Self { sources, analysis, model: Mutex::default(), views: Arc::default(), blank_node_doubt: OnceLock::new() }
+        Self { sources, analysis, model: Mutex::default(), views: Arc::default(), counts_blank_node: OnceLock::new() }
     }
 
     pub fn translation(&self) -> &Translation {

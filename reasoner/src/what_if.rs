@@ -23,6 +23,7 @@ impl<'a> Supposed<'a> {
     ) -> Result<Self> {
         let (mut writer, mut hidden) = (Writer::supposing(actual, Change::Load), hidden.into_iter().peekable());
         let should_remove = hidden.peek().is_some();
+        writer.upgrade()?;
         writer.exchange(hidden, assumed)?;
         let (overlay, mut version, has_removed) = writer.into_supposed()?;
         if should_remove && !has_removed {

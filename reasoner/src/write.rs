@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use dlog_abox_store::{Overlay, Transaction};
 use dlog_translator::Batch;
-use dlog_translator::owl::{Axiom, Literal, Mention, Term};
+use dlog_translator::owl::{Axiom, Literal, Mention, Term, malformation};
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
@@ -14,10 +14,14 @@ use crate::data::encoding::{Attachment, Key, to_json};
 use crate::data::{KeyedFacts, Note, Tbox};
 use crate::patience::within;
 use crate::version::{Caches, Reading, State, Version};
-use crate::{Result, WriteReport, consistency};
+use crate::{Result, WriteReport, consistency, upgrade};
 
 /// A write holds up other writes while it checks consistency, so it does not go on for ever.
 const CHECK_TIME: Duration = Duration::from_secs(30);
+
+/// A write names this many malformed literals, and counts the rest.
+const MAX_MALFORMED_NAMED: usize = 10;
+const KEPT: &str = "; it is kept, and answers that depend on its value are not complete";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Change {
@@ -43,12 +47,15 @@ pub(crate) struct Writer<'a> {
     note: Note,
     axioms: IndexSet<Axiom>,
     warnings: Vec<String>,
+    malformed_count: usize,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Result<Self> {
         let before = Version::of(caches, &*transaction)?;
-        Ok(Self::after(before, transaction, caches, change))
+        let mut writer = Self::after(before, transaction, caches, change);
+        writer.upgrade()?;
+        Ok(writer)
     }
 
     /// A writer whose changes show only to itself, and cannot be committed.
@@ -69,7 +76,17 @@ impl<'a> Writer<'a> {
             is_cleared: false,
             axioms: IndexSet::new(),
             warnings: Vec::new(),
+            malformed_count: 0,
         }
+    }
+
+    /// Brings what an earlier release derived up to date, if it is not.
+    pub fn upgrade(&mut self) -> Result<()> {
+        if self.before.is_outdated() {
+            upgrade::derive_anew(&mut *self.transaction, &self.before.relations)?;
+            self.apply()?;
+        }
+        Ok(())
     }
 
     /// Retracts some statements, and then loads others.
@@ -112,7 +129,14 @@ impl<'a> Writer<'a> {
         self.note.prefixes.extend(prefixes);
         self.note.observe(&keyed);
         self.transaction.insert(&keyed.rows()?)?;
-        Ok(self.transaction.insert(&keyed.derived().rows()?)?)
+        let derived = keyed.derived();
+        for literal in derived.malformed() {
+            self.malformed_count += 1;
+            if self.malformed_count <= MAX_MALFORMED_NAMED {
+                self.warnings.extend(malformation(literal).map(|malformation| format!("{malformation}{KEPT}")));
+            }
+        }
+        Ok(self.transaction.insert(&derived.rows()?)?)
     }
 
     /// Stores the new TBox, and gives the numbers of axioms added and removed.
@@ -162,6 +186,7 @@ impl<'a> Writer<'a> {
     fn next_version(&mut self) -> Result<Version> {
         let axioms = self.write_tbox()?;
         let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
+        self.note.derivation = upgrade::DERIVATION;
         let mut version =
             Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
         let check = |reading: &Reading<'_>| {
@@ -211,6 +236,16 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Stores just the [upgrade](Self::upgrade). No fact or axiom has changed, so the version keeps its number.
+    pub fn commit_upgrade(self) -> Result<()> {
+        if self.first.is_outdated() {
+            let number = self.transaction.catalog().version;
+            self.transaction.commit(number, &to_json(&self.before.note)?)?;
+            self.caches.versions.insert(self.before.stamp, self.before);
+        }
+        Ok(())
+    }
+
     pub fn commit(mut self) -> Result<WriteReport> {
         let was_cleared = self.is_cleared;
         // A write that changes nothing still needs a stamp of its own.
@@ -218,7 +253,10 @@ impl<'a> Writer<'a> {
             self.apply()?;
         }
         let (caches, before, version, mut warnings) = (self.caches, self.first, self.before, self.warnings);
-        warnings.extend(version.remarks.iter().cloned());
+        if self.malformed_count > MAX_MALFORMED_NAMED {
+            warnings.push(format!("{} more literals are malformed", self.malformed_count - MAX_MALFORMED_NAMED));
+        }
+        warnings.extend(version.missing_imports.iter().cloned());
         if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
         }
@@ -240,7 +278,7 @@ impl<'a> Writer<'a> {
             clashes: Vec::new(),
             warnings,
         };
-        self.transaction.commit(&to_json(&version.note)?)?;
+        self.transaction.commit(report.version, &to_json(&version.note)?)?;
         caches.versions.remove(&before.stamp);
         caches.versions.insert(version.stamp, version);
         Ok(report)

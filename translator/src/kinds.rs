@@ -18,7 +18,7 @@ pub enum PropertyKind {
 }
 
 /// The kinds of the properties that a TBox mentions, and the datatypes that it defines.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PropertyKinds {
     kinds: BTreeMap<Name, PropertyKind>,
     datatypes: BTreeSet<Name>,
@@ -28,7 +28,7 @@ pub struct PropertyKinds {
 impl PropertyKinds {
     /// A declaration decides; failing that, use with a data range or with literals alone, or a
     /// place in the hierarchy of a property that is decided. All the rest are object properties.
-    pub(crate) fn new(axioms: &[Axiom], hints: &Hints) -> Self {
+    pub fn new(axioms: &[Axiom], hints: &Hints) -> Self {
         let mut this = Self::default();
         let declared = |wanted: EntityKind| {
             axioms.iter().filter_map(move |axiom| match axiom {

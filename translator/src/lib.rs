@@ -44,6 +44,8 @@ pub struct Hints {
     pub linking: BTreeSet<Name>,
     /// The properties that facts give literals, with the datatypes of those.
     pub datatypes: BTreeMap<Name, BTreeSet<Name>>,
+    /// The properties that may have a malformed literal.
+    pub suspect: BTreeSet<Name>,
     /// The properties of negative assertions.
     pub denied: BTreeSet<Name>,
     /// Whether facts mention blank nodes.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -114,6 +114,18 @@ impl Exact {
         let mut rest = self.0.denominator() >> twos;
         let fives = rest.remove(&UBig::from(5_u8))?;
         rest.is_one().then_some(twos.max(fives))
+    }
+
+    /// The terms a₀, a₁, … of a₀ + 1/(a₁ + 1/…) for its absolute value, each in big-endian bytes.
+    pub(crate) fn continued_fraction(&self) -> Vec<Box<[u8]>> {
+        let (mut numerator, mut denominator) = (self.0.numerator().unsigned_abs(), self.0.denominator().clone());
+        let mut terms = Vec::new();
+        while !denominator.is_zero() {
+            let (term, rest) = numerator.div_rem(&denominator);
+            terms.push(term.to_be_bytes());
+            (numerator, denominator) = (denominator, rest);
+        }
+        terms
     }
 
     /// The quotient; `None` for a divisor of 0.

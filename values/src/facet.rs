@@ -1,7 +1,5 @@
 //! Facets: the conditions that narrow a datatype.
 
-use std::cmp::Ordering;
-
 use crate::{Exact, Value};
 
 /// A facet that we can decide.
@@ -37,20 +35,22 @@ impl Facet {
         matches!(self, Self::Length | Self::MinLength | Self::MaxLength)
     }
 
-    /// Whether `value` meets this facet with `bound`. A value that has no order against the bound, such as NaN,
-    /// does not.
-    pub fn admits(self, value: &Value, bound: &Value) -> bool {
+    /// Whether `value` meets this facet with `bound`. NaN meets none. `None` if the two have no order for another
+    /// reason, such as a missing time zone.
+    pub fn admits(self, value: &Value, bound: &Value) -> Option<bool> {
         let order = if self.is_about_length() {
-            value.length().and_then(|length| Value::Number(Exact::from(length as i128)).compare(bound))
+            Value::Number(Exact::from(value.length()? as i128)).compare(bound)?
+        } else if value.is_nan() || bound.is_nan() {
+            return Some(false);
         } else {
-            value.compare(bound)
+            value.compare(bound)?
         };
-        order.is_some_and(match self {
-            Self::MinInclusive | Self::MinLength => Ordering::is_ge,
-            Self::MinExclusive => Ordering::is_gt,
-            Self::MaxInclusive | Self::MaxLength => Ordering::is_le,
-            Self::MaxExclusive => Ordering::is_lt,
-            Self::Length => Ordering::is_eq,
+        Some(match self {
+            Self::MinInclusive | Self::MinLength => order.is_ge(),
+            Self::MinExclusive => order.is_gt(),
+            Self::MaxInclusive | Self::MaxLength => order.is_le(),
+            Self::MaxExclusive => order.is_lt(),
+            Self::Length => order.is_eq(),
         })
     }
 }
@@ -63,17 +63,17 @@ mod tests {
     #[test]
     fn nan_is_in_no_range() {
         let (nan, zero) = (Value::Double(f64::NAN), Value::Double(0.0));
-        assert!(!Facet::MinInclusive.admits(&nan, &zero));
-        assert!(!Facet::MaxInclusive.admits(&nan, &zero));
-        assert!(!Facet::MaxInclusive.admits(&nan, &nan));
-        assert!(Facet::MinInclusive.admits(&Value::Double(-0.0), &zero));
+        assert_eq!(Facet::MinInclusive.admits(&nan, &zero), Some(false));
+        assert_eq!(Facet::MaxInclusive.admits(&nan, &zero), Some(false));
+        assert_eq!(Facet::MaxInclusive.admits(&nan, &nan), Some(false));
+        assert_eq!(Facet::MinInclusive.admits(&Value::Double(-0.0), &zero), Some(true));
     }
 
     #[test]
     fn the_length_of_a_binary_counts_octets() {
         let two = Value::Number(2.into());
-        assert!(Facet::Length.admits(&Datatype::HexBinary.read("0FB7").unwrap(), &two));
-        assert!(Facet::Length.admits(&Datatype::Base64Binary.read("YWI=").unwrap(), &two));
-        assert!(Facet::Length.admits(&Value::Text("é😀".into()), &two));
+        assert_eq!(Facet::Length.admits(&Datatype::HexBinary.read("0FB7").unwrap(), &two), Some(true));
+        assert_eq!(Facet::Length.admits(&Datatype::Base64Binary.read("YWI=").unwrap(), &two), Some(true));
+        assert_eq!(Facet::Length.admits(&Value::Text("é😀".into()), &two), Some(true));
     }
 }

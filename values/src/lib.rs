@@ -18,6 +18,7 @@ mod exact;
 mod facet;
 mod moment;
 mod numeric;
+mod sorting;
 mod text;
 mod value;
 

@@ -89,7 +89,7 @@ impl Moment {
 
     /// Its place on the time line, in units of 10⁻¹⁸ seconds. With no time zone, it is taken to be in UTC.
     /// This orders all moments of one datatype, and agrees with [`Self::compare`] wherever that gives an order.
-    pub fn position(self) -> i128 {
+    pub(crate) fn position(self) -> i128 {
         let [seconds @ .., _zone_high, _zone_low] = on_any!(self, moment => moment.to_be_bytes());
         i128::from_be_bytes(seconds)
     }

@@ -76,6 +76,11 @@ impl Numeric {
         }
     }
 
+    /// Whether it has outgrown 300,000 digits. A few more products of such a number would take minutes.
+    pub fn is_too_long(&self) -> bool {
+        matches!(self, Self::Integer(number) | Self::Decimal(number) if number.bits() > 1_000_000)
+    }
+
     /// Whether it counts as true: it is neither 0 nor NaN.
     pub fn is_true(&self) -> bool {
         self.compare(&Self::Integer(0.into())).is_some_and(Ordering::is_ne)

@@ -173,6 +173,15 @@ impl Value {
         }
     }
 
+    /// Whether it is the NaN of `xsd:double` or `xsd:float`.
+    pub fn is_nan(&self) -> bool {
+        match self {
+            Self::Double(double) => double.is_nan(),
+            Self::Float(float) => float.is_nan(),
+            _ => false,
+        }
+    }
+
     /// The characters of a string or URI, or the octets of a binary.
     pub fn length(&self) -> Option<usize> {
         match self {

@@ -10,8 +10,9 @@ use super::relation::Relation;
 use super::state::{Change, State};
 use crate::{Catalog, Id, PredicateId, Result, StoreError, Term};
 
-/// Kept in SQLite's `user_version`.
-const FORMAT: i64 = 1;
+/// Kept in SQLite's `user_version`. Format 2 has the tables of format 1. It keeps out the releases that spell values
+/// in another way.
+const FORMAT: i64 = 2;
 
 const SCHEMA: &str = "
     BEGIN;
@@ -19,7 +20,7 @@ const SCHEMA: &str = "
     CREATE TABLE predicate (kb INTEGER, id INTEGER, key TEXT NOT NULL, PRIMARY KEY (kb, id)) WITHOUT ROWID;
     CREATE TABLE term (kb INTEGER, id INTEGER, text TEXT NOT NULL, PRIMARY KEY (kb, id)) WITHOUT ROWID;
     CREATE TABLE fact (kb INTEGER, predicate INTEGER, subject INTEGER, object INTEGER, PRIMARY KEY (kb, predicate, subject, object)) WITHOUT ROWID;
-    PRAGMA user_version = 1;
+    PRAGMA user_version = 2;
     COMMIT;";
 
 pub(super) struct File {
@@ -45,6 +46,7 @@ impl File {
         let connection = Connection::open(folder.join("dlog.sqlite")).map_err(|error| failed(&error))?;
         match connection.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(|error| failed(&error))? {
             0 => connection.execute_batch(SCHEMA)?,
+            1 => connection.pragma_update(None, "user_version", FORMAT)?,
             FORMAT => {}
             newer => {
                 return Err(failed(&format!("its format is {newer}, and this version of dlog reads up to {FORMAT}")));

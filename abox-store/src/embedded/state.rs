@@ -209,10 +209,10 @@ impl Transaction for Session<Writer<'_>> {
         Ok(new)
     }
 
-    fn commit(self: Box<Self>, note: &str) -> Result<()> {
+    fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
         let (mut state, Writer { turn, before, applied, .. }) = (Arc::unwrap_or_clone(self.state), self.writer);
         let catalog = Arc::make_mut(&mut state.catalog);
-        (catalog.version, catalog.note) = (catalog.version + 1, note.to_owned());
+        (catalog.version, catalog.note) = (version, note.to_owned());
         state.dictionary.seal();
         let mut file = turn.store.file.as_ref().map(lock);
         file.as_mut().map(|file| file.save(&turn.name, &before, &state, &applied)).transpose()?;

@@ -217,15 +217,15 @@ impl Transaction for Session<'_, Writer> {
         Ok(new)
     }
 
-    fn commit(self: Box<Self>, note: &str) -> Result<()> {
+    fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
         if self.writer.additions.len() + self.writer.removals.len() > 0 {
             return Err(StoreError::Failed("a write was committed before it was flushed".into()));
         }
         let update = sqlx::query_as(
-            "UPDATE kb SET version = version + 1, stamp = $2, last_term = $3, note = $4 WHERE id = $1 RETURNING id",
+            "UPDATE kb SET version = $5, stamp = $2, last_term = $3, note = $4 WHERE id = $1 RETURNING id",
         );
         let update = update.bind(self.tables.kb).bind(self.catalog.stamp as i64).bind(self.catalog.terms as i64);
-        self.connection.rows::<(i32,)>(update.bind(text::escaped(note)))?;
+        self.connection.rows::<(i32,)>(update.bind(text::escaped(note)).bind(version as i64))?;
         self.connection.commit()?;
         // This leaves fresh statistics, and a visibility map that lets the indexes answer alone.
         let Tables { term, fact, .. } = &self.tables;

@@ -27,6 +27,8 @@ pub(crate) enum Key {
     Canonical,
     /// Never stored: as `Canonical`, for the literals of one datatype in mapped tables. It may lead from one to itself.
     MappedCanonical(Name),
+    /// Derived: the malformed literals of one datatype that have ever been loaded.
+    Malformed(Name),
     /// Derived: the names of classes, properties and ontologies, which annotations make no individuals.
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.

@@ -2,7 +2,7 @@
 
 use dlog_abox_store::Rows;
 use dlog_translator::Relation;
-use dlog_translator::owl::{Mention, Term};
+use dlog_translator::owl::{Literal, Meaning, Mention, Term};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -47,26 +47,63 @@ impl KeyedFacts {
         this
     }
 
-    fn push(&mut self, key: u32, subject: &Term, object: Option<Term>) {
+    /// The place of `key`, which is added if it is new.
+    pub fn place_of(&mut self, key: Key) -> u32 {
+        let place = self.keys.iter().position(|known| *known == key).unwrap_or(self.keys.len());
+        if place == self.keys.len() {
+            self.keys.push(key);
+        }
+        place as u32
+    }
+
+    pub fn push(&mut self, key: u32, subject: &Term, object: Option<Term>) {
         let place = self.terms.len() as u32;
         self.facts.push((key, place, object.is_some().then_some(place + 1)));
         self.terms.extend([subject.clone()].into_iter().chain(object));
     }
 
+    /// Notes the canonical spelling of `term`, or that it is malformed.
+    pub fn derive_from_literal(&mut self, term: &Term) {
+        let Term::Literal(literal) = term else { return };
+        if literal.is_plain() {
+            return;
+        }
+        match Meaning::of(literal) {
+            Meaning::Value(value, _) => {
+                let canonical = Literal::from(value.spelling());
+                if canonical != *literal {
+                    let key = self.place_of(Key::Canonical);
+                    self.push(key, term, Some(Term::Literal(canonical)));
+                }
+            }
+            Meaning::Malformed(_) => {
+                let key = self.place_of(Key::Malformed(literal.datatype.clone()));
+                self.push(key, term, None);
+            }
+            Meaning::Unknown => {}
+        }
+    }
+
+    /// The literals that these derived facts call malformed.
+    pub fn malformed(&self) -> impl Iterator<Item = &Literal> {
+        self.facts.iter().filter_map(|&(key, subject, _)| {
+            match (&self.keys[key as usize], &self.terms[subject as usize]) {
+                (Key::Malformed(_), Term::Literal(literal)) => Some(literal),
+                _ => None,
+            }
+        })
+    }
+
     /// The derived facts that have to be stored with these.
     pub fn derived(&self) -> Self {
-        let mut derived = Self { keys: vec![Key::Canonical, Key::Mentioned], ..Self::default() };
-        for term in self.terms.iter().filter(|term| matches!(term, Term::Literal(value) if !value.is_plain())) {
-            let canonical = encoding::canonical(term);
-            if canonical != *term {
-                derived.push(0, term, Some(canonical));
-            }
-        }
+        let mut derived = Self::default();
+        self.terms.iter().for_each(|term| derived.derive_from_literal(term));
         for key in &self.keys {
             let Key::Member(class) = key else { continue };
             class.mentions(&mut |mention| {
                 if let Mention::Term(individual @ (Term::Named(_) | Term::Blank(_))) = mention {
-                    derived.push(1, individual, None);
+                    let key = derived.place_of(Key::Mentioned);
+                    derived.push(key, individual, None);
                 }
             });
         }

@@ -60,6 +60,21 @@ impl Relations {
         })
     }
 
+    /// The stored literals of `datatype` that are malformed.
+    pub fn malformed(&self, datatype: &Name) -> Set {
+        self.set(&Key::Malformed(datatype.clone()))
+    }
+
+    /// `values`, which are of `datatype`, without the stored literals that are malformed.
+    pub fn well_formed(&self, datatype: &Name, values: Pairs) -> Pairs {
+        let malformed = self.malformed(datatype);
+        if malformed.is_empty() {
+            return values;
+        }
+        let literals = Set::everything(Set::at_least(1, values.inverse()));
+        values.ending_in(literals.without(malformed))
+    }
+
     /// The links between individuals by `property` and its subproperties, whatever their kinds.
     pub fn links(&self, kinds: &PropertyKinds, property: &str) -> Pairs {
         let below = self.iter().filter(|(key, _)| matches!(key, Key::Link(sub) if kinds.includes(property, sub)));
@@ -126,7 +141,10 @@ impl Relations {
                 }
                 Key::Link(property) => _ = hints.linking.insert(property.clone()),
                 Key::Value(property, datatype) => {
-                    _ = hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone())
+                    hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone());
+                    if !self.malformed(datatype).is_empty() || note.is_unchecked(property, datatype) {
+                        hints.suspect.insert(property.clone());
+                    }
                 }
                 Key::NoLink(property) => _ = hints.denied.insert(property.clone()),
                 _ => {}

@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use dlog_abox_store::{Id, Join, Pairs, Set, Snapshot};
 use dlog_translator::logic::{Concept, ConceptKind, Lit, PathAlgebra, Role, RoleKind, Signature, Values};
-use dlog_translator::owl::vocabulary::LITERAL;
-use dlog_translator::owl::{Coverage, Expression, Term, is_known_datatype};
+use dlog_translator::owl::{Coverage, Expression, Literal, Term, is_known_datatype};
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::Relations;
 use super::encoding::{self, Key};
@@ -23,10 +23,14 @@ pub(crate) struct Sources {
     pub unstored: IndexSet<Term>,
     /// Whether it holds no id, and so suits any snapshot with the same relations.
     pub is_general: bool,
+    /// For each test of values, a literal on which it is undecided, if it met one.
+    pub undecided: FxHashMap<Concept, Literal>,
     /// By literal.
     classes: Vec<Set>,
     /// By role.
     stored: Vec<Pairs>,
+    /// For the roles that lead from everyone to the individual of a `hasValue`, that individual.
+    targets: FxHashMap<Role, Id>,
     told: Vec<OnceLock<Pairs>>,
     possible: Vec<OnceLock<Pairs>>,
     entailed: OnceLock<Vec<Pairs>>,
@@ -65,8 +69,10 @@ impl Sources {
             everyone: Set::everything(Set::empty()),
             unstored: IndexSet::new(),
             is_general: true,
+            undecided: FxHashMap::default(),
             classes: vec![Set::empty(); 2 * symbols.concepts().len()],
             stored: vec![Pairs::empty(); roles],
+            targets: FxHashMap::default(),
             told: vec![OnceLock::new(); roles],
             possible: vec![OnceLock::new(); roles],
             entailed: OnceLock::new(),
@@ -83,7 +89,7 @@ impl Sources {
         let nominals: Vec<_> = nominals.collect();
         this.is_general = nominals.is_empty();
         let ids = encoding::ids(snapshot, &nominals)?.into_iter().zip(&nominals);
-        let ids: rustc_hash::FxHashMap<_, _> =
+        let ids: FxHashMap<_, _> =
             ids.map(|(id, term)| (term, id.unwrap_or_else(|| unstored_id(&mut this.unstored, term)))).collect();
 
         for concept in symbols.concepts() {
@@ -94,14 +100,17 @@ impl Sources {
                 }
                 ConceptKind::Asserted(class) => relations.set(&Key::Member(class.clone())),
                 ConceptKind::Nominal(term) => Set::ids(vec![ids[term]]),
-                ConceptKind::Values(values) => this.having(values, relations, snapshot)?,
+                ConceptKind::Values(values) => this.having(concept, values, relations, snapshot)?,
                 _ => continue,
             };
         }
         for role in symbols.roles().filter(|role| !role.is_inverse()) {
             let pairs = match symbols.role_kind(role) {
                 RoleKind::Named(name) => relations.pairs(&Key::Link(name.clone())),
-                RoleKind::Towards(term) => Pairs::towards(this.everyone.clone(), ids[term]),
+                RoleKind::Towards(term) => {
+                    this.targets.insert(role, ids[term]);
+                    Pairs::towards(this.everyone.clone(), ids[term])
+                }
             };
             this = this.with_pairs(role, pairs);
         }
@@ -109,7 +118,13 @@ impl Sources {
     }
 
     /// The individuals with enough values in a range.
-    fn having(&mut self, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<Set> {
+    fn having(
+        &mut self,
+        concept: Concept,
+        wanted: &Values,
+        relations: &Relations,
+        snapshot: &dyn Snapshot,
+    ) -> Result<Set> {
         let (mut inside, translation) = (Vec::new(), Arc::clone(&self.translation));
         // Literals of a datatype that we do not know may be spellings of one value.
         let comparable = relations
@@ -120,7 +135,8 @@ impl Sources {
             self.is_general &= matches!(coverage, Coverage::Whole(_));
             let values = match (coverage, &wanted.range) {
                 (Coverage::Whole(false), _) => continue,
-                (Coverage::Whole(true), _) => values,
+                (Coverage::Whole(true), _) if wanted.takes_any_literal() => values,
+                (Coverage::Whole(true), _) => relations.well_formed(datatype, values),
                 (_, Expression::OneOf(members)) => {
                     let members =
                         encoding::ids(snapshot, &members.iter().map(encoding::canonical).collect::<Vec<_>>())?;
@@ -129,21 +145,38 @@ impl Sources {
                     continue;
                 }
                 _ => {
-                    let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
-                    let is_inside =
-                        |term: &Term| matches!(term, Term::Literal(value) if value.is_in(&wanted.range) == Some(true));
-                    let found =
-                        encoding::terms(snapshot, &ids)?.into_iter().zip(ids).filter(|(term, _)| is_inside(term));
-                    values.ending_in(Set::ids(found.map(|(_, id)| id).collect()))
+                    let literals = self.literals_in_range(concept, wanted, &values, snapshot)?;
+                    values.ending_in(literals)
                 }
             };
             inside.push(if wanted.count > 1 { relations.canonical(Some(datatype), values) } else { values });
         }
         // A data property may be given an IRI all the same, and its domain still applies.
-        if wanted.count == 1 && matches!(&wanted.range, Expression::Name(name) if name == LITERAL) {
+        if wanted.takes_any_literal() {
             inside.push(relations.links(&self.translation.theory.properties, &wanted.property));
         }
         Ok(Set::at_least(wanted.count, Pairs::union(inside)))
+    }
+
+    /// Reads the literals of `values`, and tests each against the range.
+    fn literals_in_range(
+        &mut self,
+        concept: Concept,
+        wanted: &Values,
+        values: &Pairs,
+        snapshot: &dyn Snapshot,
+    ) -> Result<Set> {
+        let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
+        let mut inside = Vec::new();
+        for (term, id) in encoding::terms(snapshot, &ids)?.into_iter().zip(ids) {
+            let Term::Literal(literal) = term else { continue };
+            match literal.is_in(&wanted.range) {
+                Some(true) => inside.push(id),
+                Some(false) => {}
+                None => _ = self.undecided.entry(concept).or_insert(literal),
+            }
+        }
+        Ok(Set::ids(inside))
     }
 
     /// The same sources, but with these facts for `lit`.
@@ -217,6 +250,21 @@ impl Sources {
         self.possible[role.index()].get_or_init(|| {
             Pairs::union(self.translation.edge_sources[role.index()].iter().map(|&source| self.told(source).clone()))
         })
+    }
+
+    /// Whether `role` leads from everyone to one individual, and `to` is that one.
+    ///
+    /// The store lists such edges only for the individuals of the data, and so may miss the one from a stand-in.
+    pub fn is_towards(&self, role: Role, to: Id) -> bool {
+        self.targets.get(&role) == Some(&to)
+    }
+
+    /// Whether a `hasValue` can put this edge in `role`.
+    pub fn may_be_towards(&self, role: Role, from: Id, to: Id) -> bool {
+        !self.targets.is_empty()
+            && self.translation.edge_sources[role.index()]
+                .iter()
+                .any(|&source| self.is_towards(source, to) || self.is_towards(source.inverse(), from))
     }
 
     /// Every pair of different individuals that can be in `role`, with transitivity.

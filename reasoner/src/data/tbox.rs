@@ -1,7 +1,8 @@
 //! What a knowledge base stores besides facts. This is part of the stored format.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, XSD};
 use dlog_translator::owl::{Axiom, EntityKind, Mention, Name, Term};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
@@ -39,11 +40,13 @@ impl Tbox {
 
     /// A warning for each import that no loaded document meets.
     pub fn missing_imports(&self) -> Vec<String> {
-        let plain = |name: &'_ Name| name.trim_end_matches(['#', '/']).to_owned();
+        let plain = |name: &str| name.trim_end_matches(['#', '/']).to_owned();
         let loaded: BTreeSet<_> = (self.axioms.iter())
             .filter_map(|axiom| {
                 if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(plain(name)) } else { None }
             })
+            // The meaning of these vocabularies is built in.
+            .chain([OWL, RDF, RDFS, XSD].map(plain))
             .collect();
         let missing = self.axioms.iter().filter_map(|axiom| match axiom {
             Axiom::Import(name) if !loaded.contains(&plain(name)) => {
@@ -69,12 +72,21 @@ pub(crate) struct Note {
     pub namespaces: IndexSet<String>,
     /// The properties that have ever linked a blank node.
     pub blank_properties: BTreeSet<Name>,
+    /// The edition of the rules that gave the derived facts and the verdict; see [`crate::upgrade`].
+    pub derivation: u32,
+    /// For each property, the datatypes of the literals that it takes from mapped text, which may be malformed.
+    #[serde(skip)]
+    pub unchecked: BTreeMap<Name, BTreeSet<Name>>,
 }
 
 impl Note {
     /// The prefixes that the documents agree on.
     pub fn agreed_prefixes(&self) -> impl Iterator<Item = &(String, String)> {
         self.prefixes.iter().filter(|(prefix, _)| self.prefixes.iter().filter(|other| other.0 == *prefix).count() == 1)
+    }
+
+    pub fn is_unchecked(&self, property: &str, datatype: &str) -> bool {
+        self.unchecked.get(property).is_some_and(|datatypes| datatypes.contains(datatype))
     }
 
     /// Takes note of facts that are being added.

@@ -141,7 +141,7 @@ impl Reply {
                 Err(BadAsk::Unknown(why)) => lines.push(Code::UnknownAsk.element("error", &id, &why)),
             }
         }
-        DigReply { doubts: crate::version::summarised(all_doubts), ..self.document("responses", "", lines) }
+        DigReply { doubts: crate::doubts::summarised(all_doubts), ..self.document("responses", "", lines) }
     }
 }
 

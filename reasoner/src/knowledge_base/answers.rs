@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use dlog_translator::owl::Term;
 
-use super::{KnowledgeBase, consistency_doubts};
+use super::KnowledgeBase;
 use crate::query::{self, Argument, Atom, Query};
 use crate::version::Reading;
 use crate::{Answer, Result, SparqlPart, Stats, sparql};
@@ -99,7 +99,7 @@ pub(super) fn instance_query(class: &str, individual: Option<&str>, reading: &Re
 
 /// Adds the warnings that hold for any query.
 pub(super) fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
-    if answer.complete && !consistency_doubts(reading)?.is_empty() {
+    if answer.complete && reading.may_miss_a_clash()? {
         let assumed = "consistency is assumed, since some axioms that could contradict are weakened or not used";
         answer.warnings.push(assumed.into());
     }

@@ -1,25 +1,47 @@
 //! What a request reads, from the bottom up: the store, any included documents, the mapped tables, and the assumptions.
 
+use std::sync::Arc;
+
+use dlog_abox_store::{Meter, StoreError};
+
 use super::{KnowledgeBase, batches, clashes, must_be_consistent};
 use crate::version::{Reading, State, Version};
 use crate::what_if::Supposed;
+use crate::write::{Change, Writer};
 use crate::{Error, Result};
 
 impl KnowledgeBase<'_> {
     /// Runs `work` on the first two layers.
     pub(crate) fn stored<T, E: From<Error>>(&self, work: impl FnOnce(State<'_>) -> Result<T, E>) -> Result<T, E> {
         let caches = &self.reasoner.caches;
-        let snapshot =
-            self.reasoner.store.read(self.name_in_use()?, self.min_version, self.meter()).map_err(Error::from)?;
+        let open = |min_version| -> Result<_> {
+            Ok(self.reasoner.store.read(self.name_in_use()?, min_version, self.meter())?)
+        };
+        let mut snapshot = open(self.min_version)?;
+        if Version::of(caches, &*snapshot)?.is_outdated() {
+            drop(snapshot);
+            self.store_upgrade()?;
+            snapshot = open(u64::MAX)?;
+        }
         let (version, wanted) = (snapshot.catalog().version, self.min_version);
         if version < wanted && wanted != u64::MAX {
             return Err(Error::Invalid(format!("version {wanted} is asked for, but the latest is {version}")).into());
         }
         let stored = State { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
-        if self.included.is_empty() {
+        if self.included.is_empty() && !stored.version.is_outdated() {
             return work(stored);
         }
         work(Supposed::new(&stored, None, batches(&self.included))?.state())
+    }
+
+    /// Where the store may not be written, each request upgrades an overlay of its own instead.
+    fn store_upgrade(&self) -> Result<()> {
+        // It has no deadline, or a large knowledge base might never get through it.
+        let meter = Arc::new(Meter::new(None, Arc::clone(&self.cancelled)));
+        match self.reasoner.store.write(&self.name, false, meter) {
+            Err(StoreError::ReadOnly(_)) => Ok(()),
+            transaction => Writer::new(transaction?, &self.reasoner.caches, Change::Load)?.commit_upgrade(),
+        }
     }
 
     /// Runs `work` on `stored`, with the facts of any mapped tables.

@@ -12,13 +12,14 @@ use std::time::{Duration, Instant};
 
 use dlog_abox_store::{Join, Meter, Pairs, Set};
 use dlog_translator::owl::{Axiom, Expression};
-use dlog_translator::{Batch, Document, RdfFormat, RdfWriter, read};
+use dlog_translator::{Batch, Document, PropertyKind, RdfFormat, RdfWriter, read};
 
 pub use insight::Question;
 
 use crate::data::encoding::{self, Attachment, Key};
+use crate::doubts::summarised;
 use crate::temporary::is_temporary;
-use crate::version::{Reading, summarised};
+use crate::version::Reading;
 use crate::write::{Change, Writer};
 use crate::{
     Clash, Consistency, Description, Error, Hierarchy, Mapping, Options, Reasoner, Result, Verdict, WriteReport,
@@ -281,9 +282,9 @@ impl<'a> KnowledgeBase<'a> {
                 facts: version.relations.facts(),
                 mapped,
                 consistent: version.consistent.get().copied().filter(|&consistent| !consistent || !mapped),
-                warnings: version
-                    .remarks
-                    .iter()
+                warnings: [&version.missing_imports, &version.remarks]
+                    .into_iter()
+                    .flatten()
                     .cloned()
                     .chain(state.open(|reading| reading.gap_warnings())?)
                     .collect(),
@@ -296,7 +297,7 @@ impl<'a> KnowledgeBase<'a> {
         self.read(|reading| {
             let consistent = is_consistent(reading)?;
             let (doubts, clashes) =
-                if consistent { (consistency_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
+                if consistent { (verdict_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
             Ok(Consistency {
                 consistent,
                 complete: doubts.is_empty(),
@@ -388,9 +389,14 @@ pub(crate) fn must_be_consistent(reading: &Reading<'_>) -> Result<()> {
     }
 }
 
-fn consistency_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
+/// Why a knowledge base in which no clash was found may have one.
+fn verdict_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
     let binding = reading.binding()?;
-    reading.doubts(&binding, &binding.analysis.to_consistency).map(summarised)
+    let kinds = &binding.translation().theory.properties;
+    let mut doubts = reading.doubts(&binding, &binding.analysis.to_consistency)?;
+    // A fact with a malformed literal is true in no model, unless it is a slip of the pen.
+    doubts.extend(reading.malformed_value(|property| kinds.kind(property) != Some(PropertyKind::Annotation))?);
+    Ok(summarised(doubts))
 }
 
 pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {

@@ -6,8 +6,9 @@ use std::time::Instant;
 use dlog_abox_store::mapped::{self, Assertion, ColumnName, Finish, LogicalTable, Session, Spelling};
 use dlog_abox_store::{StoreError, Term as StoredTerm, TermKind};
 use dlog_translator::owl::vocabulary::{LANG_STRING, RDF, STRING, XSD};
-use dlog_translator::owl::{Literal, Name, Term, is_known_datatype};
+use dlog_translator::owl::{Literal, Name, Term, is_known_datatype, malformation};
 use dlog_translator::r2rml::{self, ObjectMap, TermMap, TermType, TriplesMap};
+use dlog_values::{Datatype, Space};
 use indexmap::IndexSet;
 
 use super::Mapping;
@@ -27,6 +28,8 @@ pub(super) struct Relation {
     pub assertion: Assertion,
     /// The property, if it links a blank node.
     pub blank_property: Option<Name>,
+    /// The property and datatype, if its literals come from text that may be malformed.
+    pub unchecked: Option<(Name, Name)>,
 }
 
 /// The triples of one predicate map and one object map.
@@ -41,6 +44,8 @@ struct Triples {
     object: Option<Name>,
     kinds: [TermKind; 2],
     datatype: Option<Name>,
+    /// Whether the type of their column leaves it open that the literals are malformed.
+    is_unchecked: bool,
 }
 
 pub(crate) struct Compiled {
@@ -139,7 +144,9 @@ impl Compiled {
         let (subject, _) = self.term_map(session, &own, 0, &map.subject)?;
         let (object_map, datatype) = self.term_map(session, tables[tables.len() - 1], tables.len() - 1, object)?;
         let kinds = [subject.spelling.kind, object_map.spelling.kind];
+        let mut is_unchecked = false;
         if let Some(datatype) = &datatype {
+            is_unchecked = self.is_unchecked(session, &own, object, datatype)?;
             self.add_canonical(session, &own, object, &object_map, datatype)?;
         }
         let terms = [subject, self.term_map(session, &own, 0, predicate)?.0, object_map];
@@ -153,12 +160,39 @@ impl Compiled {
             object: constant(object),
             kinds,
             datatype,
+            is_unchecked,
         };
         match triples.relation()? {
             Some(relation) => self.relations.push(relation),
             None => self.open.push(triples),
         }
         Ok(())
+    }
+
+    /// Whether `term` gives `datatype` to values of another kind. Only reading them shows if they are well formed.
+    fn is_unchecked(
+        &mut self,
+        session: &Session<'_>,
+        table: &LogicalTable,
+        term: &TermMap,
+        datatype: &str,
+    ) -> Result<bool> {
+        let stated = match Datatype::named(datatype) {
+            None | Some(Datatype::String | Datatype::LangString | Datatype::AnyUri) => return Ok(false),
+            Some(stated) => stated,
+        };
+        let is_numeric = |datatype: Datatype| matches!(datatype.space(), Space::Real | Space::Double | Space::Float);
+        Ok(match term {
+            TermMap::Constant(Term::Literal(literal)) => malformation(literal).is_some(),
+            TermMap::Column(column, _) => {
+                match Datatype::named(&[XSD, self.tables.datatype(session, table, column)?].concat()) {
+                    Some(Datatype::Double) => !matches!(stated, Datatype::Double | Datatype::Float),
+                    Some(natural) => natural != stated && !(is_numeric(natural) && is_numeric(stated)),
+                    None => true,
+                }
+            }
+            _ => true,
+        })
     }
 
     /// Lets the literals of `term` be found by their values, unless they are spelled in the canonical way already.
@@ -179,7 +213,7 @@ impl Compiled {
                 matches!(local, "string" | "anyURI")
                     || datatype == LANG_STRING
                     || !is_known_datatype(datatype)
-                    || local == natural && !matches!(local, "decimal" | "double")
+                    || local == natural && !matches!(local, "decimal" | "double" | "time" | "duration")
             }
         };
         if is_canonical {
@@ -203,6 +237,7 @@ impl Compiled {
             key: to_json(&Key::MappedCanonical(datatype.clone()))?,
             assertion,
             blank_property: None,
+            unchecked: None,
         });
         Ok(())
     }
@@ -311,6 +346,8 @@ impl Triples {
         } else {
             return Err(no_fact(format!("the predicate <{predicate}>")));
         };
-        Ok(Some(Relation { key: to_json(&key)?, assertion: self.assertion.project(places), blank_property }))
+        let unchecked =
+            self.datatype.clone().filter(|_| self.is_unchecked).map(|datatype| (predicate.clone(), datatype));
+        Ok(Some(Relation { key: to_json(&key)?, assertion: self.assertion.project(places), blank_property, unchecked }))
     }
 }

@@ -116,6 +116,9 @@ impl Reasoner {
                 note.prefixes.extend(compiled.prefixes.iter().cloned());
                 note.namespaces.extend(compiled.namespaces.iter().cloned());
                 note.blank_properties.extend(relations().filter_map(|relation| relation.blank_property.clone()));
+                for (property, datatype) in relations().filter_map(|relation| relation.unchecked.clone()) {
+                    note.unchecked.entry(property).or_default().insert(datatype);
+                }
                 Version::new(stored.caches, &snapshot, note)?
             }
         };

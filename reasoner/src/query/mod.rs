@@ -23,7 +23,8 @@ pub(crate) use plan::{Target, target};
 pub(crate) use rolling_up::roll_up;
 
 use crate::data::encoding;
-use crate::version::{Reading, summarised};
+use crate::doubts::summarised;
+use crate::version::Reading;
 use crate::{Answer, Options, Result};
 use plan::Plan;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dlog_abox_store::{Atom as Condition, Id, Join, Pairs, Set};
 use dlog_translator::logic::{ConceptKind, Lit, Values};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
-use dlog_translator::owl::{Expression, Property, Term};
+use dlog_translator::owl::{Expression, Property, Term, malformation};
 use dlog_translator::{PropertyKind, Relevant};
 use indexmap::IndexSet;
 
@@ -209,6 +209,9 @@ impl<'a> Plan<'a> {
             if let (None, Term::Named(name)) = (stored, term) {
                 self.remarks.push(format!("no fact mentions the individual <{name}>"));
             }
+            if let Term::Literal(literal) = term {
+                self.doubts.extend(malformation(literal));
+            }
             let id = self.id(stored, term);
             self.conditions.push(Condition::Member(Set::ids(vec![id]), place));
         }
@@ -351,6 +354,9 @@ impl<'a> Plan<'a> {
                     _ = self.doubts.insert(format!("the values of {property} that `{class}` implies are not listed"))
                 }
             }
+        }
+        if is_compared {
+            self.doubts.extend(self.reading.malformed_value(|sub| theory.properties.includes(&property.name, sub))?);
         }
         let needs_one_spelling = is_compared || !implied.is_empty();
         let stored =

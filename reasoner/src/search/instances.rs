@@ -69,7 +69,9 @@ impl Interpretation<'_> {
                 Some(true)
             }
             Atom::Class(concept, x) => facts.contains(self.sources.members(concept.lit(false)), x)?.then_some(false),
+            Atom::Edge(role, _, y) if self.sources.is_towards(role, y) => Some(true),
             Atom::Edge(role, x, y) if facts.links(self.sources.told(role), x, y)? => Some(true),
+            Atom::Edge(role, x, y) if self.sources.may_be_towards(role, x, y) => None,
             Atom::Edge(role, x, y) => (!facts.links(self.sources.possible(role), x, y)?).then_some(false),
         };
         Ok(fixed

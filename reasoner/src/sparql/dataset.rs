@@ -7,12 +7,13 @@ use std::rc::Rc;
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
+use oxrdf::vocab::xsd;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use spareval::{InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
 
 use super::pattern::Pattern;
 use super::solve::Solver;
-use super::{interrupt, unsupported};
+use super::{interrupt, operators, unsupported};
 use crate::data::encoding::canonical;
 use crate::{Error, Result};
 
@@ -160,7 +161,7 @@ impl<'a, 'r> Tables<'a, 'r> {
 
     /// Runs `work` with an evaluator that stops when the request does.
     pub fn evaluate<T>(&self, work: impl FnOnce(&QueryEvaluator) -> Result<T>) -> Result<T> {
-        self.checked(Ok(interrupt::watching(self.solver.meter(), || work(&QueryEvaluator::new()))?))
+        self.checked(Ok(interrupt::watching(self.solver.meter(), || work(&operators::evaluator(&self.solver.notes)))?))
     }
 
     /// An outcome of the evaluator, unless some failure came before it.
@@ -257,6 +258,21 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
         };
         let column = if let oxrdf::Term::NamedNode(name) = &term { column(name) } else { None };
         Ok(column.unwrap_or_else(|| Value::Term(Rc::new(term.into()))))
+    }
+
+    /// A typed literal stays as it is spelled, which the evaluator's own types would lose.
+    fn externalize_expression_term(&self, value: Value) -> Result<ExpressionTerm, Failed> {
+        Ok(match self.externalize_term(value)? {
+            oxrdf::Term::Literal(literal) if literal.language().is_none() && literal.datatype() != xsd::STRING => {
+                let (value, datatype) = (literal.value().to_owned(), literal.datatype().into_owned());
+                ExpressionTerm::OtherTypedLiteral { value, datatype }
+            }
+            other => other.into(),
+        })
+    }
+
+    fn internal_term_effective_boolean_value(&self, value: Value) -> Result<Option<bool>, Failed> {
+        Ok(operators::truth(&self.externalize_term(value)?, &self.solver.notes))
     }
 
     fn externalize_term(&self, value: Value) -> Result<oxrdf::Term, Failed> {

@@ -4,12 +4,15 @@
 //! reasoner. The rest of the algebra is spareval's, to which `dataset` shows those answers as tables.
 
 mod dataset;
+mod expressions;
 mod interrupt;
+mod operators;
 mod pattern;
 mod rewrite;
 mod schema;
 mod size;
 mod solve;
+mod spellings;
 mod syntax;
 mod update;
 mod why;
@@ -21,7 +24,8 @@ use spareval::QueryResults;
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
-use crate::version::{Reading, summarised};
+use crate::doubts::summarised;
+use crate::version::Reading;
 use crate::{Answer, Error, Options, Result};
 use dataset::Tables;
 use pattern::Pattern;
@@ -65,8 +69,10 @@ pub(crate) fn answer(
         Some(plain) => plain.answer(&solver, limit.map(|_| wanted), &mut limited)?,
         None => evaluate(query, &solver, wanted, &mut limited)?,
     }
-    let (stats, warnings) = (solver.stats(), summarised(solver.into_doubts()));
+    let (stats, remarks) = (solver.stats(), solver.notes.remarks());
+    let mut warnings = summarised(solver.into_doubts());
     let (complete, truncated) = (warnings.is_empty(), count >= wanted);
+    warnings.extend(remarks);
     Ok(Answer { variables: Vec::new(), rows: Vec::new(), complete, truncated, warnings, stats })
 }
 
@@ -120,7 +126,7 @@ fn evaluate(mut query: Query, solver: &Solver<'_>, wanted: usize, each: &mut Sin
     | Query::Ask { pattern, .. }
     | Query::Construct { pattern, .. }
     | Query::Describe { pattern, .. }) = &mut query;
-    let tables = Tables::new(solver, rewrite::take_patterns(pattern)?);
+    let tables = Tables::new(solver, rewrite::rewrite(pattern)?.patterns);
     tables.evaluate(|evaluator| {
         match tables.checked(evaluator.prepare(&query).execute(&tables))? {
             QueryResults::Boolean(truth) => each(SparqlPart::Truth(truth))?,

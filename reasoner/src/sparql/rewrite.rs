@@ -1,43 +1,60 @@
-//! Puts a read of a table in the place of each basic graph pattern.
+//! Puts a read of a table in the place of each basic graph pattern, and our operators in the place of spareval's.
 //!
 //! A read is one triple pattern for each column, all with the row as their subject. The evaluator
 //! joins those like any others, and so hands the table whatever it has bound outside the pattern.
 
 use oxrdf::{BlankNode, Literal, Variable};
-use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+use spargebra::algebra::{AggregateExpression, Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::{TermPattern, TriplePattern};
 
 use super::dataset::column_name;
+use super::expressions::{as_condition, call, replace_aggregate, replace_operator, take};
+use super::operators::Operator;
 use super::pattern::Pattern;
 use super::unsupported;
 use crate::Result;
 
-/// The patterns, in the order of their tables.
-pub(super) fn take_patterns(algebra: &mut GraphPattern) -> Result<Vec<Pattern>> {
-    let mut rewriter = Rewriter(Vec::new());
-    rewriter.algebra(algebra).map(|()| rewriter.0)
+/// What the rewriting of a query has found.
+#[derive(Default)]
+pub(super) struct Rewritten {
+    /// In the order of their tables.
+    pub patterns: Vec<Pattern>,
+    /// Whether it can tell two spellings of one value apart.
+    pub reads_spellings: bool,
+    /// Whether a solution that is missing from one part can add one to the whole.
+    pub has_negation: bool,
 }
 
-struct Rewriter(Vec<Pattern>);
+pub(super) fn rewrite(algebra: &mut GraphPattern) -> Result<Rewritten> {
+    let mut rewritten = Rewritten::default();
+    rewritten.algebra(algebra).map(|()| rewritten)
+}
 
-impl Rewriter {
+fn fresh_variable() -> Variable {
+    Variable::new_unchecked(BlankNode::default().into_string())
+}
+
+impl Rewritten {
     fn algebra(&mut self, algebra: &mut GraphPattern) -> Result<()> {
         match algebra {
             GraphPattern::Bgp { patterns } if !patterns.is_empty() => *patterns = self.table(patterns)?,
             GraphPattern::Bgp { .. } | GraphPattern::Path { .. } | GraphPattern::Values { .. } => {}
             GraphPattern::Graph { .. } => return Err(unsupported("GRAPH, since a knowledge base is one graph")),
             GraphPattern::Service { .. } => return Err(unsupported("SERVICE, since it never reaches the network")),
-            GraphPattern::Union { left, right } | GraphPattern::Minus { left, right } => {
+            GraphPattern::Union { left, right } => self.algebra(left).and_then(|()| self.algebra(right))?,
+            GraphPattern::Minus { left, right } => {
+                self.has_negation = true;
                 self.algebra(left).and_then(|()| self.algebra(right))?
             }
             GraphPattern::Join { left, right } => self.join(left, right)?,
             GraphPattern::LeftJoin { left, right, expression } => {
+                self.has_negation = true;
                 self.join(left, right)?;
-                expression.iter_mut().try_for_each(|condition| self.expression(condition))?;
+                expression.iter_mut().try_for_each(|condition| self.condition(condition))?;
             }
             GraphPattern::Filter { expr, inner } => {
                 bind_equated(expr, inner);
-                self.algebra(inner).and_then(|()| self.expression(expr))?;
+                self.algebra(inner).and_then(|()| self.condition(expr))?;
             }
             GraphPattern::Extend { inner, expression, .. } => {
                 self.algebra(inner).and_then(|()| self.expression(expression))?
@@ -46,12 +63,19 @@ impl Rewriter {
                 self.algebra(inner)?;
                 for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
                     self.expression(key)?;
+                    // The sort would work a key out again for each comparison.
+                    let (variable, expression) = (fresh_variable(), call(Operator::SortKey, [take(key)]));
+                    *key = variable.clone().into();
+                    **inner = GraphPattern::Extend { inner: std::mem::take(inner), variable, expression };
                 }
             }
             GraphPattern::Group { inner, aggregates, .. } => {
                 for (_, aggregate) in aggregates {
                     match aggregate {
-                        AggregateExpression::FunctionCall { expr, .. } => self.expression(expr)?,
+                        AggregateExpression::FunctionCall { name, expr, distinct } => {
+                            self.expression(expr)?;
+                            replace_aggregate(name, expr, *distinct);
+                        }
                         AggregateExpression::CountSolutions { distinct: true } => hide_rows(inner),
                         AggregateExpression::CountSolutions { distinct: false } => {}
                     }
@@ -76,30 +100,45 @@ impl Rewriter {
             _ => false,
         };
         if !binds_something {
-            let variable = Variable::new_unchecked(BlankNode::default().into_string());
             *left = GraphPattern::Extend {
                 inner: std::mem::take(left).into(),
-                variable,
+                variable: fresh_variable(),
                 expression: Literal::from(true).into(),
             };
         }
         Ok(())
     }
 
+    fn condition(&mut self, expression: &mut Expression) -> Result<()> {
+        as_condition(expression);
+        self.expression(expression)
+    }
+
     fn expression(&mut self, expression: &mut Expression) -> Result<()> {
         use Expression as E;
+        self.reads_spellings |= matches!(expression, E::FunctionCall(Function::Str | Function::Datatype, _));
         let operands: Vec<&mut Expression> = match expression {
-            E::Exists(pattern) => return self.algebra(pattern),
+            E::Exists(pattern) => {
+                self.has_negation = true;
+                return self.algebra(pattern);
+            }
+            E::Not(a) => return self.condition(a),
+            E::Or(a, b) | E::And(a, b) => return self.condition(a).and_then(|()| self.condition(b)),
             E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => Vec::new(),
-            E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
-            E::Or(a, b) | E::And(a, b) | E::Equal(a, b) | E::SameTerm(a, b) => vec![a, b],
+            E::UnaryPlus(a) | E::UnaryMinus(a) => vec![a],
+            E::Equal(a, b) | E::SameTerm(a, b) => vec![a, b],
             E::Greater(a, b) | E::GreaterOrEqual(a, b) | E::Less(a, b) | E::LessOrEqual(a, b) => vec![a, b],
             E::Add(a, b) | E::Subtract(a, b) | E::Multiply(a, b) | E::Divide(a, b) => vec![a, b],
-            E::If(a, b, c) => vec![a, b, c],
+            E::If(a, b, c) => {
+                self.condition(a)?;
+                vec![b, c]
+            }
             E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
             E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().collect(),
         };
-        operands.into_iter().try_for_each(|operand| self.expression(operand))
+        operands.into_iter().try_for_each(|operand| self.expression(operand))?;
+        replace_operator(expression);
+        Ok(())
     }
 
     fn table(&mut self, triples: &[TriplePattern]) -> Result<Vec<TriplePattern>> {
@@ -109,11 +148,11 @@ impl Rewriter {
             pattern.variables.iter().cloned().chain(pattern.variables.is_empty().then(|| BlankNode::default().into()));
         let read = |(column, object)| TriplePattern {
             subject: row.clone(),
-            predicate: column_name(self.0.len(), column).into(),
+            predicate: column_name(self.patterns.len(), column).into(),
             object,
         };
         let reads = columns.enumerate().map(read).collect();
-        self.0.push(pattern);
+        self.patterns.push(pattern);
         Ok(reads)
     }
 }

@@ -11,6 +11,7 @@ use dlog_translator::owl::vocabulary::{OWL, RDF};
 use dlog_translator::owl::{Expression, Property, Term};
 use indexmap::IndexSet;
 
+use super::operators::Notes;
 use super::pattern::{Node, Pattern};
 use super::schema::{self, Schema};
 use super::unsupported;
@@ -31,6 +32,7 @@ pub(super) struct Solver<'a> {
     wanted: Cell<Option<usize>>,
     doubts: RefCell<IndexSet<String>>,
     stats: Cell<Stats>,
+    pub notes: Arc<Notes>,
 }
 
 /// What to do about a triple, the most urgent first.
@@ -73,8 +75,9 @@ pub(super) fn filled(triples: &[[Node; 3]], row: &[Option<Term>]) -> Vec<[Node; 
 
 impl<'a> Solver<'a> {
     pub fn new(reading: &'a Reading<'a>, options: Options) -> Self {
-        let (wanted, doubts, stats) = Default::default();
-        Self { reading, options, schema: Schema::new(reading), wanted, doubts, stats }
+        let (wanted, stats, notes) = Default::default();
+        let doubts = RefCell::new(reading.version.missing_imports.iter().cloned().collect());
+        Self { reading, options, schema: Schema::new(reading), wanted, doubts, stats, notes }
     }
 
     /// The work of resolution so far.
@@ -88,7 +91,7 @@ impl<'a> Solver<'a> {
 
     /// Why a solution may have been missed.
     pub fn into_doubts(self) -> IndexSet<String> {
-        self.doubts.into_inner().into_iter().chain(self.schema.into_doubts()).collect()
+        self.doubts.into_inner().into_iter().chain(self.schema.into_doubts()).chain(self.notes.doubts()).collect()
     }
 
     /// Gives `sink` the solutions that extend `given`, up to `limit` of them.

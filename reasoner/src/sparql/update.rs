@@ -9,10 +9,13 @@ use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern};
 use spargebra::{GraphUpdateOperation as Operation, algebra::GraphPattern, term};
 
 use super::dataset::Tables;
+use super::rewrite::{Rewritten, rewrite};
 use super::solve::Solver;
-use super::{rewrite, syntax, unsupported};
+use super::spellings::as_stored;
+use super::{syntax, unsupported};
+use crate::doubts::summarised;
 use crate::knowledge_base::{batches, must_be_consistent};
-use crate::version::{Reading, summarised};
+use crate::version::Reading;
 use crate::write::Change;
 use crate::{Document, Error, KnowledgeBase, Result, WriteReport};
 
@@ -84,18 +87,25 @@ impl KnowledgeBase<'_> {
         graphs.all(|graph| *graph == GraphNamePattern::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
         must_be_consistent(reading)?;
         let solver = Solver::new(reading, self.options());
-        let tables = Tables::new(&solver, rewrite::take_patterns(&mut pattern)?);
+        let Rewritten { patterns, reads_spellings, has_negation } = rewrite(&mut pattern)?;
+        let (tables, mut deleted) = (Tables::new(&solver, patterns), Vec::new());
         tables.evaluate(|evaluator| {
             for change in tables
                 .checked(evaluator.prepare_delete_insert(delete, insert, base, None, &pattern).execute(&tables))?
             {
                 match tables.checked(change)? {
-                    DeleteInsertQuad::Delete(quad) => changes.push(false, quad.into()),
+                    DeleteInsertQuad::Delete(quad) => deleted.push(quad.into()),
                     DeleteInsertQuad::Insert(quad) => changes.push(true, quad.into()),
                 }
             }
             Ok(())
         })?;
+        if let Some(doubt) = solver.notes.doubts().first().filter(|_| has_negation && !deleted.is_empty()) {
+            return Err(Error::Invalid(format!("nothing is deleted, as the WHERE may match too much: {doubt}")));
+        }
+        for triple in as_stored(reading, deleted, reads_spellings)? {
+            changes.push(false, triple);
+        }
         Ok(summarised(solver.into_doubts()))
     }
 }

@@ -28,7 +28,7 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
     let (mut body, mut grounding, mut patterns) = (without_modifiers(pattern), Grounding::default(), Vec::new());
     positive_patterns(&body, &mut patterns, &mut grounding.unexplained)?;
     let solver = Solver::new(reading, Options::default());
-    let tables = Tables::new(&solver, rewrite::take_patterns(&mut body)?);
+    let tables = Tables::new(&solver, rewrite::rewrite(&mut body)?.patterns);
     // SPARQL has no way to write a blank node as a value, so the solutions are also sifted.
     let given = row
         .iter()

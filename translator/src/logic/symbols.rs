@@ -93,6 +93,13 @@ pub struct Values {
     pub range: Expression,
 }
 
+impl Values {
+    /// Whether one literal is enough, whatever its value.
+    pub fn takes_any_literal(&self) -> bool {
+        self.count == 1 && matches!(&self.range, Expression::Name(name) if name == crate::owl::vocabulary::LITERAL)
+    }
+}
+
 /// What a concept stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ConceptKind {

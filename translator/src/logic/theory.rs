@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{AtLeast, AtMost, Clause, Lit, Origin, Role, RoleBox, Symbols};
+use super::{AtLeast, AtMost, Clause, Concept, Lit, Origin, Role, RoleBox, Symbols};
 use crate::kinds::PropertyKinds;
 
 /// A TBox as function-free clauses, with all that the clauses leave out.
@@ -68,6 +68,8 @@ pub struct Gap {
     pub affects_everything: bool,
     /// It matters only if one of its required roles can hold where no stored fact says so.
     pub needs_implied_edge: bool,
+    /// It matters only if the test of this concept is undecided for some stored literal.
+    pub needs_undecided_value: Option<Concept>,
 }
 
 /// Which predicates the ABox has facts for, and roughly how many. No individual is in it.

@@ -61,7 +61,9 @@ impl Normaliser<'_> {
     pub(super) fn relate_values(&mut self) {
         let (concluded, tested) = (std::mem::take(&mut self.concluded_values), std::mem::take(&mut self.tested_values));
         for (values, (concept, source)) in &concluded {
-            if !values.range.holds_at_least(values.count) {
+            if let Some(malformation) = values.range.malformation() {
+                self.data_gap(source, &malformation, vec![concept.lit(false)]);
+            } else if !values.range.holds_at_least(values.count) {
                 self.data_gap(
                     source,
                     "its data range is not checked for having enough values",
@@ -83,13 +85,21 @@ impl Normaliser<'_> {
                 coverage => coverage == Coverage::Unknown || (test.count > 1 && !is_known_datatype(datatype)),
             };
             let unclear = stored.iter().find(is_unclear).map(|datatype| Expression::Name((*datatype).clone()));
+            let may_be_undecided = stored.iter().any(|datatype| test.range.coverage(datatype) == Coverage::ByValue)
+                || !test.takes_any_literal() && self.hints.suspect.iter().any(|property| is_below(property));
             let implied: Vec<_> = concluded.iter().filter(|(values, _)| is_below(&values.property)).collect();
-            if let Some(datatype) = unclear {
+            if let Some(malformation) = test.range.malformation() {
+                self.data_gap(source, &malformation, vec![tested.lit(true)]);
+            } else if let Some(datatype) = unclear {
                 self.data_gap(
                     source,
                     &format!("values of {datatype} cannot be tested against it"),
                     vec![tested.lit(true)],
                 );
+            }
+            if may_be_undecided {
+                let (lits, needs_undecided_value) = (vec![tested.lit(true)], Some(*tested));
+                self.theory.gaps.push(Gap { lits, needs_undecided_value, ..Gap::default() });
             }
             for &(values, (concept, _)) in &implied {
                 if !self.imply(values, *concept, test, *tested) {

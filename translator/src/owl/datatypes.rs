@@ -1,201 +1,115 @@
-//! Data values, and which of them a data range holds.
+//! Which literals a data range holds.
 
-use std::cmp::Ordering;
+use dlog_values::{Datatype, Facet, Numeric, Overlap, Space, Value};
 
-use oxsdatatypes::{Boolean, Date, DateTime, Decimal, Double, Float};
+use super::vocabulary::LITERAL;
+use super::{Expression, Literal, Meaning, Term, is_known_datatype, malformation};
 
-use super::vocabulary::{LANG_STRING, LITERAL, OWL, RDF, XSD};
-use super::{Expression, Literal, Term};
-
-/// What a data range says about all the literals of one datatype.
+/// What a data range says about all the well-formed literals of one datatype.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coverage {
     /// It holds them all (`true`) or none of them (`false`).
     Whole(bool),
-    /// It depends on the value, and [`Literal::is_in`] can tell.
+    /// It depends on the value, so [`Literal::is_in`] has to be asked.
     ByValue,
     /// We cannot tell.
     Unknown,
 }
 
-/// Value spaces. No value is in two of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Family {
-    Number,
-    Double,
-    Float,
-    Text,
-    TaggedText,
-    Boolean,
-    DateTime,
-    Date,
-    Uri,
+/// Whether any of the verdicts is `true`; `None` if that rests on one that is undecided.
+fn any(verdicts: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+    let mut outcome = Some(false);
+    for verdict in verdicts {
+        match verdict {
+            Some(true) => return Some(true),
+            Some(false) => {}
+            None => outcome = None,
+        }
+    }
+    outcome
 }
 
-/// The least and greatest member of an integer datatype.
-fn integer_bounds(datatype: &str) -> Option<(i128, i128)> {
-    let signed = |bits: u32| (-(1 << (bits - 1)), (1 << (bits - 1)) - 1);
-    let unsigned = |bits: u32| (0, (1 << bits) - 1);
-    Some(match datatype.strip_prefix(XSD)? {
-        "integer" => (i128::MIN, i128::MAX),
-        "nonNegativeInteger" => (0, i128::MAX),
-        "positiveInteger" => (1, i128::MAX),
-        "nonPositiveInteger" => (i128::MIN, 0),
-        "negativeInteger" => (i128::MIN, -1),
-        "long" => signed(64),
-        "int" => signed(32),
-        "short" => signed(16),
-        "byte" => signed(8),
-        "unsignedLong" => unsigned(64),
-        "unsignedInt" => unsigned(32),
-        "unsignedShort" => unsigned(16),
-        "unsignedByte" => unsigned(8),
-        _ => return None,
-    })
-}
-
-/// The value space that a datatype draws on, and whether it holds every literal we know of there.
-fn family(datatype: &str) -> Option<(Family, bool)> {
-    Some(match datatype.strip_prefix(XSD).unwrap_or_default() {
-        "decimal" => (Family::Number, true),
-        "double" => (Family::Double, true),
-        "float" => (Family::Float, true),
-        "string" => (Family::Text, true),
-        "normalizedString" | "token" | "language" | "Name" | "NCName" | "NMTOKEN" => (Family::Text, false),
-        "boolean" => (Family::Boolean, true),
-        "dateTime" => (Family::DateTime, true),
-        "dateTimeStamp" => (Family::DateTime, false),
-        "date" => (Family::Date, true),
-        "anyURI" => (Family::Uri, true),
-        _ if datatype == LANG_STRING => (Family::TaggedText, true),
-        _ => (Family::Number, integer_bounds(datatype).map(|_| false)?),
-    })
-}
-
-/// Whether [`Literal::canonical`] tells the values of `datatype` apart.
-pub fn is_known_datatype(datatype: &str) -> bool {
-    family(datatype).is_some()
+fn all(verdicts: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+    any(verdicts.map(|verdict| verdict.map(|holds| !holds))).map(|has_failed| !has_failed)
 }
 
 impl Literal {
-    /// The one spelling that all literals with this value share, if we know the datatype and the
-    /// literal is well formed: `"041"^^xsd:int` and `"41.0"^^xsd:decimal` both give `41`.
-    pub fn canonical(&self) -> Option<Self> {
-        let text = self.value.trim();
-        Some(match family(&self.datatype)?.0 {
-            Family::Number => match text
-                .parse::<i128>()
-                .map(|n| n.to_string())
-                .or_else(|_| text.parse::<Decimal>().map(|n| n.to_string()))
-                .ok()?
-            {
-                fraction if fraction.contains('.') => Self::xsd(fraction, "decimal"),
-                whole => Self::xsd(whole, "integer"),
-            },
-            Family::Double => Self::xsd(text.parse::<Double>().ok()?.to_string(), "double"),
-            Family::Float => Self::xsd(text.parse::<Float>().ok()?.to_string(), "float"),
-            Family::Boolean => Self::xsd(text.parse::<Boolean>().ok()?.to_string(), "boolean"),
-            Family::DateTime => Self::xsd(text.parse::<DateTime>().ok()?.to_string(), "dateTime"),
-            Family::Date => Self::xsd(text.parse::<Date>().ok()?.to_string(), "date"),
-            Family::Text => Self::string(&self.value),
-            Family::TaggedText | Family::Uri => self.clone(),
-        })
-    }
-
     /// Whether the value lies in `range`; `None` if we cannot tell.
     pub fn is_in(&self, range: &Expression) -> Option<bool> {
-        let any = |verdicts: &mut dyn Iterator<Item = Option<bool>>| {
-            let verdicts: Vec<_> = verdicts.collect();
-            if verdicts.contains(&Some(true)) {
-                Some(true)
-            } else {
-                verdicts.iter().all(Option::is_some).then_some(false)
-            }
-        };
+        self.is_in_with(&Meaning::of(self), range)
+    }
+
+    fn is_in_with(&self, meaning: &Meaning, range: &Expression) -> Option<bool> {
         match range {
-            Expression::Name(datatype) => self.is_of(datatype),
-            Expression::Not(inner) => self.is_in(inner).map(|inside| !inside),
-            Expression::Or(parts) => any(&mut parts.iter().map(|part| self.is_in(part))),
-            Expression::And(parts) => {
-                any(&mut parts.iter().map(|part| self.is_in(part).map(|inside| !inside))).map(|outside| !outside)
-            }
-            Expression::OneOf(members) => any(&mut members.iter().map(|member| match member {
+            Expression::Name(datatype) => self.is_of(meaning, datatype),
+            Expression::Not(inner) => self.is_in_with(meaning, inner).map(|inside| !inside),
+            Expression::Or(parts) => any(parts.iter().map(|part| self.is_in_with(meaning, part))),
+            Expression::And(parts) => all(parts.iter().map(|part| self.is_in_with(meaning, part))),
+            Expression::OneOf(members) => any(members.iter().map(|member| match member {
                 Term::Literal(member) => self.same_value(member),
                 _ => Some(false),
             })),
-            Expression::Facets(datatype, facets) => match self.is_of(datatype)? {
-                false => Some(false),
-                true => any(&mut facets.iter().map(|(facet, bound)| self.meets(facet, bound).map(|met| !met)))
-                    .map(|failed| !failed),
-            },
-            _ => None,
-        }
-    }
-
-    /// Whether two literals have one value; `None` if we cannot tell.
-    pub fn same_value(&self, other: &Self) -> Option<bool> {
-        if self == other { Some(true) } else { Some(self.canonical()? == other.canonical()?) }
-    }
-
-    fn is_of(&self, datatype: &str) -> Option<bool> {
-        match datatype_coverage(datatype, &self.datatype) {
-            Coverage::Whole(inside) => Some(inside),
-            Coverage::Unknown => None,
-            Coverage::ByValue => {
-                let (least, greatest) = integer_bounds(datatype)?;
-                Some(self.canonical()?.value.parse::<i128>().is_ok_and(|n| (least..=greatest).contains(&n)))
+            Expression::Facets(datatype, facets) => {
+                let meets = |(facet, bound): &(String, Literal)| {
+                    let Meaning::Value(value, own) = meaning else { return None };
+                    let facet = Facet::named(facet)?;
+                    facet.admits(value, &bound_for(*own, facet, bound)?)
+                };
+                all([self.is_of(meaning, datatype)].into_iter().chain(facets.iter().map(meets)))
             }
-        }
-    }
-
-    fn meets(&self, facet: &str, bound: &Self) -> Option<bool> {
-        let length = || Some(self.value.chars().count().cmp(&bound.value.trim().parse().ok()?));
-        match facet.strip_prefix(XSD)? {
-            "minInclusive" => self.compare(bound).map(Ordering::is_ge),
-            "minExclusive" => self.compare(bound).map(Ordering::is_gt),
-            "maxInclusive" => self.compare(bound).map(Ordering::is_le),
-            "maxExclusive" => self.compare(bound).map(Ordering::is_lt),
-            "length" => length().map(Ordering::is_eq),
-            "minLength" => length().map(Ordering::is_ge),
-            "maxLength" => length().map(Ordering::is_le),
             _ => None,
         }
     }
 
-    fn compare(&self, other: &Self) -> Option<Ordering> {
-        fn as_type<T: std::str::FromStr + PartialOrd>(left: &Literal, right: &Literal) -> Option<Ordering> {
-            left.value.trim().parse::<T>().ok()?.partial_cmp(&right.value.trim().parse().ok()?)
-        }
-        match family(&self.datatype)?.0 {
-            Family::Number => as_type::<i128>(self, other).or_else(|| as_type::<Decimal>(self, other)),
-            Family::Double => as_type::<Double>(self, other),
-            Family::Float => as_type::<Float>(self, other),
-            Family::DateTime => as_type::<DateTime>(self, other),
-            Family::Date => as_type::<Date>(self, other),
-            Family::Text => Some(self.value.cmp(&other.value)),
-            _ => None,
+    fn is_of(&self, meaning: &Meaning, datatype: &str) -> Option<bool> {
+        match meaning {
+            _ if datatype == LITERAL => Some(true),
+            Meaning::Value(value, _) => Some(Datatype::named(datatype)?.contains(value)),
+            Meaning::Unknown if datatype == self.datatype => Some(true),
+            Meaning::Unknown | Meaning::Malformed(_) => None,
         }
     }
+}
+
+/// The value that `facet` holds the values of `datatype` against, if it applies to them.
+///
+/// OWL 2 wants a bound from the same value space, but people write `xsd:double[>= 5]`, so that is converted.
+fn bound_for(datatype: Datatype, facet: Facet, bound: &Literal) -> Option<Value> {
+    let Meaning::Value(value, own) = Meaning::of(bound) else { return None };
+    let space = datatype.space();
+    let has_length = matches!(space, Space::PlainLiteral | Space::AnyUri | Space::HexBinary | Space::Base64Binary);
+    if facet.is_about_length() {
+        return Datatype::NonNegativeInteger.read(&bound.value).ok().filter(|_| has_length);
+    }
+    if space == Space::Boolean || has_length && !datatype.is_string() {
+        return None;
+    }
+    if value.space() == space {
+        return Some(value);
+    }
+    let widest = if space == Space::Real { Datatype::Decimal } else { datatype };
+    widest.read(&bound.value).ok().or_else(|| {
+        let number = Numeric::of(value, own)?;
+        match space {
+            Space::Real => number.to_exact().map(Value::Number),
+            Space::Double => Some(Value::Double(number.to_double())),
+            Space::Float => Some(Value::Float(number.to_float())),
+            _ => None,
+        }
+    })
 }
 
 fn datatype_coverage(range: &str, datatype: &str) -> Coverage {
     if range == datatype || range == LITERAL {
         return Coverage::Whole(true);
     }
-    let Some((literals, _)) = family(datatype) else { return Coverage::Unknown };
-    match (family(range), integer_bounds(range), integer_bounds(datatype)) {
-        _ if matches!(range.strip_prefix(OWL), Some("real" | "rational")) => {
-            Coverage::Whole(literals == Family::Number)
-        }
-        _ if range.strip_prefix(RDF) == Some("PlainLiteral") => {
-            Coverage::Whole(matches!(literals, Family::Text | Family::TaggedText))
-        }
-        (Some((space, _)), ..) if space != literals => Coverage::Whole(false),
-        (Some((_, true)), ..) => Coverage::Whole(true),
-        (_, Some(outer), Some(inner)) if outer.0 <= inner.0 && inner.1 <= outer.1 => Coverage::Whole(true),
-        (_, Some(outer), Some(inner)) if outer.1 < inner.0 || inner.1 < outer.0 => Coverage::Whole(false),
-        (_, Some(_), _) => Coverage::ByValue,
-        _ => Coverage::Unknown,
+    let (Some(range), Some(datatype)) = (Datatype::named(range), Datatype::named(datatype)) else {
+        return Coverage::Unknown;
+    };
+    match range.overlap(datatype) {
+        Overlap::All => Coverage::Whole(true),
+        Overlap::Part => Coverage::ByValue,
+        Overlap::Nothing => Coverage::Whole(false),
     }
 }
 
@@ -218,9 +132,9 @@ impl Expression {
             Self::Or(_) => combine(parts(), true),
             Self::OneOf(members) => {
                 let of_member = |member: &Term| match member {
-                    Term::Literal(member) => match (family(&member.datatype), family(datatype)) {
-                        (Some((left, _)), Some((right, _))) if left != right => Coverage::Whole(false),
-                        (Some(_), Some(_)) => Coverage::ByValue,
+                    Term::Literal(member) => match (Meaning::of(member), Datatype::named(datatype)) {
+                        (Meaning::Value(value, _), Some(datatype)) if datatype.contains(&value) => Coverage::ByValue,
+                        (Meaning::Value(..), Some(_)) => Coverage::Whole(false),
                         _ => Coverage::Unknown,
                     },
                     _ => Coverage::Whole(false),
@@ -228,12 +142,28 @@ impl Expression {
                 combine(members.iter().map(of_member).collect(), true)
             }
             Self::Facets(range, facets) => {
-                let of_facet = |(facet, bound): &(String, Literal)| {
-                    bound.meets(facet, bound).map_or(Coverage::Unknown, |_| Coverage::ByValue)
-                };
+                let of_facet =
+                    |(facet, bound): &(String, Literal)| match (Datatype::named(datatype), Facet::named(facet)) {
+                        (Some(datatype), Some(facet)) if bound_for(datatype, facet, bound).is_some() => {
+                            Coverage::ByValue
+                        }
+                        _ => Coverage::Unknown,
+                    };
                 combine(facets.iter().map(of_facet).chain([datatype_coverage(range, datatype)]).collect(), false)
             }
             _ => Coverage::Unknown,
+        }
+    }
+
+    /// A sentence that names the first malformed literal in this data range.
+    pub(crate) fn malformation(&self) -> Option<String> {
+        match self {
+            Self::OneOf(members) => members.iter().find_map(|member| match member {
+                Term::Literal(literal) => malformation(literal),
+                _ => None,
+            }),
+            Self::Facets(_, facets) => facets.iter().find_map(|(_, bound)| malformation(bound)),
+            _ => self.operands().iter().find_map(Self::malformation),
         }
     }
 
@@ -256,9 +186,8 @@ impl Expression {
     /// Whether this data range plainly holds at least `count` values. `false` may mean unknown.
     pub(crate) fn holds_at_least(&self, count: u32) -> bool {
         match self {
-            Self::Name(datatype) if family(datatype).is_some_and(|(space, _)| space == Family::Boolean) => count <= 2,
             Self::Name(datatype) => {
-                integer_bounds(datatype).is_none_or(|(least, greatest)| greatest.abs_diff(least) >= u128::from(count))
+                Datatype::named(datatype).and_then(Datatype::size).is_none_or(|size| size >= u128::from(count))
             }
             Self::OneOf(members) => count == 1 && !members.is_empty(),
             Self::Facets(_, facets) => count == 1 && facets.iter().any(|(_, bound)| bound.is_in(self) == Some(true)),

@@ -8,12 +8,14 @@ mod axiom;
 mod datatypes;
 mod expression;
 mod manchester;
+mod meaning;
 pub mod rdf_terms;
 mod term;
 pub mod vocabulary;
 
 pub use axiom::{Argument, Axiom, Characteristic, EntityKind, Fact, RuleAtom, RulePredicate};
-pub use datatypes::{Coverage, is_known_datatype};
+pub use datatypes::Coverage;
 pub use expression::{Expression, Mention, Property};
 pub use manchester::local_name;
+pub use meaning::{Meaning, is_known_datatype, malformation};
 pub use term::{Literal, Name, Term};

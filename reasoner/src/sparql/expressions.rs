@@ -1,0 +1,95 @@
+//! Puts calls of our [operators](super::operators) in the place of those of SPARQL that look at values.
+
+use oxrdf::Literal;
+use spargebra::algebra::{AggregateFunction, Expression, Function};
+
+use super::operators::{Aggregate, Operator, is_own_cast};
+
+pub(super) fn call<const N: usize>(operator: Operator, arguments: [Expression; N]) -> Expression {
+    Expression::FunctionCall(Function::Custom(operator.name()), arguments.into())
+}
+
+pub(super) fn take(expression: &mut Expression) -> Expression {
+    std::mem::replace(expression, Expression::Coalesce(Vec::new()))
+}
+
+pub(super) fn wrap(expression: &mut Expression, operator: Operator) {
+    *expression = call(operator, [take(expression)]);
+}
+
+/// For an expression that is used as a condition, and has not been [replaced](replace_operator) yet.
+pub(super) fn as_condition(expression: &mut Expression) {
+    use Expression as E;
+    match expression {
+        E::And(..) | E::Or(..) | E::Not(_) | E::Exists(_) | E::Bound(_) | E::SameTerm(..) | E::In(..) => {}
+        E::Equal(..) | E::Less(..) | E::LessOrEqual(..) | E::Greater(..) | E::GreaterOrEqual(..) => {}
+        _ => wrap(expression, Operator::Truth),
+    }
+}
+
+/// Replaces the outermost operator of `expression`.
+pub(super) fn replace_operator(expression: &mut Expression) {
+    use Expression as E;
+    let is_iri = |operand: &Expression| matches!(operand, E::NamedNode(_));
+    *expression = match take(expression) {
+        // The optimiser makes use of these.
+        E::Equal(a, b) if is_iri(&a) || is_iri(&b) => E::Equal(a, b),
+        E::In(a, list) if list.iter().all(is_iri) => E::In(a, list),
+        E::In(a, list) => {
+            let tests = list.into_iter().map(|member| call(Operator::Equal, [(*a).clone(), member]));
+            E::In(E::Literal(true.into()).into(), tests.collect())
+        }
+        E::Equal(a, b) => call(Operator::Equal, [*a, *b]),
+        E::Less(a, b) | E::Greater(b, a) => call(Operator::Less, [*a, *b]),
+        E::LessOrEqual(a, b) | E::GreaterOrEqual(b, a) => call(Operator::LessOrEqual, [*a, *b]),
+        E::Add(a, b) => call(Operator::Add, [*a, *b]),
+        E::Subtract(a, b) => call(Operator::Subtract, [*a, *b]),
+        E::Multiply(a, b) => call(Operator::Multiply, [*a, *b]),
+        E::Divide(a, b) => call(Operator::Divide, [*a, *b]),
+        E::UnaryPlus(a) => call(Operator::Plus, [*a]),
+        E::UnaryMinus(a) => call(Operator::Minus, [*a]),
+        E::FunctionCall(function, arguments) => replace_function(function, arguments),
+        other => other,
+    };
+}
+
+fn replace_function(function: Function, mut arguments: Vec<Expression>) -> Expression {
+    use Function as F;
+    let own = |operator: Operator| F::Custom(operator.name());
+    let function = match (&function, arguments.as_slice()) {
+        // The evaluator would respell a constant first.
+        (F::Str, [Expression::Literal(literal)]) => return Literal::from(literal.value()).into(),
+        (F::Datatype, [Expression::Literal(literal)]) => return literal.datatype().into_owned().into(),
+        (F::Abs, _) => own(Operator::Abs),
+        (F::Ceil, _) => own(Operator::Ceil),
+        (F::Floor, _) => own(Operator::Floor),
+        (F::Round, _) => own(Operator::Round),
+        (F::IsNumeric, _) => own(Operator::IsNumeric),
+        _ => function,
+    };
+    let reads_values = match &function {
+        F::Year | F::Month | F::Day | F::Hours | F::Minutes | F::Seconds | F::Timezone | F::Tz | F::Adjust => true,
+        F::SubStr => true,
+        F::Custom(name) => name.as_str().starts_with(dlog_translator::owl::vocabulary::XSD) && !is_own_cast(name),
+        _ => false,
+    };
+    if reads_values {
+        arguments.iter_mut().for_each(|argument| wrap(argument, Operator::Value));
+    }
+    Expression::FunctionCall(function, arguments)
+}
+
+pub(super) fn replace_aggregate(function: &mut AggregateFunction, argument: &mut Expression, is_distinct: bool) {
+    let own = match function {
+        AggregateFunction::Sum => Aggregate::Sum,
+        AggregateFunction::Avg => Aggregate::Avg,
+        AggregateFunction::Min => Aggregate::Min,
+        AggregateFunction::Max => Aggregate::Max,
+        _ => return,
+    };
+    *function = AggregateFunction::Custom(own.name());
+    if is_distinct && matches!(own, Aggregate::Sum | Aggregate::Avg) {
+        // Two spellings of one value are not distinct.
+        wrap(argument, Operator::Value);
+    }
+}

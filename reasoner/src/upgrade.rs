@@ -1,0 +1,48 @@
+//! Knowledge bases that an earlier release wrote.
+//!
+//! Their facts and axioms stand as they are. What was derived from them may not: the canonical spellings, the list
+//! of malformed literals, and the verdict on consistency. The first request derives those anew and stores them.
+
+use dlog_abox_store::{Join, Pairs, Set, Transaction};
+
+use crate::Result;
+use crate::data::encoding::{self, Key};
+use crate::data::{KeyedFacts, Relations};
+use dlog_translator::owl::vocabulary::{LANG_STRING, STRING};
+
+/// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
+/// stored verdict may be wrong.
+pub(crate) const DERIVATION: u32 = 1;
+
+/// Replaces the derived facts about literals.
+pub(crate) fn derive_anew(transaction: &mut dyn Transaction, relations: &Relations) -> Result<()> {
+    for (key, predicate) in relations.iter() {
+        let rows = match key {
+            Key::Canonical => Join::pairs(Pairs::stored(predicate), None),
+            Key::Malformed(_) => Join::members(Set::stored(predicate)),
+            _ => continue,
+        };
+        for part in transaction.select(&rows)?.parts() {
+            let (terms, mut outdated) = (encoding::terms(transaction, part.cells())?, KeyedFacts::default());
+            let place = outdated.place_of(key.clone());
+            for row in terms.chunks(rows.output.len()) {
+                outdated.push(place, &row[0], row.get(1).cloned());
+            }
+            transaction.delete(&outdated.rows()?)?;
+        }
+    }
+    for (key, predicate) in relations.iter() {
+        match key {
+            Key::Value(_, datatype) if datatype != STRING && datatype != LANG_STRING => {}
+            Key::NoLink(_) => {}
+            _ => continue,
+        }
+        let objects = Join::members(Set::at_least(1, Pairs::stored(predicate).inverse()));
+        for part in transaction.select(&objects)?.parts() {
+            let mut derived = KeyedFacts::default();
+            encoding::terms(transaction, part.cells())?.iter().for_each(|term| derived.derive_from_literal(term));
+            transaction.insert(&derived.rows()?)?;
+        }
+    }
+    Ok(())
+}
