@@ -16,9 +16,18 @@ pub enum StoreError {
     /// The store cannot be reached now, or another process has it.
     #[error("{0}")]
     Unavailable(String),
-    /// The store may be read, but not written.
+    /// The database takes no writes now, as a standby does not.
     #[error("{0}")]
     ReadOnly(String),
+    /// Our role in the database lacks a right.
+    #[error("{0}")]
+    Forbidden(String),
+    /// A lock was not granted in time.
+    #[error("{0}")]
+    Locked(String),
+    /// The encoding of the database has no place for some character.
+    #[error("{0}")]
+    Encoding(String),
     /// A mapping does not fit its tables, or their rows.
     #[error("{0}")]
     Mapping(String),
@@ -35,17 +44,23 @@ impl From<rusqlite::Error> for StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
-        // A lost connection, a conflict on a standby, a lack of resources, a shutdown, a primary that is no longer one.
-        let is_transient = match &error {
-            sqlx::Error::Database(error) => error
-                .code()
-                .is_some_and(|code| ["08", "40", "53", "57", "25006"].iter().any(|class| code.starts_with(class))),
-            other => matches!(other, sqlx::Error::Io(_)),
+        let Some(cause) = error.as_database_error() else {
+            return match error {
+                sqlx::Error::Io(_) => Self::Unavailable(format!("PostgreSQL is not available: {error}")),
+                _ => Self::Failed(format!("PostgreSQL failed: {error}")),
+            };
         };
-        if is_transient {
-            Self::Unavailable(format!("PostgreSQL is not available: {error}"))
-        } else {
-            Self::Failed(format!("PostgreSQL failed: {error}"))
+        let (code, message) = (cause.code().unwrap_or_default(), cause.message());
+        match &*code {
+            "25006" => Self::ReadOnly(format!("PostgreSQL is not available for writes: {message}")),
+            "42501" => Self::Forbidden(format!("dlog's role in PostgreSQL lacks a right: {message}")),
+            "55P03" | "40P01" => Self::Locked(format!("PostgreSQL is not available: {message}")),
+            "22P05" => Self::Encoding(format!("the database's encoding cannot hold this data: {message}; use UTF8")),
+            // A lost connection, a conflict on a standby, a lack of resources, a shutdown.
+            _ if ["08", "40", "53", "57"].iter().any(|class| code.starts_with(class)) => {
+                Self::Unavailable(format!("PostgreSQL is not available: {error}"))
+            }
+            _ => Self::Failed(format!("PostgreSQL failed: {error}")),
         }
     }
 }

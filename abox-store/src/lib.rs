@@ -17,6 +17,7 @@ mod patch;
 mod plan;
 mod postgres;
 mod term;
+mod turns;
 
 use std::sync::Arc;
 use std::time::Duration;

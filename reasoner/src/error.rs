@@ -31,6 +31,9 @@ pub enum Error {
     /// The request would write, and may only read.
     #[error("this would write, which takes a write token")]
     ReadOnly,
+    /// The role in the database lacks a right that the request takes.
+    #[error("{0}")]
+    Forbidden(String),
     /// No knowledge base has this name.
     #[error("there is no knowledge base named {0:?}")]
     NotFound(String),
@@ -94,7 +97,7 @@ impl Error {
             Self::Mapping(_) => "bad_mapping",
             Self::Invalid(_) => "bad_request",
             Self::Unsupported(_) => "unsupported",
-            Self::ReadOnly => "forbidden",
+            Self::ReadOnly | Self::Forbidden(_) => "forbidden",
             Self::NotFound(_) => "kb_not_found",
             Self::Inconsistent(_) => "inconsistent",
             Self::Timeout => "timeout",
@@ -111,7 +114,11 @@ impl From<StoreError> for Error {
             StoreError::NotFound(name) => Self::NotFound(name),
             StoreError::Mapping(message) => Self::Mapping(message),
             StoreError::Stopped => Self::Timeout,
-            StoreError::Unavailable(message) => Self::Unavailable(message),
+            StoreError::Unavailable(message) | StoreError::ReadOnly(message) | StoreError::Locked(message) => {
+                Self::Unavailable(message)
+            }
+            StoreError::Forbidden(message) => Self::Forbidden(message),
+            StoreError::Encoding(message) => Self::Invalid(message),
             other => Self::Store(other.to_string()),
         }
     }

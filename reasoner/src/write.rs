@@ -80,6 +80,11 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Whether the knowledge base comes into being with this write.
+    pub fn is_first_write(&self) -> bool {
+        self.transaction.catalog().note.is_empty()
+    }
+
     /// Brings what an earlier release derived up to date, if it is not.
     pub fn upgrade(&mut self) -> Result<()> {
         if self.before.is_outdated() {

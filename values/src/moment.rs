@@ -19,11 +19,16 @@ pub enum Moment {
     GMonth(GMonth),
     GMonthDay(GMonthDay),
     GDay(GDay),
+    /// PostgreSQL's `infinity` or `-infinity`, which XML Schema lacks: a date or date-time after or before all others.
+    Endless {
+        is_date: bool,
+        is_future: bool,
+    },
 }
 
 /// The calendar's types have the same methods, but share no trait.
 macro_rules! on_any {
-    ($moment:expr, $inner:ident => $body:expr) => {
+    ($moment:expr, $inner:ident => $body:expr, $endless:expr) => {
         match $moment {
             Moment::DateTime($inner) => $body,
             Moment::Date($inner) => $body,
@@ -33,6 +38,7 @@ macro_rules! on_any {
             Moment::GMonth($inner) => $body,
             Moment::GMonthDay($inner) => $body,
             Moment::GDay($inner) => $body,
+            Moment::Endless { .. } => $endless,
         }
     };
 }
@@ -40,6 +46,9 @@ macro_rules! on_any {
 impl Moment {
     pub(crate) fn read(text: &str, space: Space) -> Option<Self> {
         Some(match space {
+            Space::DateTime | Space::Date if matches!(text, "infinity" | "-infinity") => {
+                Self::Endless { is_date: space == Space::Date, is_future: text == "infinity" }
+            }
             Space::DateTime => Self::DateTime(text.parse().ok()?),
             Space::Date => Self::Date(text.parse().ok()?),
             Space::Time => Self::Time(text.parse().ok()?),
@@ -55,8 +64,8 @@ impl Moment {
     /// The widest datatype that holds it.
     pub fn datatype(self) -> Datatype {
         match self {
-            Self::DateTime(_) => Datatype::DateTime,
-            Self::Date(_) => Datatype::Date,
+            Self::DateTime(_) | Self::Endless { is_date: false, .. } => Datatype::DateTime,
+            Self::Date(_) | Self::Endless { is_date: true, .. } => Datatype::Date,
             Self::Time(_) => Datatype::Time,
             Self::GYear(_) => Datatype::GYear,
             Self::GYearMonth(_) => Datatype::GYearMonth,
@@ -68,7 +77,7 @@ impl Moment {
 
     /// How far its time zone is from UTC.
     pub fn timezone(self) -> Option<Duration> {
-        on_any!(self, moment => moment.timezone().map(Duration::from))
+        on_any!(self, moment => moment.timezone().map(Duration::from), None)
     }
 
     /// Which comes first. Moments of different datatypes have no order. Nor have one with a time zone and one
@@ -83,6 +92,8 @@ impl Moment {
             (Self::GMonth(a), Self::GMonth(b)) => a.partial_cmp(&b),
             (Self::GMonthDay(a), Self::GMonthDay(b)) => a.partial_cmp(&b),
             (Self::GDay(a), Self::GDay(b)) => a.partial_cmp(&b),
+            // One of the two is endless.
+            _ if self.datatype() == other.datatype() => Some(self.position().cmp(&other.position())),
             _ => None,
         }
     }
@@ -90,7 +101,8 @@ impl Moment {
     /// Its place on the time line, in units of 10⁻¹⁸ seconds. With no time zone, it is taken to be in UTC.
     /// This orders all moments of one datatype, and agrees with [`Self::compare`] wherever that gives an order.
     pub(crate) fn position(self) -> i128 {
-        let [seconds @ .., _zone_high, _zone_low] = on_any!(self, moment => moment.to_be_bytes());
+        let end = if matches!(self, Self::Endless { is_future: true, .. }) { i128::MAX } else { i128::MIN };
+        let [seconds @ .., _zone_high, _zone_low] = on_any!(self, moment => moment.to_be_bytes(), return end);
         i128::from_be_bytes(seconds)
     }
 
@@ -100,6 +112,7 @@ impl Moment {
             Self::DateTime(moment) => moment.checked_add_duration(span).map(Self::DateTime),
             Self::Date(moment) => moment.checked_add_duration(span).map(Self::Date),
             Self::Time(moment) => moment.checked_add_duration(span).map(Self::Time),
+            Self::Endless { .. } => Some(self),
             _ => None,
         }
     }
@@ -118,7 +131,8 @@ impl Moment {
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        on_any!(self, moment => moment.fmt(f))
+        let end = if matches!(self, Self::Endless { is_future: true, .. }) { "infinity" } else { "-infinity" };
+        on_any!(self, moment => moment.fmt(f), f.write_str(end))
     }
 }
 
@@ -139,8 +153,14 @@ mod tests {
 
     #[test]
     fn positions_follow_the_time_line() {
-        let texts =
-            ["-0044-03-15T12:00:00", "2000-01-01T12:00:00+02:00", "2000-01-01T11:00:00", "2000-01-01T11:30:00Z"];
+        let texts = [
+            "-infinity",
+            "-0044-03-15T12:00:00",
+            "2000-01-01T12:00:00+02:00",
+            "2000-01-01T11:00:00",
+            "2000-01-01T11:30:00Z",
+            "infinity",
+        ];
         assert!(texts.map(|text| instant(text).position()).is_sorted_by(|a, b| a < b));
     }
 }

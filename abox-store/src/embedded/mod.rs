@@ -5,11 +5,12 @@ mod relation;
 mod sqlite;
 mod state;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::turns::Turns;
 use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
 use sqlite::File;
 use state::{Session, State};
@@ -22,8 +23,7 @@ pub struct EmbeddedStore {
     states: Mutex<BTreeMap<String, Option<Arc<State>>>>,
     /// Taken before `states`, by whoever takes both.
     file: Option<Mutex<File>>,
-    writing: Mutex<BTreeSet<String>>,
-    write_ended: Condvar,
+    turns: Turns,
     touched: Mutex<BTreeMap<String, Instant>>,
 }
 
@@ -56,32 +56,6 @@ impl EmbeddedStore {
         }
         Ok(known().flatten())
     }
-
-    fn take_turn(&self, name: &str, meter: &Meter) -> Result<Turn<'_>> {
-        let mut writing = lock(&self.writing);
-        while !writing.insert(name.to_owned()) {
-            meter.check()?;
-            writing = self
-                .write_ended
-                .wait_timeout(writing, Duration::from_millis(100))
-                .unwrap_or_else(PoisonError::into_inner)
-                .0;
-        }
-        Ok(Turn { store: self, name: name.to_owned() })
-    }
-}
-
-/// The sole right to write to one knowledge base.
-struct Turn<'a> {
-    store: &'a EmbeddedStore,
-    name: String,
-}
-
-impl Drop for Turn<'_> {
-    fn drop(&mut self) {
-        lock(&self.store.writing).remove(&self.name);
-        self.store.write_ended.notify_all();
-    }
 }
 
 impl Store for EmbeddedStore {
@@ -90,7 +64,7 @@ impl Store for EmbeddedStore {
     }
 
     fn remove(&self, name: &str) -> Result<()> {
-        let _turn = self.take_turn(name, &Meter::default())?;
+        let _turn = self.turns.take(name, &Meter::default())?;
         let mut file = self.file.as_ref().map(lock);
         file.as_mut().map(|file| file.remove(name)).transpose()?;
         lock(&self.touched).remove(name);
@@ -103,12 +77,12 @@ impl Store for EmbeddedStore {
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
-        let turn = self.take_turn(name, &meter)?;
+        let turn = self.turns.take(name, &meter)?;
         let state = self
             .state(name)?
             .or_else(|| create.then(Arc::default))
             .ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        Ok(Box::new(Session::for_writing(state, meter, turn)))
+        Ok(Box::new(Session::for_writing(state, meter, self, turn)))
     }
 
     fn touch(&self, name: &str) -> Result<()> {

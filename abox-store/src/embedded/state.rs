@@ -7,9 +7,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::dictionary::Dictionary;
 use super::relation::Relation;
-use super::{Turn, lock};
+use super::{EmbeddedStore, lock};
 use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::plan::Column;
+use crate::turns::Turn;
 use crate::{
     Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
     StoredFact, Table, Term, Transaction, new_stamp,
@@ -68,6 +69,7 @@ pub(super) struct Session<W> {
 }
 
 pub(super) struct Writer<'a> {
+    store: &'a EmbeddedStore,
     turn: Turn<'a>,
     before: Arc<State>,
     /// By predicate id.
@@ -89,11 +91,11 @@ impl<W> Session<W> {
 }
 
 impl<'a> Session<Writer<'a>> {
-    pub fn for_writing(state: Arc<State>, meter: Arc<Meter>, turn: Turn<'a>) -> Self {
+    pub fn for_writing(state: Arc<State>, meter: Arc<Meter>, store: &'a EmbeddedStore, turn: Turn<'a>) -> Self {
         Self::new(
             Arc::new(State::clone(&state)),
             meter,
-            Writer { turn, before: state, pending: Vec::new(), applied: Vec::new() },
+            Writer { store, turn, before: state, pending: Vec::new(), applied: Vec::new() },
         )
     }
 
@@ -202,7 +204,7 @@ impl Transaction for Session<Writer<'_>> {
             new.iter_mut().for_each(|new| {
                 new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object)))
             });
-            self.writer.applied.extend(self.writer.turn.store.file.is_some().then_some((PredicateId(id), change)));
+            self.writer.applied.extend(self.writer.store.file.is_some().then_some((PredicateId(id), change)));
         }
         state.recount();
         self.paths = KnownPaths::default();
@@ -210,13 +212,13 @@ impl Transaction for Session<Writer<'_>> {
     }
 
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
-        let (mut state, Writer { turn, before, applied, .. }) = (Arc::unwrap_or_clone(self.state), self.writer);
+        let (mut state, Writer { store, turn, before, applied, .. }) = (Arc::unwrap_or_clone(self.state), self.writer);
         let catalog = Arc::make_mut(&mut state.catalog);
         (catalog.version, catalog.note) = (version, note.to_owned());
         state.dictionary.seal();
-        let mut file = turn.store.file.as_ref().map(lock);
+        let mut file = store.file.as_ref().map(lock);
         file.as_mut().map(|file| file.save(&turn.name, &before, &state, &applied)).transpose()?;
-        lock(&turn.store.states).insert(turn.name.clone(), Some(Arc::new(state)));
+        lock(&store.states).insert(turn.name.clone(), Some(Arc::new(state)));
         Ok(())
     }
 }

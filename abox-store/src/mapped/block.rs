@@ -43,21 +43,22 @@ pub(super) enum Filter {
     /// One of the blocks yields the term. They have no such filters themselves.
     Any(TermExpression, Arc<Vec<Block>>),
     /// Two columns of different types are equal in SQL.
-    Equal([Variable; 2]),
+    /// By the `=` in this schema, or else by the one that the search path finds.
+    Equal([Variable; 2], Option<Arc<str>>),
 }
 
 impl Filter {
     pub fn variables(&self) -> &[Variable] {
         match self {
             Self::Among(term, _) | Self::Any(term, _) => &term.variables,
-            Self::Equal(pair) => pair,
+            Self::Equal(pair, _) => pair,
         }
     }
 
     pub fn variables_mut(&mut self) -> &mut [Variable] {
         match self {
             Self::Among(term, _) | Self::Any(term, _) => &mut term.variables,
-            Self::Equal(pair) => pair,
+            Self::Equal(pair, _) => pair,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What PostgreSQL says of the mapped tables: their columns and constraints.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use sqlx::{Column as _, TypeInfo};
 
@@ -196,18 +198,37 @@ impl Catalogue {
             || matches!(sql_type, SqlType::Padded(_))
         {
             let select = format!(
-                "SELECT oid::int8, collisdeterministic, collname = 'default' FROM pg_collation \
+                "SELECT oid::int8, collisdeterministic, \
+                    collname = 'default' AND current_setting('server_encoding') <> 'SQL_ASCII' FROM pg_collation \
                  WHERE oid = to_regcollation(pg_collation_for((SELECT t.{} FROM {} t LIMIT 0)))",
                 quoted(name),
                 table.sql
             );
+            // In SQL_ASCII, padding counts bytes.
             *sql_type = match (session.0.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(), &sql_type) {
                 (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
                 (Some((_, _, true)), padded) => (*padded).clone(),
-                _ => SqlType::Other,
+                _ => SqlType::Other { is_styled: false },
             };
         }
         Ok(place)
+    }
+
+    /// The schema that has the `=` for a column, if its type is from an extension. Off the search path, SQL would
+    /// compare a `citext` as `text`.
+    pub fn equality(&mut self, session: &Session<'_>, table: usize, name: &str) -> Result<Option<Arc<str>>> {
+        let column = self.column(session, table, name)?;
+        let (table, column) = (&self.tables[table], &self.tables[table].columns[column]);
+        if column.sql_type.is_native() {
+            return Ok(None);
+        }
+        let select = format!(
+            "SELECT oprnamespace::regnamespace::text FROM pg_operator JOIN pg_type t ON oprleft IN (t.oid, typbasetype) \
+             WHERE oprname = '=' AND oprright = oprleft AND t.oid = pg_typeof((SELECT t.{} FROM {} t LIMIT 0))",
+            quoted(&column.name),
+            table.sql
+        );
+        Ok(session.0.rows::<(String,)>(query(select).persistent(false))?.pop().map(|(schema,)| schema.into()))
     }
 
     /// Finds the constraints among the tables, and takes their fingerprint.
@@ -304,7 +325,7 @@ impl Table {
         known.unwrap_or_else(|| {
             let (name, condition) =
                 (format!("dlog condition {}", self.columns.len()), Some((condition.to_owned(), rows)));
-            self.columns.push(Column { name, sql_type: SqlType::Other, origin: None, condition });
+            self.columns.push(Column { name, sql_type: SqlType::Other { is_styled: false }, origin: None, condition });
             self.columns.len() - 1
         })
     }
@@ -345,7 +366,7 @@ pub(super) fn columns(session: &Session<'_>, table: &str) -> Result<Vec<Column>>
         }
         Ok(Column {
             name: column.name().to_owned(),
-            sql_type: SqlType::new(name, declared.as_deref()),
+            sql_type: SqlType::new(column.type_info(), declared.as_deref()),
             origin,
             condition: None,
         })

@@ -10,6 +10,8 @@ mod catalogue;
 mod containment;
 mod database;
 mod discriminator;
+mod lexical;
+mod locks;
 mod picking;
 mod schema;
 mod shape;
@@ -31,6 +33,7 @@ pub use snapshot::Mapped;
 use crate::{Result, StoreError, Term};
 use block::{Block, Filter, TermExpression};
 use catalogue::Catalogue;
+use locks::Locks;
 use shape::Shape;
 
 /// A column of the first table of an assertion (0), or of the second (1), by its name in SQL.
@@ -60,6 +63,7 @@ impl Assertion {
 /// Tables, and the shapes of the terms that are made from them.
 pub struct Mapping {
     catalogue: Catalogue,
+    locks: Locks,
     shapes: IndexSet<Shape>,
     /// For each shape, those up to it that may spell one of its terms.
     overlaps: Vec<Vec<bool>>,
@@ -72,8 +76,8 @@ pub struct Mapping {
 impl Mapping {
     /// A mapping with no tables yet. `canonical` is for [`Finish::Canonical`].
     pub fn new(canonical: fn(&Term<'_>) -> Term<'static>) -> Self {
-        let (catalogue, shapes, overlaps, stored_terms, unfolded) = Default::default();
-        Self { catalogue, shapes, overlaps, canonical, stored_terms, unfolded }
+        let (catalogue, locks, shapes, overlaps, stored_terms, unfolded) = Default::default();
+        Self { catalogue, locks, shapes, overlaps, canonical, stored_terms, unfolded }
     }
 
     /// The local name of the XML Schema datatype that a column's values have by nature.
@@ -116,13 +120,17 @@ impl Mapping {
             head.push(Some(TermExpression { shape: self.shapes.insert_full(shape).0, variables }));
         }
         for [child, parent] in joins {
-            equations.push([variable(&mut self.catalogue, child)?, variable(&mut self.catalogue, parent)?]);
+            let [own, its] = [child, parent].map(|(atom, name)| self.catalogue.equality(session, tables[*atom], name));
+            let schema = own?.filter(|own| its.as_ref().is_ok_and(|its| its.as_ref() == Some(own)));
+            equations.push(([variable(&mut self.catalogue, child)?, variable(&mut self.catalogue, parent)?], schema));
         }
         block.head = head;
         let (alike, unlike): (Vec<_>, Vec<_>) =
-            equations.into_iter().partition(|[child, parent]| child.1 == parent.1 && child.1.is_native());
-        block.filters.extend(unlike.iter().map(|[child, parent]| Filter::Equal([child.0, parent.0])));
-        block.unify(alike.iter().map(|[child, parent]| [child.0, parent.0]).collect());
+            equations.into_iter().partition(|([child, parent], _)| child.1 == parent.1 && child.1.is_native());
+        block
+            .filters
+            .extend(unlike.iter().map(|([child, parent], schema)| Filter::Equal([child.0, parent.0], schema.clone())));
+        block.unify(alike.iter().map(|([child, parent], _)| [child.0, parent.0]).collect());
         if !unlike.is_empty() {
             sql::check(self, session, &block)?;
         }
@@ -131,12 +139,20 @@ impl Mapping {
 
     /// Ends the making of assertions.
     pub fn finish(&mut self, session: &Session<'_>) -> Result<()> {
-        self.catalogue.finish(session)
+        self.catalogue.finish(session)?;
+        self.locks = Locks::held_by(session)?;
+        Ok(())
     }
 
     /// Whether the tables and the constraints that it relies on are still as they were.
     pub fn is_current(&self, session: &Session<'_>) -> Result<bool> {
         self.catalogue.is_current(session)
+    }
+
+    /// Whether the snapshot of `session` has the rows of every table. That is in doubt for those that were locked
+    /// only after it was taken: all, if this mapping `is_new` in that session.
+    pub fn is_visible(&self, session: &Session<'_>, is_new: bool) -> Result<bool> {
+        Ok(!is_new && self.locks.are_all_early() || !self.locks.any_rewritten(session)?)
     }
 
     /// Up to `limit` of the distinct terms at `place`, each with the rows that have it there.

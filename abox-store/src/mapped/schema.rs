@@ -26,7 +26,22 @@ pub struct ForeignKey {
     pub table: String,
     /// Its columns, in the same order.
     pub targets: Vec<String>,
+    /// Whether they always have the same text as their targets. A `citext` may differ in case, for one.
+    pub is_spelled_alike: bool,
 }
+
+/// Whether each pair of columns of a foreign key has types whose equal values have one lexical form.
+const SPELLED_ALIKE: &str = "(SELECT bool_and(NOT EXISTS (SELECT FROM pg_collation \
+            WHERE oid IN (own.attcollation, its.attcollation) AND NOT collisdeterministic) \
+        AND (pair <@ '{int2,int4,int8,numeric}' OR pair <@ '{text,varchar}' OR pair[1] = pair[2] \
+            AND (pair <@ '{uuid,bool,date,time,timestamp,timestamptz,bytea}' OR own_type.typtype = 'e' \
+                OR pair <@ '{bpchar}' AND own.atttypmod = its.atttypmod AND own.atttypmod > 0))) \
+    FROM unnest(conkey, confkey) k (own_number, its_number) \
+    JOIN pg_attribute own ON (own.attrelid, own.attnum) = (conrelid, own_number) \
+    JOIN pg_attribute its ON (its.attrelid, its.attnum) = (confrelid, its_number) \
+    JOIN pg_type own_type ON own_type.oid = own.atttypid JOIN pg_type its_type ON its_type.oid = its.atttypid, \
+    LATERAL (SELECT ARRAY[coalesce(nullif(own_type.typbasetype, 0), own_type.oid), \
+        coalesce(nullif(its_type.typbasetype, 0), its_type.oid)]::regtype[] AS pair) base)";
 
 fn names(table: &str, numbers: &str) -> String {
     format!(
@@ -48,7 +63,7 @@ impl Session<'_> {
             names("conrelid", "conkey")
         );
         let references = format!(
-            "SELECT {}, relname::text, {} FROM pg_constraint JOIN pg_class t ON t.oid = confrelid \
+            "SELECT {}, relname::text, {}, {SPELLED_ALIKE} FROM pg_constraint JOIN pg_class t ON t.oid = confrelid \
              WHERE conrelid = $1::oid AND contype = 'f' AND relnamespace = connamespace AND NOT relispartition ORDER BY conkey",
             names("conrelid", "conkey"),
             names("confrelid", "confkey")
@@ -62,7 +77,12 @@ impl Session<'_> {
                 key,
                 foreign_keys: foreign_keys
                     .into_iter()
-                    .map(|(columns, table, targets)| ForeignKey { columns, table, targets })
+                    .map(|(columns, table, targets, is_spelled_alike)| ForeignKey {
+                        columns,
+                        table,
+                        targets,
+                        is_spelled_alike,
+                    })
                     .collect(),
             })
         };

@@ -67,7 +67,7 @@ pub(super) fn run(
                 for (place, sql_type) in shape.types.iter().enumerate() {
                     let lexical = match sql_type {
                         SqlType::Integer => Cow::Borrowed(number.format(row.try_get_unchecked::<i64, _>(column)?)),
-                        _ => sql_type.lexical(row.try_get_unchecked(column)?),
+                        _ => sql_type.lexical(row, column)?,
                     };
                     shape.push_value(place, &lexical, text);
                     column += 1;
@@ -223,7 +223,7 @@ impl<'a> Writer<'a> {
             match columns[variable].get_or_insert_with(|| own.clone()) {
                 _ if column.condition.is_some() => Some(own),
                 // A join excludes nulls, and the planner would count a test for them a second time.
-                first if *first == own => (!will_be_joined).then(|| format!("{own} IS NOT NULL")),
+                first if *first == own => (!will_be_joined).then(|| column.sql_type.has_value(&own)),
                 first => Some(format!("{own} = {first}")),
             }
         };
@@ -268,7 +268,11 @@ impl<'a> Writer<'a> {
     }
 
     fn condition(&mut self, filter: &Filter, columns: &[&str]) -> String {
-        let Filter::Among(term, keys) = filter else { return columns.join(" = ") };
+        let (term, keys) = match filter {
+            Filter::Among(term, keys) => (term, keys),
+            Filter::Equal(_, Some(schema)) => return columns.join(&format!(" OPERATOR({schema}.=) ")),
+            _ => return columns.join(" = "),
+        };
         let (mut own, mut given) = (Vec::new(), Vec::new());
         for (place, (column, sql_type)) in columns.iter().zip(&self.mapping.shapes[term.shape].types).enumerate() {
             self.parameters.push(keys.iter().map(|key| key[place].clone()).collect());

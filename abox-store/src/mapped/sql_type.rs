@@ -2,6 +2,21 @@
 
 use std::borrow::Cow;
 
+use sqlx::postgres::{PgRow, PgTypeInfo, PgTypeKind};
+use sqlx::{Row, TypeInfo};
+
+use super::lexical;
+use crate::{Result, StoreError};
+
+/// The settings that change the text of a value, and those with which we read it.
+const PLAIN_STYLE: [(&str, &str); 5] = [
+    ("DateStyle", "ISO"),
+    ("TimeZone", "UTC"),
+    ("IntervalStyle", "postgres"),
+    ("bytea_output", "hex"),
+    ("extra_float_digits", "1"),
+];
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum SqlType {
     Integer,
@@ -14,13 +29,45 @@ pub(super) enum SqlType {
     Numeric,
     Date,
     Time,
+    ZonedTime,
     Timestamp {
         has_zone: bool,
     },
-    Float,
+    Interval,
+    Float {
+        is_double: bool,
+    },
     Binary,
     /// Known only by its text.
-    Other,
+    Other {
+        /// Whether that text depends on settings such as `DateStyle`.
+        is_styled: bool,
+    },
+}
+
+/// Whether the text of such a value may hold a time, a float or bytes.
+fn is_styled(its_type: &PgTypeInfo) -> bool {
+    match its_type.kind() {
+        PgTypeKind::Array(inner) | PgTypeKind::Range(inner) | PgTypeKind::Domain(inner) => is_styled(inner),
+        PgTypeKind::Composite(fields) => fields.iter().any(|(_, inner)| is_styled(inner)),
+        PgTypeKind::Enum(_) => false,
+        PgTypeKind::Simple | PgTypeKind::Pseudo => {
+            let name = its_type.name().to_ascii_uppercase();
+            let times = ["DATE", "TIMESTAMP", "TIMESTAMPTZ", "INTERVAL"];
+            let floats = ["FLOAT4", "FLOAT8", "POINT", "LINE", "LSEG", "BOX", "PATH", "POLYGON", "CIRCLE", "CUBE"];
+            [&times[..], &floats, &["BYTEA", "RECORD"]].concat().contains(&name.as_str())
+                || name.ends_with("MULTIRANGE")
+        }
+    }
+}
+
+/// The text of `column` in the [`PLAIN_STYLE`]. The session keeps its own, which the user's views may depend on, so
+/// the settings are changed just around each value.
+fn in_plain_style(column: &str) -> String {
+    let set = PLAIN_STYLE.map(|(name, value)| format!("set_config('{name}', '{value}', true), ")).concat();
+    let reset = PLAIN_STYLE.map(|(name, _)| format!(", set_config('{name}', NULL, true)")).concat();
+    let place = PLAIN_STYLE.len() + 1;
+    format!("(SELECT (ARRAY[{set}concat(v){reset}])[{place}] FROM (SELECT {column} AS v OFFSET 0) v) COLLATE \"C\"")
 }
 
 /// The value that has some lexical form.
@@ -33,21 +80,26 @@ pub(super) enum Sought<T> {
 
 impl SqlType {
     /// Text has no collation yet. `declared` is the type as the table states it, if that is known.
-    pub fn new(name: &str, declared: Option<&str>) -> Self {
+    pub fn new(its_type: &PgTypeInfo, declared: Option<&str>) -> Self {
+        let other = Self::Other { is_styled: is_styled(its_type) };
+        // A type of the user's may have any name.
+        let name = if matches!(its_type.kind(), PgTypeKind::Simple) { its_type.name() } else { "" };
         let width = || declared?.strip_prefix("character(")?.strip_suffix(')')?.parse().ok();
         match name {
             "INT2" | "INT4" | "INT8" => Self::Integer,
             "TEXT" | "VARCHAR" => Self::Text(String::new()),
-            "CHAR" => width().map_or(Self::Other, Self::Padded),
+            "CHAR" => width().map_or(other, Self::Padded),
             "UUID" => Self::Uuid,
             "BOOL" => Self::Boolean,
             "NUMERIC" => Self::Numeric,
             "DATE" => Self::Date,
             "TIME" => Self::Time,
             "TIMESTAMP" | "TIMESTAMPTZ" => Self::Timestamp { has_zone: name.ends_with("TZ") },
-            "FLOAT4" | "FLOAT8" => Self::Float,
+            "TIMETZ" => Self::ZonedTime,
+            "INTERVAL" => Self::Interval,
+            "FLOAT4" | "FLOAT8" => Self::Float { is_double: name == "FLOAT8" },
             "BYTEA" => Self::Binary,
-            _ => Self::Other,
+            _ => other,
         }
     }
 
@@ -57,11 +109,12 @@ impl SqlType {
             Self::Boolean => "boolean",
             Self::Numeric => "decimal",
             Self::Date => "date",
-            Self::Time => "time",
+            Self::Time | Self::ZonedTime => "time",
             Self::Timestamp { .. } => "dateTime",
-            Self::Float => "double",
+            Self::Interval => "duration",
+            Self::Float { .. } => "double",
             Self::Binary => "hexBinary",
-            Self::Text(_) | Self::Padded(_) | Self::Uuid | Self::Other => "string",
+            Self::Text(_) | Self::Padded(_) | Self::Uuid | Self::Other { .. } => "string",
         }
     }
 
@@ -78,7 +131,7 @@ impl SqlType {
             Self::Time => "time",
             Self::Timestamp { has_zone: false } => "timestamp",
             Self::Timestamp { has_zone: true } => "timestamptz",
-            Self::Float | Self::Binary | Self::Other => return None,
+            Self::ZonedTime | Self::Interval | Self::Float { .. } | Self::Binary | Self::Other { .. } => return None,
         })
     }
 
@@ -86,47 +139,74 @@ impl SqlType {
         self.native().is_some()
     }
 
-    /// The expression to fetch for `column`: an `int8` for integers, and else text. Each value has just one.
+    /// The condition that `column` has a value. `IS NOT NULL` asks that of each field of a composite.
+    pub fn has_value(&self, column: &str) -> String {
+        match self {
+            Self::Other { .. } => format!("{column} IS DISTINCT FROM NULL"),
+            _ => format!("{column} IS NOT NULL"),
+        }
+    }
+
+    /// The expression to fetch for `column`. Each value has just one, whatever the session's settings.
     pub fn fetched(&self, column: &str) -> String {
         match self {
             Self::Integer => format!("{column}::int8"),
+            Self::Date | Self::Timestamp { .. } => column.to_owned(),
             Self::Numeric => format!("trim_scale({column})::text"),
+            // By their bytes, since SQL takes 0 for -0, and a month for 30 days.
+            Self::Interval => format!("interval_send({column})"),
+            Self::Float { is_double } => {
+                let send = if *is_double { "float8send" } else { "float4send" };
+                format!("{send}(CASE WHEN {column} = 'NaN' THEN 'NaN' ELSE {column} END)")
+            }
             Self::Binary => format!("upper(encode({column}, 'hex'))"),
+            Self::Other { is_styled: true } => in_plain_style(column),
             // A cast would cut off the padding.
-            Self::Padded(_) | Self::Other => format!("concat({column}) COLLATE \"C\""),
+            Self::Padded(_) | Self::Other { .. } => format!("concat({column}) COLLATE \"C\""),
             _ => format!("{column}::text"),
         }
     }
 
-    pub fn lexical<'a>(&self, fetched: &'a str) -> Cow<'a, str> {
-        match self {
-            Self::Timestamp { .. } => fetched.replacen(' ', "T", 1).replace("+00", "Z").into(),
-            Self::Float => match fetched.parse::<f64>() {
-                Ok(number) if number.is_infinite() => if number > 0.0 { "INF" } else { "-INF" }.into(),
-                Ok(number) if number.is_finite() => match format!("{number:E}") {
-                    whole if !whole.contains('.') => whole.replace('E', ".0E").into(),
-                    text => text.into(),
-                },
-                _ => fetched.into(),
-            },
-            _ => fetched.into(),
+    /// The lexical form of what was [fetched](Self::fetched) into a column of `row`. Integers are quicker without it.
+    pub fn lexical<'a>(&self, row: &'a PgRow, column: usize) -> Result<Cow<'a, str>> {
+        fn bytes<const N: usize>(row: &PgRow, column: usize) -> Result<[u8; N]> {
+            let bytes = row.try_get_unchecked::<&[u8], _>(column)?.try_into();
+            bytes.map_err(|_| StoreError::Mapping("a column has changed its type".into()))
         }
+        Ok(Cow::Owned(match self {
+            Self::Integer => i64::from_be_bytes(bytes(row, column)?).to_string(),
+            Self::Date => lexical::date(i32::from_be_bytes(bytes(row, column)?)),
+            Self::Timestamp { has_zone } => lexical::timestamp(i64::from_be_bytes(bytes(row, column)?), *has_zone),
+            Self::ZonedTime => lexical::zoned_time(row.try_get_unchecked(column)?),
+            Self::Interval => lexical::interval(u128::from_be_bytes(bytes(row, column)?)),
+            Self::Float { is_double: true } => lexical::float(format!("{:E}", f64::from_be_bytes(bytes(row, column)?))),
+            Self::Float { is_double: false } => {
+                lexical::float(format!("{:E}", f32::from_be_bytes(bytes(row, column)?)))
+            }
+            _ => return Ok(Cow::Borrowed(row.try_get_unchecked(column)?)),
+        }))
     }
 
     /// Whether `lexical` is the form of a value. If so, PostgreSQL can read it as a parameter.
     pub fn seek(&self, lexical: &str) -> Sought<()> {
         // An infinite, very early or very late time has a form that is not worth checking.
-        let time = |is_ordinary: bool| match () {
-            () if is_ordinary => Sought::Found(()),
-            () if lexical.contains("infinity") || lexical.contains("BC") || lexical.find('-') > Some(4) => {
+        let is_extreme = lexical == "infinity"
+            || lexical.starts_with('-')
+            || lexical.starts_with("0000")
+            || lexical.find('-') > Some(4);
+        let time = |is_ordinary: bool| {
+            if is_ordinary {
+                Sought::Found(())
+            } else if is_extreme {
                 Sought::Unknown
+            } else {
+                Sought::Impossible
             }
-            () => Sought::Impossible,
         };
         let is_value = match self {
             _ if lexical.contains('\0') => false,
             Self::Integer => lexical.parse::<i64>().is_ok_and(|number| number.to_string() == lexical),
-            Self::Text(_) | Self::Binary | Self::Other => true,
+            Self::Text(_) | Self::Binary | Self::Other { .. } => true,
             Self::Padded(width) => lexical.chars().count() == *width,
             Self::Uuid => has_form(lexical, "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"),
             Self::Boolean => matches!(lexical, "true" | "false"),
@@ -139,7 +219,7 @@ impl SqlType {
                 let parts = local.and_then(|local| local.split_once('T'));
                 return time(parts.is_some_and(|(date, time)| is_date(date) && is_time(time)));
             }
-            Self::Float => return Sought::Unknown,
+            Self::ZonedTime | Self::Interval | Self::Float { .. } => return Sought::Unknown,
         };
         if is_value { Sought::Found(()) } else { Sought::Impossible }
     }

@@ -17,12 +17,13 @@ use crate::{Meter, Result, StoreError};
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
 const ROWS_AT_ONCE: usize = 1024;
 const COPY_MESSAGE: usize = 256 << 10;
-const READ_ONLY: &str = "25006";
 const UNDEFINED_TABLE: &str = "42P01";
 
 /// What a connection is for, which decides what its errors mean.
 #[derive(Clone)]
 pub(crate) enum Subject {
+    /// The tables that all knowledge bases share.
+    Store,
     KnowledgeBase(String),
     MappedTables,
 }
@@ -72,24 +73,33 @@ impl CopyRows {
 }
 
 impl<'a> Connection<'a> {
-    pub fn begin(pool: &'a Pool, begin: &'static str, subject: Subject, meter: Arc<Meter>) -> Result<Self> {
+    /// `begin` starts the transaction, and may go on with other statements after a semicolon.
+    pub fn begin(pool: &'a Pool, begin: &str, subject: Subject, meter: Arc<Meter>) -> Result<Self> {
         loop {
             let (lease, is_new) = pool.lend(&meter)?;
             let (subject, committed) = (subject.clone(), Cell::new(false));
             let this = Self { lease: RefCell::new(lease), pool, subject, meter: Arc::clone(&meter), committed };
             // This statement is also the test of a socket that was idle.
-            let outcome = this.control(begin, &meter);
+            let outcome = this.begin_again(begin);
             meter.check()?;
             match outcome {
                 Ok(()) => return Ok(this),
-                Err(_) if !is_new => pool.forget_idle(),
+                Err(StoreError::Unavailable(_) | StoreError::Failed(_)) if !is_new => pool.forget_idle(),
                 Err(error) => return Err(error),
             }
         }
     }
 
-    fn control(&self, statement: &'static str, until: &Meter) -> Result<()> {
-        self.run(until, async |connection| sqlx::raw_sql(statement).execute(connection).await)
+    /// Starts another transaction, once the last has been committed.
+    pub fn begin_again(&self, begin: &str) -> Result<()> {
+        let (begin, rest) = begin.split_once(';').unwrap_or((begin, ""));
+        let settings = self.lease.borrow().socket.as_ref().and_then(|socket| socket.local_settings.clone());
+        self.committed.set(false);
+        self.control(&format!("{begin}; {}{rest}", settings.unwrap_or_default()), &self.meter)
+    }
+
+    fn control(&self, statement: &str, until: &Meter) -> Result<()> {
+        self.run(until, async |connection| sqlx::raw_sql(AssertSqlSafe(statement)).execute(connection).await)
             .map(|_| self.meter.record(0))
     }
 
@@ -109,8 +119,8 @@ impl<'a> Connection<'a> {
                 (Subject::KnowledgeBase(name), Some((Some(code), _)), _) if code == UNDEFINED_TABLE => {
                     StoreError::NotFound(name.clone())
                 }
-                (Subject::MappedTables, Some((code, message)), error)
-                    if matches!(error, StoreError::Failed(_)) || code.as_deref() == Some(READ_ONLY) =>
+                (Subject::MappedTables, Some((_, message)), error)
+                    if !matches!(error, StoreError::Unavailable(_) | StoreError::Locked(_)) =>
                 {
                     StoreError::Mapping(message)
                 }
@@ -123,11 +133,15 @@ impl<'a> Connection<'a> {
     fn with<T>(&self, work: impl FnOnce(&mut PgConnection, &Driver) -> Result<T>) -> Result<T> {
         let given_up = || StoreError::Unavailable("the connection to PostgreSQL was given up".into());
         let mut socket = self.lease.borrow_mut().socket.take().ok_or_else(given_up)?;
-        let Socket { connection, driver } = &mut socket;
+        let Socket { connection, driver, .. } = &mut socket;
         work(connection, driver).inspect(|_| self.lease.borrow_mut().socket = Some(socket))
     }
 
-    fn run<T>(&self, meter: &Meter, work: impl AsyncFnOnce(&mut PgConnection) -> sqlx::Result<T>) -> Result<T> {
+    pub(super) fn run<T>(
+        &self,
+        meter: &Meter,
+        work: impl AsyncFnOnce(&mut PgConnection) -> sqlx::Result<T>,
+    ) -> Result<T> {
         self.with(|connection, driver| self.wait(driver, meter, work(connection)))
     }
 

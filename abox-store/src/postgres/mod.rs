@@ -2,6 +2,8 @@
 
 pub(crate) mod connection;
 mod expressions;
+mod link;
+mod migrations;
 pub(crate) mod pool;
 mod schema;
 mod session;
@@ -17,14 +19,19 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use crate::turns::{Turn, Turns};
 use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
 use connection::{Connection, Subject};
-use pool::{Pool, Socket};
+use pool::{MAX_CONNECTIONS, Pool};
 use schema::Tables;
 use session::Session;
 pub(crate) use session::sql_for;
 
-const BEGIN_READING: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+pub(crate) const BEGIN_READING: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+/// Writers of a knowledge base queue on its row, so each sees a state that stands still.
+const BEGIN_WRITING: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+/// The other connections are kept for readers.
+const MAX_WRITERS: usize = MAX_CONNECTIONS * 2 / 5;
 
 /// Our statements spell out their plans; see `sql`.
 const SETTINGS: [(&str, &str); 9] = [
@@ -45,6 +52,9 @@ pub struct PostgresStore {
     standbys: Vec<Pool>,
     /// Counts the reads, which take the standbys in turn.
     reads: AtomicUsize,
+    turns: Turns,
+    /// Why nothing can be written, if we may not migrate the database.
+    unmigrated: Option<String>,
     /// The catalogs last read, by stamp.
     catalogs: Mutex<IndexMap<u64, Arc<Catalog>>>,
 }
@@ -54,9 +64,15 @@ impl PostgresStore {
     pub fn connect(url: &str, standbys: &[&str]) -> Result<Self> {
         let pool = Pool::new(url, &SETTINGS)?;
         let standbys = standbys.iter().map(|url| Pool::new(url, &SETTINGS)).collect::<Result<_>>()?;
-        let Socket { connection, driver } = pool.open(false, &Meter::default())?;
-        driver.wait(&Meter::default(), schema::migrate(connection))??;
-        Ok(Self { pool, standbys, reads: AtomicUsize::new(0), catalogs: Mutex::default() })
+        let (unmigrated, turns) = (migrations::migrate(&pool)?, Turns::new(MAX_WRITERS));
+        Ok(Self { pool, standbys, reads: AtomicUsize::new(0), turns, unmigrated, catalogs: Mutex::default() })
+    }
+
+    fn take_turn(&self, name: &str, meter: &Meter) -> Result<Turn<'_>> {
+        match &self.unmigrated {
+            Some(cause) => Err(StoreError::Forbidden(cause.clone())),
+            None => self.turns.take(name, meter),
+        }
     }
 
     fn read_from<'a>(&self, pool: &'a Pool, name: &str, meter: Arc<Meter>) -> Result<Session<'a, ()>> {
@@ -64,22 +80,28 @@ impl PostgresStore {
         Session::open(self, connection, name, false, ())
     }
 
-    fn begin(&self, begin: &'static str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
+    fn begin(&self, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
         Connection::begin(&self.pool, begin, Subject::KnowledgeBase(name.to_owned()), meter)
     }
 }
 
 impl Store for PostgresStore {
     fn list(&self) -> Result<Vec<String>> {
-        let connection = self.begin("BEGIN", "", Arc::default())?;
+        let connection = self.begin(BEGIN_READING, "", Arc::default())?;
         let names = connection.rows(sqlx::query_as("SELECT name FROM kb ORDER BY name COLLATE \"C\""))?;
         Ok(names.into_iter().map(|(name,)| name).collect())
     }
 
     fn remove(&self, name: &str) -> Result<()> {
-        let connection = self.begin("BEGIN", name, Arc::default())?;
-        let found = connection
-            .rows(sqlx::query_as("DELETE FROM kb WHERE name = $1 RETURNING id, has_own_tables").bind(name))?;
+        let _turn = self.take_turn(name, &Meter::default())?;
+        let connection = self.begin(BEGIN_WRITING, name, Arc::default())?;
+        let delete = "WITH gone AS (DELETE FROM kb WHERE name = $1 RETURNING id, has_own_tables, version), \
+            noted AS (INSERT INTO dropped SELECT $1, version FROM gone \
+                ON CONFLICT (name) DO UPDATE SET version = excluded.version, at = now()), \
+            forgotten AS (DELETE FROM dropped WHERE name = ANY (ARRAY(SELECT name FROM dropped \
+                WHERE at < now() - interval '30 days' AND name <> $1 FOR UPDATE SKIP LOCKED))) \
+            SELECT id, has_own_tables FROM gone";
+        let found = connection.rows(sqlx::query_as(delete).bind(name))?;
         let &(kb, are_own) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         connection.execute(&Tables::new(kb, are_own).remove())?;
         connection.commit()?;
@@ -104,24 +126,26 @@ impl Store for PostgresStore {
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
-        // Writers of a knowledge base queue on its row, so each sees a state that stands still.
-        let connection = self.begin("BEGIN ISOLATION LEVEL READ COMMITTED", name, meter)?;
+        let turn = self.take_turn(name, &meter)?;
+        let connection = self.begin(BEGIN_WRITING, name, meter)?;
         if create {
-            let insert = "INSERT INTO kb (name, stamp) SELECT $1, $2 WHERE NOT EXISTS (SELECT FROM kb WHERE name = $1) ON CONFLICT DO NOTHING RETURNING id";
+            let insert = "INSERT INTO kb (name, stamp, version) SELECT $1, $2, coalesce((SELECT version FROM dropped WHERE name = $1), 0) \
+                WHERE NOT EXISTS (SELECT FROM kb WHERE name = $1) ON CONFLICT DO NOTHING RETURNING id";
             connection.rows::<(i32,)>(sqlx::query_as(insert).bind(name).bind(crate::new_stamp() as i64))?;
         }
-        Ok(Box::new(writer::start(self, connection, name)?))
+        Ok(Box::new(writer::start(self, connection, turn)?))
     }
 
     fn touch(&self, name: &str) -> Result<()> {
-        let connection = self.begin("BEGIN; SET LOCAL synchronous_commit = off", name, Arc::default())?;
+        let connection =
+            self.begin(&format!("{BEGIN_WRITING}; SET LOCAL synchronous_commit = off"), name, Arc::default())?;
         let update = "UPDATE last_use SET at = now() WHERE kb = (SELECT id FROM kb WHERE name = $1) RETURNING kb";
         connection.rows::<(i32,)>(sqlx::query_as(update).bind(name))?;
         connection.commit()
     }
 
     fn idle_time(&self, name: &str) -> Result<Duration> {
-        let connection = self.begin("BEGIN", name, Arc::default())?;
+        let connection = self.begin(BEGIN_WRITING, name, Arc::default())?;
         let select = "INSERT INTO last_use (kb) SELECT id FROM kb WHERE name = $1 ON CONFLICT (kb) DO UPDATE SET at = last_use.at \
             RETURNING extract(epoch FROM now() - at)::float8";
         let seconds = connection.rows::<(f64,)>(sqlx::query_as(select).bind(name))?.pop();
@@ -130,6 +154,6 @@ impl Store for PostgresStore {
     }
 
     fn ping(&self) -> Result<()> {
-        self.begin("BEGIN", "", Arc::default()).map(drop)
+        self.begin(BEGIN_READING, "", Arc::default()).map(drop)
     }
 }

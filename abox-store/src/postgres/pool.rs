@@ -3,19 +3,18 @@
 //! Each has a runtime of its own, so the thread that waits for a reply is the one that reads the
 //! socket. With sqlx's pool, handing each reply on from a shared runtime took longer than a lookup.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, Connection, PgConnection};
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
+use super::link::{Address, Failure, Link};
 use crate::{Meter, Result, StoreError};
 
-const MAX_CONNECTIONS: usize = 20;
+pub(super) const MAX_CONNECTIONS: usize = 20;
 /// How long a request waits for one of them.
 const QUEUE_TIMEOUT: Duration = Duration::from_secs(10);
-/// How long connecting may take, unless the URL has a `connect_timeout`.
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// After the database has been silent this long, a new connection shows whether it is still there.
 pub(super) const SILENCE: Duration = Duration::from_secs(1);
 /// How soon a waiting thread notices that it should stop.
@@ -60,6 +59,8 @@ impl Drop for Driver {
 pub(super) struct Socket {
     pub connection: PgConnection,
     pub driver: Driver,
+    /// Behind a pooler, the statements that give each transaction our settings. Otherwise the session has them.
+    pub local_settings: Option<String>,
 }
 
 fn no_reply() -> StoreError {
@@ -67,9 +68,10 @@ fn no_reply() -> StoreError {
 }
 
 pub(crate) struct Pool {
-    options: PgConnectOptions,
+    address: Address,
+    /// Whether a pooler has been met there.
+    is_pooled: AtomicBool,
     settings: &'static [(&'static str, &'static str)],
-    connect_timeout: Duration,
     /// The idle sockets, and how many are lent.
     state: Mutex<(Vec<Socket>, usize)>,
     returned: Condvar,
@@ -93,20 +95,10 @@ pub(super) struct Lease<'a> {
 impl Pool {
     /// It connects when it is first used, with these settings.
     pub fn new(url: &str, settings: &'static [(&'static str, &'static str)]) -> Result<Self> {
-        // The parser's message may quote the URL, password and all.
-        let options =
-            url.parse::<PgConnectOptions>().ok().filter(|_| url.starts_with("postgres")).ok_or_else(|| {
-                StoreError::Failed(
-                    "the database URL is not of the form postgres://user:password@host:port/database".into(),
-                )
-            })?;
-        let seconds = url.split(['?', '&']).find_map(|part| part.strip_prefix("connect_timeout=")?.parse().ok());
         Ok(Self {
-            options: options.application_name("dlog").disable_statement_logging(),
+            address: Address::new(url)?,
+            is_pooled: AtomicBool::new(false),
             settings,
-            connect_timeout: seconds
-                .filter(|seconds| (1..=3600).contains(seconds))
-                .map_or(CONNECT_TIMEOUT, Duration::from_secs),
             state: Mutex::default(),
             returned: Condvar::new(),
             contact: Mutex::new(Contact { since: Instant::now(), is_lost: false, is_probed: false }),
@@ -122,17 +114,31 @@ impl Pool {
         (contact.since, contact.is_lost) = (Instant::now(), is_lost);
     }
 
-    /// A socket outside the pool. Unless `is_tuned`, it has the database's own settings.
-    pub(super) fn open(&self, is_tuned: bool, meter: &Meter) -> Result<Socket> {
-        let options = self.options.clone().options(SETTINGS.iter().chain(self.settings).copied().filter(|_| is_tuned));
+    /// A socket outside the pool.
+    fn open(&self, meter: &Meter) -> Result<Socket> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let driver = Driver(Some(
             runtime.map_err(|error| StoreError::Unavailable(format!("cannot connect to PostgreSQL: {error}")))?,
         ));
-        let outcome =
-            driver.wait(meter, async { tokio::time::timeout(self.connect_timeout, options.connect()).await })?;
-        self.note_contact(outcome.is_err());
-        Ok(Socket { connection: outcome.map_err(|_| no_reply())??, driver })
+        let outcome = driver.wait(meter, self.address.connect(self.is_pooled.load(Relaxed)))?;
+        self.note_contact(matches!(outcome, Err(Failure::Silence)));
+        let Link { mut connection, is_pooled } = outcome.map_err(|failure| match failure {
+            Failure::Silence => no_reply(),
+            Failure::Error(error) => error,
+        })?;
+        if is_pooled {
+            self.is_pooled.store(true, Relaxed);
+            return Ok(Socket { connection, driver, local_settings: Some(self.settings("LOCAL")) });
+        }
+        let set = sqlx::raw_sql(AssertSqlSafe(self.settings("SESSION"))).execute(&mut connection);
+        driver
+            .wait(&meter.until(Instant::now() + QUEUE_TIMEOUT), set)
+            .map_err(|_| meter.check().err().unwrap_or_else(no_reply))??;
+        Ok(Socket { connection, driver, local_settings: None })
+    }
+
+    fn settings(&self, scope: &str) -> String {
+        SETTINGS.iter().chain(self.settings).map(|(name, value)| format!("SET {scope} {name} = '{value}'; ")).collect()
     }
 
     /// Fails if the database gives no sign of life. A statement that is slow would otherwise look like one that is cut off.
@@ -141,7 +147,7 @@ impl Pool {
         if contact.since.elapsed() >= SILENCE && !std::mem::replace(&mut contact.is_probed, true) {
             drop(contact);
             // Even a refusal is a sign of life.
-            if let Ok(Socket { connection, driver }) = self.open(true, meter) {
+            if let Ok(Socket { connection, driver, .. }) = self.open(meter) {
                 _ = driver.wait(meter, connection.close());
             }
             contact = self.contact();
@@ -177,7 +183,7 @@ impl Pool {
         drop(state);
         let is_new = lease.socket.is_none();
         if is_new {
-            lease.socket = Some(self.open(true, meter)?);
+            lease.socket = Some(self.open(meter)?);
         }
         Ok((lease, is_new))
     }

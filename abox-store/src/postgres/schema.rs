@@ -1,37 +1,8 @@
-//! The tables: migrating the shared ones, and making those that one knowledge base has to itself.
+//! The tables that one knowledge base has its rows in.
 
-use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{Connection as _, PgConnection, SqlStr};
-
+use super::BEGIN_WRITING;
 use super::connection::Connection;
-use crate::{Result, StoreError};
-
-/// In order; the place of each, from 1, is the format that it makes.
-const MIGRATIONS: [(&str, &str); 3] = [
-    ("knowledge bases", include_str!("../../migrations/0001_knowledge_bases.sql")),
-    ("statistics and own tables", include_str!("../../migrations/0002_statistics_and_own_tables.sql")),
-    ("last use", include_str!("../../migrations/0003_last_use.sql")),
-];
-
-pub(super) async fn migrate(mut connection: PgConnection) -> Result<()> {
-    // The lock keeps servers that start together from making the schema twice. It ends with the connection.
-    let prepare = "SELECT pg_advisory_lock(hashtext('dlog')); SET search_path = dlog";
-    sqlx::raw_sql(prepare).execute(&mut connection).await?;
-    // Asked first, as a user who owns the schema may lack the right to create one.
-    if sqlx::query_scalar("SELECT to_regnamespace('dlog') IS NULL").fetch_one(&mut connection).await? {
-        sqlx::raw_sql("CREATE SCHEMA dlog").execute(&mut connection).await?;
-    }
-    let migrations = MIGRATIONS.into_iter().zip(1..).map(|((description, sql), format)| {
-        Migration::new(format, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
-    });
-    Migrator::with_migrations(migrations.collect()).run(&mut connection).await.map_err(|error| match error {
-        MigrateError::VersionMissing(newer) => {
-            StoreError::Failed(format!("the database is in format {newer}, which is newer than this version of dlog"))
-        }
-        other => StoreError::Failed(format!("cannot migrate the database: {other}")),
-    })?;
-    Ok(connection.close().await?)
-}
+use crate::Result;
 
 /// Where the rows of one knowledge base are.
 ///
@@ -94,8 +65,13 @@ impl Tables {
 pub(super) fn drop_orphans(connection: &Connection<'_>) -> Result<()> {
     let select = "SELECT tablename::text FROM pg_tables WHERE schemaname = 'dlog' AND tablename ~ '^(term|fact)_[0-9]+$' \
         AND NOT EXISTS (SELECT FROM kb WHERE id::text = substr(tablename, 6))";
-    for (table,) in connection.rows::<(String,)>(sqlx::query_as(select))? {
-        connection.execute(&format!("BEGIN; SET LOCAL lock_timeout = '2s'; DROP TABLE IF EXISTS {table}; COMMIT"))?;
+    connection.begin_again(BEGIN_WRITING)?;
+    let orphans = connection.rows::<(String,)>(sqlx::query_as(select))?;
+    connection.commit()?;
+    for (table,) in orphans {
+        connection
+            .begin_again(&format!("{BEGIN_WRITING}; SET LOCAL lock_timeout = '2s'; DROP TABLE IF EXISTS {table}"))?;
+        connection.commit()?;
     }
     Ok(())
 }

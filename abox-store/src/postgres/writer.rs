@@ -15,6 +15,7 @@ use super::session::{self, GIVEN_FACTS, IS_GIVEN, Session};
 use super::sorter::Sorter;
 use super::terms::Interner;
 use super::{PostgresStore, text};
+use crate::turns::Turn;
 use crate::{
     Id, MAX_REPORTED_FACTS, Predicate, PredicateId, Result, Rows, StoreError, StoredFact, Transaction, new_stamp,
 };
@@ -25,7 +26,9 @@ const LARGE: usize = MAX_REPORTED_FACTS;
 const MAX_MOVED: u64 = 500_000;
 
 #[derive(Default)]
-pub(super) struct Writer {
+pub(super) struct Writer<'a> {
+    /// It is given up only after the connection, which comes before it in a [`Session`].
+    _turn: Option<Turn<'a>>,
     /// Also those with no facts left.
     predicates: IndexMap<String, Predicate, FxBuildHasher>,
     terms: Interner,
@@ -40,15 +43,20 @@ pub(super) struct Writer {
 /// By predicate, how many facts it has gained.
 type Gains = BTreeMap<PredicateId, i64>;
 
-pub(super) fn start<'a>(store: &PostgresStore, connection: Connection<'a>, name: &str) -> Result<Session<'a, Writer>> {
-    let mut session = Session::open(store, connection, name, true, Writer::default())?;
+pub(super) fn start<'a>(
+    store: &PostgresStore,
+    connection: Connection<'a>,
+    turn: Turn<'a>,
+) -> Result<Session<'a, Writer<'a>>> {
+    let name = turn.name.clone();
+    let mut session = Session::open(store, connection, &name, true, Writer { _turn: Some(turn), ..Writer::default() })?;
     let predicates = session::predicates(&session.connection, session.tables.kb)?;
     session.writer.predicates = predicates.into_iter().map(|predicate| (predicate.key.clone(), predicate)).collect();
     session.writer.terms = Interner::new(session.catalog.terms as usize);
     Ok(session)
 }
 
-impl Session<'_, Writer> {
+impl Session<'_, Writer<'_>> {
     fn gather(&mut self, rows: &Rows<'_>, is_added: bool) -> Result<()> {
         let writer = &mut self.writer;
         let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(writer.predicates.get(key)?.id)).collect();
@@ -151,7 +159,7 @@ impl Session<'_, Writer> {
     }
 }
 
-impl Transaction for Session<'_, Writer> {
+impl Transaction for Session<'_, Writer<'_>> {
     fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
         if rows.facts.is_empty() {
             return Ok(());
@@ -230,8 +238,9 @@ impl Transaction for Session<'_, Writer> {
         // This leaves fresh statistics, and a visibility map that lets the indexes answer alone.
         let Tables { term, fact, .. } = &self.tables;
         if self.writer.patched > LARGE
-            && let Err(error) =
-                self.connection.execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) {fact}, {term}"))
+            && let Err(error) = self
+                .connection
+                .execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{fact}, dlog.{term}"))
         {
             tracing::warn!(%error, "the write is committed, but its statistics are not fresh");
         }

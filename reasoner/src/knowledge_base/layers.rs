@@ -38,10 +38,13 @@ impl KnowledgeBase<'_> {
     fn store_upgrade(&self) -> Result<()> {
         // It has no deadline, or a large knowledge base might never get through it.
         let meter = Arc::new(Meter::new(None, Arc::clone(&self.cancelled)));
-        match self.reasoner.store.write(&self.name, false, meter) {
-            Err(StoreError::ReadOnly(_)) => Ok(()),
-            transaction => Writer::new(transaction?, &self.reasoner.caches, Change::Load)?.commit_upgrade(),
-        }
+        let outcome = match self.reasoner.store.write(&self.name, false, meter) {
+            Err(StoreError::ReadOnly(_) | StoreError::Forbidden(_)) => return Ok(()),
+            transaction => {
+                Writer::new(transaction?, &self.reasoner.caches, Change::Load).and_then(Writer::commit_upgrade)
+            }
+        };
+        if matches!(outcome, Err(Error::Forbidden(_))) { Ok(()) } else { outcome }
     }
 
     /// Runs `work` on `stored`, with the facts of any mapped tables.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use dlog_abox_store::{Join, Meter, Pairs, Set};
+use dlog_abox_store::{Join, Meter, Pairs, Set, StoreError};
 use dlog_translator::owl::{Axiom, Expression};
 use dlog_translator::{Batch, Document, PropertyKind, RdfFormat, RdfWriter, read};
 
@@ -174,7 +174,11 @@ impl<'a> KnowledgeBase<'a> {
 
     fn name_in_use(&self) -> Result<&str> {
         if is_temporary(&self.name) {
-            self.reasoner.store.touch(&self.name)?;
+            match self.reasoner.store.touch(&self.name) {
+                // Who may only read cannot keep it from being dropped, but can read it.
+                Err(StoreError::ReadOnly(_) | StoreError::Forbidden(_)) => {}
+                outcome => outcome?,
+            }
         }
         self.valid_name()
     }
@@ -215,12 +219,11 @@ impl<'a> KnowledgeBase<'a> {
     /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
     pub fn create(&self) -> Result<bool> {
         match self.latest().stored(|_| Ok(())) {
-            Err(Error::NotFound(_)) => self
-                .clone()
-                .or_create()
-                .writer(Change::Load, std::iter::empty())?
-                .commit()
-                .map(|report| report.version == 1),
+            Err(Error::NotFound(_)) => {
+                let writer = self.clone().or_create().writer(Change::Load, std::iter::empty())?;
+                let is_new = writer.is_first_write();
+                writer.commit().map(|_| is_new)
+            }
             other => other.map(|()| false),
         }
     }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::Meter;
-use dlog_abox_store::mapped::{Mapped, Session};
+use dlog_abox_store::mapped::{Database, Mapped, Session};
 use dlog_translator::{Document, r2rml};
 use serde::{Deserialize, Serialize};
 
@@ -73,15 +73,18 @@ impl State<'_> {
 }
 
 impl Reasoner {
-    fn session(&self, source: &str, meter: Arc<Meter>) -> Result<Session<'_>> {
-        let database = self.sources.get(source).ok_or_else(|| {
+    fn database(&self, source: &str) -> Result<&Database> {
+        self.sources.get(source).ok_or_else(|| {
             let known = Vec::from_iter(self.sources.keys().cloned()).join(", ");
             let choice = if known.is_empty() { "there is none".to_owned() } else { format!("there is {known}") };
             Error::Mapping(format!(
                 "the mapping's source is not among the configured databases: {choice}; see --source"
             ))
-        })?;
-        Ok(database.begin(meter)?)
+        })
+    }
+
+    fn session(&self, source: &str, meter: Arc<Meter>) -> Result<Session<'_>> {
+        Ok(self.database(source)?.begin(meter)?)
     }
 
     /// Fails unless the mapping fits its tables. Returns its warnings.
@@ -98,8 +101,7 @@ impl Reasoner {
         stored: &State<'_>,
         work: impl FnOnce(State<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let session = self.session(&mapping.source, Arc::clone(stored.snapshot.meter()))?;
-        let compiled = self.compiled(mapping, &session)?;
+        let (session, compiled) = self.open_tables(mapping, stored.snapshot.meter())?;
         let in_rows = compiled.relations_in_rows(&session)?;
         let relations = || compiled.relations.iter().chain(&in_rows);
         let assertions = relations().map(|relation| (relation.key.as_str(), &relation.assertion));
@@ -136,15 +138,27 @@ impl Reasoner {
         outcome
     }
 
-    fn compiled(&self, mapping: &Arc<Mapping>, session: &Session<'_>) -> Result<Arc<Compiled>> {
-        let known = self.caches.mappings.get(mapping).filter(|known| Instant::now() < known.made + FRESH);
-        match known {
-            Some(known) if known.tables.is_current(session)? => Ok(known),
-            _ => {
-                let compiled = Arc::new(Compiled::new(mapping, session)?);
+    /// A snapshot that has the rows of all mapped tables, and the mapping compiled for them.
+    ///
+    /// The tables have to be locked before the snapshot, but only compiling tells which they are. So the last
+    /// compilation says what to lock, and a new one has to check that it was in time.
+    fn open_tables(&self, mapping: &Arc<Mapping>, meter: &Arc<Meter>) -> Result<(Session<'_>, Arc<Compiled>)> {
+        let database = self.database(&mapping.source)?;
+        loop {
+            let known = self.caches.mappings.get(mapping);
+            let locked = known.as_ref().map(|known| database.begin_locked(&known.tables, meter)).transpose()?.flatten();
+            let known = known.filter(|known| locked.is_some() && Instant::now() < known.made + FRESH);
+            let session = locked.map_or_else(|| database.begin(Arc::clone(meter)), Ok)?;
+            let (compiled, is_new) = match known {
+                Some(known) if known.tables.is_current(&session)? => (known, false),
+                _ => (Arc::new(Compiled::new(mapping, &session)?), true),
+            };
+            if is_new {
                 self.caches.mappings.remove(mapping);
                 self.caches.mappings.insert(Arc::clone(mapping), Arc::clone(&compiled));
-                Ok(compiled)
+            }
+            if compiled.tables.is_visible(&session, is_new)? {
+                return Ok((session, compiled));
             }
         }
     }

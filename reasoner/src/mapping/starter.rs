@@ -67,6 +67,7 @@ impl Reasoner {
 fn is_link(table: &SchemaTable) -> bool {
     let is_foreign = |name: &String| table.foreign_keys.iter().any(|key| key.columns.contains(name));
     table.foreign_keys.len() == 2
+        && table.foreign_keys[0].is_spelled_alike
         && table.columns.iter().all(|(name, _)| is_foreign(name))
         && (table.key.is_empty() || table.key.len() == table.columns.len())
 }
@@ -130,10 +131,10 @@ impl<'a> Writer<'a> {
         self.tables.iter().find(|table| table.name == key.table && !is_link(table))
     }
 
-    /// The columns of `key` that hold the key of its target, in the order of that.
+    /// The columns of `key` that hold the key of its target, in the order of that, if a template can take them.
     fn aligned(&self, key: &ForeignKey) -> Option<Vec<String>> {
         let own = |wanted: &String| Some(key.columns[key.targets.iter().position(|target| target == wanted)?].clone());
-        self.target(key)?.key.iter().map(own).collect()
+        self.target(key).filter(|_| key.is_spelled_alike)?.key.iter().map(own).collect()
     }
 
     /// The foreign key that makes each row of `table` one of another.

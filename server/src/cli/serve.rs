@@ -34,7 +34,13 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, console: &Console) 
     if !documents.is_empty() || mapping.is_some() {
         console.report_write(&console.with_progress(&documents, || input::load(&kb, &documents, mapping))?);
     } else if !reasoner.list()?.contains(&store.kb) {
-        kb.create()?;
+        match kb.create() {
+            // A server that may only read still serves the others.
+            Err(error @ (Error::Forbidden(_) | Error::Unavailable(_))) => {
+                tracing::warn!(%error, "cannot create {}", store.kb)
+            }
+            outcome => _ = outcome?,
+        }
     }
     rest::serve(reasoner, listener, settings)
         .map(|()| 0)

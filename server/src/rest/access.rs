@@ -111,22 +111,27 @@ impl Access {
             }
             None => {
                 // A page can make its own name lead to this server, and is then of the same origin.
-                let host = text(headers, "host").and_then(|host| host.parse::<axum::http::uri::Authority>().ok());
-                let is_ours = |name: &str| {
-                    let name = name.trim_matches(['[', ']']).to_ascii_lowercase();
-                    name == "localhost"
-                        || name.parse::<IpAddr>().is_ok()
-                        || self.allow_host.iter().any(|allowed| allowed.eq_ignore_ascii_case(&name))
-                };
-                match host.filter(|host| self.allow_anonymous.is_some() && !is_ours(host.host())) {
+                let foreign = headers.get_all(header::HOST).iter().find(|host| !self.is_own_host(host));
+                match foreign.filter(|_| self.allow_anonymous.is_some()) {
                     Some(host) => Err(unauthorized(&format!(
                         "a request to {} takes a token, unless --allow-host names it",
-                        host.host()
+                        String::from_utf8_lossy(host.as_bytes())
                     ))),
                     None => Ok(Grant { right: self.allow_anonymous, has_token: false }),
                 }
             }
         }
+    }
+
+    /// One that does not parse is not, since browsers allow more in a name than the standard does.
+    fn is_own_host(&self, host: &HeaderValue) -> bool {
+        let Ok(authority) = axum::http::uri::Authority::try_from(host.as_bytes()) else { return false };
+        let name = authority.host().trim_matches(['[', ']']);
+        let is_named = |allowed: &str| allowed.eq_ignore_ascii_case(name);
+        !authority.as_str().contains('@')
+            && (is_named("localhost")
+                || name.parse::<IpAddr>().is_ok()
+                || self.allow_host.iter().any(|allowed| is_named(allowed)))
     }
 
     /// The origin of the page that made a request, if that is another one that is allowed.
@@ -135,7 +140,7 @@ impl Access {
         let is_own = match (site, origin) {
             (Some(site), _) => matches!(site, "same-origin" | "none"),
             (None, Some(origin)) => origin.split_once("://").map(|(_, host)| host) == text(headers, "host"),
-            (None, None) => true,
+            (None, None) => !headers.contains_key(header::ORIGIN),
         };
         match origin {
             _ if is_own => Ok(None),

@@ -2,16 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::{Body, HttpBody};
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use dlog_reasoner::{Document, DocumentLimits};
 use futures_util::StreamExt;
 use tempfile::TempPath;
 use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc;
+use tokio::time::error::Elapsed;
 
+use super::limits::Limits;
 use super::problem::Problem;
 
 /// A larger document goes to a temporary file.
@@ -20,6 +24,30 @@ const CHUNK: usize = 128 << 10;
 /// A request is given up if its client sends or takes nothing for this long.
 const STALL: Duration = Duration::from_secs(60);
 const DOCUMENT_NAME: &str = "request body";
+
+fn stalled(_: Elapsed) -> Problem {
+    Problem::new(StatusCode::REQUEST_TIMEOUT, "stalled", "the rest of the body did not arrive")
+}
+
+/// A body that is no document, such as a query. It is small, so all of it has to come in the time of one stall.
+pub struct WholeBody(Bytes);
+
+impl<S: Send + Sync> FromRequest<S> for WholeBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
+        let time = request.extensions().get::<Arc<Limits>>().map_or(STALL, |limits| limits.time().min(STALL));
+        Ok(Self(tokio::time::timeout(time, Bytes::from_request(request, state)).await.map_err(stalled)??))
+    }
+}
+
+impl std::ops::Deref for WholeBody {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
 
 /// The whole body arrives before its write starts, so a slow client holds up no other writer.
 pub async fn receive(body: Body, limits: DocumentLimits) -> Result<(Document, Option<TempPath>), Problem> {
@@ -32,7 +60,6 @@ pub async fn receive(body: Body, limits: DocumentLimits) -> Result<(Document, Op
     within_limit(body.size_hint().lower())?;
     let (mut chunks, mut size, mut head) = (body.into_data_stream(), 0, Vec::new());
     let mut next = async || {
-        let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "stalled", "the rest of the body did not arrive");
         let chunk = tokio::time::timeout(STALL, chunks.next()).await.map_err(stalled)?.transpose();
         let chunk = chunk.map_err(|error| Problem::bad_request(format!("the body did not arrive whole: {error}")))?;
         size += chunk.as_ref().map_or(0, |chunk| chunk.len() as u64);

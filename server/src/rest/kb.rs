@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use axum::body::{Body, Bytes};
-use axum::extract::rejection::{BytesRejection, QueryRejection};
+use axum::body::Body;
+use axum::extract::rejection::QueryRejection;
 use axum::extract::{FromRequestParts, Path, Query};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode, header};
@@ -18,7 +18,7 @@ use tempfile::TempPath;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::access::{Grant, Right};
-use super::bodies::{self, Sink};
+use super::bodies::{self, Sink, WholeBody};
 use super::limits::{Limits, MIB};
 use super::problem::Problem;
 use super::what_if::WhatIf;
@@ -31,7 +31,7 @@ const MAX_WARNING_LENGTH: usize = 300;
 pub type Reply = Result<Response, Problem>;
 /// A handler takes its input so, in order that a failure to read it becomes a [`Problem`].
 pub type Parameters<T> = Result<Query<T>, QueryRejection>;
-pub type SmallBody = Result<Bytes, BytesRejection>;
+pub type SmallBody = Result<WholeBody, Problem>;
 
 /// The body is JSON, whatever its content type says.
 pub fn from_json<T: DeserializeOwned>(body: SmallBody) -> Result<T, Problem> {

@@ -61,7 +61,7 @@ impl From<Error> for Problem {
             Error::Query(error) => (StatusCode::BAD_REQUEST, Some((error.line, error.column))),
             Error::Invalid(_) => (StatusCode::BAD_REQUEST, None),
             Error::Unsupported(_) => (StatusCode::NOT_IMPLEMENTED, None),
-            Error::ReadOnly => (StatusCode::FORBIDDEN, None),
+            Error::ReadOnly | Error::Forbidden(_) => (StatusCode::FORBIDDEN, None),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, None),
             Error::Inconsistent(_) => (StatusCode::CONFLICT, None),
             Error::TooHard(_) | Error::Mapping(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
