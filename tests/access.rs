@@ -107,3 +107,15 @@ fn serving_a_network_without_a_token_has_to_be_asked_for() {
         (401, 204)
     );
 }
+
+#[test]
+fn a_host_that_does_not_parse_is_not_taken_for_our_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let server = Server::start(folder.path(), &[]);
+    let status = |host: &str| server.call_with("GET", "/v1/kbs", &[("host", host)], "").status;
+    assert_eq!(["localhost:1", "[::1]:1", "127.0.0.1"].map(status), [200; 3]);
+    assert_eq!(
+        ["a.example", "a{b.example:1", "a`b.example", "a\"b.example", "a.example@localhost"].map(status),
+        [401; 5]
+    );
+}

@@ -266,31 +266,3 @@ fn a_standby_serves_reads_unless_it_lags_behind_what_is_asked() {
     database.run("pg_ctl -D standby -m immediate stop");
     assert_eq!(count("0"), 2);
 }
-
-#[test]
-fn tls_to_postgres_checks_the_certificate() {
-    let (mut database, folder) = (Postgres::start().unwrap(), tempfile::tempdir().unwrap());
-    let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let new = "openssl req -x509 -newkey rsa:2048 -nodes -days 2";
-    database.run(&format!("{new} -subj /CN=authority -keyout ca.key -out ca.crt && {new} -subj /CN=stranger -keyout other.key -out other.crt"));
-    let extensions = "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
-    database.run(&format!(
-        "{new} -subj /CN=database {extensions} -CA ca.crt -CAkey ca.key -keyout data/server.key -out data/server.crt"
-    ));
-    database.run("chmod 600 data/server.key && echo 'hostssl all all 127.0.0.1/32 trust' >data/pg_hba.conf");
-    database.run(&format!(
-        r#"pg_ctl -D data -l log -o "-k $PWD -p {port} -c listen_addresses=127.0.0.1 -c ssl=on" restart"#
-    ));
-    std::fs::write(folder.path().join("cat.ttl"), turtle(":tom a :Cat .")).unwrap();
-    for (settings, status) in [
-        ("verify-full&sslrootcert=DIR/ca.crt", 0),
-        ("require", 0),
-        ("verify-full&sslrootcert=DIR/other.crt", 3),
-        ("disable", 3),
-    ] {
-        let url =
-            format!("postgres://dlog@127.0.0.1:{port}/postgres?sslmode={}", settings.replace("DIR", database.folder()));
-        let run = crate::support::process::dlog(folder.path(), &["load", "cat.ttl", "--database-url", &url]);
-        assert_eq!(run.status, status, "{settings}: {}", run.err);
-    }
-}

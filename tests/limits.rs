@@ -141,3 +141,18 @@ fn a_client_that_goes_away_frees_its_place_and_ends_its_statement() {
     assert_eq!(late.unwrap().status, 504);
     eventually(|| sleepers() == "0");
 }
+
+#[test]
+fn a_query_whose_body_stalls_gives_up_its_place() {
+    use std::io::{BufRead, BufReader, Write};
+    let folder = tempfile::tempdir().unwrap();
+    let server = Server::start(folder.path(), &["--max-requests", "1", "--max-time", "1"]);
+    for route in ["query", "sparql", "explain"] {
+        let mut client = std::net::TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+        write!(client, "POST /v1/kbs/default/{route} HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100\r\n\r\n{{")
+            .unwrap();
+        let status = BufReader::new(&client).lines().next().unwrap().unwrap();
+        assert!(status.contains("408"), "{route}: {status}");
+        assert_eq!(server.get("/v1/kbs/default").status, 200);
+    }
+}

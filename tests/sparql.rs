@@ -1,6 +1,6 @@
 //! SPARQL queries and updates, and the protocol.
 
-use dlog_reasoner::{Error, SparqlPart, Term, local_name};
+use dlog_reasoner::Error;
 
 use crate::support::process::{Server, dlog};
 use crate::support::{HOLDS, Kb, NO_ROWS, embedded, stores, turtle};
@@ -12,32 +12,6 @@ const ZOO: &str = r#"
 
 fn zoo() -> [Kb; 2] {
     stores().map(|reasoner| Kb::from_text(reasoner, turtle(ZOO)))
-}
-
-/// Sorted, with repeats. An unbound variable is `-`.
-#[track_caller]
-fn select(kb: &Kb, query: &str) -> Vec<String> {
-    let cell = |term: Option<&Term>| match term {
-        Some(Term::Named(name)) => local_name(name).to_owned(),
-        Some(Term::Literal(literal)) => literal.value.clone(),
-        Some(Term::Blank(_)) => "_".to_owned(),
-        None => "-".to_owned(),
-    };
-    let mut rows = Vec::new();
-    let answer = kb.sparql(query, |part| {
-        rows.extend(match part {
-            SparqlPart::Solution(terms) => {
-                Some(terms.iter().map(|term| cell(term.as_ref())).collect::<Vec<_>>().join(" "))
-            }
-            SparqlPart::Triple(terms) => Some(terms.each_ref().map(|term| cell(Some(term))).join(" ")),
-            SparqlPart::Truth(true) => Some(String::new()),
-            _ => None,
-        });
-        Ok(())
-    });
-    assert!(answer.unwrap_or_else(|error| panic!("{query}: {error}")).complete, "{query}");
-    rows.sort();
-    rows
 }
 
 #[test]
@@ -67,8 +41,8 @@ fn the_algebra_sees_entailed_facts() {
         ("DESCRIBE :kit", &["kit knows ann", "kit type Cat", "kit type Pet", "kit type Thing"]),
     ];
     for kb in zoo() {
-        cases.iter().for_each(|(query, expected)| assert_eq!(select(&kb, query), *expected, "{query}"));
-        assert_eq!(select(&kb, "SELECT * { ?s ?p ?o } LIMIT 5").len(), 5);
+        cases.iter().for_each(|(query, expected)| assert_eq!(kb.select(query), *expected, "{query}"));
+        assert_eq!(kb.select("SELECT * { ?s ?p ?o } LIMIT 5").len(), 5);
     }
 }
 
@@ -90,7 +64,7 @@ fn variables_range_over_classes_and_properties_too() {
         ("SELECT ?x { ?x a [ owl:complementOf :Cat ] }", &["rex"]),
     ];
     for kb in zoo() {
-        cases.iter().for_each(|(query, expected)| assert_eq!(select(&kb, query), *expected, "{query}"));
+        cases.iter().for_each(|(query, expected)| assert_eq!(kb.select(query), *expected, "{query}"));
     }
 }
 
@@ -100,7 +74,7 @@ fn many_values_from_outside_a_pattern_find_the_same_as_few() {
         (0..2500).map(|k| format!(":p{k} a :Cat ; :age \"0{k}\"^^xsd:int . :q{k} :count {} .", 2 * k)).collect();
     let kb = Kb::from_text(embedded(), turtle(&facts));
     let query = "SELECT (COUNT(?n) AS ?all) (COUNT(?q) AS ?even) { ?x a :Cat OPTIONAL { ?x :age ?n } FILTER EXISTS { ?y :count ?n } OPTIONAL { ?q :count 0 } }";
-    assert_eq!(select(&kb, query), ["1250 1250"]);
+    assert_eq!(kb.select(query), ["1250 1250"]);
 }
 
 #[test]
@@ -171,7 +145,7 @@ fn long_lists_of_values_are_within_the_limits() {
         "?x (<urn:a#p>/<urn:a#q>|^<urn:a#r>)? :tom FILTER(?x != <urn:a#b>)".to_owned(),
         "?x :age ?n FILTER(?n<4&&?n>2&&'a'<'b')".to_owned(),
     ] {
-        assert_eq!(select(&kb, &format!("SELECT ?x {{ ?x a :Cat . {pattern} }}")), ["tom"], "{pattern:.60}");
+        assert_eq!(kb.select(&format!("SELECT ?x {{ ?x a :Cat . {pattern} }}")), ["tom"], "{pattern:.60}");
     }
 }
 
@@ -180,14 +154,14 @@ fn an_update_is_one_transaction_whose_operations_see_each_other() {
     for kb in zoo() {
         let failing = "DELETE DATA { :tom a :Cat } ; INSERT { ?x a :Seen } WHERE { ?x a :Cat } ; LOAD <urn:doc>";
         assert!(kb.sparql_update(failing).is_err());
-        assert_eq!(select(&kb, "SELECT ?x { ?x a :Cat }"), ["kit", "tom"]);
+        assert_eq!(kb.select("SELECT ?x { ?x a :Cat }"), ["kit", "tom"]);
 
         let update = "INSERT DATA { :Lynx rdfs:subClassOf :Cat . [] a :Lynx ; :age 1 } ;
             DELETE { ?x :age ?n } INSERT { ?x :age ?m } WHERE { ?x a :Cat ; :age ?n BIND(?n + 1 AS ?m) } ;
             DELETE DATA { :rex :chases :kit }";
         let report = kb.sparql_update(update).unwrap();
         assert_eq!((report.version, report.axioms_added, report.facts_added, report.facts_removed), (3, 1, 4, 3));
-        assert_eq!(select(&kb, "SELECT ?x ?n { ?x a :Cat ; :age ?n }"), ["_ 2", "tom 4"]);
+        assert_eq!(kb.select("SELECT ?x ?n { ?x a :Cat ; :age ?n }"), ["_ 2", "tom 4"]);
 
         assert_eq!(kb.sparql_update("INSERT DATA { :tom :chases :kit }").unwrap().consistent, Some(false));
         assert_eq!(kb.sparql_update("DELETE DATA { :tom :chases :kit }").unwrap().consistent, Some(true));

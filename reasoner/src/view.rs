@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 pub use dlog_translator::UNUSED_RULE;
 pub use dlog_translator::owl::rdf_terms::RELATIVE_BASE;
-pub use dlog_translator::owl::{Argument, Expression, Fact, Property, RuleAtom, RulePredicate, vocabulary};
+pub use dlog_translator::owl::{
+    Argument, Expression, Fact, Meaning, Property, RuleAtom, RulePredicate, malformation, vocabulary,
+};
 use dlog_translator::owl::{Axiom, Term};
 use dlog_translator::{Batch, Statement};
 use indexmap::IndexSet;

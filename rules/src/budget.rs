@@ -9,6 +9,7 @@ use crate::term::Term;
 
 /// Terms are walked by recursion, which has the stack for this many levels.
 pub const MAX_DEPTH: u32 = 10_000;
+const MAX_FORMULAS: u32 = 50;
 /// Shared parts can make a term far larger than the work that built it.
 const MAX_SIZE: u32 = 1 << 24;
 /// A step is a goal. Smaller work, such as visiting a part of a term, is counted in these parts of one.
@@ -38,12 +39,18 @@ pub struct Budget<'a> {
     limits: Limits,
     work: Cell<u64>,
     next_check: Cell<u64>,
+    /// How many quoted formulas are being run, one within the other.
+    formulas: Cell<u32>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(view: &View<'a>, limits: Limits) -> Self {
         let limits = Limits { depth: limits.depth.min(MAX_DEPTH), ..limits };
-        Self { view: view.clone(), limits, work: Cell::new(0), next_check: Cell::new(0) }
+        Self { view: view.clone(), limits, work: Cell::new(0), next_check: Cell::new(0), formulas: Cell::new(0) }
+    }
+
+    pub fn view(&self) -> &View<'a> {
+        &self.view
     }
 
     pub fn steps(&self) -> u64 {
@@ -76,6 +83,17 @@ impl<'a> Budget<'a> {
             return Ok(());
         }
         Err(Error::TooHard(format!("{what} nest beyond the depth limit of {}", self.limits.depth)))
+    }
+
+    /// Runs `work` on a quoted formula, unless too many are being run already.
+    pub fn within_formula<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.formulas.get() >= MAX_FORMULAS {
+            return Err(Error::TooHard(format!("uses of log:conclusion nest beyond the limit of {MAX_FORMULAS}")));
+        }
+        self.formulas.update(|count| count + 1);
+        let outcome = work();
+        self.formulas.update(|count| count - 1);
+        outcome
     }
 
     pub fn admit(&self, term: Term) -> Result<Term> {

@@ -138,8 +138,11 @@ impl Compiler {
     }
 
     fn subproof(&mut self, goal: Goal, purpose: Purpose) -> Result<Code> {
+        let mut variables = Set::default();
+        goal.add_variables(&mut variables);
+        let variables = Term::tuple(variables.into_iter().map(Term::Variable));
         let (goal, purpose) = (self.goal(goal, code(|machine, state| machine.collect(state)))?, Rc::new(purpose));
-        Ok(code(move |machine, state| machine.begin_subproof(&goal, &purpose, state)))
+        Ok(code(move |machine, state| machine.begin_subproof(&goal, &variables, &purpose, state)))
     }
 
     fn hypothesis(&mut self, Rule { head, body, grade }: Rule) -> Result<Rc<Hypothesis>> {

@@ -1,201 +1,192 @@
-//! Numbers, as in XML Schema. Whole numbers are exact or an error; a decimal that outgrows 18 places becomes a double.
+//! Numbers as rules have them: `dlog-values` does the arithmetic, and exact numbers of one value are one term.
 
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use dlog_reasoner::view::vocabulary::XSD;
 use dlog_reasoner::{Error, Literal, Result};
-use oxsdatatypes::{Decimal, Double};
+use dlog_values::{Datatype, Exact, Numeric, Value};
 
-/// A [`Decimal`] is a count of these parts of one.
-const DECIMAL_UNIT: i128 = 10_i128.pow(18);
+/// Never a [`Numeric::Float`]. A whole decimal is kept as one only where a document wrote it so.
+#[derive(Clone, Debug)]
+pub struct Number(Numeric);
 
-#[derive(Clone, Copy, Debug)]
-pub enum Number {
-    Integer(i128),
-    /// Never a whole one.
-    Decimal(Decimal),
-    Double(f64),
-}
-
-fn overflow() -> Error {
-    Error::TooHard("a whole number has grown beyond the limit of 128 bits".into())
+fn too_long() -> Error {
+    Error::TooHard("a number has grown beyond the limit of 300,000 digits".into())
 }
 
 impl Number {
+    pub fn integer(whole: i128) -> Self {
+        Self(Numeric::Integer(whole.into()))
+    }
+
+    pub fn double(double: f64) -> Self {
+        Self(Numeric::Double(double))
+    }
+
     /// From the syntax that Turtle has for numbers.
     pub fn parse(text: &str) -> Option<Self> {
-        match text {
-            _ if !text.bytes().any(|byte| byte.is_ascii_digit()) => None,
-            _ if text.contains(['e', 'E']) => text.parse().ok().map(Self::Double),
-            _ if text.contains('.') => text.parse().map(Self::decimal).or_else(|_| text.parse().map(Self::Double)).ok(),
-            _ => text.parse().ok().map(Self::Integer),
+        let datatype = if text.contains(['e', 'E']) {
+            Datatype::Double
+        } else if text.contains('.') {
+            Datatype::Decimal
+        } else {
+            Datatype::Integer
+        };
+        Self::of(datatype.read(text).ok().filter(|_| text.trim() == text)?, datatype)
+    }
+
+    /// `None` for an `xsd:float` too, which stays a literal.
+    pub fn of(value: Value, datatype: Datatype) -> Option<Self> {
+        Numeric::of(value, datatype).filter(|number| !matches!(number, Numeric::Float(_))).map(Self)
+    }
+
+    fn computed(result: Numeric) -> Result<Self> {
+        match result {
+            _ if result.is_too_long() => Err(too_long()),
+            Numeric::Decimal(exact) if exact.is_whole() => Ok(Self(Numeric::Integer(exact))),
+            other => Ok(Self(other)),
         }
     }
 
-    /// From a literal in its canonical spelling.
-    pub fn of_literal(literal: &Literal) -> Option<Self> {
-        match literal.datatype.strip_prefix(XSD)? {
-            "integer" | "decimal" => Self::parse(&literal.value),
-            "double" => literal.value.parse().ok().map(Self::Double),
-            _ => None,
+    fn as_exact(&self) -> Option<&Exact> {
+        if let Numeric::Integer(exact) | Numeric::Decimal(exact) = &self.0 { Some(exact) } else { None }
+    }
+
+    pub fn to_literal(&self) -> Literal {
+        self.as_exact().map_or_else(|| self.0.spelling(), |exact| Value::Number(exact.clone()).spelling()).into()
+    }
+
+    pub fn as_double(&self) -> f64 {
+        self.0.to_double()
+    }
+
+    /// If it is whole, and small enough to count with.
+    pub fn as_integer(&self) -> Option<i128> {
+        self.as_exact()?.to_i128()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.as_exact().is_some_and(Exact::is_whole)
+    }
+
+    /// Unlike [`Self::is_whole`], it does not hold of `2.0`.
+    pub fn is_of_integer_type(&self) -> bool {
+        matches!(self.0, Numeric::Integer(_))
+    }
+
+    pub fn is_double(&self) -> bool {
+        self.as_exact().is_none()
+    }
+
+    /// Whether Turtle can write it without a datatype.
+    pub fn has_numeral(&self) -> bool {
+        self.as_exact().map_or_else(|| self.as_double().is_finite(), Exact::is_decimal)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.compare(&Self::integer(0)) == Some(Ordering::Equal)
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.compare(&Self::integer(0)) == Some(Ordering::Less)
+    }
+
+    /// The memory that it takes, beyond that of a small one.
+    pub fn bytes(&self) -> usize {
+        self.as_exact().map_or(0, |exact| exact.bits().saturating_sub(128) / 8)
+    }
+
+    pub fn plus(&self, other: &Self) -> Result<Self> {
+        Self::computed(self.0.plus(&other.0))
+    }
+
+    pub fn minus(&self, other: &Self) -> Result<Self> {
+        Self::computed(self.0.minus(&other.0))
+    }
+
+    pub fn times(&self, other: &Self) -> Result<Self> {
+        Self::computed(self.0.times(&other.0))
+    }
+
+    /// It has the sign of `self`. `None` if an exact number is divided by 0, here and below.
+    pub fn remainder(&self, other: &Self) -> Result<Option<Self>> {
+        self.0.remainder(&other.0).map(Self::computed).transpose()
+    }
+
+    /// A quotient that has no last decimal place is a double.
+    pub fn over(&self, other: &Self) -> Result<Option<Self>> {
+        let Some((a, b)) = self.as_exact().zip(other.as_exact()) else {
+            return Ok(self.0.divided_by(&other.0).map(Self));
+        };
+        match a.divided_by(b) {
+            Some(quotient) if quotient.is_decimal() => Self::computed(Numeric::Decimal(quotient)).map(Some),
+            quotient => Ok(quotient.map(|quotient| Self::double(quotient.to_double()))),
         }
     }
 
-    pub fn to_literal(self) -> Literal {
-        match self {
-            Self::Integer(whole) => Literal::xsd(whole.to_string(), "integer"),
-            Self::Decimal(decimal) => Literal::xsd(decimal.to_string(), "decimal"),
-            Self::Double(double) => Literal::xsd(Double::from(double).to_string(), "double"),
+    /// It is exact for an exact number to a whole power that is not negative.
+    pub fn power(&self, exponent: &Self) -> Result<Self> {
+        let Some((base, times)) =
+            self.as_exact().zip(exponent.as_integer().and_then(|whole| usize::try_from(whole).ok()))
+        else {
+            return Ok(Self::double(self.as_double().powf(exponent.as_double())));
+        };
+        // The two bits of 1/1 do not grow.
+        if base.bits().saturating_sub(2).saturating_mul(times) <= Numeric::MAX_BITS {
+            Self::computed(Numeric::Decimal(base.power(times)))
+        } else if base.is_whole() {
+            Err(too_long())
+        } else {
+            Ok(Self::double(self.as_double().powf(exponent.as_double())))
         }
     }
 
-    fn decimal(decimal: Decimal) -> Self {
-        let units = i128::from_be_bytes(decimal.to_be_bytes());
-        if units % DECIMAL_UNIT == 0 { Self::Integer(units / DECIMAL_UNIT) } else { Self::Decimal(decimal) }
+    pub fn negated(&self) -> Self {
+        Self(self.0.negated())
     }
 
-    fn as_decimal(self) -> Option<Decimal> {
-        match self {
-            Self::Integer(whole) => Decimal::try_from(whole).ok(),
-            Self::Decimal(decimal) => Some(decimal),
-            Self::Double(_) => None,
-        }
+    pub fn absolute(&self) -> Self {
+        Self(self.0.absolute())
     }
 
-    pub fn as_double(self) -> f64 {
-        match self {
-            Self::Integer(whole) => whole as f64,
-            Self::Decimal(decimal) => decimal.to_string().parse().unwrap_or(f64::NAN),
-            Self::Double(double) => double,
-        }
-    }
-
-    pub fn as_integer(self) -> Option<i128> {
-        if let Self::Integer(whole) = self { Some(whole) } else { None }
-    }
-
-    pub fn is_zero(self) -> bool {
-        self.compare(Self::Integer(0)) == Some(Ordering::Equal)
-    }
-
-    fn inexact(
-        self,
-        other: Self,
-        decimal: fn(Decimal, Decimal) -> Option<Decimal>,
-        double: fn(f64, f64) -> f64,
-    ) -> Self {
-        let exact = self.as_decimal().zip(other.as_decimal()).and_then(|(a, b)| decimal(a, b));
-        exact.map_or_else(|| Self::Double(double(self.as_double(), other.as_double())), Self::decimal)
-    }
-
-    fn combine(
-        self,
-        other: Self,
-        whole: fn(i128, i128) -> Option<i128>,
-        decimal: fn(Decimal, Decimal) -> Option<Decimal>,
-        double: fn(f64, f64) -> f64,
-    ) -> Result<Self> {
-        match (self, other) {
-            (Self::Integer(a), Self::Integer(b)) => whole(a, b).map(Self::Integer).ok_or_else(overflow),
-            _ => Ok(self.inexact(other, decimal, double)),
-        }
-    }
-
-    pub fn plus(self, other: Self) -> Result<Self> {
-        self.combine(other, i128::checked_add, Decimal::checked_add, |a, b| a + b)
-    }
-
-    pub fn minus(self, other: Self) -> Result<Self> {
-        self.combine(other, i128::checked_sub, Decimal::checked_sub, |a, b| a - b)
-    }
-
-    pub fn times(self, other: Self) -> Result<Self> {
-        self.combine(other, i128::checked_mul, Decimal::checked_mul, |a, b| a * b)
-    }
-
-    /// It has the sign of `self`.
-    pub fn remainder(self, other: Self) -> Result<Self> {
-        self.combine(other, i128::checked_rem, Decimal::checked_rem, |a, b| a % b)
-    }
-
-    pub fn over(self, other: Self) -> Result<Self> {
-        match (self, other) {
-            (Self::Integer(a), Self::Integer(b)) if a.checked_rem(b).is_none_or(|left| left == 0) => {
-                a.checked_div(b).map(Self::Integer).ok_or_else(overflow)
-            }
-            _ => {
-                // Division of decimals drops digits to stay in range, so it counts only if it is exact.
-                let exact =
-                    |a: Decimal, b: Decimal| a.checked_div(b).filter(|quotient| quotient.checked_mul(b) == Some(a));
-                Ok(self.inexact(other, exact, |a, b| a / b))
-            }
-        }
-    }
-
-    pub fn power(self, exponent: Self) -> Result<Self> {
-        match (self, exponent.as_integer().and_then(|whole| u32::try_from(whole).ok())) {
-            (Self::Integer(base), Some(exponent)) => base.checked_pow(exponent).map(Self::Integer).ok_or_else(overflow),
-            (Self::Decimal(_), Some(exponent @ ..=18)) => {
-                (0..exponent).try_fold(Self::Integer(1), |product, _| product.times(self))
-            }
-            _ => Ok(Self::Double(self.as_double().powf(exponent.as_double()))),
-        }
-    }
-
-    pub fn negated(self) -> Result<Self> {
-        Self::Integer(0).minus(self)
-    }
-
-    pub fn floor(self) -> Result<Self> {
-        match self {
-            Self::Integer(_) => Ok(self),
-            Self::Decimal(decimal) => {
-                Ok(Self::Integer(i128::from_be_bytes(decimal.to_be_bytes()).div_euclid(DECIMAL_UNIT)))
-            }
-            Self::Double(double) if double.abs() < i128::MAX as f64 => Ok(Self::Integer(double.floor() as i128)),
-            Self::Double(_) => Err(overflow()),
-        }
+    /// The integer that `round` makes of it; `None` for NaN and the infinities.
+    pub fn to_whole(&self, round: fn(&Exact) -> Exact) -> Option<Self> {
+        Some(Self(Numeric::Integer(round(&self.0.to_exact()?))))
     }
 
     /// By value, so that `1` equals `1e0`.
-    pub fn compare(self, other: Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Integer(a), Self::Integer(b)) => Some(a.cmp(&b)),
-            _ if let Some((a, b)) = self.as_decimal().zip(other.as_decimal()) => Some(a.cmp(&b)),
-            _ => self.as_double().partial_cmp(&other.as_double()),
-        }
+    pub fn compare(&self, other: &Self) -> Option<Ordering> {
+        self.0.compare(&other.0)
     }
 
-    fn identity(self) -> (u8, i128) {
-        match self {
-            Self::Integer(whole) => (0, whole),
-            Self::Decimal(decimal) => (1, i128::from_be_bytes(decimal.to_be_bytes())),
-            Self::Double(double) => (2, double.to_bits().into()),
-        }
+    /// The bits of a double, which are the same for every NaN.
+    fn bits(&self) -> u64 {
+        if self.as_double().is_nan() { f64::NAN.to_bits() } else { self.as_double().to_bits() }
     }
 }
 
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Integer(whole) => write!(f, "{whole}"),
-            Self::Decimal(decimal) => write!(f, "{decimal}"),
-            Self::Double(double) => write!(f, "{double:e}"),
+        match self.as_exact() {
+            Some(exact) => write!(f, "{exact}"),
+            None => write!(f, "{:e}", self.as_double()),
         }
     }
 }
 
 impl Hash for Number {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
+        match self.as_exact() {
+            Some(exact) => exact.hash(state),
+            None => self.bits().hash(state),
+        }
     }
 }
 
 impl PartialEq for Number {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
+        self.cmp(other).is_eq()
     }
 }
 
@@ -207,8 +198,13 @@ impl PartialOrd for Number {
     }
 }
 
+/// By value, and an exact number before the double that is nearest to it.
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.as_double().total_cmp(&other.as_double()).then_with(|| self.identity().cmp(&other.identity()))
+        if let Some((a, b)) = self.as_exact().zip(other.as_exact()) {
+            return a.cmp(b);
+        }
+        let by_value = f64::from_bits(self.bits()).total_cmp(&f64::from_bits(other.bits()));
+        by_value.then(self.is_double().cmp(&other.is_double()))
     }
 }

@@ -5,12 +5,12 @@ use std::fmt::Write;
 use std::hash::BuildHasher;
 
 use dlog_reasoner::local_name;
+use dlog_reasoner::view::RELATIVE_BASE;
 use dlog_reasoner::view::vocabulary::{RDF, XSD};
 use rustc_hash::FxHashMap;
 
 use crate::Notation;
 use crate::names::Names;
-use crate::number::Number;
 use crate::term::{Constant, Shape, Term};
 
 const BRIEF: usize = 200;
@@ -72,7 +72,11 @@ impl Printer {
 
     /// The declarations of the prefixes that have been used.
     pub fn prologue(&self) -> String {
-        let lines: String = self.used.iter().map(|(name, iri)| format!("@prefix {name}: <{iri}> .\n")).collect();
+        let lines: String = self
+            .used
+            .iter()
+            .map(|(name, iri)| format!("@prefix {name}: <{}> .\n", iri.replacen(RELATIVE_BASE, "", 1)))
+            .collect();
         if lines.is_empty() { lines } else { lines + "\n" }
     }
 
@@ -138,10 +142,10 @@ impl Printer {
 
     fn constant(&mut self, constant: &Constant) -> String {
         match constant {
-            Constant::Number(number @ Number::Double(double)) if !double.is_finite() => {
-                self.constant(&Constant::Literal(number.to_literal()))
+            Constant::Number(number) if !number.has_numeral() => self.constant(&Constant::Literal(number.to_literal())),
+            Constant::Number(number) if number.is_double() && self.notation != Notation::N3 => {
+                format!("{:?}", number.as_double())
             }
-            Constant::Number(Number::Double(double)) if self.notation != Notation::N3 => format!("{double:?}"),
             Constant::Number(number) => number.to_string(),
             Constant::Blank(label) => format!("_:{label}"),
             Constant::Text(text) => oxrdf::Literal::new_simple_literal(text).to_string(),
@@ -179,19 +183,19 @@ impl Printer {
 
     fn iri(&mut self, name: &str) -> String {
         let is_local = |rest: &str| rest.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let prefixed = self.prefixes.iter().find_map(|(prefix, iri)| {
-            Some((prefix, iri, name.strip_prefix(iri.as_str()).filter(|rest| is_local(rest))?))
+        let prefixed = self.prefixes.iter().filter(|(_, iri)| *iri != RELATIVE_BASE).find_map(|(prefix, iri)| {
+            Some((prefix, iri, name.strip_prefix(iri.trim_start_matches(RELATIVE_BASE)).filter(|rest| is_local(rest))?))
         });
         match prefixed {
             Some((prefix, iri, local)) => {
                 self.used.entry(prefix.clone()).or_insert_with(|| iri.clone());
                 format!("{prefix}:{local}")
             }
-            None => oxrdf::Term::from(&dlog_reasoner::Term::Named(name.into())).to_string().replacen(
-                dlog_reasoner::view::RELATIVE_BASE,
-                "",
-                1,
-            ),
+            // A reference to a part of the same document, which would be escaped as a whole below.
+            None if name.strip_prefix('#').is_some_and(is_local) => format!("<{name}>"),
+            None => {
+                oxrdf::Term::from(&dlog_reasoner::Term::Named(name.into())).to_string().replacen(RELATIVE_BASE, "", 1)
+            }
         }
     }
 }

@@ -142,7 +142,7 @@ fn builtin(iri: &str, arguments: &[Term]) -> Option<Goal> {
         "multiply" => function("math:product"),
         "divide" => function("math:quotient"),
         "integerDivide" => function("math:integerQuotient"),
-        "mod" => function("math:remainder"),
+        "mod" => Some((builtins::TRUNCATED_REMAINDER, Term::list(rest.to_vec()), first.clone())),
         "pow" => function("math:exponentiation"),
         "stringConcat" => function("string:concatenation"),
         "substring" => function("string:substring"),

@@ -7,7 +7,9 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use dlog_reasoner::Literal;
+use dlog_reasoner::view::Meaning;
 use dlog_reasoner::view::vocabulary::STRING;
+use dlog_values::Value;
 use rustc_hash::FxBuildHasher;
 
 use crate::number::Number;
@@ -73,7 +75,7 @@ impl Term {
     }
 
     pub fn count(count: usize) -> Self {
-        Number::Integer(count as i128).into()
+        Number::integer(count as i128).into()
     }
 
     pub fn compound(shape: Shape, mut parts: Vec<Self>) -> Self {
@@ -130,6 +132,9 @@ impl Term {
         match (self, self.constant()) {
             (Self::Compound(compound), _) => compound.size,
             (_, Some(Constant::Text(text))) => u32::try_from(1 + text.len() / BYTES_IN_A_PART).unwrap_or(u32::MAX),
+            (_, Some(Constant::Number(number))) => {
+                u32::try_from(1 + number.bytes() / BYTES_IN_A_PART).unwrap_or(u32::MAX)
+            }
             _ => 1,
         }
     }
@@ -142,8 +147,8 @@ impl Term {
         if let Constant::Name(name) = self.constant()? { Some(name) } else { None }
     }
 
-    pub fn as_number(&self) -> Option<Number> {
-        if let Constant::Number(number) = self.constant()? { Some(*number) } else { None }
+    pub fn as_number(&self) -> Option<&Number> {
+        if let Constant::Number(number) = self.constant()? { Some(number) } else { None }
     }
 
     pub fn parts(&self) -> &[Self] {
@@ -227,10 +232,13 @@ impl From<dlog_reasoner::Term> for Constant {
             dlog_reasoner::Term::Named(name) => Self::Name(name),
             dlog_reasoner::Term::Blank(label) => Self::Blank(label),
             dlog_reasoner::Term::Literal(literal) if literal.datatype == STRING => Self::Text(literal.value),
-            dlog_reasoner::Term::Literal(literal) => match literal.canonical() {
-                Some(text) if text.datatype == STRING => Self::Text(text.value),
-                Some(value) => Number::of_literal(&value).map_or(Self::Literal(value), Self::Number),
-                None => Self::Literal(literal),
+            dlog_reasoner::Term::Literal(literal) => match Meaning::of(&literal) {
+                Meaning::Value(Value::Text(text), _) => Self::Text(text),
+                Meaning::Value(value, datatype) => match Number::of(value.clone(), datatype) {
+                    Some(number) => Self::Number(number),
+                    None => Self::Literal(value.spelling().into()),
+                },
+                Meaning::Malformed(_) | Meaning::Unknown => Self::Literal(literal),
             },
         }
     }

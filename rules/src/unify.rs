@@ -106,9 +106,20 @@ impl<'a> Unifier<'a> {
     }
 
     /// Gives `each` the most general unifiers, with their degrees. Only graphs can have more than one.
-    pub fn unify(mut self, left: &Term, right: &Term, mut each: impl FnMut(Bindings, f64)) -> Result<()> {
+    pub fn unify(mut self, left: &Term, right: &Term, each: impl FnMut(Bindings, f64)) -> Result<()> {
         self.budget.spend(1 + u64::from(self.bindings.variable_count()) / 4)?;
-        let (mut next, mut others) = (self.equate(left, right, 0)?.then_some(self), Vec::new());
+        if self.equate(left, right, 0)? { self.find_wanted(false, each) } else { Ok(()) }
+    }
+
+    /// Gives `each` every way in which all of `triples` unify with some in `graph`.
+    pub fn find(mut self, triples: &[Term], graph: &Term, each: impl FnMut(Bindings, f64)) -> Result<()> {
+        self.wanted.extend(triples.iter().rev().map(|triple| (triple.clone(), graph.clone())));
+        self.find_wanted(true, each)
+    }
+
+    /// Unless it `tries_all`, a triple that is in its graph as it stands is not unified with the others there.
+    fn find_wanted(self, tries_all: bool, mut each: impl FnMut(Bindings, f64)) -> Result<()> {
+        let (mut next, mut others) = (Some(self), Vec::new());
         while let Some(mut unifier) = next.take().or_else(|| others.pop()) {
             let Some((triple, graph)) = unifier.wanted.pop() else {
                 each(unifier.bindings, unifier.degree);
@@ -117,7 +128,7 @@ impl<'a> Unifier<'a> {
             let resolved = |term| unifier.bindings.resolve(term, unifier.budget);
             let (triple, graph) = (resolved(&triple)?, resolved(&graph)?);
             unifier.budget.spend(graph.parts().len() as u64)?;
-            if graph.parts().contains(&triple) {
+            if (!tries_all || triple.is_ground()) && graph.parts().contains(&triple) {
                 next = Some(unifier);
                 continue;
             }

@@ -1,20 +1,23 @@
 //! Reasoning over tables, through R2RML.
 
 mod random;
+mod reloading;
+mod settings;
 mod terms;
+mod types;
 
 use dlog_reasoner::{Error, KnowledgeBase, Mapping, Question, RdfFormat, Reasoner};
 use serde_json::json;
 
 use crate::support::process::{Server, dlog};
-use crate::support::{HOLDS, Kb, NAMESPACE, NO_ROWS, document, functional, in_repository, rows, sql, turtle};
+use crate::support::{HOLDS, Kb, NAMESPACE, NO_ROWS, document, functional, in_repository, route_to, rows, sql, turtle};
 
-fn r2rml(body: &str) -> String {
+pub fn r2rml(body: &str) -> String {
     format!("@prefix rr: <http://www.w3.org/ns/r2rml#> . @base <{NAMESPACE}> .\n{}", turtle(body))
 }
 
 /// A triples map. `from` is a table or a query, and each statement is a predicate with the inside of its object map.
-fn map(from: &str, subject: &str, statements: &[(&str, &str)]) -> String {
+pub fn map(from: &str, subject: &str, statements: &[(&str, &str)]) -> String {
     let kind = if from.contains("SELECT") { "sqlQuery" } else { "tableName" };
     let statements = statements.iter().map(|(predicate, object)| {
         format!("; rr:predicateObjectMap [ rr:predicate {predicate} ; rr:objectMap [ {object} ] ]")
@@ -26,16 +29,16 @@ fn map(from: &str, subject: &str, statements: &[(&str, &str)]) -> String {
 }
 
 /// A database of its own, which is also the store.
-struct Tables {
-    url: String,
+pub struct Tables {
+    pub url: String,
     reasoner: &'static Reasoner,
 }
 
 impl Tables {
-    fn new(name: &str, statements: &str) -> Self {
+    pub fn new(name: &str, statements: &str) -> Self {
         let url = sql::new_database(name);
         sql::execute(&url, statements);
-        Self { reasoner: Box::leak(Box::new(Reasoner::postgres(&url).unwrap())), url }
+        Self { reasoner: Box::leak(Box::new(Reasoner::postgres(&route_to(&url)).unwrap())), url }
     }
 
     fn try_map(&self, maps: &str) -> Result<Kb, Error> {
@@ -43,7 +46,7 @@ impl Tables {
         kb.set_mapping(Some(&Mapping::new(&document(r2rml(maps))[0], Mapping::DEFAULT_SOURCE)?)).map(|_| kb)
     }
 
-    fn map(&self, maps: &str, ontology: &str) -> Kb {
+    pub fn map(&self, maps: &str, ontology: &str) -> Kb {
         let kb = self.try_map(maps).unwrap();
         kb.load(&document(turtle(ontology))).unwrap();
         kb

@@ -18,6 +18,7 @@ fn the_papers_examples_behave_as_it_says() {
     assert_eq!([shared(2), shared(1)], ["false", "X = 1"], "examples 3, 6 and 8");
     let aliased = |arguments| ask(&format!("p :- g(X, Y), (q(X, Y) => q({arguments})). g(X, X)."), "p");
     assert_eq!([aliased("1, 2"), aliased("2, 2")], ["false", "true"], "example 7");
+    assert_eq!(ask("p :- q(1), q(2). q(X).", "p"), "true", "appendix A");
     // As printed, example 9 has no answer, for the reason of example 6. With q(1) it shows the degrees.
     let graded = |argument, more, goal| {
         let rules = format!("p(X) :- g(X), (q(X) => r) with 0.8. g(1) with 0.7. r :- q({argument}) with 0.9.");

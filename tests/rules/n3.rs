@@ -96,7 +96,7 @@ fn built_ins_have_their_specified_values() {
         ("(1 2.5 '3') math:sum ?x", "6.5"),
         ("(7 2) math:quotient ?x", "3.5"),
         ("(7 0) math:quotient ?x", ""),
-        ("(7 -2) math:remainder ?x", "1"),
+        ("(7 -2) math:remainder ?x", "-1"),
         ("(2 100) math:exponentiation ?x", "1267650600228229401496703205376"),
         ("(1e0 2) math:product ?x", "2e0"),
         ("?x math:negation 4", "-4"),
@@ -119,4 +119,90 @@ fn built_ins_have_their_specified_values() {
         assert_eq!(found.replace(":it :is ", "").replace(" .", ""), expected, "{body}");
     }
     assert!(refusal(&program("p.n3", ""), "(?a 1) math:sum 3").contains("math:sum is left with an argument"));
+}
+
+#[track_caller]
+fn concluded(rules: &str, goal: &str) -> Vec<String> {
+    super::sorted(lines(&program("p.n3", rules), goal))
+}
+
+#[test]
+fn a_formula_can_be_looked_into() {
+    let said = ":ann :says { :sky :is :blue, :wide . :sea :is :blue } . :bob :says { :sky :is :grey } . :eve :says 3 .";
+    for (body, expected) in [
+        ("?x :says ?f . ?f log:includes { ?a :is :blue, :wide }", ":ann"),
+        ("?f log:notIncludes { [] :is :blue } . ?x :says ?f", ":bob"),
+        ("?x :says ?f . ({ ?a :is ?b } { ?a :is :blue }) log:forAllIn ?f", ":ann"),
+        ("?x :says ?f . (?a { ?a :is :blue } ?all) log:collectAllIn ?f . ?all list:length 2", ":ann"),
+        ("?x :says ?f . :bob :says ?g . ?f log:includes ?g", ":bob"),
+        (
+            "?x :says ?f . (?f { { ?a :is :grey } => { ?a :is :dull } }) log:conjunction [ log:supports { :sky :is :dull } ]",
+            ":bob",
+        ),
+    ] {
+        assert_eq!(
+            concluded(&format!("{said} {{ {body} }} => {{ ?x a :Found }} ."), "?x a :Found"),
+            [format!("{expected} a :Found .")],
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_scope_that_is_no_formula_is_all_that_follows() {
+    let family = ":ann :child :bob, :eve . :bob :child :kit . :bob :age 40 . :eve :age 9 . :kit :age 20 .
+        { ?x :child ?y } => { ?x :heir ?y . ?y a :Child } . { ?x :heir ?y . ?y :child ?z } => { ?x :heir ?z } .";
+    let found =
+        |body: &str| concluded(&format!("{family} {{ {body} }} => {{ ?x a :Found }} ."), "?x a :Found").concat();
+    assert_eq!(found("_:s log:notIncludes { ?x :heir [] } . ?x a :Child"), ":eve a :Found .:kit a :Found .");
+    assert_eq!(
+        found("?all list:length 3 . (?y { ?x :heir ?y } ?all) log:collectAllIn ?scope . ?x :child []"),
+        ":ann a :Found ."
+    );
+    assert_eq!(
+        found("?x :child [] . ({ ?x :heir ?y } { ?y :age [ math:greaterThan 17 ] }) log:forAllIn _:s"),
+        ":bob a :Found ."
+    );
+    assert_eq!(found("(?a { ?y :age ?a } ?all) log:collectAllIn _:s . ?all math:sum ?x"), "69 a :Found .");
+}
+
+#[test]
+fn built_ins_go_by_the_values_of_literals() {
+    for (body, expected) in [
+        (
+            "(2 200) math:exponentiation [ math:notEqualTo 0 ] . (0.00000000000000000001 1) math:sum ?x",
+            "1.00000000000000000001",
+        ),
+        ("(-2 4) math:remainder ?x", "2"),
+        ("(-1 0e0) math:quotient ?y . ?y math:lessThan -1e308 . (1 1) math:sum ?x", "2"),
+        (
+            r#""P1D"^^xsd:duration math:greaterThan "PT23H"^^xsd:dayTimeDuration . "2024-02-29"^^xsd:date time:dayOfWeek ?x"#,
+            "4",
+        ),
+        ("?x time:inSeconds -1", r#""1969-12-31T23:59:59Z""#),
+        ("?x math:sin 0 . (0 7) list:member ?x", "0"),
+        ("(7 8) rdf:first ?x", "7"),
+    ] {
+        assert_eq!(
+            concluded(&format!("{{ {body} }} => {{ :it :is ?x }} ."), ":it :is ?x"),
+            [format!(":it :is {expected} .")],
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_comparison_that_cannot_be_decided_is_not_false() {
+    let data = r#":a :born "1.5.2001"^^xsd:date ."#;
+    let is_young = r#"?x :born [ math:greaterThan "2000-01-01"^^xsd:date ]"#;
+    let rules = program(
+        "p.n3",
+        &format!(
+            "{data} {{ {is_young} }} => {{ ?x a :Young }} . {{ ?x :born [] . _:s log:notIncludes {{ ?x a :Young }} }} => {{ ?x a :Old }} ."
+        ),
+    );
+    let kb = crate::support::Kb::empty(crate::support::embedded());
+    let answers = super::ask_within(&kb, &rules, "?x a :Young", Default::default()).unwrap();
+    assert!(answers.solutions.is_empty() && !answers.complete && answers.warnings.concat().contains("1.5.2001"));
+    assert!(super::refusal(&rules, "?x a :Old").contains("1.5.2001"));
 }

@@ -8,9 +8,9 @@ pub mod sql;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
-use dlog_reasoner::{Answer, Document, KnowledgeBase, Options, Reasoner, Term, local_name};
+use dlog_reasoner::{Answer, Document, KnowledgeBase, Options, Reasoner, SparqlPart, Term, local_name};
 use sql::Postgres;
 
 pub const NAMESPACE: &str = "http://example.org/kb#";
@@ -19,13 +19,32 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
+const POOLER_PORT: u16 = 6432;
+
 /// The database of `DLOG_TEST_DATABASE_URL`, or else a scratch one that ends with this process.
 pub fn database_url() -> &'static str {
     static DATABASE: LazyLock<Result<(String, Option<Postgres>), String>> = LazyLock::new(|| {
-        let own = || Postgres::start().map(|server| (server.url.clone(), Some(server)));
-        std::env::var("DLOG_TEST_DATABASE_URL").map_or_else(|_| own(), |url| Ok((url, None)))
+        if let Ok(url) = std::env::var("DLOG_TEST_DATABASE_URL") {
+            return Ok((url, None));
+        }
+        let mut server = Postgres::start()?;
+        server.start_pgbouncer("transaction", POOLER_PORT);
+        Ok((server.url.clone(), Some(server)))
     });
     DATABASE.as_ref().map_or_else(|message| panic!("{message}"), |(url, _)| url)
+}
+
+/// Whether this test reaches the scratch database through PgBouncer, in transaction mode. A third of them do, by
+/// their names, or all with `DLOG_TEST_POOLER=all`.
+fn is_pooled() -> bool {
+    let name = std::thread::current().name().unwrap_or_default().to_owned();
+    let is_chosen = name.len().is_multiple_of(3) || std::env::var("DLOG_TEST_POOLER").is_ok_and(|share| share == "all");
+    is_chosen && std::env::var("DLOG_TEST_DATABASE_URL").is_err()
+}
+
+/// The way by which this test's reasoner reaches `url`, which is on the shared server.
+pub fn route_to(url: &str) -> String {
+    if is_pooled() { format!("{url}&port={POOLER_PORT}") } else { url.to_owned() }
 }
 
 pub fn embedded() -> &'static Reasoner {
@@ -34,8 +53,10 @@ pub fn embedded() -> &'static Reasoner {
 }
 
 pub fn postgres() -> &'static Reasoner {
-    static REASONER: std::sync::OnceLock<Reasoner> = std::sync::OnceLock::new();
-    REASONER.get_or_init(|| Reasoner::postgres(database_url()).unwrap())
+    static DIRECT: OnceLock<Reasoner> = OnceLock::new();
+    static POOLED: OnceLock<Reasoner> = OnceLock::new();
+    let reasoner = if is_pooled() { &POOLED } else { &DIRECT };
+    reasoner.get_or_init(|| Reasoner::postgres(&route_to(database_url())).unwrap())
 }
 
 pub fn stores() -> [&'static Reasoner; 2] {
@@ -107,6 +128,41 @@ impl Kb {
         rows(&answer)
     }
 
+    /// The rows of an answer that has to be incomplete, with a warning that has `reason` in it.
+    #[track_caller]
+    pub fn rows_in_doubt(&self, query: &str, reason: &str) -> Vec<String> {
+        let answer = self.ask(query, Options::default());
+        assert!(!answer.complete && answer.warnings.concat().contains(reason), "{query}: {:?}", answer.warnings);
+        rows(&answer)
+    }
+
+    /// The solutions or triples of a SPARQL query in their order, each as a row. An unbound variable is `-`.
+    #[track_caller]
+    pub fn solutions(&self, query: &str) -> (Vec<String>, Answer) {
+        let mut rows = Vec::new();
+        let answer = self.sparql(query, |part| {
+            match part {
+                SparqlPart::Solution(terms) => {
+                    rows.push(Vec::from_iter(terms.iter().map(|term| term.as_ref().map_or("-".into(), cell))).join(" "))
+                }
+                SparqlPart::Triple(terms) => rows.push(terms.each_ref().map(cell).join(" ")),
+                SparqlPart::Truth(true) => rows.push(String::new()),
+                _ => {}
+            }
+            Ok(())
+        });
+        (rows, answer.unwrap_or_else(|error| panic!("{query}: {error}")))
+    }
+
+    /// The same, sorted, where they have to be complete.
+    #[track_caller]
+    pub fn select(&self, query: &str) -> Vec<String> {
+        let (mut rows, answer) = self.solutions(query);
+        assert!(answer.complete, "{query}: {:?}", answer.warnings);
+        rows.sort();
+        rows
+    }
+
     pub fn is_consistent(&self) -> bool {
         self.consistency().unwrap().consistent
     }
@@ -132,15 +188,18 @@ impl Drop for Kb {
     }
 }
 
+fn cell(term: &Term) -> String {
+    match term {
+        Term::Named(name) => local_name(name).to_owned(),
+        Term::Blank(_) => "_".to_owned(),
+        Term::Literal(literal) => literal.value.clone(),
+    }
+}
+
 /// Sorted rows, each as its local names and values with spaces between. No row may repeat.
 #[track_caller]
 pub fn rows(answer: &Answer) -> Vec<String> {
     assert_eq!(answer.rows.iter().collect::<BTreeSet<_>>().len(), answer.rows.len(), "a row is repeated");
-    let cell = |term: &Term| match term {
-        Term::Named(name) => local_name(name).to_owned(),
-        Term::Blank(_) => "_".to_owned(),
-        Term::Literal(literal) => literal.value.clone(),
-    };
     let mut rows: Vec<_> = answer.rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join(" ")).collect();
     rows.sort();
     rows

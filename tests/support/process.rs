@@ -40,6 +40,10 @@ pub struct Run {
     pub err: String,
 }
 
+pub fn dlog_command(folder: &Path) -> Command {
+    command(&program(), folder, &[])
+}
+
 pub fn dlog(folder: &Path, arguments: &[&str]) -> Run {
     let output = command(&program(), folder, arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();

@@ -34,6 +34,12 @@ impl Postgres {
         self.url.split_once("host=").unwrap().1
     }
 
+    /// Starts a PgBouncer in front of it, and returns the URL of that.
+    pub fn start_pgbouncer(&mut self, mode: &str, port: u16) -> String {
+        self.run(&format!("pgbouncer {mode} {port}"));
+        format!("{}&port={port}", self.url)
+    }
+
     /// Runs a shell command there, as its user.
     #[track_caller]
     pub fn run(&mut self, command: &str) {
@@ -56,6 +62,36 @@ fn rows(url: &str, statements: &str) -> Vec<PgRow> {
     })
 }
 
+/// A transaction that stays open until it is committed.
+pub struct Transaction {
+    connection: PgConnection,
+    runtime: tokio::runtime::Runtime,
+}
+
+impl Transaction {
+    pub fn begin(url: &str, statements: &str) -> Self {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let mut this = Self { connection: runtime.block_on(PgConnection::connect(url)).unwrap(), runtime };
+        this.execute(&format!("BEGIN; {statements}"));
+        this
+    }
+
+    pub fn execute(&mut self, statements: &str) {
+        self.runtime.block_on(sqlx::raw_sql(AssertSqlSafe(statements)).execute(&mut self.connection)).unwrap();
+    }
+
+    pub fn commit(mut self) {
+        self.execute("COMMIT");
+    }
+}
+
+/// How many sessions of the database at `url` wait for a lock.
+pub fn waiting_for_locks(url: &str) -> u32 {
+    let select =
+        "SELECT count(*)::text FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+    text(url, select).parse().unwrap()
+}
+
 pub fn execute(url: &str, statements: &str) {
     rows(url, statements);
 }
@@ -66,8 +102,13 @@ pub fn text(url: &str, query: &str) -> String {
 
 /// The URL of an empty database beside the shared one. It takes the place of any earlier one of that name.
 pub fn new_database(name: &str) -> String {
+    new_database_with(name, "")
+}
+
+/// `options` are those of `CREATE DATABASE`.
+pub fn new_database_with(name: &str, options: &str) -> String {
     let url = super::database_url();
     execute(url, &format!("DROP DATABASE IF EXISTS dlog_test_{name}"));
-    execute(url, &format!("CREATE DATABASE dlog_test_{name}"));
+    execute(url, &format!("CREATE DATABASE dlog_test_{name} {options}"));
     format!("{url}{}dbname=dlog_test_{name}", if url.contains('?') { '&' } else { '?' })
 }

@@ -27,6 +27,9 @@ enum Operands<'a> {
 }
 
 impl Numeric {
+    /// About 300,000 digits. A few more products of such a number would take minutes.
+    pub const MAX_BITS: usize = 1_000_000;
+
     /// The number that `value` is, given the datatype that it was written with.
     pub fn of(value: Value, datatype: Datatype) -> Option<Self> {
         match value {
@@ -76,9 +79,9 @@ impl Numeric {
         }
     }
 
-    /// Whether it has outgrown 300,000 digits. A few more products of such a number would take minutes.
+    /// Whether it has outgrown [`Self::MAX_BITS`].
     pub fn is_too_long(&self) -> bool {
-        matches!(self, Self::Integer(number) | Self::Decimal(number) if number.bits() > 1_000_000)
+        matches!(self, Self::Integer(number) | Self::Decimal(number) if number.bits() > Self::MAX_BITS)
     }
 
     /// Whether it counts as true: it is neither 0 nor NaN.

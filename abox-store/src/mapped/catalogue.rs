@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use sqlx::{Column as _, TypeInfo};
 
 use super::Session;
+use super::columns::{columns, described};
 use super::discriminator::{self, Cases};
 use super::picking::picking;
 use super::sql_type::SqlType;
@@ -45,7 +45,7 @@ pub(super) struct Column {
     pub name: String,
     pub sql_type: SqlType,
     /// The table that it is, or is selected from, and its number there.
-    origin: Option<(i64, i16)>,
+    pub origin: Option<(i64, i16)>,
     /// If it is no column, but has a value in the rows that meet a condition: that, and their number.
     pub condition: Option<(String, u64)>,
 }
@@ -130,7 +130,7 @@ impl Catalogue {
     /// one table, so are its rows, and it has the keys of that table.
     fn query(&mut self, session: &Session<'_>, text: &str) -> Result<usize> {
         let sql = format!("({}\n)", text.trim().trim_end_matches([';', ' ', '\t', '\r', '\n']));
-        let mut table = Table { columns: columns(session, &sql)?, ..Table::default() };
+        let mut table = Table { columns: described(session, &format!("SELECT * FROM {sql} t"))?, ..Table::default() };
         let mut names = indexmap::IndexSet::new();
         if let Some(twice) = table.columns.iter().find(|column| !names.insert(&column.name)) {
             return Err(StoreError::Mapping(format!("it returns two columns named {}", quoted(&twice.name))));
@@ -351,25 +351,4 @@ impl Table {
 pub(super) fn plan(session: &Session<'_>, select: &str) -> Result<Vec<String>> {
     let lines = session.0.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
     Ok(lines.into_iter().map(|(line,)| line).collect())
-}
-
-pub(super) fn columns(session: &Session<'_>, table: &str) -> Result<Vec<Column>> {
-    let described = session.0.describe(&format!("SELECT * FROM {table} t"))?;
-    let column = |column: sqlx::postgres::PgColumn| {
-        let origin = column.relation_id().map(|oid| i64::from(oid.0)).zip(column.relation_attribute_no());
-        let (name, mut declared) = (column.type_info().name(), None);
-        if let (Some((oid, number)), "CHAR") = (origin, name) {
-            let select =
-                "SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = $1::oid AND attnum = $2";
-            declared =
-                session.0.rows::<(String,)>(sqlx::query_as(select).bind(oid).bind(number))?.pop().map(|row| row.0);
-        }
-        Ok(Column {
-            name: column.name().to_owned(),
-            sql_type: SqlType::new(column.type_info(), declared.as_deref()),
-            origin,
-            condition: None,
-        })
-    };
-    described.into_iter().map(column).collect()
 }

@@ -7,6 +7,7 @@
 
 mod block;
 mod catalogue;
+mod columns;
 mod containment;
 mod database;
 mod discriminator;

@@ -1,7 +1,8 @@
 //! The tables of a schema, from which a first mapping can be written.
 
 use super::Session;
-use super::catalogue::{columns, quoted};
+use super::catalogue::quoted;
+use super::columns::columns;
 use crate::Result;
 
 /// A table that the user may read.

@@ -13,7 +13,7 @@ pub(super) fn take(expression: &mut Expression) -> Expression {
     std::mem::replace(expression, Expression::Coalesce(Vec::new()))
 }
 
-pub(super) fn wrap(expression: &mut Expression, operator: Operator) {
+fn wrap(expression: &mut Expression, operator: Operator) {
     *expression = call(operator, [take(expression)]);
 }
 
@@ -79,8 +79,10 @@ fn replace_function(function: Function, mut arguments: Vec<Expression>) -> Expre
     Expression::FunctionCall(function, arguments)
 }
 
-pub(super) fn replace_aggregate(function: &mut AggregateFunction, argument: &mut Expression, is_distinct: bool) {
+pub(super) fn replace_aggregate(function: &mut AggregateFunction, is_distinct: bool) {
     let own = match function {
+        AggregateFunction::Sum if is_distinct => Aggregate::DistinctSum,
+        AggregateFunction::Avg if is_distinct => Aggregate::DistinctAvg,
         AggregateFunction::Sum => Aggregate::Sum,
         AggregateFunction::Avg => Aggregate::Avg,
         AggregateFunction::Min => Aggregate::Min,
@@ -88,8 +90,4 @@ pub(super) fn replace_aggregate(function: &mut AggregateFunction, argument: &mut
         _ => return,
     };
     *function = AggregateFunction::Custom(own.name());
-    if is_distinct && matches!(own, Aggregate::Sum | Aggregate::Avg) {
-        // Two spellings of one value are not distinct.
-        wrap(argument, Operator::Value);
-    }
 }

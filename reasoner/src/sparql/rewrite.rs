@@ -74,7 +74,7 @@ impl Rewritten {
                     match aggregate {
                         AggregateExpression::FunctionCall { name, expr, distinct } => {
                             self.expression(expr)?;
-                            replace_aggregate(name, expr, *distinct);
+                            replace_aggregate(name, *distinct);
                         }
                         AggregateExpression::CountSolutions { distinct: true } => hide_rows(inner),
                         AggregateExpression::CountSolutions { distinct: false } => {}

@@ -145,7 +145,7 @@ peg::parser! {
 
         rule number() -> Number =
             text:(quiet!{$("-"? digit()+ ("." digit()+)? (['e' | 'E'] ['+' | '-']? digit()+)?)} / expected!("a number")) _ {?
-                Number::parse(text).ok_or("a whole number within 128 bits")
+                Number::parse(text).ok_or("a number")
             }
 
         rule operator<T>(sign: rule<T>) -> &'input str = sign:(quiet!{$(sign())} / expected!("an operator")) _ { sign }

@@ -51,7 +51,7 @@ impl<'a> Program<'a> {
                 Kind::Clause(clause) => {
                     lowering.rule(&clause).map(|rule| rules.rules.push((rule, lowering.variables.count())))
                 }
-                Kind::Equation(a, b, number) => degree(number)
+                Kind::Equation(a, b, number) => degree(&number)
                     .map(|degree| rules.proximity.relate(&names.resolved(&a), &names.resolved(&b), degree)),
                 Kind::Declaration(what, predicates) => {
                     let signatures =
@@ -71,7 +71,7 @@ impl<'a> Program<'a> {
     }
 }
 
-fn degree(number: Number) -> Lowered<f64> {
+fn degree(number: &Number) -> Lowered<f64> {
     Some(number.as_double())
         .filter(|degree| (0.0..=1.0).contains(degree))
         .ok_or_else(|| format!("the degree {number} is not from 0 to 1"))
@@ -123,7 +123,7 @@ impl Usage {
 }
 
 /// The head, body and grade of a clause.
-fn split(clause: &Term) -> (&Term, Option<&Term>, Option<Number>) {
+fn split(clause: &Term) -> (&Term, Option<&Term>, Option<&Number>) {
     let (clause, grade) = match clause.as_call() {
         Some(("with", [clause, grade])) if grade.as_number().is_some() => (clause, grade.as_number()),
         _ => (clause, None),

@@ -22,7 +22,7 @@ pub const BETWEEN: Builtin = Builtin::Relation(|bounds, number, budget| {
             return Ok(whole(number).map_or(Outcome::WrongKind, |number| truth((low..=high).contains(&number))));
         }
         budget.spend(u64::try_from(high.saturating_sub(low).max(0)).unwrap_or(u64::MAX).saturating_mul(2 * STEP))?;
-        let numbers = (low..=high).map(|whole| budget.spend(1).map(|()| Number::Integer(whole).into()));
+        let numbers = (low..=high).map(|whole| budget.spend(1).map(|()| Number::integer(whole).into()));
         Ok(one_of(number, numbers.collect::<Result<Vec<_>>>()?))
     })
 });

@@ -1,22 +1,25 @@
 //! The built-ins of all notations. Each relates a subject to an object, as in N3; several arguments are a list.
 
 mod list;
+mod log;
 mod math;
 mod string;
+mod time;
 
 use std::cmp::Ordering;
 
-use dlog_reasoner::view::Expression;
-use dlog_reasoner::view::vocabulary::XSD;
+use dlog_reasoner::view::{Expression, Meaning, malformation};
 use dlog_reasoner::{Error, Result};
-use oxsdatatypes::{Date, DateTime};
+use dlog_values::Value;
 
 use crate::budget::Budget;
+use crate::number::Number;
 use crate::print::Printer;
 use crate::term::{Constant, Term};
 use crate::unify::Bindings;
 pub use list::{BETWEEN, FIRST, REST};
-pub use math::EVALUATES_TO;
+pub use log::{FIRSTS_OF_DISTINCT, INCLUDES, IS_FORMULA, triples_of};
+pub use math::{EVALUATES_TO, TRUNCATED_REMAINDER};
 
 #[derive(Clone)]
 pub enum Builtin {
@@ -34,12 +37,18 @@ pub enum Outcome {
     NeedsMore,
     WrongKind,
     Solved(Solved),
+    /// It needs more, and has this answer if no more comes.
+    LastResort(Solved),
 }
 
 pub enum Solved {
     Truth(bool),
     /// It holds where this term is one of those.
     OneOf(Term, Vec<Term>),
+    /// It holds where each of these triples is in that graph.
+    Within(Vec<Term>, Term),
+    /// It cannot be told, for this reason.
+    Undecided(String),
 }
 
 fn one_of(term: &Term, values: impl IntoIterator<Item = Term>) -> Outcome {
@@ -71,8 +80,8 @@ impl Application {
         Self { is_strict: true, ..self }
     }
 
-    /// `None` while too little is known of its arguments.
-    pub fn solve(&self, bindings: &Bindings, budget: &Budget<'_>) -> Result<Option<Solved>> {
+    /// `None` while too little is known of its arguments. At the end of a body, it `is_last_chance`.
+    pub fn solve(&self, bindings: &Bindings, is_last_chance: bool, budget: &Budget<'_>) -> Result<Option<Solved>> {
         let (subject, object) = (bindings.resolve(&self.subject, budget)?, bindings.resolve(&self.object, budget)?);
         let outcome = match &self.builtin {
             Builtin::Relation(relation) => relation(&subject, &object, budget)?,
@@ -98,7 +107,11 @@ impl Application {
         };
         match outcome {
             Outcome::NeedsMore => Ok(None),
+            Outcome::LastResort(solved) => Ok(is_last_chance.then_some(solved)),
             Outcome::Solved(solved) => Ok(Some(solved)),
+            Outcome::WrongKind if let (false, Some(why)) = (self.is_strict, undecided(&subject, &object)) => {
+                Ok(Some(Solved::Undecided(format!("the built-in {} cannot be decided: {why}", self.name))))
+            }
             Outcome::WrongKind if !self.is_strict => Ok(Some(Solved::Truth(false))),
             Outcome::WrongKind => {
                 let known = [subject, object].into_iter().filter(|term| !matches!(term, Term::Variable(_)));
@@ -109,24 +122,51 @@ impl Application {
     }
 }
 
-/// Numbers are equal by value, and other terms by unification.
-fn equals(left: &Term, right: &Term) -> Outcome {
-    compare(left, right).map_or_else(|| one_of(right, [left.clone()]), |order| truth(order.is_eq()))
+fn value(term: &Term) -> Option<Value> {
+    if let Constant::Literal(literal) = term.constant()? { Meaning::of(literal).into_value() } else { None }
 }
 
-/// The order of two numbers, strings, dates or times.
+/// Why a built-in can say neither yes nor no to these arguments.
+fn undecided(subject: &Term, object: &Term) -> Option<String> {
+    let arguments = [subject.unrolled().0, vec![subject.clone(), object.clone()]].concat();
+    let malformed = arguments.iter().find_map(|argument| match argument.constant()? {
+        Constant::Literal(literal) => malformation(literal),
+        _ => None,
+    });
+    malformed.or_else(|| match (value(subject)?, value(object)?) {
+        (a @ (Value::Moment(_) | Value::Duration(_)), b) if a.space() == b.space() && a.compare(&b).is_none() => {
+            Some(format!("{} and {} have no order", a.spelling().text, b.spelling().text))
+        }
+        _ => None,
+    })
+}
+
+/// Numbers and times are equal by value, and other terms by unification.
+fn equals(left: &Term, right: &Term) -> Outcome {
+    match compare(left, right) {
+        Some(order) => truth(order.is_eq()),
+        None if left != right && left.is_ground() && right.is_ground() && undecided(left, right).is_some() => {
+            Outcome::WrongKind
+        }
+        None => one_of(right, [left.clone()]),
+    }
+}
+
+/// The order of two numbers, strings, dates, times or durations.
 fn compare(left: &Term, right: &Term) -> Option<Ordering> {
     match (left.constant()?, right.constant()?) {
         (Constant::Text(a), Constant::Text(b)) => Some(a.cmp(b)),
-        (Constant::Literal(a), Constant::Literal(b)) if a.datatype == b.datatype => {
-            match a.datatype.strip_prefix(XSD)? {
-                "dateTime" => a.value.parse::<DateTime>().ok()?.partial_cmp(&b.value.parse().ok()?),
-                "date" => a.value.parse::<Date>().ok()?.partial_cmp(&b.value.parse().ok()?),
-                _ => math::number(left)?.compare(math::number(right)?),
-            }
-        }
         (Constant::Text(_), _) | (_, Constant::Text(_)) => None,
-        _ => math::number(left)?.compare(math::number(right)?),
+        _ if let Some(own @ (Value::Moment(_) | Value::Duration(_))) = value(left) => own.compare(&value(right)?),
+        _ => math::number(left)?.compare(&math::number(right)?),
+    }
+}
+
+fn differ(left: &Term, right: &Term) -> Option<bool> {
+    match compare(left, right) {
+        Some(order) => Some(order.is_ne()),
+        None if left != right && undecided(left, right).is_some() => None,
+        None => Some(left != right),
     }
 }
 
@@ -138,7 +178,7 @@ pub fn comparison(operator: &str) -> Option<Builtin> {
         "=" => Builtin::Relation(|a, b, _| {
             Ok(if a.is_ground() || b.is_ground() { equals(a, b) } else { Outcome::NeedsMore })
         }),
-        "<>" | "!=" => Builtin::Test(|a, b| Ok(Some(compare(a, b).map_or(a != b, Ordering::is_ne)))),
+        "<>" | "!=" => Builtin::Test(|a, b| Ok(differ(a, b))),
         "<" => Builtin::Test(|a, b| Ok(compare(a, b).map(Ordering::is_lt))),
         "<=" => Builtin::Test(|a, b| Ok(compare(a, b).map(Ordering::is_le))),
         ">" => Builtin::Test(|a, b| Ok(compare(a, b).map(Ordering::is_gt))),
@@ -158,7 +198,7 @@ pub fn inspection(name: &str, arity: usize) -> Option<Builtin> {
         ("atom", 1) => |term, _, _| Ok(truth(term.as_name().is_some())),
         ("atomic", 1) => |term, _, _| Ok(truth(term.constant().is_some())),
         ("number", 1) => |term, _, _| Ok(truth(term.as_number().is_some())),
-        ("integer", 1) => |term, _, _| Ok(truth(term.as_number().is_some_and(|number| number.as_integer().is_some()))),
+        ("integer", 1) => |term, _, _| Ok(truth(term.as_number().is_some_and(Number::is_whole))),
         ("string", 1) => |term, _, _| Ok(truth(matches!(term.constant(), Some(Constant::Text(_))))),
         _ => return None,
     }))
@@ -170,8 +210,8 @@ pub fn named(name: &str) -> Option<Builtin> {
         ("math", local) => math::named(local),
         ("list", local) => list::named(local),
         ("string", local) => string::named(local),
-        ("log", "equalTo") => Some(UNIFIES),
-        ("log", "notEqualTo") => Some(Builtin::Test(|a, b| Ok(Some(a != b)))),
+        ("time", local) => time::named(local),
+        ("log", local) => log::named(local),
         _ => None,
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use dlog_reasoner::{Error, Result};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use regex::Regex;
 
 use super::Builtin;
@@ -11,8 +12,12 @@ use crate::budget::admit_size;
 use crate::term::{BYTES_IN_A_PART, Constant, Term};
 
 const KEPT_PATTERNS: usize = 16;
+/// What `encodeForFragID` and `encodeForURI` escape, as cwm defined them.
+const IN_FRAGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'/');
+const IN_URI: &AsciiSet =
+    &IN_FRAGMENT.add(b'/').remove(b'#').remove(b'!').remove(b'~').remove(b'*').remove(b'\'').remove(b'(').remove(b')');
 
-fn text(term: &Term) -> Option<Cow<'_, str>> {
+pub fn text(term: &Term) -> Option<Cow<'_, str>> {
     Some(match term.constant()? {
         Constant::Text(text) | Constant::Name(text) => text.into(),
         Constant::Literal(literal) => literal.value.as_str().into(),
@@ -98,6 +103,15 @@ fn format(arguments: &Term) -> Result<Option<Term>> {
     Ok(Some(Term::text(filled)))
 }
 
+fn encoded(subject: &Term, escaped: &'static AsciiSet) -> Result<Option<Term>> {
+    Ok(text(subject).map(|text| Term::text(utf8_percent_encode(&text, escaped).to_string())))
+}
+
+/// In lower case, with one space between its words.
+fn roughly(text: &str) -> String {
+    Vec::from_iter(text.to_lowercase().split_whitespace()).join(" ")
+}
+
 pub fn named(local: &str) -> Option<Builtin> {
     use Builtin::{Function, Test};
     Some(match local {
@@ -106,6 +120,9 @@ pub fn named(local: &str) -> Option<Builtin> {
         "upperCase" => Function(|subject| Ok(text(subject).map(|text| Term::text(text.to_uppercase())))),
         "lowerCase" => Function(|subject| Ok(text(subject).map(|text| Term::text(text.to_lowercase())))),
         "substring" => Function(|arguments| Ok(substring(arguments))),
+        "encodeForURI" => Function(|subject| encoded(subject, IN_URI)),
+        "encodeForFragID" => Function(|subject| encoded(subject, IN_FRAGMENT)),
+        "containsRoughly" => Test(|a, b| test(a, b, |a, b| roughly(a).contains(&roughly(b)))),
         "format" => Function(format),
         "replace" => Function(replace),
         "scrape" => Function(|arguments| match texts(arguments).as_deref() {

@@ -28,6 +28,8 @@ use subproofs::Subproof;
 
 /// The ontology is asked once this many states wait for it, even if others could go on.
 const MAX_ASKING: usize = 1 << 16;
+/// Undecided built-ins are named up to this many doubts.
+const MAX_DOUBTS: usize = 10;
 
 #[derive(Clone)]
 pub struct State {
@@ -127,16 +129,29 @@ impl<'a> Machine<'a> {
         if state.place.subproof.as_ref().is_some_and(|subproof| subproof.is_over()) {
             return Ok(());
         }
-        for number in 0..state.place.delayed.len() {
-            if let Some(solved) = state.place.delayed[number].solve(&state.bindings, self.budget)? {
-                state.place.delayed.remove(number);
-                return self.follow(solved, state, code);
-            }
+        if let Some(solved) = self.wake(&mut state, false)? {
+            return self.follow(solved, state, code);
+        }
+        if code.is_none()
+            && let Some(solved) = self.wake(&mut state, true)?
+        {
+            return self.follow(solved, state, code);
         }
         match code {
             Some(closure) => closure(self, state),
             None => self.finish(&state),
         }
+    }
+
+    /// Takes out the first delayed built-in that can be solved now.
+    fn wake(&self, state: &mut State, is_last_chance: bool) -> Result<Option<Solved>> {
+        for number in 0..state.place.delayed.len() {
+            if let Some(solved) = state.place.delayed[number].solve(&state.bindings, is_last_chance, self.budget)? {
+                state.place.delayed.remove(number);
+                return Ok(Some(solved));
+            }
+        }
+        Ok(None)
     }
 
     pub fn proceed(&mut self, next: &Code, state: State) {
@@ -161,7 +176,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn apply(&mut self, builtin: &Rc<Application>, mut state: State, next: &Code) -> Result<()> {
-        let solved = builtin.solve(&state.bindings, self.budget)?;
+        let solved = builtin.solve(&state.bindings, false, self.budget)?;
         state.place.delayed.extend(solved.is_none().then(|| Rc::clone(builtin)));
         self.follow(solved.unwrap_or(Solved::Truth(true)), state, next)
     }
@@ -170,6 +185,19 @@ impl<'a> Machine<'a> {
         match solved {
             Solved::Truth(true) => self.proceed(next, state),
             Solved::Truth(false) => {}
+            // Under a negation, a solution that is missed would become a wrong one.
+            Solved::Undecided(why) if state.place.level > 0 => return Err(Error::Unsupported(why)),
+            Solved::Undecided(why) if self.ontology.doubts.len() < MAX_DOUBTS => _ = self.ontology.doubts.insert(why),
+            Solved::Undecided(_) => {}
+            Solved::Within(triples, graph) => {
+                let (State { bindings, degree, place }, mut found) = (state, Vec::new());
+                Unifier::new(bindings, degree, None, self.budget)
+                    .find(&triples, &graph, |bindings, _| found.push(bindings))?;
+                // The unifier comes to the last triple of the graph first.
+                for bindings in found.into_iter().rev() {
+                    self.proceed(next, State { bindings, degree, place: place.clone() });
+                }
+            }
             Solved::OneOf(term, mut values) => {
                 let last = values.pop();
                 values.iter().try_for_each(|value| self.unify(state.clone(), [&term, value], false, next))?;

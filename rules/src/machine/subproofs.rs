@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use dlog_reasoner::Result;
+use dlog_reasoner::{Error, Result};
 
 use super::{Machine, State, Task};
 use crate::compile::Code;
@@ -31,9 +31,20 @@ impl Subproof {
 }
 
 impl Machine<'_> {
-    pub fn begin_subproof(&mut self, goal: &Code, purpose: &Rc<Purpose>, outer: State) -> Result<()> {
-        outer.place.must_have_nothing_delayed()?;
+    /// `variables` is the tuple of those of the goal.
+    pub fn begin_subproof(&mut self, goal: &Code, variables: &Term, purpose: &Rc<Purpose>, outer: State) -> Result<()> {
         let (mut inner, level) = (State { degree: 1.0, ..outer.clone() }, outer.place.level + 1);
+        if !inner.place.delayed.is_empty() {
+            // A built-in can go on waiting outside, unless the goal needs a value that it may give.
+            let free = |term: &Term| Ok::<_, Error>(outer.bindings.export(term, self.budget)?.1);
+            let needed = free(variables)?;
+            for builtin in std::mem::take(&mut inner.place.delayed) {
+                if !needed.is_disjoint(&free(&Term::tuple([builtin.subject.clone(), builtin.object.clone()]))?) {
+                    inner.place.delayed.push(builtin);
+                }
+            }
+            inner.place.must_have_nothing_delayed()?;
+        }
         self.budget.nest(level, "negations")?;
         let subproof = Rc::new(Subproof {
             purpose: Rc::clone(purpose),

@@ -159,7 +159,8 @@ fn take_collections(triples: &mut Vec<Triple>, pairs: &mut FxHashMap<usize, [Nod
     });
     let mut by_rest = FxHashMap::<&Node, Vec<(usize, &Node)>>::default();
     for (&node, [first, rest]) in &cells {
-        if let ([first], [rest], false) = (&first[..], &rest[..], pairs.contains_key(&node)) {
+        // The parser gives a collection's own triples first. Others are about it, as in `(1 2) rdf:first ?x`.
+        if let ([first, ..], [rest, ..], false) = (&first[..], &rest[..], pairs.contains_key(&node)) {
             by_rest.entry(rest).or_default().push((node, first));
         }
     }
@@ -170,7 +171,8 @@ fn take_collections(triples: &mut Vec<Triple>, pairs: &mut FxHashMap<usize, [Nod
             ends.push(Node::Blank(node));
         }
     }
-    triples.retain(|triple| side(triple).is_none_or(|(node, _)| !pairs.contains_key(&node)));
+    let mut taken = rustc_hash::FxHashSet::default();
+    triples.retain(|triple| side(triple).is_none_or(|cell| !(pairs.contains_key(&cell.0) && taken.insert(cell))));
 }
 
 /// Makes each constant once.

@@ -1,19 +1,23 @@
 //! N3, from its text to tabled rules. `=>` and `<=` are the same rule, and both are run backwards.
 
+mod body;
+mod closure;
 mod formulas;
 
 use std::collections::BTreeMap;
 
+use dlog_reasoner::view::RELATIVE_BASE;
 use dlog_reasoner::view::vocabulary::{PREFIXES, RDF};
 use dlog_reasoner::{Error, Result};
 use rustc_hash::FxHashMap;
 
 use crate::Set;
 use crate::budget::Budget;
-use crate::builtins::{self, Application};
 use crate::rule::{Goal, Question, Rules, Variables, atoms};
 use crate::source::Source;
 use crate::term::{Constant, Shape, Term};
+use body::{Body, builtin_name};
+pub use closure::conclusion;
 use formulas::{Formulas, Meaning, Node, Triple, outside_in, within};
 
 const SWAP: &str = "http://www.w3.org/2000/10/swap/";
@@ -22,7 +26,8 @@ const EYE: &str = "http://eulersharp.sourceforge.net/2003/03swap/log-rules#";
 
 /// The prefixes that need no declaration.
 pub fn standard_prefixes() -> BTreeMap<String, String> {
-    let families = ["math", "list", "string", "log"].map(|family| (family.to_owned(), format!("{SWAP}{family}#")));
+    let families =
+        ["math", "list", "string", "time", "log"].map(|family| (family.to_owned(), format!("{SWAP}{family}#")));
     PREFIXES.iter().map(|&(name, iri)| (name.to_owned(), iri.to_owned())).chain(families).collect()
 }
 
@@ -33,7 +38,7 @@ pub fn add_rules(
     budget: &Budget<'_>,
 ) -> Result<()> {
     for (number, source) in sources.iter().enumerate() {
-        let formulas = Formulas::parse(source, prefixes)?;
+        let formulas = parse_program(source, prefixes, budget)?;
         let mut reader = Reader::new(source, &formulas, number, budget);
         for triple in &formulas.top {
             reader.variables = Variables::default();
@@ -41,13 +46,30 @@ pub fn add_rules(
                 Some((body, head)) => reader.rule(body, head)?,
                 None => (Goal::TRUE, vec![reader.triple(triple, &Scope::Data, 0)?]),
             };
-            for (condition, head) in heads.iter().flat_map(|head| atoms(head, &reader.is_a)) {
-                let body = if condition.is_true() { body.clone() } else { Goal::And(vec![condition, body.clone()]) };
-                rules.add_tabled(head, body, reader.variables.count());
-            }
+            add_rule(&heads, &body, &reader.variables, rules);
         }
     }
     Ok(())
+}
+
+/// In N3, `:` needs no declaration, and then stands for `<#>`. Beside an ontology that would hide a slip.
+fn parse_program(source: &Source, prefixes: &mut BTreeMap<String, String>, budget: &Budget<'_>) -> Result<Formulas> {
+    Formulas::parse(source, prefixes).or_else(|error| {
+        let ontology = budget.view().vocabulary();
+        if prefixes.contains_key("") || !ontology.classes.is_empty() || !ontology.properties.is_empty() {
+            return Err(error);
+        }
+        prefixes.insert(String::new(), format!("{RELATIVE_BASE}#"));
+        Formulas::parse(source, prefixes)
+    })
+}
+
+fn add_rule(heads: &[[Term; 3]], body: &Goal, variables: &Variables, rules: &mut Rules) {
+    let is_a = Term::name(format!("{RDF}type"));
+    for (condition, head) in heads.iter().flat_map(|head| atoms(head, &is_a)) {
+        let body = if condition.is_true() { body.clone() } else { Goal::And(vec![condition, body.clone()]) };
+        rules.add_tabled(head, body, variables.count());
+    }
 }
 
 /// The questions in a goal, and the names of their variables. The template of each has a value for each of those, or
@@ -78,7 +100,7 @@ pub fn questions(
         groups.push((variables, [earlier.concat(), vec![triple]].concat()));
     }
     for (_, triples) in groups {
-        parts.push((Goal::And(triples.iter().map(|triple| reader.goal(triple)).collect::<Result<_>>()?), triples));
+        parts.push((reader.goal(&triples, &[])?, triples));
     }
     if parts.is_empty() {
         return Err(source.fault(source.text.len(), "the goal has no triple"));
@@ -114,13 +136,11 @@ struct Reader<'a> {
     rules: usize,
     blanks: FxHashMap<usize, Term>,
     variables: Variables,
-    is_a: Term,
     budget: &'a Budget<'a>,
 }
 
 impl<'a> Reader<'a> {
     fn new(source: &'a Source, formulas: &'a Formulas, number: usize, budget: &'a Budget<'a>) -> Self {
-        let is_a = Term::name(format!("{RDF}type"));
         Self {
             source,
             formulas,
@@ -128,7 +148,6 @@ impl<'a> Reader<'a> {
             rules: 0,
             blanks: FxHashMap::default(),
             variables: Variables::default(),
-            is_a,
             budget,
         }
     }
@@ -156,10 +175,8 @@ impl<'a> Reader<'a> {
     }
 
     fn rule(&mut self, body: &[Triple], head: &[Triple]) -> Result<(Goal, Vec<[Term; 3]>)> {
-        let body = outside_in(body)
-            .into_iter()
-            .map(|triple| self.triple(triple, &Scope::Body, 0).and_then(|triple| self.goal(&triple)));
-        let (body, mut universal) = (Goal::And(body.collect::<Result<_>>()?), Set::default());
+        let body = outside_in(body).into_iter().map(|triple| self.triple(triple, &Scope::Body, 0));
+        let (body, mut universal) = (body.collect::<Result<Vec<_>>>()?, Set::default());
         for triple in head {
             if self.implication(triple)?.is_some() {
                 return Err(self.fault("{", "a rule in the head of a rule is not supported"));
@@ -168,32 +185,31 @@ impl<'a> Reader<'a> {
         }
         self.rules += 1;
         let scope = Scope::Head(universal.into_iter().map(Term::Variable).collect());
-        Ok((body, head.iter().map(|triple| self.triple(triple, &scope, 0)).collect::<Result<_>>()?))
+        let head = head.iter().map(|triple| self.triple(triple, &scope, 0)).collect::<Result<Vec<_>>>()?;
+        Ok((self.goal(&body, &head)?, head))
     }
 
-    fn goal(&self, triple @ [subject, predicate, object]: &[Term; 3]) -> Result<Goal> {
-        let iri = predicate.as_name().unwrap_or_default();
-        let apply =
-            |name: &str, builtin| Goal::Builtin(Application::new(name, builtin, subject.clone(), object.clone()));
-        let name = iri.strip_prefix(SWAP).map(|name| name.replace('#', ":")).filter(|name| builtins::is_reserved(name));
-        match (name, iri.strip_prefix(RDF)) {
-            (Some(name), _) if let Some(builtin) = builtins::named(&name) => Ok(apply(&name, builtin)),
-            (name, _) if name.is_some() || iri.starts_with(EYE) => {
-                let needle = format!(":{}", dlog_reasoner::local_name(iri));
-                Err(self.fault(&needle, format!("the built-in {} is not supported", name.as_deref().unwrap_or(iri))))
-            }
-            // These are also said of nodes that are not collections.
-            (_, Some(local @ ("first" | "rest"))) => {
-                let builtin =
-                    apply(&format!("rdf:{local}"), if local == "first" { builtins::FIRST } else { builtins::REST });
-                Ok(Goal::Or(vec![builtin, Goal::triple(triple, &self.is_a)]))
-            }
-            _ => Ok(Goal::triple(triple, &self.is_a)),
-        }
+    fn goal(&mut self, body: &[[Term; 3]], head: &[[Term; 3]]) -> Result<Goal> {
+        Body::goal(body, head, &mut self.variables)
+            .map_err(|refusal| self.fault(&format!(":{}", refusal.builtin), refusal.message))
     }
 
     fn triple(&mut self, [subject, predicate, object]: &Triple, scope: &Scope, depth: usize) -> Result<[Term; 3]> {
-        Ok([self.term(subject, scope, depth)?, self.term(predicate, scope, depth)?, self.term(object, scope, depth)?])
+        let predicate = self.term(predicate, scope, depth)?;
+        // A formula that a built-in looks into is data, and so are its blank nodes.
+        let (is_subject_data, is_object_data) = match builtin_name(&predicate).as_deref() {
+            Some("log:includes" | "log:notIncludes" | "log:conclusion" | "log:supports") => {
+                (self.is_formula(subject), false)
+            }
+            Some("log:collectAllIn" | "log:forAllIn") => (false, self.is_formula(object)),
+            _ => (false, false),
+        };
+        let mut term = |node, is_data| self.term(node, if is_data { &Scope::Data } else { scope }, depth);
+        Ok([term(subject, is_subject_data)?, predicate, term(object, is_object_data)?])
+    }
+
+    fn is_formula(&self, node: &Node) -> bool {
+        matches!(node, Node::Blank(blank) if matches!(self.formulas.meaning(*blank), Meaning::Formula(_)))
     }
 
     fn term(&mut self, node: &Node, scope: &Scope, depth: usize) -> Result<Term> {
@@ -205,7 +221,9 @@ impl<'a> Reader<'a> {
         within(depth).map_err(|message| self.source.fault(self.source.text.find(['(', '{']).unwrap_or(0), message))?;
         let term = match (self.formulas.meaning(blank), scope) {
             (Meaning::Formula(triples), _) => {
-                let triples = triples.iter().map(|triple| self.triple(triple, scope, depth + 1).map(Term::tuple));
+                let triples = outside_in(triples)
+                    .into_iter()
+                    .map(|triple| self.triple(triple, scope, depth + 1).map(Term::tuple));
                 Term::compound(Shape::Graph, triples.collect::<Result<_>>()?)
             }
             (Meaning::Collection(members), _) => {

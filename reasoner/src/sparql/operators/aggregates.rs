@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dlog_values::Numeric;
+use dlog_values::{Numeric, Spelling};
 use oxrdf::{NamedNode, Term};
+use rustc_hash::FxHashSet;
 use spareval::AggregateFunctionAccumulator;
 
 use super::arithmetic::within_reach;
@@ -15,22 +16,30 @@ use super::{Notes, spelled};
 pub(in crate::sparql) enum Aggregate {
     Sum,
     Avg,
+    /// For these two, spellings of one value count once.
+    DistinctSum,
+    DistinctAvg,
     Min,
     Max,
 }
 
 impl Aggregate {
-    pub const ALL: [Self; 4] = [Self::Sum, Self::Avg, Self::Min, Self::Max];
+    pub const ALL: [Self; 6] = [Self::Sum, Self::Avg, Self::DistinctSum, Self::DistinctAvg, Self::Min, Self::Max];
 
     pub fn name(self) -> NamedNode {
         NamedNode::new_unchecked(format!("x-dlog-aggregate:{self:?}"))
     }
 
     pub(super) fn start(self, notes: &Arc<Notes>) -> Box<dyn AggregateFunctionAccumulator + Send + Sync> {
-        let (notes, sum) = (Arc::clone(notes), Some(Numeric::Integer(0.into())));
+        let notes = Arc::clone(notes);
         match self {
-            Self::Sum => Box::new(Total { notes, sum, count: 0, is_mean: false }),
-            Self::Avg => Box::new(Total { notes, sum, count: 0, is_mean: true }),
+            Self::Sum | Self::Avg | Self::DistinctSum | Self::DistinctAvg => Box::new(Total {
+                notes,
+                sum: Some(Numeric::Integer(0.into())),
+                count: 0,
+                is_mean: matches!(self, Self::Avg | Self::DistinctAvg),
+                seen: matches!(self, Self::DistinctSum | Self::DistinctAvg).then(FxHashSet::default),
+            }),
             Self::Min => Box::new(Extreme { notes, best: None, wanted: Ordering::Less }),
             Self::Max => Box::new(Extreme { notes, best: None, wanted: Ordering::Greater }),
         }
@@ -43,11 +52,19 @@ struct Total {
     sum: Option<Numeric>,
     count: i128,
     is_mean: bool,
+    /// The values so far, if each counts once.
+    seen: Option<FxHashSet<Spelling>>,
 }
 
 impl AggregateFunctionAccumulator for Total {
     fn accumulate(&mut self, term: Term) {
-        let operands = self.sum.take().zip(self.notes.number(&term));
+        let operand = self.notes.operand(&term);
+        if let (Some(seen), Some(operand)) = (&mut self.seen, &operand)
+            && !seen.insert(operand.value.spelling())
+        {
+            return;
+        }
+        let operands = self.sum.take().zip(operand.and_then(|operand| operand.to_number()));
         self.sum = operands.and_then(|(sum, number)| within_reach(sum.plus(&number), &self.notes));
         self.count += 1;
     }

@@ -1,0 +1,33 @@
+"""Runs suites that others have written, and holds each against its list of exceptions. It needs rdflib and psql."""
+
+import argparse
+import logging
+import sys
+from pathlib import Path
+
+import dig
+import entailment
+import exceptions
+import n3
+import npd
+import r2rml
+from harness import Setting
+
+SUITES = {"dig": dig.run, "entailment": entailment.run, "n3": n3.run, "npd": npd.run, "r2rml": r2rml.run}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--binary", type=Path, required=True, help="the dlog to test")
+    parser.add_argument("--data", type=Path, required=True, help="the folder that has the suites")
+    parser.add_argument("--database-url", required=True, help="a PostgreSQL in which it may make databases")
+    parser.add_argument("--only", action="append", choices=SUITES, help="a suite to run; by default, all")
+    arguments = parser.parse_args()
+    # rdflib warns of each odd literal in the tests.
+    logging.getLogger("rdflib").setLevel(logging.ERROR)
+    setting = Setting(arguments.binary.resolve(), arguments.data, arguments.database_url)
+    return max([exceptions.judge(name, SUITES[name](setting)) for name in arguments.only or SUITES])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
