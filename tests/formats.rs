@@ -55,8 +55,7 @@ fn an_embedded_store_in_format_1_opens_whole_and_a_newer_one_is_left_alone() {
 
 #[test]
 fn a_database_in_format_3_opens_whole_and_a_newer_one_is_left_alone() {
-    let url = sql::new_database("format_3");
-    sql::execute(&url, &String::from_utf8(fixture("postgres-3.sql")).unwrap());
+    let url = restored("format_3", "postgres-3.sql");
     // The second has tables of its own.
     opens_whole(&Reasoner::postgres(&url).unwrap(), &["small", "large"]);
     sql::execute(&url, "INSERT INTO dlog._sqlx_migrations VALUES (99, 'future', now(), true, '', 0)");
@@ -64,6 +63,70 @@ fn a_database_in_format_3_opens_whole_and_a_newer_one_is_left_alone() {
     let before = contents();
     assert!(Reasoner::postgres(&url).err().unwrap().to_string().contains("format 99, which is newer"));
     assert_eq!(contents(), before);
+}
+
+fn embedded_copy(name: &str, folder: &std::path::Path) -> Reasoner {
+    std::fs::write(folder.join("dlog.sqlite"), fixture(name)).unwrap();
+    Reasoner::embedded(folder).unwrap()
+}
+
+fn restored(name: &str, file: &str) -> String {
+    let url = sql::new_database(name);
+    sql::execute(&url, &String::from_utf8(fixture(file)).unwrap());
+    url
+}
+
+#[test]
+fn an_embedded_store_in_format_2_and_a_database_in_format_4_open_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    opens_whole(&embedded_copy("embedded-2.sqlite", folder.path()), &["small"]);
+    opens_whole(&Reasoner::postgres(&restored("format_4", "postgres-4.sql")).unwrap(), &["small", "large"]);
+}
+
+/// It has `values.ttl`, as an earlier release stored it.
+fn has_todays_values(reasoner: &Reasoner) {
+    let (kb, fresh) = (reasoner.kb("values"), Kb::from_text(embedded(), fixture("values.ttl")));
+    for (query, expected) in [
+        ("p(?x, 0.33333333333333333333)", &["long"][..]),
+        ("p(?x, 0.5)", &["rational"]),
+        (r#"p(?x, "0FB7"^^xsd:hexBinary)"#, &["binary"]),
+        (r#"p(?x, "P1Y"^^xsd:duration)"#, &["duration"]),
+        ("q(?x, 1.5)", &[]),
+    ] {
+        let answer = kb.query(query).unwrap();
+        assert_eq!(rows(&answer), expected, "{query}");
+        assert_eq!(answer.complete, !expected.is_empty(), "{query}");
+    }
+    assert_eq!(rows(&kb.query("p(?x, ?y)").unwrap()), fresh.rows("p(?x, ?y)"));
+    assert_eq!(kb.describe().unwrap().version, 1);
+    assert!(!reasoner.kb("nan").consistency().unwrap().consistent);
+}
+
+#[test]
+fn what_an_earlier_release_derived_is_derived_anew() {
+    let folder = tempfile::tempdir().unwrap();
+    has_todays_values(&embedded_copy("embedded-1-values.sqlite", folder.path()));
+    has_todays_values(&Reasoner::embedded(folder.path()).unwrap());
+
+    let url = restored("format_3_values", "postgres-3-values.sql");
+    let role = crate::support::fresh_name().replace('-', "_");
+    sql::execute(&url, &format!("CREATE ROLE {role} LOGIN IN ROLE pg_read_all_data"));
+    let upgraded = || sql::text(&url, "SELECT count(*)::text FROM dlog.kb WHERE note LIKE '%derivation%'");
+    // Who may not write gets the same answers, and changes nothing.
+    let reader = Reasoner::postgres(&format!("{url}&user={role}")).unwrap();
+    has_todays_values(&reader);
+    assert!(
+        reader
+            .kb("values")
+            .load(&document(turtle(":a :p 1 .")))
+            .unwrap_err()
+            .to_string()
+            .contains("from format 3 to 4")
+    );
+    assert_eq!(upgraded(), "0");
+    has_todays_values(&Reasoner::postgres(&url).unwrap());
+    assert_eq!(upgraded(), "2");
+    has_todays_values(&reader);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn unusual_values_are_kept_and_compare_as_in_sql() {
     ] {
         assert_eq!(kb.rows(query), ["1"], "{query}");
     }
-    assert_eq!(kb.select(r#"SELECT ?d { ?x <http://e/until> ?d FILTER(?d > "2026-01-01"^^xsd:date) }"#), ["infinity"]);
+    assert_eq!(kb.select(r#"SELECT ?d { ?x :until ?d FILTER(?d > "2026-01-01"^^xsd:date) }"#), ["infinity"]);
     assert!(kb.consistency().is_ok_and(|verdict| verdict.consistent && verdict.complete));
 }
 

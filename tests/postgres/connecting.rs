@@ -77,7 +77,7 @@ fn a_self_signed_certificate_of_version_1_will_do_where_none_is_checked() {
     // A newer OpenSSL makes version 3 unless it is told not to.
     let request = format!("openssl req {NEW_KEY} -subj /CN=database -keyout data/server.key");
     database.run(&format!(
-        "{request} -x509v1 -out data/server.crt || {{ {request} | openssl x509 -req -signkey data/server.key -out data/server.crt; }}"
+        "{request} -x509v1 -config /dev/null -out data/server.crt || {{ {request} | openssl x509 -req -signkey data/server.key -out data/server.crt; }}"
     ));
     database.run("openssl x509 -in data/server.crt -text | grep -q 'Version: 1'");
     let url = listen(&mut database, "hostssl all all 127.0.0.1/32 trust", "-c ssl=on");
@@ -123,4 +123,20 @@ fn of_several_hosts_the_first_of_the_right_sort_is_taken() {
         ("host=DIR&target_session_attrs=standby", Some("target_session_attrs")),
     ];
     check(&database, "postgres://dlog@/postgres?", &cases);
+}
+
+#[test]
+fn an_older_postgresql_is_refused_by_its_version() {
+    // CI also tries a real one. This database only says that it is.
+    let url = sql::new_database("old_version");
+    sql::execute(
+        &url,
+        "CREATE FUNCTION public.current_setting(name text) RETURNS text LANGUAGE sql RETURN CASE name
+            WHEN 'server_version_num' THEN '130021' WHEN 'server_version' THEN '13.21' ELSE pg_catalog.current_setting(name) END;
+        ALTER DATABASE dlog_test_old_version SET search_path = public, pg_catalog",
+    );
+    assert_eq!(
+        Reasoner::postgres(&url).err().unwrap().to_string(),
+        "this is PostgreSQL 13.21, and dlog needs 14 or later"
+    );
 }

@@ -19,7 +19,8 @@ def solutions(result: Result) -> Counter[Hashable]:
     if result.type == "ASK":
         return Counter([result.askAnswer])
     return Counter(
-        frozenset((name, "_" if isinstance(term, BNode) else term) for name, term in row.items()) for row in result.bindings
+        frozenset((name, "_" if isinstance(term, BNode) else term) for name, term in row.items())
+        for row in result.bindings
     )
 
 

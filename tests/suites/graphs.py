@@ -39,7 +39,9 @@ def _structure(graph: Graph, keeps_spelling: bool) -> frozenset[Triple]:
             return by_value(node)
         return node
 
-    return frozenset((term(s), term(p), term(o)) for s, p, o in graph if not (is_cell(s) and p in (RDF.first, RDF.rest)))
+    return frozenset(
+        (term(s), term(p), term(o)) for s, p, o in graph if not (is_cell(s) and p in (RDF.first, RDF.rest))
+    )
 
 
 def _unnamed(term: Hashable) -> Iterator[Node]:
@@ -83,7 +85,8 @@ def difference(found: frozenset[Triple], expected: frozenset[Triple]) -> str | N
 
     own, its = canonical(found), canonical(expected)
     if own != its:
-        return f"{len(own - its)} are wrong, such as {list(own - its)[:1]}; {len(its - own)} lack, such as {list(its - own)[:1]}"
+        wrong, missing = list(own - its), list(its - own)
+        return f"{len(wrong)} are wrong, such as {wrong[:1]}; {len(missing)} are missing, such as {missing[:1]}"
     if len(found) != len(expected):
         return f"there are {len(found)} triples, and not {len(expected)}"
     return None

@@ -81,7 +81,9 @@ class Setting:
         url = f"{self.database_url}{'&' if '?' in self.database_url else '?'}dbname=dlog_suite_{name}"
         recreate = f"DROP DATABASE IF EXISTS dlog_suite_{name}; CREATE DATABASE dlog_suite_{name};".encode()
         for target, statements in ((self.database_url, recreate), (url, script)):
-            done = subprocess.run(["psql", "-qX", "-v", "ON_ERROR_STOP=1", target], input=statements, capture_output=True)
+            done = subprocess.run(
+                ["psql", "-qX", "-v", "ON_ERROR_STOP=1", target], input=statements, capture_output=True
+            )
             if done.returncode != 0:
                 raise SystemExit(f"cannot make the database {name}: {done.stderr.decode()}")
         return url

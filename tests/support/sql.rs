@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use sqlx::postgres::PgRow;
+use sqlx::postgres::{PgConnectOptions, PgRow};
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 
 /// A scratch server, which ends with this value or this process.
@@ -57,7 +57,10 @@ impl Drop for Postgres {
 
 fn rows(url: &str, statements: &str) -> Vec<PgRow> {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-        let mut connection = PgConnection::connect(url).await.unwrap();
+        // A standby would refuse a default of serializable.
+        let options =
+            url.parse::<PgConnectOptions>().unwrap().options([("default_transaction_isolation", "read committed")]);
+        let mut connection = PgConnection::connect_with(&options).await.unwrap();
         sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap()
     })
 }

@@ -204,8 +204,7 @@ impl Family {
 #[test]
 fn random_literals_compare_as_exact_arithmetic_says_stored_mapped_and_in_sparql() {
     let tables = Tables::new("random_values", "");
-    let seeds = std::env::var("DLOG_TEST_SEEDS").map_or(16, |seeds| seeds.parse().unwrap());
-    for seed in 0..seeds {
+    for seed in crate::support::generator::seeds(16) {
         let mut rng = Rng::with_seed(seed);
         let family = [numbers, instants, numbers, durations][seed as usize % 4](&mut rng);
         for kb in family.stored().into_iter().chain([family.mapped(&tables, &format!("seed_{seed}"))]) {

@@ -110,9 +110,11 @@ impl Address {
 }
 
 async fn examine(connection: &mut PgConnection) -> Result<Server> {
-    let select = "SELECT current_setting('server_version_num')::int4, current_setting('server_version'), \
-        pg_backend_pid(), pg_is_in_recovery(), current_setting('transaction_read_only')::bool";
-    let row = sqlx::raw_sql(select).fetch_one(connection).await?;
+    // A standby would refuse a default isolation level of serializable.
+    let select = "BEGIN ISOLATION LEVEL READ COMMITTED; \
+        SELECT current_setting('server_version_num')::int4, current_setting('server_version'), \
+        pg_backend_pid(), pg_is_in_recovery(), current_setting('transaction_read_only')::bool; COMMIT";
+    let row = sqlx::raw_sql(select).fetch_all(connection).await?.pop().ok_or(sqlx::Error::RowNotFound)?;
     if row.try_get::<i32, _>(0)? < OLDEST_VERSION {
         let (version, oldest) = (row.try_get::<&str, _>(1)?, OLDEST_VERSION / 1_00_00);
         return Err(StoreError::Failed(format!("this is PostgreSQL {version}, and dlog needs {oldest} or later")));
