@@ -227,9 +227,16 @@ impl<'a> Writer<'a> {
     /// Ends a writer that is [`supposing`](Self::supposing). Also says whether anything was removed.
     pub fn into_supposed(mut self) -> Result<(Box<dyn Transaction + 'a>, Version, bool)> {
         let mut version = self.next_version()?;
-        version.remarks.append(&mut self.warnings);
+        version.remarks.append(&mut self.take_warnings());
         version.actual = Some(self.first);
         Ok((self.transaction, version, self.counts[1] + self.counts[3] > 0))
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        if self.malformed_count > MAX_MALFORMED_NAMED {
+            self.warnings.push(format!("{} more literals are malformed", self.malformed_count - MAX_MALFORMED_NAMED));
+        }
+        std::mem::take(&mut self.warnings)
     }
 
     /// The statements from here on make this change.
@@ -257,10 +264,8 @@ impl<'a> Writer<'a> {
         if self.has_waiting || Arc::ptr_eq(&self.first, &self.before) {
             self.apply()?;
         }
-        let (caches, before, version, mut warnings) = (self.caches, self.first, self.before, self.warnings);
-        if self.malformed_count > MAX_MALFORMED_NAMED {
-            warnings.push(format!("{} more literals are malformed", self.malformed_count - MAX_MALFORMED_NAMED));
-        }
+        let mut warnings = self.take_warnings();
+        let (caches, before, version) = (self.caches, self.first, self.before);
         warnings.extend(version.missing_imports.iter().cloned());
         if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
             warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);

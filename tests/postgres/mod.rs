@@ -31,7 +31,7 @@ fn start_standby(database: &mut Postgres) -> String {
 fn pgbouncer_works_in_both_modes_and_keeps_nothing_of_ours() {
     let mut database = Postgres::start().unwrap();
     for (mode, port) in [("transaction", 6001), ("session", 6002)] {
-        let url = database.start_pgbouncer(mode, port);
+        let url = database.start_pgbouncer(mode, port).unwrap();
         scope(|threads| {
             for number in 0..4 {
                 let url = &url;

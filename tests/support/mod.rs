@@ -28,7 +28,7 @@ pub fn database_url() -> &'static str {
             return Ok((url, None));
         }
         let mut server = Postgres::start()?;
-        server.start_pgbouncer("transaction", POOLER_PORT);
+        server.start_pgbouncer("transaction", POOLER_PORT)?;
         Ok((server.url.clone(), Some(server)))
     });
     DATABASE.as_ref().map_or_else(|message| panic!("{message}"), |(url, _)| url)

@@ -35,16 +35,25 @@ impl Postgres {
     }
 
     /// Starts a PgBouncer in front of it, and returns the URL of that.
-    pub fn start_pgbouncer(&mut self, mode: &str, port: u16) -> String {
-        self.run(&format!("pgbouncer {mode} {port}"));
-        format!("{}&port={port}", self.url)
+    pub fn start_pgbouncer(&mut self, mode: &str, port: u16) -> Result<String, String> {
+        if self.status_of(&format!("pgbouncer {mode} {port}")) != "0" {
+            return Err(
+                "The tests need PgBouncer, and none would start. Install it (apt-get, dnf or brew install pgbouncer)."
+                    .into(),
+            );
+        }
+        Ok(format!("{}&port={port}", self.url))
     }
 
     /// Runs a shell command there, as its user.
     #[track_caller]
     pub fn run(&mut self, command: &str) {
+        assert_eq!(self.status_of(command), "0", "{command}");
+    }
+
+    fn status_of(&mut self, command: &str) -> String {
         writeln!(self.script.stdin.as_ref().unwrap(), "{command}").unwrap();
-        assert_eq!(self.output.next().unwrap().unwrap(), "0", "{command}");
+        self.output.next().unwrap().unwrap()
     }
 }
 

@@ -143,11 +143,11 @@ impl Reasoner {
     /// The tables have to be locked before the snapshot, but only compiling tells which they are. So the last
     /// compilation says what to lock, and a new one has to check that it was in time.
     fn open_tables(&self, mapping: &Arc<Mapping>, meter: &Arc<Meter>) -> Result<(Session<'_>, Arc<Compiled>)> {
-        let database = self.database(&mapping.source)?;
+        let (database, mut is_first_try) = (self.database(&mapping.source)?, true);
         loop {
             let known = self.caches.mappings.get(mapping);
             let locked = known.as_ref().map(|known| database.begin_locked(&known.tables, meter)).transpose()?.flatten();
-            let known = known.filter(|known| locked.is_some() && Instant::now() < known.made + FRESH);
+            let known = known.filter(|known| is_first_try && locked.is_some() && Instant::now() < known.made + FRESH);
             let session = locked.map_or_else(|| database.begin(Arc::clone(meter)), Ok)?;
             let (compiled, is_new) = match known {
                 Some(known) if known.tables.is_current(&session)? => (known, false),
@@ -160,6 +160,7 @@ impl Reasoner {
             if compiled.tables.is_visible(&session, is_new)? {
                 return Ok((session, compiled));
             }
+            is_first_try = false;
         }
     }
 }
