@@ -2,10 +2,23 @@
 ARG BUILD_IMAGE=rust:1.95-bookworm
 ARG RUNTIME_IMAGE=debian:bookworm-slim
 
-FROM ${BUILD_IMAGE} AS build
+# The manifests, with empty files for their targets. A change to our source leaves this outline as it is.
+FROM ${BUILD_IMAGE} AS outline
 WORKDIR /source
 COPY . .
+RUN mkdir /outline \
+    && cp --parents .cargo/config.toml Cargo.lock Cargo.toml */Cargo.toml /outline \
+    && for root in */src/lib.rs */src/main.rs tests/main.rs; do \
+        mkdir -p "/outline/${root%/*}" && printf '//! Empty.\n#[allow(dead_code)]\nfn main() {}\n' >"/outline/$root"; \
+    done
+
+FROM ${BUILD_IMAGE} AS build
+WORKDIR /source
+COPY --from=outline /outline .
 RUN cargo build --release --locked
+COPY . .
+# Cargo goes by the times of files, and these may be older than the build of the outline.
+RUN touch */src/lib.rs */src/main.rs && cargo build --release --locked
 
 FROM ${RUNTIME_IMAGE}
 # For TLS to a database whose certificate a public authority has signed.

@@ -106,8 +106,7 @@ class Bench:
                     theirs += by_hand.seconds(sql, repeats)
                 fetched = (server.ask(each, asked)[1]["rows_fetched"] for each, asked in [(small_kb, small_query)] * 2)
                 own, floor = median(ours), median(theirs)
-                verdict = "yes" if own <= 2 * floor + 0.002 else "**no**"
-                cells = duration(own), duration(floor), f"{own / floor:.1f}", verdict
+                cells = duration(own), duration(floor), f"{own / floor:.1f}"
                 return query.name, query.expected, *cells, server.ask(kb, query)[1]["rows_fetched"], min(fetched)
 
             header = [
@@ -116,7 +115,6 @@ class Bench:
                 "dlog",
                 "SQL",
                 "Ratio",
-                "Within 2 × SQL + 2 ms",
                 "Rows fetched",
                 f"At `{small.name}`",
             ]

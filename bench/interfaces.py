@@ -18,7 +18,7 @@ REPEATS = 15
 SELECTIVE = "q01 q03 q04 q05 q07 q10 q11 q12 q13"
 
 
-def _compared(bench: Bench, query: Query, ours: Timer, floor: Timer, factor: float) -> Row:
+def _compared(bench: Bench, query: Query, ours: Timer, floor: Timer) -> Row:
     """Both sides in turns, once they have run often enough for PostgreSQL to settle on their plans."""
     own_times, floor_times = list[float](), list[float]()
     ours(6), floor(6)
@@ -26,12 +26,11 @@ def _compared(bench: Bench, query: Query, ours: Timer, floor: Timer, factor: flo
         own_times += ours(REPEATS)
         floor_times += floor(REPEATS)
     own, least = median(own_times), median(floor_times)
-    verdict = "yes" if own <= factor * least + 0.002 else "**no**"
-    return query.name, query.expected, duration(own), duration(least), f"{own / least:.1f}", verdict
+    return query.name, query.expected, duration(own), duration(least), f"{own / least:.1f}"
 
 
-def _print(title: str, sides: tuple[str, str], factor: float, rows: Iterable[Row]) -> None:
-    table(title, ["Query", "Rows", *sides, "Ratio", f"Within {factor} × + 2 ms"], rows)
+def _print(title: str, sides: tuple[str, str], rows: Iterable[Row]) -> None:
+    table(title, ["Query", "Rows", *sides, "Ratio"], rows)
 
 
 def _by_rest(server: Server, kb: str, query: Query) -> Timer:
@@ -48,9 +47,9 @@ def mapped(bench: Bench, workload: Workload) -> None:
             query, sql = schema.query(original), schema.by_hand(original)
             query.check(Rows.of(bench.database.rows(sql, settings)), "the SQL")
             by_rest = _by_rest(server, "mapped", query)
-            return _compared(bench, query, by_rest, lambda count: bench.database.seconds(sql, settings, count), 2)
+            return _compared(bench, query, by_rest, lambda count: bench.database.seconds(sql, settings, count))
 
-        _print(f"`{workload.name}` in mapped tables", ("dlog", "SQL"), 2, map(row, workload.queries))
+        _print(f"`{workload.name}` in mapped tables", ("dlog", "SQL"), map(row, workload.queries))
 
 
 def _as_sparql(query: Query, namespace: str) -> str:
@@ -74,11 +73,9 @@ def stored(bench: Bench, workload: Workload) -> None:
                 query.check(Rows.of([solution[name]["value"] for name in names] for solution in solutions), "SPARQL")
                 return seconds
 
-            return _compared(
-                bench, query, lambda count: [ask() for _ in range(count)], _by_rest(server, kb, query), 1.5
-            )
+            return _compared(bench, query, lambda count: [ask() for _ in range(count)], _by_rest(server, kb, query))
 
-        _print(f"`{workload.name}` on PostgreSQL, by SPARQL", ("SPARQL", "REST"), 1.5, map(by_sparql, workload.queries))
+        _print(f"`{workload.name}` on PostgreSQL, by SPARQL", ("SPARQL", "REST"), map(by_sparql, workload.queries))
 
         # Two new graduates, who are in the answers to the first, fifth, tenth and thirteenth queries.
         facts = "".join(
@@ -100,7 +97,7 @@ def stored(bench: Bench, workload: Workload) -> None:
             changed = Query(query.name, query.text, None)
             ask(copy, [])
             plain = _by_rest(server, kb, query)
-            return _compared(bench, query, lambda count: [ask(kb, [assumed]) for _ in range(count)], plain, 2)
+            return _compared(bench, query, lambda count: [ask(kb, [assumed]) for _ in range(count)], plain)
 
         selective = [query for query in workload.queries if query.name in SELECTIVE]
-        _print(f"`{workload.name}` on PostgreSQL, assuming 10 facts", ("With", "Without"), 2, map(assuming, selective))
+        _print(f"`{workload.name}` on PostgreSQL, assuming 10 facts", ("With", "Without"), map(assuming, selective))

@@ -67,7 +67,9 @@ pub(crate) fn select(source: &dyn Scan, meter: &Meter, known: &KnownPaths, join:
             return Ok(Table::new(join.output.len()));
         }
         for variable in step.variables() {
-            variables.extend((!variables.contains(&variable)).then_some(variable));
+            if !variables.contains(&variable) {
+                variables.push(variable);
+            }
         }
         if kept.len() < variables.len() {
             (table, variables) = (table.project(&places(&variables, &kept)), kept);

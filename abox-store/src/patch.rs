@@ -69,7 +69,8 @@ impl Patched<'_> {
                 Some(hidden) => links.extend(
                     self.source.scan(&[column], keys)?.into_iter().filter(|link| hidden.binary_search(link).is_err()),
                 ),
-                None => whole.extend((!self.patch.new.contains(&column.predicate)).then_some(column)),
+                None if self.patch.new.contains(&column.predicate) => {}
+                None => whole.push(column),
             }
             match (change, keys) {
                 (Some(change), Some(keys)) => {

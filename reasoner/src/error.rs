@@ -124,6 +124,17 @@ impl From<StoreError> for Error {
     }
 }
 
+impl From<dlog_inference::Error> for Error {
+    fn from(error: dlog_inference::Error) -> Self {
+        match error {
+            dlog_inference::Error::Store(error) => error.into(),
+            dlog_inference::Error::Stopped(stopped) => stopped.into(),
+            dlog_inference::Error::Damaged(message) => Self::Store(message),
+            dlog_inference::Error::NoModel => Self::Inconsistent(Vec::new()),
+        }
+    }
+}
+
 impl From<Stopped> for Error {
     fn from(stopped: Stopped) -> Self {
         match stopped {

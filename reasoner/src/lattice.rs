@@ -7,7 +7,7 @@ use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Expression, Name};
 
 use crate::version::Reading;
-use crate::{Result, Taxonomy, hierarchy};
+use crate::{Result, Taxonomy};
 
 pub(crate) const TOP: usize = 0;
 pub(crate) const BOTTOM: usize = 1;
@@ -36,7 +36,7 @@ impl<'a> Lattice<'a> {
         let (mut parents, mut children) = (vec![Vec::new(); groups.len()], vec![Vec::new(); groups.len()]);
         for (node, place) in taxonomy.nodes.iter().zip(2..) {
             let above = node.parents.iter().filter_map(|parent| places.get(parent.as_str()).copied());
-            parents[place] = above.chain(node.parents.is_empty().then_some(TOP)).collect();
+            parents[place] = if node.parents.is_empty() { vec![TOP] } else { above.collect() };
             parents[place].iter().for_each(|&parent| children[parent].push(place));
         }
         parents[BOTTOM] = (0..groups.len()).filter(|&place| place != BOTTOM && children[place].is_empty()).collect();
@@ -67,9 +67,9 @@ impl<'a> Lattice<'a> {
         if let Expression::Name(name) = class {
             return Ok((self.between(self.place_of_class(name), self.place_of_class(name)), Vec::new()));
         }
-        let placed = hierarchy::place(reading, class)?;
+        let placed = reading.engine.place(class)?;
         let places = |names: BTreeSet<Name>| names.into_iter().filter_map(|name| self.place_of_class(&name));
-        Ok((self.between(places(placed.supers), places(placed.subs)), placed.warnings))
+        Ok((self.between(places(placed.supers), places(placed.subs)), placed.doubts))
     }
 
     /// The position of what the groups `above` include and what includes those `below`.

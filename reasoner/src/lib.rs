@@ -20,27 +20,23 @@
 //! # Ok::<(), dlog_reasoner::Error>(())
 //! ```
 
-mod cache;
-mod consistency;
-mod data;
+mod conjunctive;
 mod dig;
-mod doubts;
 mod error;
 mod explain;
-mod hierarchy;
+mod keyed_facts;
 mod knowledge_base;
 mod lattice;
 mod mapping;
+mod names;
+mod note;
 mod options;
 mod patience;
-mod property_hierarchy;
-mod query;
-mod resolution;
+mod question;
+mod r2rml;
 mod results;
-mod search;
 mod sparql;
 mod temporary;
-mod translation;
 mod upgrade;
 mod version;
 #[doc(hidden)]
@@ -48,36 +44,36 @@ pub mod view;
 mod what_if;
 mod write;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use dig::{DigReply, is_dig_asks};
-use dlog_abox_store::mapped::Database;
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
+pub use dlog_inference::{Hierarchy, ProofRule, ProofStep, Taxonomy, TaxonomyNode, Verdict};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
 pub use dlog_translator::{Document, DocumentLimits, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
-pub use knowledge_base::{KnowledgeBase, Question};
-pub use mapping::{Mapping, Starter};
+pub use knowledge_base::KnowledgeBase;
+pub use mapping::Mapping;
 pub use options::Options;
+pub use question::Question;
+pub use r2rml::Starter;
 pub use results::{
-    Answer, Clash, Consistency, Description, Difference, Explanation, GraphFact, Hierarchy, ProofRule, ProofStep,
-    RowExplanation, Stats, Taxonomy, TaxonomyNode, Verdict, Vocabulary, WriteReport,
+    Answer, Clash, Consistency, Description, Difference, Explanation, GraphFact, RowExplanation, Stats, Vocabulary,
+    WriteReport,
 };
 pub use sparql::SparqlPart;
 
 /// A store of knowledge bases, with bounded caches of what was compiled for them. Threads can share it.
 pub struct Reasoner {
     store: Box<dyn Store>,
-    /// The databases that mappings can read.
-    sources: BTreeMap<String, Database>,
+    sources: r2rml::Sources,
     caches: version::Caches,
 }
 
 impl Reasoner {
     fn new(store: impl Store + 'static) -> Self {
-        Self { store: Box::new(store), sources: BTreeMap::new(), caches: version::Caches::default() }
+        Self { store: Box::new(store), sources: r2rml::Sources::default(), caches: version::Caches::default() }
     }
 
     /// A reasoner that keeps nothing when it is dropped.
@@ -104,13 +100,13 @@ impl Reasoner {
 
     /// Lets a [`Mapping`] read the PostgreSQL database at `url`, by this name. It is only ever read.
     pub fn with_source(mut self, name: &str, url: &str) -> Result<Self> {
-        self.sources.insert(name.to_owned(), Database::new(url)?);
+        self.sources.add(name, url)?;
         Ok(self)
     }
 
     /// The knowledge base with this name. Whether it exists shows with the first request.
     pub fn kb(&self, name: &str) -> KnowledgeBase<'_> {
-        KnowledgeBase::new(self, name)
+        KnowledgeBase::new(&*self.store, &self.caches, &self.sources, name)
     }
 
     /// The names of the knowledge bases, sorted.

@@ -1,5 +1,7 @@
 //! The switches of a query.
 
+use dlog_inference::Strategy;
+use dlog_translator::Saturation;
 use dlog_translator::compile::{CompileOptions, Contrapositives, OrphanPlacement};
 use serde::{Deserialize, Serialize};
 
@@ -76,7 +78,19 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(crate) fn for_compiler(&self) -> CompileOptions {
+    pub(crate) fn strategy(&self) -> Strategy {
+        Strategy {
+            saturation: if self.presaturation { Saturation::AheadOfTime } else { Saturation::OnDemand },
+            compiler: self.for_compiler(),
+            hashing: self.hashing,
+            pushdown: self.pushdown,
+            tabling: self.tabling,
+            resolution: self.resolution,
+            sat_fallback: self.sat_fallback,
+        }
+    }
+
+    fn for_compiler(&self) -> CompileOptions {
         CompileOptions {
             role_representatives: self.role_representatives,
             unfolding: self.unfolding,

@@ -1,9 +1,10 @@
 //! What requests return.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use dlog_abox_store::Meter;
+use dlog_inference::{Findings, ProofStep, Query};
 use dlog_translator::owl::Term;
 use serde::Serialize;
 
@@ -23,6 +24,25 @@ pub struct Answer {
     pub warnings: Vec<String>,
     /// What it cost.
     pub stats: Stats,
+}
+
+impl Answer {
+    pub(crate) fn new(query: &Query, rows: Vec<Vec<Term>>, findings: Findings) -> Self {
+        let Findings { doubts, remarks, truncated, effort } = findings;
+        Self {
+            variables: query.head.clone(),
+            rows,
+            complete: doubts.is_empty(),
+            truncated,
+            warnings: [doubts, remarks].concat(),
+            stats: Stats {
+                loop_eliminations: effort.loop_eliminations,
+                ancestor_resolutions: effort.ancestor_resolutions,
+                sat_goals: effort.sat_goals,
+                ..Stats::default()
+            },
+        }
+    }
 }
 
 /// The cost of a query.
@@ -108,19 +128,6 @@ pub struct Clash {
     pub unique_names: Option<[String; 2]>,
 }
 
-/// The answer to a question about classes.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct Verdict {
-    /// The answer.
-    pub holds: bool,
-    /// Whether it is certain. If not, `warnings` says why.
-    pub complete: bool,
-    /// What the user should know.
-    pub warnings: Vec<String>,
-}
-
 /// What a write did.
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -179,79 +186,6 @@ pub struct Vocabulary {
     pub prefixes: BTreeMap<String, String>,
 }
 
-/// The entailed order of classes and of properties.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct Hierarchy {
-    /// The named classes.
-    pub classes: Taxonomy,
-    /// The object and data properties.
-    pub properties: Taxonomy,
-    /// Whether no subsumption is missing. If not, `warnings` says why.
-    pub complete: bool,
-    /// What the user should know.
-    pub warnings: Vec<String>,
-}
-
-/// Names, ordered by inclusion.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct Taxonomy {
-    /// The groups of equivalent names, by their first names, without the two groups below.
-    pub nodes: Vec<TaxonomyNode>,
-    /// The names that are equivalent to `owl:Thing`.
-    pub universal: Vec<String>,
-    /// The names that can have no instance.
-    pub unsatisfiable: Vec<String>,
-}
-
-/// A group of equivalent names.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct TaxonomyNode {
-    /// Sorted; there is at least one.
-    pub names: Vec<String>,
-    /// The first names of the groups directly above.
-    pub parents: Vec<String>,
-}
-
-impl Taxonomy {
-    /// Every pair of different names of which the second includes the first.
-    pub fn subsumptions(&self) -> BTreeSet<(&str, &str)> {
-        fn pairs<'a>(
-            subs: &'a [String],
-            supers: impl Iterator<Item = &'a String>,
-        ) -> impl Iterator<Item = (&'a str, &'a str)> {
-            supers.flat_map(move |sup| {
-                subs.iter().filter(move |&sub| sub != sup).map(move |sub| (sub.as_str(), sup.as_str()))
-            })
-        }
-        let all = self.nodes.iter().flat_map(|node| &node.names).chain(&self.universal).chain(&self.unsatisfiable);
-        let mut found: BTreeSet<_> =
-            pairs(&self.unsatisfiable, all).chain(pairs(&self.universal, self.universal.iter())).collect();
-        for (place, node) in self.nodes.iter().enumerate() {
-            let (mut above, mut next) = (indexmap::IndexSet::from([place]), 0);
-            while let Some(&higher) = above.get_index(next) {
-                above.extend(
-                    self.nodes[higher]
-                        .parents
-                        .iter()
-                        .filter_map(|parent| self.nodes.binary_search_by(|other| other.names[0].cmp(parent)).ok()),
-                );
-                next += 1;
-            }
-            found.extend(pairs(
-                &node.names,
-                above.into_iter().flat_map(|higher| &self.nodes[higher].names).chain(&self.universal),
-            ));
-        }
-        found
-    }
-}
-
 /// Why a fact holds.
 #[derive(Clone, Debug, Default, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -304,36 +238,4 @@ pub struct GraphFact {
     pub object: Option<String>,
     /// Whether the object is a literal.
     pub is_value: bool,
-}
-
-/// A step of a proof.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct ProofStep {
-    /// What it shows, in Manchester syntax.
-    pub conclusion: String,
-    /// How.
-    pub rule: ProofRule,
-    /// The axioms that it uses. An inference with none goes by the meaning of its expressions.
-    pub axioms: Vec<String>,
-    /// The places of the steps that it uses.
-    pub premises: Vec<usize>,
-}
-
-/// How a step of a proof holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ProofRule {
-    /// It is a stored fact.
-    Fact,
-    /// It is supposed, as one of two cases.
-    Assumption,
-    /// It follows from the premises and axioms.
-    Inference,
-    /// The premises are an assumption, what follows under it, the opposite assumption, and what
-    /// follows under that. Each case gives the conclusion or a contradiction.
-    Cases,
 }

@@ -4,11 +4,12 @@
 //! of malformed literals, and the verdict on consistency. The first request derives those anew and stores them.
 
 use dlog_abox_store::{Join, Pairs, Set, Transaction};
+use dlog_inference::stored::Relations;
+use dlog_inference::stored::encoding::{self, Key};
+use dlog_translator::owl::vocabulary::{LANG_STRING, STRING};
 
 use crate::Result;
-use crate::data::encoding::{self, Key};
-use crate::data::{KeyedFacts, Relations};
-use dlog_translator::owl::vocabulary::{LANG_STRING, STRING};
+use crate::keyed_facts::KeyedFacts;
 
 /// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
 /// stored verdict may be wrong.

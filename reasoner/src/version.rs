@@ -1,42 +1,58 @@
 //! One version of a knowledge base, and what is kept with it between requests.
+//!
+//! A [`Layer`] is a version with a snapshot that shows it. Opened for inference, it is a [`Reading`].
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
-use dlog_abox_store::{Join, Merged, Snapshot};
-use dlog_translator::compile::CompileOptions;
+use dlog_abox_store::{Join, Snapshot};
+use dlog_inference::stored::encoding::{self, Attachment, Key, from_json};
+use dlog_inference::{DataProfile, Engine, Hierarchy, Memo, Premises, Query, Scope, Tbox, Translate, Translation};
 use dlog_translator::owl::Term;
-use dlog_translator::owl::vocabulary::{PREFIXES, SAME_AS, is_builtin_datatype};
+use dlog_translator::owl::vocabulary::{PREFIXES, is_builtin_datatype};
 use dlog_translator::{Hints, Saturation};
 
-use crate::cache::{Cache, lock};
-use crate::data::encoding::{self, Attachment, Key, from_json};
-use crate::data::{Note, Relations, Sources, Tbox};
-use crate::query::Names;
-use crate::resolution::Views;
-use crate::search::Model;
-use crate::translation::{Analysis, Translation};
+use crate::names::Names;
+use crate::note::Note;
 use crate::upgrade::DERIVATION;
-use crate::{Answer, Clash, Hierarchy, Mapping, Options, Result, Vocabulary};
+use crate::{Answer, Clash, Error, Mapping, Options, Result, Vocabulary};
 
-/// All that a server keeps. Every entry is keyed by content or by version, so none goes stale.
+/// What a server keeps of its knowledge bases. Every entry is keyed by content or by version, so none goes stale.
 #[derive(Default)]
 pub(crate) struct Caches {
-    pub tboxes: Cache<String, Arc<Tbox>, 32>,
-    translations: Cache<(String, Hints, Saturation), Arc<Translation>, 64>,
-    pub mappings: Cache<Arc<Mapping>, Arc<crate::mapping::Compiled>, 32>,
-    pub versions: Cache<u64, Arc<Version>, 32>,
+    /// By digest.
+    pub tboxes: Memo<String, Arc<Tbox>, 32>,
+    /// By stamp.
+    pub versions: Memo<u64, Arc<Version>, 32>,
+    translations: Arc<Translations>,
+}
+
+/// By the digest of the TBox first.
+type Translations = Memo<(String, Hints, Saturation), Arc<Translation>, 64>;
+
+/// Shares translations among all versions, of any knowledge base, that have the TBox with this digest.
+struct SharedTranslations {
+    digest: String,
+    translations: Arc<Translations>,
+}
+
+impl Translate for SharedTranslations {
+    fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation> {
+        let key = (self.digest.clone(), hints, saturation);
+        self.translations.get_or(key, |(_, hints, _)| Arc::new(Translation::new(&tbox.axioms, hints, saturation)))
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct AnswerKey {
+    pub text: String,
+    pub options: Options,
+    pub limit: Option<usize>,
 }
 
 pub(crate) struct Version {
     pub stamp: u64,
     pub note: Note,
-    pub tbox: Arc<Tbox>,
-    pub relations: Relations,
-    pub hints: Hints,
-    /// The names that `owl:sameAs` joins.
-    pub merged: Option<Merged>,
-    /// Why no answer is complete.
-    pub missing_imports: Vec<String>,
+    pub premises: Premises,
     /// Warnings for every answer, which leave it complete.
     pub remarks: Vec<String>,
     /// The version that this one is a supposed change to. Its names stay known.
@@ -44,15 +60,12 @@ pub(crate) struct Version {
     pub consistent: OnceLock<bool>,
     /// Whether it has facts in mapped tables. Queries then assume that it is consistent.
     pub is_mapped: bool,
-    /// The stored mapping, once it has been read.
-    pub mapping: OnceLock<Option<Arc<Mapping>>>,
     pub clashes: OnceLock<Vec<Clash>>,
-    pub hierarchy: OnceLock<Hierarchy>,
-    pub answers: Cache<(String, Options, Option<usize>), Answer, 64>,
-    /// By relation, a sentence on one of its literals that is malformed.
-    pub malformations: Cache<Key, Option<String>, 256>,
+    pub answers: Memo<AnswerKey, Answer, 64>,
+    /// The stored mapping, once it has been read.
+    mapping: OnceLock<Option<Arc<Mapping>>>,
+    hierarchy: OnceLock<Hierarchy>,
     names: Arc<OnceLock<Names>>,
-    bindings: Cache<(Hints, Saturation), Arc<Binding>, 16>,
 }
 
 impl Version {
@@ -60,16 +73,12 @@ impl Version {
     pub fn of(caches: &Caches, snapshot: &dyn Snapshot) -> Result<Arc<Self>> {
         let catalog = snapshot.catalog();
         caches.versions.get_or_try(catalog.stamp, |_| {
-            Self::new(
-                caches,
-                snapshot,
-                if catalog.note.is_empty() {
-                    Note { derivation: DERIVATION, ..Note::default() }
-                } else {
-                    from_json(&catalog.note)?
-                },
-            )
-            .map(Arc::new)
+            let note = if catalog.note.is_empty() {
+                Note { derivation: DERIVATION, ..Note::default() }
+            } else {
+                from_json(&catalog.note)?
+            };
+            Self::new(caches, snapshot, note).map(Arc::new)
         })
     }
 
@@ -77,68 +86,53 @@ impl Version {
         let tbox = caches.tboxes.get_or_try(note.tbox.clone(), |digest| {
             if digest.is_empty() { Ok(Arc::default()) } else { from_json(&snapshot.tbox()?) }
         })?;
-        let relations = Relations::new(snapshot.catalog())?;
-        let same = relations.pairs(&Key::Link(SAME_AS.into()));
-        Ok(Self {
-            stamp: snapshot.catalog().stamp,
-            hints: relations.hints(&note),
-            merged: if same.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same, None))?)) },
-            missing_imports: tbox.missing_imports(),
-            remarks: Vec::new(),
-            actual: None,
-            consistent: note
-                .consistent
-                .filter(|_| note.derivation >= DERIVATION)
-                .map_or_else(OnceLock::new, OnceLock::from),
-            is_mapped: false,
-            mapping: OnceLock::new(),
-            clashes: OnceLock::new(),
-            hierarchy: OnceLock::new(),
-            answers: Cache::default(),
-            malformations: Cache::default(),
-            names: Arc::default(),
-            bindings: Cache::default(),
-            note,
-            tbox,
-            relations,
-        })
+        let translator =
+            SharedTranslations { digest: note.tbox.clone(), translations: Arc::clone(&caches.translations) };
+        let profile =
+            DataProfile { blank_properties: note.blank_properties.clone(), unchecked: note.unchecked.clone() };
+        let premises = Premises::new(tbox, Arc::new(translator), snapshot, profile)?;
+        let consistent = match note.consistent {
+            Some(verdict) if note.derivation >= DERIVATION => OnceLock::from(verdict),
+            _ => OnceLock::new(),
+        };
+        Ok(Self { consistent, ..Self::fresh(snapshot.catalog().stamp, note, premises) })
     }
 
-    /// A version with the same axioms and relations, but perhaps other facts. It keeps only what does not depend on those.
-    pub fn with_other_facts(&self) -> Option<Self> {
-        let bindings = Cache::default();
-        if let Some(known) = self.known_binding().filter(|known| known.sources.is_general) {
-            let (sources, analysis, views) =
-                (Arc::clone(&known.sources), Arc::clone(&known.analysis), Arc::clone(&known.views));
-            let binding =
-                Binding { sources, analysis, views, model: Mutex::default(), counts_blank_node: OnceLock::new() };
-            bindings.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(binding));
+    fn fresh(stamp: u64, note: Note, premises: Premises) -> Self {
+        Self {
+            stamp,
+            note,
+            premises,
+            remarks: Vec::new(),
+            actual: None,
+            consistent: OnceLock::new(),
+            is_mapped: false,
+            clashes: OnceLock::new(),
+            answers: Memo::default(),
+            mapping: OnceLock::new(),
+            hierarchy: OnceLock::new(),
+            names: Arc::default(),
         }
-        self.merged.is_none().then(|| Self {
-            stamp: self.stamp,
-            note: self.note.clone(),
-            tbox: Arc::clone(&self.tbox),
-            relations: self.relations.clone(),
-            hints: self.hints.clone(),
-            merged: None,
-            missing_imports: self.missing_imports.clone(),
+    }
+
+    /// A version with the same axioms and relations, but perhaps other facts; see [`Premises::with_other_facts`].
+    pub fn with_other_facts(&self) -> Option<Self> {
+        let premises = self.premises.with_other_facts()?;
+        Some(Self {
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
-            consistent: OnceLock::new(),
             is_mapped: self.is_mapped,
-            mapping: OnceLock::new(),
-            clashes: OnceLock::new(),
-            hierarchy: OnceLock::new(),
-            answers: Cache::default(),
-            malformations: Cache::default(),
             names: Arc::clone(&self.names),
-            bindings,
+            ..Self::fresh(self.stamp, self.note.clone(), premises)
         })
     }
 
     /// The verdict, if it is known or assumed.
     pub fn verdict(&self) -> Option<bool> {
-        self.consistent.get().copied().or(self.is_mapped.then_some(true))
+        match self.consistent.get() {
+            None if self.is_mapped => Some(true),
+            known => known.copied(),
+        }
     }
 
     /// Whether an earlier release wrote it; see [`crate::upgrade`].
@@ -147,11 +141,22 @@ impl Version {
     }
 
     pub fn has_mapping(&self) -> bool {
-        !self.relations.set(&Key::Attached(Attachment::Mapping)).is_empty()
+        !self.premises.relations.set(&Key::Attached(Attachment::Mapping)).is_empty()
+    }
+
+    /// The warnings that hold for any answer.
+    pub fn caveats(&self) -> Vec<String> {
+        let mut caveats = Vec::new();
+        if self.is_mapped {
+            caveats.push(Mapping::ASSUMED_CONSISTENT.into());
+        }
+        caveats.extend(self.remarks.iter().cloned());
+        caveats
     }
 
     pub fn names(&self) -> &Names {
-        self.names.get_or_init(|| Names::new(self))
+        self.names
+            .get_or_init(|| Names::new(&self.note, &self.premises, self.actual.as_ref().map(|actual| &actual.premises)))
     }
 
     pub fn vocabulary(&self) -> Vocabulary {
@@ -162,116 +167,83 @@ impl Version {
             prefixes: standard.into_iter().chain(self.note.agreed_prefixes().cloned()).collect(),
         }
     }
-
-    /// The binding without query expressions, if some request has made it.
-    pub fn known_binding(&self) -> Option<Arc<Binding>> {
-        self.bindings.get(&(Hints::default(), Saturation::AheadOfTime))
-    }
-
-    /// Runs `work` on this version as `snapshot` shows it.
-    pub fn open<T>(&self, caches: &Caches, snapshot: &dyn Snapshot, work: impl FnOnce(&Reading<'_>) -> T) -> T {
-        let merged = self.merged.as_ref().map(|merged| merged.view(snapshot));
-        work(&Reading {
-            caches,
-            version: self,
-            snapshot: merged.as_ref().map_or(snapshot, |view| view),
-            stored: snapshot,
-        })
-    }
 }
 
 /// A version, with a snapshot that shows it.
 #[derive(Clone)]
-pub(crate) struct State<'a> {
+pub(crate) struct Layer<'a> {
     pub caches: &'a Caches,
     pub snapshot: &'a dyn Snapshot,
     pub version: Arc<Version>,
 }
 
-impl State<'_> {
+impl Layer<'_> {
     pub fn open<T>(&self, work: impl FnOnce(&Reading<'_>) -> T) -> T {
-        self.version.open(self.caches, self.snapshot, work)
+        Engine::open(&self.version.premises, self.snapshot, |engine| work(&Reading { version: &self.version, engine }))
     }
 
     /// The text that is kept under this name.
     pub fn attached(&self, attachment: Attachment) -> Result<Option<String>> {
-        let (holder, mut text) = (self.version.relations.set(&Key::Attached(attachment)), None);
-        encoding::select_terms(self.snapshot, &Join::members(holder), |mut row| {
-            text = if let Some(Term::Literal(literal)) = row.pop() { Some(literal.value) } else { None };
+        let holder = self.version.premises.relations.set(&Key::Attached(attachment));
+        let mut text = None;
+        encoding::select_terms::<Error>(self.snapshot, &Join::members(holder), |mut row| {
+            if let Some(Term::Literal(literal)) = row.pop() {
+                text = Some(literal.value);
+            }
             Ok(())
         })?;
         Ok(text)
+    }
+
+    /// The stored mapping.
+    pub fn mapping(&self) -> Result<Option<Arc<Mapping>>> {
+        if !self.version.has_mapping() {
+            return Ok(None);
+        }
+        if let Some(known) = self.version.mapping.get() {
+            return Ok(known.clone());
+        }
+        let found = self.attached(Attachment::Mapping)?.as_deref().map(from_json).transpose()?;
+        Ok(self.version.mapping.get_or_init(|| found).clone())
     }
 }
 
 /// A version that is open for one request.
 pub(crate) struct Reading<'a> {
-    pub caches: &'a Caches,
     pub version: &'a Version,
-    /// The facts, with the names of one individual joined.
-    pub snapshot: &'a dyn Snapshot,
-    /// The facts as they were loaded.
-    pub stored: &'a dyn Snapshot,
+    pub engine: Engine<'a>,
 }
 
-impl Reading<'_> {
-    /// The theory of the TBox alone, on this version's facts.
-    pub fn binding(&self) -> Result<Arc<Binding>> {
-        self.binding_with(|_| {}, true)
+impl<'a> Reading<'a> {
+    pub fn is_consistent(&self) -> Result<bool> {
+        if let Some(&known) = self.version.consistent.get() {
+            return Ok(known);
+        }
+        let verdict = self.engine.is_consistent()?;
+        Ok(*self.version.consistent.get_or_init(|| verdict))
     }
 
-    /// The theory with the expressions that `extend` adds to empty hints. The stored TBox is not touched.
-    pub fn binding_with(&self, extend: impl FnOnce(&mut Hints), presaturation: bool) -> Result<Arc<Binding>> {
-        let (version, saturation) =
-            (self.version, if presaturation { Saturation::AheadOfTime } else { Saturation::OnDemand });
-        let mut extra = Hints::default();
-        extend(&mut extra);
-        version.bindings.get_or_try((extra, saturation), |(extra, _)| {
-            let asserted = [&version.hints.asserted[..], &extra.asserted].concat();
-            let hints =
-                Hints { asserted, asked: extra.asked.clone(), empty: extra.empty.clone(), ..version.hints.clone() };
-            let key = (version.note.tbox.clone(), hints, saturation);
-            let translation = self
-                .caches
-                .translations
-                .get_or(key, |(_, hints, _)| Arc::new(Translation::new(&version.tbox, hints, saturation)));
-            Ok(Arc::new(Binding::new(Sources::new(&translation, &version.relations, self.snapshot)?)))
-        })
-    }
-}
-
-/// A theory, bound to the facts of one version.
-pub(crate) struct Binding {
-    pub sources: Arc<Sources>,
-    pub analysis: Arc<Analysis>,
-    /// One model of the data, once a request has needed it.
-    model: Mutex<Option<Model>>,
-    views: Arc<Cache<(CompileOptions, bool), Arc<Views>, 4>>,
-    /// By bound, whether it counts a blank node beside another neighbour.
-    pub counts_blank_node: OnceLock<Vec<bool>>,
-}
-
-impl Binding {
-    pub fn new(sources: Sources) -> Self {
-        let (analysis, sources) = (sources.translation.analysis(sources.signature()), Arc::new(sources));
-        Self { sources, analysis, model: Mutex::default(), views: Arc::default(), counts_blank_node: OnceLock::new() }
+    pub fn hierarchy(&self) -> Result<&'a Hierarchy> {
+        if let Some(known) = self.version.hierarchy.get() {
+            return Ok(known);
+        }
+        let hierarchy = self.engine.classify()?;
+        Ok(self.version.hierarchy.get_or_init(|| hierarchy))
     }
 
-    pub fn translation(&self) -> &Translation {
-        &self.sources.translation
+    /// Gives `sink` the rows of `query`. The answer that it returns has none.
+    pub fn answer(
+        &self,
+        query: &Query,
+        scope: &Scope<'_>,
+        sink: &mut dyn FnMut(Vec<Term>) -> Result<()>,
+    ) -> Result<Answer> {
+        Ok(Answer::new(query, Vec::new(), self.engine.answer(query, scope, sink)?))
     }
 
-    pub fn views(&self, options: &Options) -> Arc<Views> {
-        self.views.get_or((options.for_compiler(), options.pushdown), |&(compiler, pushdown)| {
-            Arc::new(Views::new(self.analysis.program(compiler), pushdown))
-        })
-    }
-
-    pub fn model(&self) -> Option<Model> {
-        lock(&self.model).clone()
-    }
-
-    pub fn keep_model(&self, model: Model) {
-        *lock(&self.model) = Some(model);
+    /// The answer to `query`, with its rows.
+    pub fn ask(&self, query: &Query, scope: &Scope<'_>) -> Result<Answer> {
+        let (rows, findings) = self.engine.rows(query, scope)?;
+        Ok(Answer::new(query, rows, findings))
     }
 }

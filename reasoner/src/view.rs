@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use dlog_inference::stored::encoding::{Attachment, Key};
+use dlog_inference::{self as inference, Atom, Query, Scope, Strategy};
 pub use dlog_translator::UNUSED_RULE;
 pub use dlog_translator::owl::rdf_terms::RELATIVE_BASE;
 pub use dlog_translator::owl::{
@@ -12,13 +14,11 @@ use dlog_translator::owl::{Axiom, Term};
 use dlog_translator::{Batch, Statement};
 use indexmap::IndexSet;
 
-use crate::data::encoding::{Attachment, Key};
 use crate::knowledge_base::must_be_consistent;
-use crate::query::{self, Atom, Query};
-use crate::version::State;
+use crate::version::Layer;
 use crate::what_if::Supposed;
 use crate::write::Change;
-use crate::{Answer, Error, KnowledgeBase, Options, Result, Vocabulary, WriteReport};
+use crate::{Answer, Error, KnowledgeBase, Result, Vocabulary, WriteReport};
 
 /// Facts to remove, and then facts to add.
 #[derive(Clone, Debug, Default)]
@@ -37,17 +37,23 @@ fn batch<'f>(facts: impl IntoIterator<Item = &'f Fact>) -> Option<Result<Batch>>
 /// One consistent state of a knowledge base, perhaps under assumptions. Clones are cheap.
 #[derive(Clone)]
 pub struct View<'a> {
-    base: State<'a>,
-    options: Options,
-    /// All that is removed and added, and what that makes of `base`.
-    supposed: Option<Rc<([BTreeSet<Fact>; 2], Supposed<'a>)>>,
+    base: Layer<'a>,
+    strategy: Strategy,
+    assumed: Option<Rc<Assumed<'a>>>,
+}
+
+/// All that is removed and added, and what that makes of the base.
+struct Assumed<'a> {
+    removed: BTreeSet<Fact>,
+    added: BTreeSet<Fact>,
+    supposed: Supposed<'a>,
 }
 
 #[doc(hidden)]
 impl KnowledgeBase<'_> {
     /// Runs `work` on one snapshot.
     pub fn view<T, E: From<Error>>(&self, work: impl FnOnce(&View<'_>) -> Result<T, E>) -> Result<T, E> {
-        self.actual(|actual| self.supposed(actual, |state| work(&View::new(state, self.options())?)))
+        self.actual(|actual| self.supposed(actual, |layer| work(&View::new(layer, self.scope().strategy)?)))
     }
 
     /// Runs `work`, and commits the changes that it returns, in one transaction.
@@ -55,23 +61,24 @@ impl KnowledgeBase<'_> {
         &self,
         work: impl FnOnce(&View<'_>) -> Result<(T, Changes), E>,
     ) -> Result<(T, WriteReport), E> {
-        let mut writer = self.writer(Change::Load, std::iter::empty())?;
-        let (outcome, changes) = self.mapped(writer.state()?, |state| work(&View::new(state, self.options())?))?;
-        writer.exchange(batch(&changes.removed), batch(&changes.added))?;
-        Ok((outcome, self.commit(writer)?))
+        let mut write = self.begin_write(Change::Load, std::iter::empty())?;
+        let (outcome, changes) =
+            self.mapped(write.layer()?, |layer| work(&View::new(layer, self.scope().strategy)?))?;
+        write.exchange(batch(&changes.removed), batch(&changes.added))?;
+        Ok((outcome, self.commit(write)?))
     }
 
     /// Keeps the text of a program under a name, or drops it.
     pub fn set_rules(&self, name: &str, text: Option<&str>) -> Result<WriteReport> {
-        let mut writer = self.writer(Change::Load, std::iter::empty())?;
-        writer.attach(Attachment::Rules(name.to_owned()), text)?;
-        self.commit(writer)
+        let mut write = self.begin_write(Change::Load, std::iter::empty())?;
+        write.attach(Attachment::Rules(name.to_owned()), text)?;
+        self.commit(write)
     }
 
     /// The names of the stored programs, sorted. Unlike a view, this needs no consistency.
     pub fn stored_rules(&self) -> Result<Vec<String>> {
-        self.stored(|state| {
-            let names = state.version.relations.iter().filter_map(|(key, _)| match key {
+        self.stored(|layer| {
+            let names = layer.version.premises.relations.iter().filter_map(|(key, _)| match key {
                 Key::Attached(Attachment::Rules(name)) => Some(name.clone()),
                 _ => None,
             });
@@ -81,29 +88,29 @@ impl KnowledgeBase<'_> {
 
     /// The text of a stored program. Unlike a view, this needs no consistency.
     pub fn rules(&self, name: &str) -> Result<Option<String>> {
-        self.stored(|state| state.attached(Attachment::Rules(name.to_owned())))
+        self.stored(|layer| layer.attached(Attachment::Rules(name.to_owned())))
     }
 }
 
 impl<'a> View<'a> {
-    fn new(base: State<'a>, options: Options) -> Result<Self> {
-        base.open(must_be_consistent).map(|()| Self { base, options, supposed: None })
+    fn new(base: Layer<'a>, strategy: Strategy) -> Result<Self> {
+        base.open(must_be_consistent).map(|()| Self { base, strategy, assumed: None })
     }
 
-    fn state(&self) -> State<'_> {
-        self.supposed.as_ref().map_or_else(|| self.base.clone(), |supposed| supposed.1.state())
+    fn layer(&self) -> Layer<'_> {
+        self.assumed.as_ref().map_or_else(|| self.base.clone(), |assumed| assumed.supposed.layer())
     }
 
     /// The certain answers to a conjunction of class and property atoms, with all its variables in order of first
     /// use. Each variable in `among` ranges over just those terms, and has its literals in their canonical spelling.
     pub fn solve(&self, atoms: &[RuleAtom], among: &[(String, Vec<Term>)]) -> Result<Answer> {
-        let (mut head, mut rows) = (IndexSet::new(), Vec::new());
+        let mut head = IndexSet::new();
         let mut argument = |argument: &Argument| match argument {
             Argument::Variable(name) => {
                 head.insert(name.clone());
-                query::Argument::Variable(name.clone())
+                inference::Argument::Variable(name.clone())
             }
-            Argument::Term(term) => query::Argument::Constant(term.clone()),
+            Argument::Term(term) => inference::Argument::Constant(term.clone()),
         };
         let atom = |atom: &RuleAtom| match (&atom.predicate, atom.arguments.as_slice()) {
             (RulePredicate::Class(class), [x]) => Ok(Atom::Class(class.clone(), argument(x))),
@@ -112,50 +119,48 @@ impl<'a> View<'a> {
         };
         let atoms: Vec<_> = atoms.iter().map(atom).collect::<Result<_>>()?;
         // A literal is in no class, and has no property.
-        let is_literal = |atom: &Atom| matches!(atom.arguments()[0], query::Argument::Constant(Term::Literal(_)));
+        let is_literal = |atom: &Atom| matches!(atom.arguments()[0], inference::Argument::Constant(Term::Literal(_)));
         let (limit, query) =
             (atoms.iter().any(is_literal).then_some(0), Query { head: head.into_iter().collect(), atoms });
-        let answer = self.state().open(|reading| {
-            query::answer_among(reading, &query, among, &self.options, limit, &mut |row| {
-                rows.push(row);
-                Ok(())
-            })
-        })?;
-        Ok(Answer { rows, truncated: false, ..answer })
+        let answer =
+            self.layer().open(|reading| reading.ask(&query, &Scope { strategy: self.strategy, limit, among }))?;
+        Ok(Answer { truncated: false, ..answer })
     }
 
     /// This view with more changes. It fails with the clashes if they contradict.
     pub fn assuming(&self, changes: &Changes) -> Result<Self> {
-        let [mut removed, mut added] = self.supposed.as_ref().map(|supposed| supposed.0.clone()).unwrap_or_default();
+        let (mut removed, mut added) = match &self.assumed {
+            Some(assumed) => (assumed.removed.clone(), assumed.added.clone()),
+            None => Default::default(),
+        };
         added.retain(|fact| !changes.removed.contains(fact));
         removed.extend(changes.removed.iter().cloned());
         added.extend(changes.added.iter().cloned());
         let supposed = Supposed::new(&self.base, batch(&removed), batch(&added))?;
-        supposed.state().open(must_be_consistent)?;
-        Ok(Self { supposed: Some(Rc::new(([removed, added], supposed))), ..self.clone() })
+        supposed.layer().open(must_be_consistent)?;
+        Ok(Self { assumed: Some(Rc::new(Assumed { removed, added, supposed })), ..self.clone() })
     }
 
     /// For each bare, prefixed or full name, the classes, properties and individuals that it may stand for.
     pub fn meanings(&self, words: &[String]) -> Result<Vec<Vec<String>>> {
-        self.state().open(|reading| reading.version.names().meanings(words, reading))
+        self.layer().open(|reading| reading.version.names().meanings(words, &reading.engine))
     }
 
     /// The warnings that hold for any answer.
     pub fn remarks(&self) -> Vec<String> {
-        let version = &self.base.version;
-        version.is_mapped.then(|| crate::mapping::ASSUMED.into()).into_iter().chain(version.remarks.clone()).collect()
+        self.base.version.caveats()
     }
 
     /// The classes, properties and prefixes.
     pub fn vocabulary(&self) -> Vocabulary {
-        self.state().version.vocabulary()
+        self.layer().version.vocabulary()
     }
 
     /// The body and head of each SWRL rule.
     pub fn swrl(&self) -> Vec<(Vec<RuleAtom>, Vec<RuleAtom>)> {
         let rule =
             |axiom: &Axiom| if let Axiom::Rule(body, head) = axiom { Some((body.clone(), head.clone())) } else { None };
-        self.base.version.tbox.axioms.iter().filter_map(rule).collect()
+        self.base.version.premises.tbox.axioms.iter().filter_map(rule).collect()
     }
 
     /// Fails once the request is late or cancelled.

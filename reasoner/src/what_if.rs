@@ -6,8 +6,8 @@ use dlog_abox_store::Transaction;
 use dlog_translator::Batch;
 
 use crate::Result;
-use crate::version::{Caches, State, Version};
-use crate::write::{Change, Writer};
+use crate::version::{Caches, Layer, Version};
+use crate::write::{Change, PendingWrite, SupposedWrite};
 
 pub(crate) struct Supposed<'a> {
     caches: &'a Caches,
@@ -17,15 +17,15 @@ pub(crate) struct Supposed<'a> {
 
 impl<'a> Supposed<'a> {
     pub fn new(
-        actual: &State<'a>,
+        actual: &Layer<'a>,
         hidden: impl IntoIterator<Item = Result<Batch>>,
         assumed: impl IntoIterator<Item = Result<Batch>>,
     ) -> Result<Self> {
-        let (mut writer, mut hidden) = (Writer::supposing(actual, Change::Load), hidden.into_iter().peekable());
+        let (mut write, mut hidden) = (PendingWrite::supposing(actual, Change::Load), hidden.into_iter().peekable());
         let should_remove = hidden.peek().is_some();
-        writer.upgrade()?;
-        writer.exchange(hidden, assumed)?;
-        let (overlay, mut version, has_removed) = writer.into_supposed()?;
+        write.upgrade()?;
+        write.exchange(hidden, assumed)?;
+        let SupposedWrite { overlay, mut version, has_removed } = write.into_supposed()?;
         if should_remove && !has_removed {
             version
                 .remarks
@@ -34,7 +34,7 @@ impl<'a> Supposed<'a> {
         Ok(Self { caches: actual.caches, overlay, version: Arc::new(version) })
     }
 
-    pub fn state(&self) -> State<'_> {
-        State { caches: self.caches, snapshot: &*self.overlay, version: Arc::clone(&self.version) }
+    pub fn layer(&self) -> Layer<'_> {
+        Layer { caches: self.caches, snapshot: &*self.overlay, version: Arc::clone(&self.version) }
     }
 }

@@ -5,16 +5,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use dlog_abox_store::{Overlay, Transaction};
+use dlog_inference::stored::encoding::{Attachment, Key, to_json};
+use dlog_inference::{Delta, Engine, Tbox};
 use dlog_translator::Batch;
 use dlog_translator::owl::{Axiom, Literal, Mention, Term, malformation};
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
-use crate::data::encoding::{Attachment, Key, to_json};
-use crate::data::{KeyedFacts, Note, Tbox};
+use crate::keyed_facts::{KeyedFacts, TboxTerms};
+use crate::note::Note;
 use crate::patience::within;
-use crate::version::{Caches, Reading, State, Version};
-use crate::{Result, WriteReport, consistency, upgrade};
+use crate::version::{Caches, Layer, Version};
+use crate::{Mapping, Result, WriteReport, upgrade};
 
 /// A write holds up other writes while it checks consistency, so it does not go on for ever.
 const CHECK_TIME: Duration = Duration::from_secs(30);
@@ -31,7 +33,23 @@ pub(crate) enum Change {
     ReplaceTbox,
 }
 
-pub(crate) struct Writer<'a> {
+#[derive(Default)]
+struct Counts {
+    axioms_added: u64,
+    axioms_removed: u64,
+    facts_added: u64,
+    facts_removed: u64,
+}
+
+/// A write that is only supposed, at its end.
+pub(crate) struct SupposedWrite<'a> {
+    pub overlay: Box<dyn Transaction + 'a>,
+    pub version: Version,
+    pub has_removed: bool,
+}
+
+/// A write that is not yet committed.
+pub(crate) struct PendingWrite<'a> {
     transaction: Box<dyn Transaction + 'a>,
     caches: &'a Caches,
     change: Change,
@@ -40,8 +58,8 @@ pub(crate) struct Writer<'a> {
     /// The version before the statements that wait, which are all of one `change`.
     before: Arc<Version>,
     has_waiting: bool,
-    /// The axioms and then the facts that have been added and removed before those.
-    counts: [u64; 4],
+    /// What has changed before those.
+    counts: Counts,
     /// Whether nothing of `before` is left.
     is_cleared: bool,
     note: Note,
@@ -50,16 +68,16 @@ pub(crate) struct Writer<'a> {
     malformed_count: usize,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> PendingWrite<'a> {
     pub fn new(transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Result<Self> {
         let before = Version::of(caches, &*transaction)?;
-        let mut writer = Self::after(before, transaction, caches, change);
-        writer.upgrade()?;
-        Ok(writer)
+        let mut write = Self::after(before, transaction, caches, change);
+        write.upgrade()?;
+        Ok(write)
     }
 
-    /// A writer whose changes show only to itself, and cannot be committed.
-    pub fn supposing(actual: &State<'a>, change: Change) -> Self {
+    /// A write whose changes show only to itself, and cannot be committed.
+    pub fn supposing(actual: &Layer<'a>, change: Change) -> Self {
         Self::after(Arc::clone(&actual.version), Box::new(Overlay::new(actual.snapshot)), actual.caches, change)
     }
 
@@ -72,7 +90,7 @@ impl<'a> Writer<'a> {
             first: Arc::clone(&before),
             before,
             has_waiting: false,
-            counts: [0; 4],
+            counts: Counts::default(),
             is_cleared: false,
             axioms: IndexSet::new(),
             warnings: Vec::new(),
@@ -88,7 +106,7 @@ impl<'a> Writer<'a> {
     /// Brings what an earlier release derived up to date, if it is not.
     pub fn upgrade(&mut self) -> Result<()> {
         if self.before.is_outdated() {
-            upgrade::derive_anew(&mut *self.transaction, &self.before.relations)?;
+            upgrade::derive_anew(&mut *self.transaction, &self.before.premises.relations)?;
             self.apply()?;
         }
         Ok(())
@@ -100,13 +118,20 @@ impl<'a> Writer<'a> {
         removed: impl IntoIterator<Item = Result<Batch>>,
         added: impl IntoIterator<Item = Result<Batch>>,
     ) -> Result<()> {
-        removed.into_iter().try_for_each(|batch| self.switch_to(Change::Retract).and_then(|()| self.take(batch?)))?;
-        added.into_iter().try_for_each(|batch| self.switch_to(Change::Load).and_then(|()| self.take(batch?)))
+        for batch in removed {
+            self.switch_to(Change::Retract)?;
+            self.take(batch?)?;
+        }
+        for batch in added {
+            self.switch_to(Change::Load)?;
+            self.take(batch?)?;
+        }
+        Ok(())
     }
 
     /// Keeps `text` in the place of any that has this name.
     pub fn attach(&mut self, attachment: Attachment, text: Option<&str>) -> Result<()> {
-        let old = self.state()?.attached(attachment.clone())?;
+        let old = self.layer()?.attached(attachment.clone())?;
         let [old, new] = [old.as_deref(), text].map(|text| {
             let term = text.map(|text| Term::Literal(Literal::string(text)));
             KeyedFacts::members(Key::Attached(attachment.clone()), term.iter())
@@ -121,7 +146,9 @@ impl<'a> Writer<'a> {
         self.has_waiting = true;
         let Batch { clears, axioms, prefixes, warnings, relations, terms, facts } = batch;
         if clears {
-            (self.axioms, self.note, self.is_cleared) = (IndexSet::new(), Note::default(), true);
+            self.axioms.clear();
+            self.note = Note::default();
+            self.is_cleared = true;
             self.transaction.clear()?;
             self.transaction.set_tbox("")?;
         }
@@ -144,12 +171,11 @@ impl<'a> Writer<'a> {
         Ok(self.transaction.insert(&derived.rows()?)?)
     }
 
-    /// Stores the new TBox, and gives the numbers of axioms added and removed.
-    fn write_tbox(&mut self) -> Result<[u64; 2]> {
+    fn write_tbox(&mut self) -> Result<()> {
         if self.axioms.is_empty() && self.change != Change::ReplaceTbox {
-            return Ok([0, 0]);
+            return Ok(());
         }
-        let old = if self.is_cleared { Arc::default() } else { Arc::clone(&self.before.tbox) };
+        let old = if self.is_cleared { Arc::default() } else { Arc::clone(&self.before.premises.tbox) };
         let given = std::mem::take(&mut self.axioms);
         let stays = |axiom: &&Axiom| match self.change {
             Change::Load => true,
@@ -158,29 +184,43 @@ impl<'a> Writer<'a> {
         };
         let mut axioms: IndexSet<_> = old.axioms.iter().filter(stays).collect();
         let kept = axioms.len();
-        axioms.extend(given.iter().filter(|_| self.change != Change::Retract));
-        let counts = [axioms.len() - kept, old.axioms.len() - kept].map(|count| count as u64);
-        if counts == [0, 0] {
-            return Ok(counts);
+        if self.change != Change::Retract {
+            axioms.extend(&given);
         }
+        let (added, removed) = (axioms.len() - kept, old.axioms.len() - kept);
+        if added == 0 && removed == 0 {
+            return Ok(());
+        }
+        self.counts.axioms_added += added as u64;
+        self.counts.axioms_removed += removed as u64;
         let tbox = Tbox { axioms: axioms.into_iter().cloned().collect() };
         let json = to_json(&tbox)?;
         self.transaction.set_tbox(&json)?;
         self.note.tbox = Sha256::digest(&json).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        self.write_terms(&TboxTerms::of(&old), &TboxTerms::of(&tbox))?;
+        self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
+        Ok(())
+    }
+
+    /// Brings the derived lists of the TBox's terms up to date.
+    fn write_terms(&mut self, old: &TboxTerms, new: &TboxTerms) -> Result<()> {
         // A stored class expression may go on mentioning an individual.
         let mut still_mentioned = BTreeSet::new();
-        for class in &self.before.hints.asserted {
+        for class in &self.before.premises.hints.asserted {
             class.mentions(&mut |mention| {
-                still_mentioned.extend(if let Mention::Term(term) = mention { Some(term.clone()) } else { None })
+                if let Mention::Term(term) = mention {
+                    still_mentioned.insert(term.clone());
+                }
             });
         }
-        for ((key, was), is) in [Key::Vocabulary, Key::Mentioned].into_iter().zip(old.terms()).zip(tbox.terms()) {
-            let gone = was.difference(&is).filter(|term| !still_mentioned.contains(term));
+        for (key, was, is) in
+            [(Key::Vocabulary, &old.vocabulary, &new.vocabulary), (Key::Mentioned, &old.individuals, &new.individuals)]
+        {
+            let gone = was.difference(is).filter(|term| !still_mentioned.contains(term));
             self.transaction.delete(&KeyedFacts::members(key.clone(), gone).rows()?)?;
-            self.transaction.insert(&KeyedFacts::members(key, is.difference(&was)).rows()?)?;
+            self.transaction.insert(&KeyedFacts::members(key, is.difference(was)).rows()?)?;
         }
-        self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
-        Ok(counts)
+        Ok(())
     }
 
     fn apply(&mut self) -> Result<()> {
@@ -189,47 +229,48 @@ impl<'a> Writer<'a> {
 
     /// The version that the statements so far lead to, with its verdict.
     fn next_version(&mut self) -> Result<Version> {
-        let axioms = self.write_tbox()?;
+        self.write_tbox()?;
         let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
         self.note.derivation = upgrade::DERIVATION;
         let mut version =
             Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
-        let check = |reading: &Reading<'_>| {
-            consistency::after_write(
-                reading,
-                &self.before,
-                new_facts.as_deref(),
-                self.change != Change::Load || self.is_cleared,
-            )
+        let delta = Delta {
+            before: &self.before.premises,
+            was_consistent: self.before.verdict(),
+            has_same_tbox: self.before.note.tbox == version.note.tbox,
+            new_facts: new_facts.as_deref(),
+            has_removed: self.change != Change::Load || self.is_cleared,
         };
-        version.note.consistent =
-            within(CHECK_TIME, &*self.transaction, |snapshot| version.open(self.caches, snapshot, check))?;
+        version.note.consistent = within(CHECK_TIME, &*self.transaction, |snapshot| {
+            Ok(Engine::open(&version.premises, snapshot, |engine| engine.is_consistent_after(&delta))?)
+        })?;
         version.is_mapped = self.before.is_mapped;
         // What was only assumed of the version before is no more than assumed of this one.
         let verdict = version.note.consistent.filter(|&consistent| !consistent || !version.is_mapped);
         version.consistent = verdict.map_or_else(Default::default, Into::into);
-        let [facts_before, facts_after] = [&*self.before, &version].map(|version| version.relations.facts());
-        let counts =
-            [axioms[0], axioms[1], facts_after.saturating_sub(facts_before), facts_before.saturating_sub(facts_after)];
-        self.counts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
-        (self.has_waiting, self.is_cleared) = (false, false);
+        let (facts_before, facts_after) = (self.before.premises.relations.facts(), version.premises.relations.facts());
+        self.counts.facts_added += facts_after.saturating_sub(facts_before);
+        self.counts.facts_removed += facts_before.saturating_sub(facts_after);
+        self.has_waiting = false;
+        self.is_cleared = false;
         Ok(version)
     }
 
     /// The version that a commit would make.
-    pub fn state(&mut self) -> Result<State<'_>> {
+    pub fn layer(&mut self) -> Result<Layer<'_>> {
         if self.has_waiting {
             self.apply()?;
         }
-        Ok(State { caches: self.caches, snapshot: &*self.transaction, version: Arc::clone(&self.before) })
+        Ok(Layer { caches: self.caches, snapshot: &*self.transaction, version: Arc::clone(&self.before) })
     }
 
-    /// Ends a writer that is [`supposing`](Self::supposing). Also says whether anything was removed.
-    pub fn into_supposed(mut self) -> Result<(Box<dyn Transaction + 'a>, Version, bool)> {
+    /// Ends a write that is [`supposing`](Self::supposing).
+    pub fn into_supposed(mut self) -> Result<SupposedWrite<'a>> {
         let mut version = self.next_version()?;
         version.remarks.append(&mut self.take_warnings());
         version.actual = Some(self.first);
-        Ok((self.transaction, version, self.counts[1] + self.counts[3] > 0))
+        let has_removed = self.counts.axioms_removed > 0 || self.counts.facts_removed > 0;
+        Ok(SupposedWrite { overlay: self.transaction, version, has_removed })
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
@@ -266,18 +307,18 @@ impl<'a> Writer<'a> {
         }
         let mut warnings = self.take_warnings();
         let (caches, before, version) = (self.caches, self.first, self.before);
-        warnings.extend(version.missing_imports.iter().cloned());
-        if was_cleared || before.note.tbox != version.note.tbox || before.hints != version.hints {
-            warnings.extend(version.open(caches, &*self.transaction, |reading| reading.gap_warnings())?);
+        warnings.extend(version.premises.missing_imports.iter().cloned());
+        if was_cleared || before.note.tbox != version.note.tbox || before.premises.hints != version.premises.hints {
+            warnings.extend(Engine::open(&version.premises, &*self.transaction, |engine| engine.gap_warnings())?);
         }
-        warnings.extend(match version.note.consistent {
-            None => {
-                Some("the consistency check did not end in time; the next request that needs it will finish it".into())
-            }
-            Some(true) if version.has_mapping() => Some(crate::mapping::ASSUMED.into()),
-            Some(_) => None,
-        });
-        let [axioms_added, axioms_removed, facts_added, facts_removed] = self.counts;
+        match version.note.consistent {
+            None => warnings.push(
+                "the consistency check did not end in time; the next request that needs it will finish it".into(),
+            ),
+            Some(true) if version.has_mapping() => warnings.push(Mapping::ASSUMED_CONSISTENT.into()),
+            Some(_) => {}
+        }
+        let Counts { axioms_added, axioms_removed, facts_added, facts_removed } = self.counts;
         let report = WriteReport {
             version: self.transaction.catalog().version + 1,
             axioms_added,

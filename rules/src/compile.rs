@@ -4,47 +4,13 @@ use std::rc::Rc;
 
 use dlog_reasoner::{Error, Result};
 
-use crate::machine::{Machine, Purpose, State};
-use crate::proximity::Proximity;
-use crate::relation::Relation;
-use crate::rule::{Goal, Rule, Rules, Signature, signature};
-use crate::term::Term;
+use crate::machine::{Clause, Code, Database, Hypothesis, Machine, Procedure, Purpose, State};
+use crate::rule::{Goal, Rule, Rules};
+use crate::term::{Term, signature};
 use crate::{Map, Set};
 
 /// A chain of closures is dropped by recursion.
 const MAX_GOALS: usize = 20_000;
-
-type Closure = dyn Fn(&mut Machine<'_>, State) -> Result<()>;
-/// What is left of a body; `None` at its end.
-pub type Code = Option<Rc<Closure>>;
-
-pub struct Clause {
-    pub body: Code,
-    pub variables: u32,
-    pub grade: f64,
-}
-
-/// A rule that is compiled with the rule around it, and only registered when it is assumed (section 3.4 of the paper).
-pub struct Hypothesis {
-    pub head: Term,
-    pub clause: Clause,
-    /// Its variables, whose values it takes from that rule, and the tuple of them.
-    pub shared: (Set<u32>, Term),
-}
-
-#[derive(Default)]
-pub struct Procedure {
-    pub clauses: Relation<Clause>,
-    pub is_tabled: bool,
-}
-
-/// A compiled program.
-pub struct Database {
-    procedures: Map<Signature, Procedure>,
-    pub proximity: Proximity,
-    /// Whether a degree can be other than 1.
-    pub is_graded: bool,
-}
 
 impl Database {
     pub fn new(Rules { rules, tabled, proximity }: Rules) -> Result<Self> {
@@ -54,19 +20,10 @@ impl Database {
             let clause = Clause { body: compile(body, variables)?, variables, grade };
             procedures.entry(signature(&head)).or_default().clauses.push(head, clause);
         }
-        tabled.into_iter().for_each(|signature| procedures.entry(signature).or_default().is_tabled = true);
-        Ok(Self { procedures, proximity, is_graded })
-    }
-
-    /// Those whose clauses may unify with `goal`.
-    pub fn procedures(&self, goal: &Term) -> Vec<&Procedure> {
-        match signature(goal) {
-            (Some(name), arity) => {
-                let names = self.proximity.around(&name).cloned().map(Some).chain([None]);
-                names.filter_map(|name| self.procedures.get(&(name, arity))).collect()
-            }
-            (None, arity) => self.procedures.iter().filter(|(key, _)| key.1 == arity).map(|(_, found)| found).collect(),
+        for signature in tabled {
+            procedures.entry(signature).or_default().is_tabled = true;
         }
+        Ok(Self { procedures, proximity, is_graded })
     }
 }
 

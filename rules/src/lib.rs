@@ -26,6 +26,7 @@ mod felis;
 mod machine;
 mod n3;
 mod names;
+mod notation;
 mod number;
 mod ontology;
 mod print;
@@ -41,7 +42,8 @@ mod term;
 mod unify;
 
 pub use budget::Limits;
-pub use program::{Notation, Program};
+pub use notation::Notation;
+pub use program::Program;
 pub use results::{Answers, Cost, Run, Solution, Value};
 
 type Map<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -6,8 +6,7 @@ use dlog_reasoner::view::vocabulary::{DIFFERENT_FROM, NOTHING, OWL, RDFS, SAME_A
 use dlog_reasoner::view::{Expression, Fact, Property, RulePredicate, View};
 use dlog_reasoner::{Error, Result};
 
-use crate::rule::signature;
-use crate::term::{Shape, Term};
+use crate::term::{Shape, Term, signature};
 use crate::{Map, Set};
 
 #[derive(Clone, Default)]

@@ -1,68 +1,22 @@
 //! Programs, and the requests that they take.
 
-use std::str::FromStr;
-
 use dlog_reasoner::view::View;
 use dlog_reasoner::{Document, Error, KnowledgeBase, Reasoner, Result, WriteReport};
 use serde::{Deserialize, Serialize};
 
 use crate::session::Session;
 use crate::source::Source;
-use crate::{Answers, Limits, Run};
+use crate::{Answers, Limits, Notation, Run};
 
 /// Enough for terms at the depth limit, whatever thread calls.
 const STACK_SIZE: usize = 48 << 20;
 const MAX_NAME_LENGTH: usize = 128;
 
-/// The language of a program and of its goals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Notation {
-    /// Backward rules in Notation3.
-    N3,
-    /// Hypothetical Bousi~Prolog.
-    Bousi,
-    /// FELIS production rules.
-    Felis,
-}
-
-impl Notation {
-    const ALL: [Self; 3] = [Self::N3, Self::Bousi, Self::Felis];
-
-    /// `n3`, `bousi` or `felis`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::N3 => "n3",
-            Self::Bousi => "bousi",
-            Self::Felis => "felis",
-        }
-    }
-
-    /// By the ending of a file's name: `.n3`, `.bpl` or `.pl`, and `.felis`; each perhaps with `.gz`.
-    pub fn of_file(name: &str) -> Option<Self> {
-        name.trim_end_matches(".gz").rsplit_once('.')?.1.parse().ok()
-    }
-}
-
-impl FromStr for Notation {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.to_ascii_lowercase().as_str() {
-            "n3" => Ok(Self::N3),
-            "bousi" | "bpl" | "hbpl" | "pl" | "prolog" => Ok(Self::Bousi),
-            "felis" | "fel" => Ok(Self::Felis),
-            _ => Err(Error::Invalid(format!("{name:?} is no notation: use n3, bousi or felis"))),
-        }
-    }
-}
-
 /// The text of some rules and facts. The SWRL rules of a knowledge base run with any program.
 #[derive(Clone, Debug)]
 pub struct Program {
-    pub(crate) notation: Notation,
-    pub(crate) sources: Vec<Source>,
+    notation: Notation,
+    sources: Vec<Source>,
 }
 
 /// This is part of the stored format.
@@ -123,7 +77,7 @@ impl Program {
     }
 
     fn compiled<T>(&self, view: &View<'_>, limits: Limits, work: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
-        stacker::maybe_grow(STACK_SIZE, STACK_SIZE, || work(&Session::new(self, view, limits)?))
+        stacker::maybe_grow(STACK_SIZE, STACK_SIZE, || work(&Session::new(self.notation, &self.sources, view, limits)?))
     }
 
     /// Its notation.

@@ -41,7 +41,9 @@ impl Proximity {
             for (place, (a, first)) in near.iter().enumerate() {
                 budget.spend(4 * place as u64)?;
                 for (c, second) in &near[..place] {
-                    self.both(*first, *second).into_iter().for_each(|degree| self.relate(a, c, degree));
+                    if let Some(degree) = self.both(*first, *second) {
+                        self.relate(a, c, degree);
+                    }
                 }
             }
         }

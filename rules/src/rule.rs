@@ -3,7 +3,7 @@
 use crate::Set;
 use crate::builtins::{self, Application};
 use crate::proximity::Proximity;
-use crate::term::Term;
+use crate::term::{Signature, Term, signature};
 
 #[derive(Clone)]
 pub enum Goal {
@@ -41,12 +41,6 @@ pub struct Rules {
     pub proximity: Proximity,
 }
 
-pub type Signature = (Option<Term>, usize);
-
-pub fn signature(atom: &Term) -> Signature {
-    (atom.parts().first().filter(|name| name.is_ground()).cloned(), atom.parts().len().saturating_sub(1))
-}
-
 /// A goal, and the term whose instances are its answers.
 pub struct Question {
     pub goal: Goal,
@@ -56,7 +50,9 @@ pub struct Question {
 
 impl Rules {
     pub fn add_tabled(&mut self, head: Term, body: Goal, variables: u32) {
-        self.tabled.extend((!body.is_true()).then(|| signature(&head)));
+        if !body.is_true() {
+            self.tabled.insert(signature(&head));
+        }
         self.rules.push((Rule { head, body, grade: 1.0 }, variables));
     }
 }
@@ -98,8 +94,12 @@ impl Goal {
                 rules.iter().map(|rule| &rule.body).chain([&**goal]).collect(),
             ),
         };
-        terms.into_iter().for_each(|term| term.add_variables(found));
-        goals.into_iter().for_each(|goal| goal.add_variables(found));
+        for term in terms {
+            term.add_variables(found);
+        }
+        for goal in goals {
+            goal.add_variables(found);
+        }
     }
 }
 

@@ -6,9 +6,9 @@ use dlog_reasoner::view::{Changes, View};
 use dlog_reasoner::{Error, Result};
 
 use crate::budget::{Budget, Limits};
-use crate::compile::{Database, compile, has_grades};
+use crate::compile::{compile, has_grades};
 use crate::felis::{Effects, Productions};
-use crate::machine::{Machine, Support};
+use crate::machine::{Database, Machine, Support};
 use crate::names::Names;
 use crate::ontology::Ontology;
 use crate::print::Printer;
@@ -17,7 +17,7 @@ use crate::rule::{Question, Rules};
 use crate::source::{Notes, Source};
 use crate::term::{Constant, Term};
 use crate::unify::Bindings;
-use crate::{Answers, Cost, Map, Notation, Program, Run, Set, Solution, Value, bousi, felis, n3, swrl};
+use crate::{Answers, Cost, Map, Notation, Run, Set, Solution, Value, bousi, felis, n3, swrl};
 
 pub struct Session<'a> {
     view: &'a View<'a>,
@@ -32,7 +32,7 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(Program { notation, sources }: &Program, view: &'a View<'a>, limits: Limits) -> Result<Self> {
+    pub fn new(notation: Notation, sources: &[Source], view: &'a View<'a>, limits: Limits) -> Result<Self> {
         let (mut names, mut rules, notes) = (Names::new(view), Rules::default(), Notes::default());
         let (warnings, budget) = (swrl::add_rules(view, &mut names, &mut rules), Self::reading_budget(view, limits));
         let (mut usage, mut productions) = (bousi::Usage::default(), None);
@@ -52,16 +52,7 @@ impl<'a> Session<'a> {
                 productions = Some(program.compile(&names, &budget)?);
             }
         }
-        Ok(Self {
-            view,
-            notation: *notation,
-            limits,
-            names,
-            database: Database::new(rules)?,
-            usage,
-            productions,
-            warnings,
-        })
+        Ok(Self { view, notation, limits, names, database: Database::new(rules)?, usage, productions, warnings })
     }
 
     /// Low limits are meant for running a program, not for reading it.

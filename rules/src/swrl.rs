@@ -46,7 +46,9 @@ fn add_rule(body: &[RuleAtom], head: &[RuleAtom], names: &mut Names, rules: &mut
     if !variables_of(&Goal::Call(Term::tuple(heads.clone()))).is_subset(&known) {
         return Err("its head has a variable that its body lacks".into());
     }
-    heads.into_iter().for_each(|head| rules.add_tabled(head, body.clone(), variables.count()));
+    for head in heads {
+        rules.add_tabled(head, body.clone(), variables.count());
+    }
     Ok(())
 }
 

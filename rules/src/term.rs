@@ -307,3 +307,10 @@ impl Drop for Compound {
         }
     }
 }
+
+/// The name of an atom, unless it is a variable, and its arity.
+pub type Signature = (Option<Term>, usize);
+
+pub fn signature(atom: &Term) -> Signature {
+    (atom.parts().first().filter(|name| name.is_ground()).cloned(), atom.parts().len().saturating_sub(1))
+}

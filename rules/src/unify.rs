@@ -135,7 +135,9 @@ impl<'a> Unifier<'a> {
             for candidate in graph.parts() {
                 unifier.budget.spend(STEP + unifier.wanted.len() as u64)?;
                 let mut branch = unifier.clone();
-                others.extend(branch.equate(&triple, candidate, 0)?.then_some(branch));
+                if branch.equate(&triple, candidate, 0)? {
+                    others.push(branch);
+                }
             }
         }
         Ok(())

@@ -44,6 +44,13 @@ pub fn dlog_command(folder: &Path) -> Command {
     command(&program(), folder, &[])
 }
 
+/// A script that can call `dlog`. Its errors go with its output.
+pub fn shell(folder: &Path, script: &str) -> Command {
+    let mut shell = command("sh", folder, &["-c", &format!("exec 2>&1\ndlog() {{ \"$PROGRAM\" \"$@\"; }}\n{script}")]);
+    shell.env("PROGRAM", program()).env("no_proxy", "*");
+    shell
+}
+
 pub fn dlog(folder: &Path, arguments: &[&str]) -> Run {
     let output = command(&program(), folder, arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();

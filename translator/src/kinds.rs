@@ -108,7 +108,9 @@ impl PropertyKinds {
         {
             this.settle(name, kind);
         }
-        mentioned.into_iter().for_each(|name| this.settle(name, PropertyKind::Object));
+        for name in mentioned {
+            this.settle(name, PropertyKind::Object);
+        }
         this
     }
 

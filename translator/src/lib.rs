@@ -15,6 +15,8 @@ mod read;
 mod relevance;
 pub mod sat;
 mod saturate;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::collections::{BTreeMap, BTreeSet};

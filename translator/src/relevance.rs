@@ -92,14 +92,18 @@ impl Relevance {
             global: Vec::new(),
         };
         for concept in theory.symbols.concepts() {
-            this.with_facts.extend((signature.lits[concept.lit(true).index()] > 0).then_some(concept.index()));
+            if signature.lits[concept.lit(true).index()] > 0 {
+                this.with_facts.push(concept.index());
+            }
             if signature.lits[concept.lit(false).index()] > 0 {
                 this.add([concept.lit(false).index()], Source::Denied(concept));
             }
         }
         for role in theory.symbols.roles().filter(|role| !role.is_inverse()) {
             let [any, implied, linked] = [Edge::Any, Edge::Implied, Edge::Linked].map(|edge| this.edge(role, edge));
-            this.with_facts.extend((signature.roles[role.index()] > 0).then_some(any));
+            if signature.roles[role.index()] > 0 {
+                this.with_facts.push(any);
+            }
             this.add([fails(linked), holds(implied)], Source::Other);
             this.add([fails(implied), holds(any)], Source::Other);
         }
@@ -267,7 +271,9 @@ impl Relevance {
             &live,
             constraints.iter().flat_map(|&index| &self.statements[index].literals).map(|literal| literal ^ 1).collect(),
         );
-        constraints.into_iter().for_each(|index| relevant.add(self.statements[index].source));
+        for index in constraints {
+            relevant.add(self.statements[index].source);
+        }
         relevant
     }
 
@@ -291,7 +297,9 @@ impl Relevance {
                     .filter(|&atom| atom < self.concepts)
                 {
                     tests[tested] -= 1;
-                    pure.extend((tests[tested] == 0).then_some(tested));
+                    if tests[tested] == 0 {
+                        pure.push(tested);
+                    }
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Exact, Value, text};
+use crate::Exact;
 
 macro_rules! xsd {
     ($name:literal) => {
@@ -131,13 +131,13 @@ pub enum Overlap {
 
 /// The least and greatest member of an integer datatype. `None` is no limit.
 #[derive(Clone, Copy)]
-struct Bounds {
+pub(crate) struct Bounds {
     least: Option<i128>,
     greatest: Option<i128>,
 }
 
 impl Bounds {
-    fn contains(self, number: &Exact) -> bool {
+    pub(crate) fn contains(self, number: &Exact) -> bool {
         number.is_whole()
             && self.least.is_none_or(|least| *number >= Exact::from(least))
             && self.greatest.is_none_or(|greatest| *number <= Exact::from(greatest))
@@ -182,7 +182,7 @@ impl Datatype {
         self == other || self.parent().is_some_and(|parent| parent.is_derived_from(other))
     }
 
-    fn bounds(self) -> Option<Bounds> {
+    pub(crate) fn bounds(self) -> Option<Bounds> {
         let signed = |bits: u32| Bounds { least: Some(-(1 << (bits - 1))), greatest: Some((1 << (bits - 1)) - 1) };
         let unsigned = |bits: u32| Bounds { least: Some(0), greatest: Some((1 << bits) - 1) };
         Some(match self {
@@ -233,26 +233,6 @@ impl Datatype {
             Self::Duration | Self::YearMonthDuration | Self::DayTimeDuration => Space::Duration,
             _ if self.is_derived_from(Self::PlainLiteral) => Space::PlainLiteral,
             _ => Space::Real,
-        }
-    }
-
-    /// Whether `value` is one of its values, whichever datatype it was written with.
-    pub fn contains(self, value: &Value) -> bool {
-        if self.space() != value.space() {
-            return false;
-        }
-        match (self, value) {
-            (Self::Decimal, Value::Number(number)) => number.is_decimal(),
-            (_, Value::Number(number)) => self.bounds().is_none_or(|bounds| bounds.contains(number)),
-            (Self::LangString, Value::Text(_)) => false,
-            (_, Value::Text(content)) => text::fits(content, self),
-            (_, Value::TaggedText { .. }) => !self.is_string(),
-            (Self::DateTimeStamp, Value::Moment(moment)) => moment.timezone().is_some(),
-            (Self::YearMonthDuration, Value::Duration(span)) => {
-                oxsdatatypes::YearMonthDuration::try_from(*span).is_ok_and(|months| months == *span)
-            }
-            (Self::DayTimeDuration, Value::Duration(span)) => span.years() == 0 && span.months() == 0,
-            _ => true,
         }
     }
 

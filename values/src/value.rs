@@ -192,6 +192,28 @@ impl Value {
     }
 }
 
+impl Datatype {
+    /// Whether `value` is one of its values, whichever datatype it was written with.
+    pub fn contains(self, value: &Value) -> bool {
+        if self.space() != value.space() {
+            return false;
+        }
+        match (self, value) {
+            (Self::Decimal, Value::Number(number)) => number.is_decimal(),
+            (_, Value::Number(number)) => self.bounds().is_none_or(|bounds| bounds.contains(number)),
+            (Self::LangString, Value::Text(_)) => false,
+            (_, Value::Text(content)) => text::fits(content, self),
+            (_, Value::TaggedText { .. }) => !self.is_string(),
+            (Self::DateTimeStamp, Value::Moment(moment)) => moment.timezone().is_some(),
+            (Self::YearMonthDuration, Value::Duration(span)) => {
+                oxsdatatypes::YearMonthDuration::try_from(*span).is_ok_and(|months| months == *span)
+            }
+            (Self::DayTimeDuration, Value::Duration(span)) => span.years() == 0 && span.months() == 0,
+            _ => true,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Datatype::*;

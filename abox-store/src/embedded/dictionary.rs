@@ -98,6 +98,8 @@ impl Dictionary {
             }
             newest = joined;
         }
-        self.sealed.extend((!newest.ends.is_empty()).then(|| Arc::new(newest)));
+        if !newest.ends.is_empty() {
+            self.sealed.push(Arc::new(newest));
+        }
     }
 }

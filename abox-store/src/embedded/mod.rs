@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use crate::turns::Turns;
 use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
 use sqlite::File;
-use state::{Session, State};
+use state::{EmbeddedSnapshot, State};
 
 /// Knowledge bases in memory. A write makes a new state that shares what it did not touch, so
 /// readers neither wait nor see it half done.
@@ -73,7 +73,7 @@ impl Store for EmbeddedStore {
 
     fn read(&self, name: &str, _min_version: u64, meter: Arc<Meter>) -> Result<Box<dyn Snapshot + '_>> {
         let state = self.state(name)?.ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        Ok(Box::new(Session::new(state, meter, ())))
+        Ok(Box::new(EmbeddedSnapshot::new(state, meter, ())))
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
@@ -82,11 +82,13 @@ impl Store for EmbeddedStore {
             .state(name)?
             .or_else(|| create.then(Arc::default))
             .ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        Ok(Box::new(Session::for_writing(state, meter, self, turn)))
+        Ok(Box::new(EmbeddedSnapshot::for_writing(state, meter, self, turn)))
     }
 
     fn touch(&self, name: &str) -> Result<()> {
-        lock(&self.touched).get_mut(name).into_iter().for_each(|time| *time = Instant::now());
+        if let Some(time) = lock(&self.touched).get_mut(name) {
+            *time = Instant::now();
+        }
         Ok(())
     }
 

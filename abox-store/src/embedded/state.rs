@@ -61,14 +61,14 @@ impl Scan for State {
 }
 
 /// A state in use by one request. `W` is what a writer needs besides.
-pub(super) struct Session<W> {
+pub(super) struct EmbeddedSnapshot<W> {
     state: Arc<State>,
     meter: Arc<Meter>,
     paths: KnownPaths,
-    writer: W,
+    writing: W,
 }
 
-pub(super) struct Writer<'a> {
+pub(super) struct Writing<'a> {
     store: &'a EmbeddedStore,
     turn: Turn<'a>,
     before: Arc<State>,
@@ -84,23 +84,23 @@ pub(super) struct Change {
     pub added: Links,
 }
 
-impl<W> Session<W> {
-    pub fn new(state: Arc<State>, meter: Arc<Meter>, writer: W) -> Self {
-        Self { state, meter, paths: KnownPaths::default(), writer }
+impl<W> EmbeddedSnapshot<W> {
+    pub fn new(state: Arc<State>, meter: Arc<Meter>, writing: W) -> Self {
+        Self { state, meter, paths: KnownPaths::default(), writing }
     }
 }
 
-impl<'a> Session<Writer<'a>> {
+impl<'a> EmbeddedSnapshot<Writing<'a>> {
     pub fn for_writing(state: Arc<State>, meter: Arc<Meter>, store: &'a EmbeddedStore, turn: Turn<'a>) -> Self {
         Self::new(
             Arc::new(State::clone(&state)),
             meter,
-            Writer { store, turn, before: state, pending: Vec::new(), applied: Vec::new() },
+            Writing { store, turn, before: state, pending: Vec::new(), applied: Vec::new() },
         )
     }
 
     fn pending(&mut self, predicate: PredicateId) -> &mut Change {
-        let (pending, place) = (&mut self.writer.pending, predicate.0 as usize);
+        let (pending, place) = (&mut self.writing.pending, predicate.0 as usize);
         if pending.len() <= place {
             pending.resize_with(place + 1, Change::default);
         }
@@ -108,7 +108,7 @@ impl<'a> Session<Writer<'a>> {
     }
 }
 
-impl<W> Snapshot for Session<W> {
+impl<W> Snapshot for EmbeddedSnapshot<W> {
     fn catalog(&self) -> &Arc<Catalog> {
         &self.state.catalog
     }
@@ -144,7 +144,7 @@ impl<W> Snapshot for Session<W> {
     }
 }
 
-impl Transaction for Session<Writer<'_>> {
+impl Transaction for EmbeddedSnapshot<Writing<'_>> {
     fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
         if rows.facts.is_empty() {
             return Ok(());
@@ -177,7 +177,7 @@ impl Transaction for Session<Writer<'_>> {
     fn clear(&mut self) -> Result<()> {
         let emptying =
             |relation: &Arc<Relation>| Change { removed: relation.sorted(false).to_vec(), added: Vec::new() };
-        self.writer.pending = self.state.relations.values().map(emptying).collect();
+        self.writing.pending = self.state.relations.values().map(emptying).collect();
         Ok(())
     }
 
@@ -188,7 +188,7 @@ impl Transaction for Session<Writer<'_>> {
 
     fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
         let (state, mut new) = (Arc::make_mut(&mut self.state), Some(Vec::new()));
-        for (mut change, id) in self.writer.pending.drain(..).zip(0..) {
+        for (mut change, id) in self.writing.pending.drain(..).zip(0..) {
             let relation = &mut state.relations[id as usize];
             for facts in [&mut change.removed, &mut change.added] {
                 facts.sort_unstable();
@@ -204,7 +204,9 @@ impl Transaction for Session<Writer<'_>> {
             new.iter_mut().for_each(|new| {
                 new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object)))
             });
-            self.writer.applied.extend(self.writer.store.file.is_some().then_some((PredicateId(id), change)));
+            if self.writing.store.file.is_some() {
+                self.writing.applied.push((PredicateId(id), change));
+            }
         }
         state.recount();
         self.paths = KnownPaths::default();
@@ -212,7 +214,8 @@ impl Transaction for Session<Writer<'_>> {
     }
 
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
-        let (mut state, Writer { store, turn, before, applied, .. }) = (Arc::unwrap_or_clone(self.state), self.writer);
+        let (mut state, Writing { store, turn, before, applied, .. }) =
+            (Arc::unwrap_or_clone(self.state), self.writing);
         let catalog = Arc::make_mut(&mut state.catalog);
         (catalog.version, catalog.note) = (version, note.to_owned());
         state.dictionary.seal();

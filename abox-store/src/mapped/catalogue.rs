@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Session;
-use super::columns::{columns, described};
+use super::SourceTransaction;
+use super::columns::{Column, columns, described};
 use super::discriminator::{self, Cases};
-use super::picking::picking;
+use super::grammar::picking;
 use super::sql_type::SqlType;
 use crate::postgres::connection::query;
 use crate::{Result, StoreError};
@@ -41,15 +41,6 @@ pub(super) struct Table {
     pub picks: Option<(usize, usize)>,
 }
 
-pub(super) struct Column {
-    pub name: String,
-    pub sql_type: SqlType,
-    /// The table that it is, or is selected from, and its number there.
-    pub origin: Option<(i64, i16)>,
-    /// If it is no column, but has a value in the rows that meet a condition: that, and their number.
-    pub condition: Option<(String, u64)>,
-}
-
 /// A row that has values in the first columns shows that `table` has a row with those in the second.
 pub(super) struct Reference {
     pub table: usize,
@@ -76,27 +67,27 @@ pub(super) fn quoted(identifier: &str) -> String {
 
 impl Catalogue {
     /// The place of `table`, which is described if it is new.
-    pub fn table(&mut self, session: &Session<'_>, table: &LogicalTable) -> Result<usize> {
+    pub fn table(&mut self, transaction: &SourceTransaction<'_>, table: &LogicalTable) -> Result<usize> {
         if let Some(&place) = self.places.get(table) {
             return Ok(place);
         }
         let place = match table {
             LogicalTable::Name(name) => {
-                let found = session.0.rows(sqlx::query_as("SELECT to_regclass($1)::oid::int8").bind(name))?.pop();
+                let found = transaction.0.rows(sqlx::query_as("SELECT to_regclass($1)::oid::int8").bind(name))?.pop();
                 let Some((Some(oid),)) = found else {
                     return Err(StoreError::Mapping("there is no such table or view".into()));
                 };
-                let place = self.stored_table(session, oid)?;
-                plan(session, &format!("SELECT FROM {}", self.tables[place].sql))?;
+                let place = self.stored_table(transaction, oid)?;
+                plan(transaction, &format!("SELECT FROM {}", self.tables[place].sql))?;
                 place
             }
-            LogicalTable::Query(text) => self.query(session, text)?,
+            LogicalTable::Query(text) => self.query(transaction, text)?,
         };
         self.places.insert(table.clone(), place);
         Ok(place)
     }
 
-    fn stored_table(&mut self, session: &Session<'_>, oid: i64) -> Result<usize> {
+    fn stored_table(&mut self, transaction: &SourceTransaction<'_>, oid: i64) -> Result<usize> {
         if let Some(place) = self.tables.iter().position(|table| table.oid == oid) {
             return Ok(place);
         }
@@ -104,11 +95,11 @@ impl Catalogue {
                 relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND NOT (relkind = 'r' AND relhassubclass), \
                 has_table_privilege(c.oid, 'SELECT') \
             FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = $1::oid";
-        let found = session.0.rows::<(String, i64, bool, bool)>(sqlx::query_as(select).bind(oid))?.pop();
+        let found = transaction.0.rows::<(String, i64, bool, bool)>(sqlx::query_as(select).bind(oid))?.pop();
         let (sql, rows, is_plain, is_open) =
             found.ok_or_else(|| StoreError::Mapping("a table was dropped meanwhile".into()))?;
         let mut table = Table {
-            columns: columns(session, &sql)?,
+            columns: columns(transaction, &sql)?,
             sql,
             oid,
             rows: rows as u64,
@@ -118,7 +109,9 @@ impl Catalogue {
         };
         let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts) FROM pg_index \
             WHERE indrelid = $1::oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL AND $2";
-        for (index, numbers) in session.0.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))? {
+        for (index, numbers) in
+            transaction.0.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))?
+        {
             table.keys.extend(table.places_of(oid, &numbers));
             self.indexes.push(index);
         }
@@ -128,14 +121,15 @@ impl Catalogue {
 
     /// The values of a column that is selected as it is are also in its table. If the query only filters
     /// one table, so are its rows, and it has the keys of that table.
-    fn query(&mut self, session: &Session<'_>, text: &str) -> Result<usize> {
+    fn query(&mut self, transaction: &SourceTransaction<'_>, text: &str) -> Result<usize> {
         let sql = format!("({}\n)", text.trim().trim_end_matches([';', ' ', '\t', '\r', '\n']));
-        let mut table = Table { columns: described(session, &format!("SELECT * FROM {sql} t"))?, ..Table::default() };
+        let mut table =
+            Table { columns: described(transaction, &format!("SELECT * FROM {sql} t"))?, ..Table::default() };
         let mut names = indexmap::IndexSet::new();
         if let Some(twice) = table.columns.iter().find(|column| !names.insert(&column.name)) {
             return Err(StoreError::Mapping(format!("it returns two columns named {}", quoted(&twice.name))));
         }
-        let lines = plan(session, &format!("SELECT * FROM {sql} t"))?;
+        let lines = plan(transaction, &format!("SELECT * FROM {sql} t"))?;
         let rows = lines.first().and_then(|line| line.split_once(" rows=")?.1.split(' ').next()?.parse().ok());
         let nodes =
             || lines.iter().filter(|line| line.contains("(cost=")).map(|line| line.trim_start_matches([' ', '-', '>']));
@@ -150,7 +144,7 @@ impl Catalogue {
         let rows = rows.unwrap_or(1000).max(1);
         let origins: indexmap::IndexSet<_> = table.columns.iter().filter_map(|column| Some(column.origin?.0)).collect();
         for oid in origins {
-            let place = self.stored_table(session, oid)?;
+            let place = self.stored_table(transaction, oid)?;
             let source = &self.tables[place];
             let pairs =
                 table.columns.iter().enumerate().filter_map(|(own, column)| {
@@ -178,15 +172,12 @@ impl Catalogue {
 
     /// The place of a column. A name without quotes is folded, as PostgreSQL or the standard does; for a query it may
     /// also be as written.
-    pub fn column(&mut self, session: &Session<'_>, table: usize, name: &str) -> Result<usize> {
+    pub fn column(&mut self, transaction: &SourceTransaction<'_>, table: usize, name: &str) -> Result<usize> {
         let table = &mut self.tables[table];
         let spellings = match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
             Some(exact) => vec![exact.replace("\"\"", "\"")],
-            None => (table.oid == 0)
-                .then(|| name.to_owned())
-                .into_iter()
-                .chain([name.to_lowercase(), name.to_uppercase()])
-                .collect(),
+            None if table.oid == 0 => vec![name.to_owned(), name.to_lowercase(), name.to_uppercase()],
+            None => vec![name.to_lowercase(), name.to_uppercase()],
         };
         let found = spellings.iter().find_map(|name| table.real_columns().position(|column| column.name == *name));
         let place = found.ok_or_else(|| {
@@ -205,19 +196,25 @@ impl Catalogue {
                 table.sql
             );
             // In SQL_ASCII, padding counts bytes.
-            *sql_type = match (session.0.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(), &sql_type) {
-                (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
-                (Some((_, _, true)), padded) => (*padded).clone(),
-                _ => SqlType::Other { is_styled: false },
-            };
+            *sql_type =
+                match (transaction.0.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(), &sql_type) {
+                    (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
+                    (Some((_, _, true)), padded) => (*padded).clone(),
+                    _ => SqlType::Other { is_styled: false },
+                };
         }
         Ok(place)
     }
 
     /// The schema that has the `=` for a column, if its type is from an extension. Off the search path, SQL would
     /// compare a `citext` as `text`.
-    pub fn equality(&mut self, session: &Session<'_>, table: usize, name: &str) -> Result<Option<Arc<str>>> {
-        let column = self.column(session, table, name)?;
+    pub fn equality(
+        &mut self,
+        transaction: &SourceTransaction<'_>,
+        table: usize,
+        name: &str,
+    ) -> Result<Option<Arc<str>>> {
+        let column = self.column(transaction, table, name)?;
         let (table, column) = (&self.tables[table], &self.tables[table].columns[column]);
         if column.sql_type.is_native() {
             return Ok(None);
@@ -228,14 +225,14 @@ impl Catalogue {
             quoted(&column.name),
             table.sql
         );
-        Ok(session.0.rows::<(String,)>(query(select).persistent(false))?.pop().map(|(schema,)| schema.into()))
+        Ok(transaction.0.rows::<(String,)>(query(select).persistent(false))?.pop().map(|(schema,)| schema.into()))
     }
 
     /// Finds the constraints among the tables, and takes their fingerprint.
-    pub fn finish(&mut self, session: &Session<'_>) -> Result<()> {
+    pub fn finish(&mut self, transaction: &SourceTransaction<'_>) -> Result<()> {
         let plain: Vec<_> = self.tables.iter().filter(|table| table.is_plain).map(|table| table.oid).collect();
-        self.find_references(session, &plain)?;
-        self.find_kinds(session, &plain)?;
+        self.find_references(transaction, &plain)?;
+        self.find_kinds(transaction, &plain)?;
         let list = |oids: &mut dyn Iterator<Item = i64>| oids.map(|oid| oid.to_string()).collect::<Vec<_>>().join(",");
         let definition = |(table, number): &(i64, i16)| {
             format!(", (SELECT xmin FROM pg_attribute WHERE attrelid = {table}::oid AND attnum = {number})")
@@ -249,17 +246,17 @@ impl Catalogue {
             list(&mut self.constraints.iter().copied()),
             self.never_null.iter().map(definition).collect::<String>()
         );
-        self.fingerprint.1 = self.take_fingerprint(session)?;
+        self.fingerprint.1 = self.take_fingerprint(transaction)?;
         Ok(())
     }
 
-    fn find_references(&mut self, session: &Session<'_>, plain: &[i64]) -> Result<()> {
+    fn find_references(&mut self, transaction: &SourceTransaction<'_>, plain: &[i64]) -> Result<()> {
         // A constraint whose triggers are switched off is not kept up.
         let select = "SELECT oid::int8, conrelid::int8, conkey, confrelid::int8, confkey FROM pg_constraint c \
             WHERE contype = 'f' AND convalidated AND conrelid::int8 = ANY ($1) AND confrelid::int8 = ANY ($1) \
             AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = c.oid AND tgenabled = 'D')";
         for (constraint, child, own, parent, its) in
-            session.0.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
+            transaction.0.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
         {
             let [from, to] = [(child, own), (parent, its)].map(|(oid, numbers)| {
                 let place = self.tables.iter().position(|table| table.oid == oid)?;
@@ -275,7 +272,7 @@ impl Catalogue {
         Ok(())
     }
 
-    fn find_kinds(&mut self, session: &Session<'_>, plain: &[i64]) -> Result<()> {
+    fn find_kinds(&mut self, transaction: &SourceTransaction<'_>, plain: &[i64]) -> Result<()> {
         // A null passes a check. From PostgreSQL 18 on, `NOT NULL` too can be declared without being validated.
         let select = "SELECT c.oid::int8, conrelid::int8, attnum, pg_get_expr(conbin, conrelid) FROM pg_constraint c \
             JOIN pg_attribute ON attrelid = conrelid AND conkey = ARRAY[attnum] \
@@ -283,7 +280,7 @@ impl Catalogue {
             AND atttypid = ANY ('{text,varchar,int2,int4,int8}'::regtype[]) \
             AND NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND contype = 'n' AND NOT convalidated)";
         for (constraint, oid, number, check) in
-            session.0.rows::<(i64, i64, i16, Option<String>)>(sqlx::query_as(select).bind(plain))?
+            transaction.0.rows::<(i64, i64, i16, Option<String>)>(sqlx::query_as(select).bind(plain))?
         {
             let Some((table, check)) = self.tables.iter_mut().find(|table| table.oid == oid).zip(check) else {
                 continue;
@@ -299,18 +296,12 @@ impl Catalogue {
         Ok(())
     }
 
-    fn take_fingerprint(&self, session: &Session<'_>) -> Result<String> {
-        Ok(session.0.rows::<(String,)>(query(self.fingerprint.0.clone()))?.pop().unwrap_or_default().0)
+    fn take_fingerprint(&self, transaction: &SourceTransaction<'_>) -> Result<String> {
+        Ok(transaction.0.rows::<(String,)>(query(self.fingerprint.0.clone()))?.pop().unwrap_or_default().0)
     }
 
-    pub fn is_current(&self, session: &Session<'_>) -> Result<bool> {
-        Ok(self.take_fingerprint(session)? == self.fingerprint.1)
-    }
-}
-
-impl Column {
-    pub fn is_same(&self, other: &Self) -> bool {
-        self.origin.is_some() && self.origin == other.origin
+    pub fn is_current(&self, transaction: &SourceTransaction<'_>) -> Result<bool> {
+        Ok(self.take_fingerprint(transaction)? == self.fingerprint.1)
     }
 }
 
@@ -348,7 +339,7 @@ impl Table {
 }
 
 /// The lines of the plan for `select`. Asking for them also checks the right to run it.
-pub(super) fn plan(session: &Session<'_>, select: &str) -> Result<Vec<String>> {
-    let lines = session.0.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
+pub(super) fn plan(transaction: &SourceTransaction<'_>, select: &str) -> Result<Vec<String>> {
+    let lines = transaction.0.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
     Ok(lines.into_iter().map(|(line,)| line).collect())
 }

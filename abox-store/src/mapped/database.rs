@@ -15,7 +15,7 @@ const SETTINGS: [(&str, &str); 1] = [("default_transaction_read_only", "on")];
 pub struct Database(Pool);
 
 /// One snapshot of a database, in a transaction that cannot write.
-pub struct Session<'a>(pub(super) Connection<'a>);
+pub struct SourceTransaction<'a>(pub(super) Connection<'a>);
 
 impl Database {
     /// The database at `url`.
@@ -26,11 +26,11 @@ impl Database {
     /// Starts to read it, once the tables of `mapping` are locked against being emptied.
     ///
     /// `None` if they are not there to lock any more.
-    pub fn begin_locked(&self, mapping: &Mapping, meter: &Arc<Meter>) -> Result<Option<Session<'_>>> {
+    pub fn begin_locked(&self, mapping: &Mapping, meter: &Arc<Meter>) -> Result<Option<SourceTransaction<'_>>> {
         let begin = format!("{BEGIN_READING}; {}", mapping.locks.statements());
         loop {
             match Connection::begin(&self.0, &begin, Subject::MappedTables, Arc::clone(meter)) {
-                Ok(connection) => return Ok(Some(Session(connection))),
+                Ok(connection) => return Ok(Some(SourceTransaction(connection))),
                 Err(StoreError::Locked(_)) => meter.check()?,
                 Err(StoreError::Mapping(_)) => return Ok(None),
                 Err(error) => return Err(error),
@@ -39,7 +39,7 @@ impl Database {
     }
 
     /// Starts to read it.
-    pub fn begin(&self, meter: Arc<Meter>) -> Result<Session<'_>> {
-        Connection::begin(&self.0, BEGIN_READING, Subject::MappedTables, meter).map(Session)
+    pub fn begin(&self, meter: Arc<Meter>) -> Result<SourceTransaction<'_>> {
+        Connection::begin(&self.0, BEGIN_READING, Subject::MappedTables, meter).map(SourceTransaction)
     }
 }

@@ -2,36 +2,36 @@
 //!
 //! Every row then meets `kind = 'cat'` or `kind = 'dog'`, so the union of those two is just the table.
 
-use std::sync::LazyLock;
-
-use regex::Regex;
+use super::grammar::{Membership, sql};
 
 /// The places of the conditions that hold, for each value that the column can have.
 pub(super) type Cases = Vec<Vec<usize>>;
 
 /// The cases that `check` leaves, if each meets one of `conditions`. Its column is of text or integers, and never null.
 pub(super) fn cases<'a>(check: &str, conditions: impl Iterator<Item = (usize, &'a str)>) -> Option<Cases> {
-    let (column, values) = membership(check)?;
-    // PostgreSQL wrote the check, with quotes just where the name needs them.
-    let is_column = |name: &str| name == column || name == format!("\"{column}\"");
-    let tests = conditions.filter_map(|(place, condition)| Some((place, membership(condition)?)));
-    let tests: Vec<_> = tests.filter(|(_, (name, _))| is_column(name)).collect();
-    let holding = |value| tests.iter().filter(|(_, (_, its))| its.contains(value)).map(|test| test.0).collect();
-    Some(values.iter().map(holding).collect()).filter(|cases: &Cases| !cases.iter().any(Vec::is_empty))
+    let Membership { column, values } = sql::membership(check).ok()?;
+    let mut cases = vec![Vec::new(); values.len()];
+    for (place, condition) in conditions {
+        let Some(test) = sql::membership(condition).ok().filter(|test| test.column == column) else { continue };
+        for (case, value) in cases.iter_mut().zip(&values) {
+            if test.values.contains(value) {
+                case.push(place);
+            }
+        }
+    }
+    if cases.iter().any(Vec::is_empty) { None } else { Some(cases) }
 }
 
-/// The column and the literals of `c = 1`, `c IN (1, 2)`, or `c = ANY (ARRAY[1, 2])`, as PostgreSQL spells that.
-fn membership(condition: &str) -> Option<(String, Vec<&str>)> {
-    const LITERAL: &str = r"'[^'\\]*'|[0-9]+";
-    static PATTERNS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
-        let close = r"(?:[ \n)\]]|::text(?:\[\])?|::character varying)*";
-        let (name, value) = (r#"[a-z_][a-z0-9_]*|"[^"]+""#, format!(r"[ \n(]*(?:{LITERAL}|[0-9]+\)::bigint){close}"));
-        let list = format!(r"(?: +IN *\(| *= ANY \(+ARRAY\[){value}(?:,{value})*");
-        [&format!(r"(?i)^\(*({name})(?:\)::text)?( *={value}|{list})$"), LITERAL]
-            .map(|pattern| Regex::new(pattern).expect("the patterns are fixed"))
-    });
-    let [whole, literal] = &*PATTERNS;
-    let (_, [name, values]) = whole.captures(condition)?.extract();
-    let name = if name.starts_with('"') { name.to_owned() } else { name.to_ascii_lowercase() };
-    Some((name, literal.find_iter(values).map(|found| found.as_str()).collect()))
+#[cfg(test)]
+mod tests {
+    use super::cases;
+
+    #[test]
+    fn conditions_have_to_cover_every_value_of_the_check() {
+        let check = "((kind)::text = ANY ((ARRAY['cat'::character varying, 'dog'::character varying])::text[]))";
+        let of = |conditions: &[&str]| cases(check, conditions.iter().copied().enumerate());
+        assert_eq!(of(&["KIND = 'dog'", "\"kind\" IN ('cat', 'dog')"]), Some(vec![vec![1], vec![0, 1]]));
+        assert_eq!(of(&["kind = 'dog'", "\"KIND\" = 'cat'"]), None);
+        assert_eq!(of(&["kind = 'dog'", "kind = 'cat' AND age > 3"]), None);
+    }
 }

@@ -11,22 +11,21 @@ mod columns;
 mod containment;
 mod database;
 mod discriminator;
+mod grammar;
 mod lexical;
 mod locks;
-mod picking;
 mod schema;
 mod shape;
 mod snapshot;
 mod sql;
 mod sql_type;
-mod unfold;
 
 use std::sync::{Arc, Mutex};
 
 use indexmap::IndexSet;
 
 pub use catalogue::LogicalTable;
-pub use database::{Database, Session};
+pub use database::{Database, SourceTransaction};
 pub use schema::{ForeignKey, SchemaTable};
 pub use shape::{Finish, Spelling};
 pub use snapshot::Mapped;
@@ -71,7 +70,7 @@ pub struct Mapping {
     /// Gives a term its canonical spelling.
     canonical: fn(&Term<'_>) -> Term<'static>,
     stored_terms: Mutex<Option<Arc<snapshot::StoredTerms>>>,
-    unfolded: unfold::Unfolded,
+    unfolded: snapshot::Unfolded,
 }
 
 impl Mapping {
@@ -82,29 +81,34 @@ impl Mapping {
     }
 
     /// The local name of the XML Schema datatype that a column's values have by nature.
-    pub fn datatype(&mut self, session: &Session<'_>, table: &LogicalTable, column: &str) -> Result<&'static str> {
-        let table = self.catalogue.table(session, table)?;
-        let column = self.catalogue.column(session, table, column)?;
+    pub fn datatype(
+        &mut self,
+        transaction: &SourceTransaction<'_>,
+        table: &LogicalTable,
+        column: &str,
+    ) -> Result<&'static str> {
+        let table = self.catalogue.table(transaction, table)?;
+        let column = self.catalogue.column(transaction, table, column)?;
         Ok(self.catalogue.tables[table].columns[column].sql_type.datatype())
     }
 
     /// Fails unless `table` can be read.
-    pub fn check(&mut self, session: &Session<'_>, table: &LogicalTable) -> Result<()> {
-        self.catalogue.table(session, table).map(drop)
+    pub fn check(&mut self, transaction: &SourceTransaction<'_>, table: &LogicalTable) -> Result<()> {
+        self.catalogue.table(transaction, table).map(drop)
     }
 
     /// The `terms` of the rows of `tables`, where each pair of columns in `joins` is equal.
     pub fn assertion(
         &mut self,
-        session: &Session<'_>,
+        transaction: &SourceTransaction<'_>,
         tables: &[&LogicalTable],
         joins: &[[ColumnName; 2]],
         terms: &[TermMap],
     ) -> Result<Assertion> {
-        let tables = tables.iter().map(|table| self.catalogue.table(session, table)).collect::<Result<Vec<_>>>()?;
+        let tables = tables.iter().map(|table| self.catalogue.table(transaction, table)).collect::<Result<Vec<_>>>()?;
         let mut block = Block::of_tables(&tables);
         let mut variable = |catalogue: &mut Catalogue, (atom, name): &ColumnName| {
-            let column = catalogue.column(session, tables[*atom], name)?;
+            let column = catalogue.column(transaction, tables[*atom], name)?;
             Ok::<_, StoreError>((
                 block.variable(*atom, column),
                 catalogue.tables[tables[*atom]].columns[column].sql_type.clone(),
@@ -121,7 +125,8 @@ impl Mapping {
             head.push(Some(TermExpression { shape: self.shapes.insert_full(shape).0, variables }));
         }
         for [child, parent] in joins {
-            let [own, its] = [child, parent].map(|(atom, name)| self.catalogue.equality(session, tables[*atom], name));
+            let [own, its] =
+                [child, parent].map(|(atom, name)| self.catalogue.equality(transaction, tables[*atom], name));
             let schema = own?.filter(|own| its.as_ref().is_ok_and(|its| its.as_ref() == Some(own)));
             equations.push(([variable(&mut self.catalogue, child)?, variable(&mut self.catalogue, parent)?], schema));
         }
@@ -133,39 +138,39 @@ impl Mapping {
             .extend(unlike.iter().map(|([child, parent], schema)| Filter::Equal([child.0, parent.0], schema.clone())));
         block.unify(alike.iter().map(|([child, parent], _)| [child.0, parent.0]).collect());
         if !unlike.is_empty() {
-            sql::check(self, session, &block)?;
+            sql::check(self, transaction, &block)?;
         }
         Ok(Assertion(block.on_tables(&self.catalogue).minimised(&self.catalogue)))
     }
 
     /// Ends the making of assertions.
-    pub fn finish(&mut self, session: &Session<'_>) -> Result<()> {
-        self.catalogue.finish(session)?;
-        self.locks = Locks::held_by(session)?;
+    pub fn finish(&mut self, transaction: &SourceTransaction<'_>) -> Result<()> {
+        self.catalogue.finish(transaction)?;
+        self.locks = Locks::held_by(transaction)?;
         Ok(())
     }
 
     /// Whether the tables and the constraints that it relies on are still as they were.
-    pub fn is_current(&self, session: &Session<'_>) -> Result<bool> {
-        self.catalogue.is_current(session)
+    pub fn is_current(&self, transaction: &SourceTransaction<'_>) -> Result<bool> {
+        self.catalogue.is_current(transaction)
     }
 
     /// Whether the snapshot of `session` has the rows of every table. That is in doubt for those that were locked
     /// only after it was taken: all, if this mapping `is_new` in that session.
-    pub fn is_visible(&self, session: &Session<'_>, is_new: bool) -> Result<bool> {
-        Ok(!is_new && self.locks.are_all_early() || !self.locks.any_rewritten(session)?)
+    pub fn is_visible(&self, transaction: &SourceTransaction<'_>, is_new: bool) -> Result<bool> {
+        Ok(!is_new && self.locks.are_all_early() || !self.locks.any_rewritten(transaction)?)
     }
 
     /// Up to `limit` of the distinct terms at `place`, each with the rows that have it there.
     pub fn split(
         &self,
-        session: &Session<'_>,
+        transaction: &SourceTransaction<'_>,
         assertion: &Assertion,
         place: usize,
         limit: usize,
     ) -> Result<Vec<(Term<'static>, Assertion)>> {
         let mut terms = Vec::new();
-        sql::run(self, session, &[assertion.project(&[place]).0], Some(limit), &mut |row| {
+        sql::run(self, transaction, &[assertion.project(&[place]).0], Some(limit), &mut |row| {
             terms.extend(row.iter().flatten().cloned().map(Term::into_owned));
             Ok(())
         })?;

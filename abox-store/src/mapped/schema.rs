@@ -1,6 +1,6 @@
 //! The tables of a schema, from which a first mapping can be written.
 
-use super::Session;
+use super::SourceTransaction;
 use super::catalogue::quoted;
 use super::columns::columns;
 use crate::Result;
@@ -51,7 +51,7 @@ fn names(table: &str, numbers: &str) -> String {
     )
 }
 
-impl Session<'_> {
+impl SourceTransaction<'_> {
     /// The tables of `schema`, by name.
     pub fn tables(&self, schema: &str) -> Result<Vec<SchemaTable>> {
         use crate::postgres::connection::query;

@@ -67,9 +67,10 @@ impl Escape {
 
     fn apply(self, text: &str, out: &mut String) {
         for c in text.chars() {
-            match self.1(c) {
-                true => out.push(c),
-                false => c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| _ = write!(out, "{}{byte:02X}", self.0)),
+            if self.1(c) {
+                out.push(c)
+            } else {
+                c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| _ = write!(out, "{}{byte:02X}", self.0))
             }
         }
     }
@@ -175,7 +176,9 @@ impl Shape {
     /// Finds each way to read `rest` as the values after those in `key`. `None` if it cannot tell.
     fn split(&self, rest: &str, key: &mut Key, keys: &mut Vec<Key>, budget: &mut usize) -> Option<()> {
         let Some(sql_type) = self.types.get(key.len()) else {
-            keys.extend(rest.is_empty().then(|| key.clone()));
+            if rest.is_empty() {
+                keys.push(key.clone());
+            }
             return Some(());
         };
         let after = self.spelling.texts[key.len() + 1].as_str();
@@ -248,8 +251,12 @@ impl Shape {
                 }
                 _ => {}
             }
-            pending.extend(matches!(own, Some(Token::Value(_))).then_some((i + 1, j)));
-            pending.extend(matches!(its, Some(Token::Value(_))).then_some((i, j + 1)));
+            if matches!(own, Some(Token::Value(_))) {
+                pending.push((i + 1, j));
+            }
+            if matches!(its, Some(Token::Value(_))) {
+                pending.push((i, j + 1));
+            }
         }
         false
     }

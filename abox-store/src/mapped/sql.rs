@@ -11,7 +11,7 @@ use sqlx::Row as _;
 use super::block::{Block, Filter, Row, Variable};
 use super::catalogue::{self, quoted};
 use super::sql_type::SqlType;
-use super::{Mapping, Session};
+use super::{Mapping, SourceTransaction};
 use crate::postgres::connection::Statement;
 use crate::{Result, StoreError, Term};
 
@@ -19,14 +19,14 @@ use crate::{Result, StoreError, Term};
 pub(super) type Visitor<'a> = dyn FnMut(&[Option<Term<'_>>]) -> Result<()> + 'a;
 
 /// Fails if PostgreSQL would refuse the block.
-pub(super) fn check(mapping: &Mapping, session: &Session<'_>, block: &Block) -> Result<()> {
-    catalogue::plan(session, &Writer::new(mapping).select(block, false)).map(drop)
+pub(super) fn check(mapping: &Mapping, transaction: &SourceTransaction<'_>, block: &Block) -> Result<()> {
+    catalogue::plan(transaction, &SelectBuilder::new(mapping).select(block, false)).map(drop)
 }
 
 /// Gives `visit` up to `limit` of the distinct rows of a union. It takes a statement for each list of shapes.
 pub(super) fn run(
     mapping: &Mapping,
-    session: &Session<'_>,
+    transaction: &SourceTransaction<'_>,
     blocks: &[Block],
     limit: Option<usize>,
     visit: &mut Visitor<'_>,
@@ -50,16 +50,16 @@ pub(super) fn run(
         if wanted == 0 {
             break;
         }
-        let mut writer = Writer::new(mapping);
+        let mut builder = SelectBuilder::new(mapping);
         let mut text =
-            Vec::from_iter(blocks.iter().map(|block| writer.select(block, blocks.len() == 1))).join(" UNION ");
+            Vec::from_iter(blocks.iter().map(|block| builder.select(block, blocks.len() == 1))).join(" UNION ");
         if limit.is_some() && !may_repeat {
             text += &format!(" LIMIT {}", wanted.min(i64::MAX as usize));
         }
         let shapes: Vec<_> = shapes.iter().map(|shape| shape.map(|shape| &mapping.shapes[shape])).collect();
         let (mut texts, mut number) = (vec![String::new(); shapes.len()], itoa::Buffer::new());
-        let statement = Statement { text, parameters: writer.parameters, is_kept: !writer.has_lists };
-        let outcome = session.0.stream(statement, |row| {
+        let statement = Statement { text, parameters: builder.parameters, is_kept: !builder.has_lists };
+        let outcome = transaction.0.stream(statement, |row| {
             let mut column = 0;
             for (shape, text) in shapes.iter().zip(&mut texts) {
                 let Some(shape) = shape else { continue };
@@ -97,7 +97,7 @@ fn in_tables(error: StoreError, mapping: &Mapping, blocks: &[&Block]) -> StoreEr
     StoreError::Mapping(format!("cannot read the facts in {}: {cause}", Vec::from_iter(tables).join(", ")))
 }
 
-struct Writer<'a> {
+struct SelectBuilder<'a> {
     mapping: &'a Mapping,
     /// Each is an array of text.
     parameters: Vec<Vec<String>>,
@@ -113,7 +113,7 @@ type Columns = Vec<Option<String>>;
 /// A row in a `FROM`, with the number of its alias.
 type Named<'r> = (usize, &'r Row);
 
-impl<'a> Writer<'a> {
+impl<'a> SelectBuilder<'a> {
     fn new(mapping: &'a Mapping) -> Self {
         Self { mapping, parameters: Vec::new(), has_lists: false, aliases: Vec::new() }
     }
@@ -245,7 +245,9 @@ impl<'a> Writer<'a> {
             let (mut columns, mut conditions) = (vec![None; block.variables], Vec::new());
             for (variable, own) in block.head_variables().zip(term) {
                 let first: &mut String = columns[variable].get_or_insert_with(|| (*own).to_owned());
-                conditions.extend((first != own).then(|| format!("{own} = {first}")));
+                if first != own {
+                    conditions.push(format!("{own} = {first}"));
+                }
             }
             let (mut rest, mut filters) =
                 (Vec::from_iter(block.rows.iter().enumerate()), Vec::from_iter(&block.filters));

@@ -3,7 +3,7 @@
 //! They rest on each relation's numbers of facts, subjects and objects. Where two sets meet, the
 //! smaller is taken to lie within the larger, as in System R.
 
-use super::{Column, Pairs, PairsKind, Set, SetKind};
+use super::{Column, Pairs, PairsKind, Profile, Set, SetKind};
 
 /// Costs are in rows scanned. One lookup in an index costs about this many.
 pub(crate) const LOOKUP: f64 = 16.0;
@@ -13,19 +13,6 @@ const SORTING: f64 = 2.0;
 const RECURSION: f64 = 4.0;
 /// Keeps products of guesses finite.
 const HUGE: f64 = 1e18;
-
-/// For pairs, the arrays are forward and then backward. A set is the same both ways.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Profile {
-    /// 0 only if there are certainly none.
-    pub rows: f64,
-    /// The distinct terms that rows start at.
-    pub keys: [f64; 2],
-    /// The cost of finding all rows.
-    pub listing: f64,
-    /// The cost of finding those at one key, apart from that of the rows themselves.
-    pub lookup: [f64; 2],
-}
 
 impl Profile {
     /// How many rows there are at one key.

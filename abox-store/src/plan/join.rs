@@ -98,7 +98,9 @@ impl Table {
         let mut all = Self::new(places.len());
         self.rows().for_each(|row| all.push(places.iter().map(|&place| row[place])));
         let mut distinct = Self::new(places.len());
-        super::sorted_set(all.rows().collect()).into_iter().for_each(|row| distinct.push(row.iter().copied()));
+        for row in super::sorted_set(all.rows().collect()) {
+            distinct.push(row.iter().copied());
+        }
         distinct
     }
 

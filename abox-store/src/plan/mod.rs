@@ -1,20 +1,21 @@
 //! What can be asked of a store: joins of sets and pairs, which are built from stored relations.
 
 pub(crate) mod cost;
+mod expression;
 mod inclusion;
 mod join;
 mod order;
 mod pairs;
 mod reads;
 mod set;
+#[cfg(test)]
+mod tests;
 
+pub use expression::{Equation, Pairs, Set};
+pub(crate) use expression::{PairsKind, Profile, SetKind};
 pub(crate) use inclusion::parts_to_list;
 pub use join::{Atom, Join, Table};
 pub(crate) use order::{Stage, Step};
-pub use pairs::Pairs;
-pub(crate) use pairs::PairsKind;
-pub(crate) use set::SetKind;
-pub use set::{Equation, Set};
 
 use crate::PredicateId;
 
@@ -37,17 +38,6 @@ impl Column {
     pub fn turned(self, turn: bool) -> Self {
         Self { from_object: self.from_object != turn, ..self }
     }
-}
-
-/// A node of an expression, which may share its parts.
-#[derive(Debug)]
-struct Node<K> {
-    kind: K,
-    profile: cost::Profile,
-    /// The number of nodes, counting a shared one for each use.
-    size: u64,
-    /// How deeply compositions and closures nest in it.
-    path_depth: u32,
 }
 
 fn total(numbers: impl IntoIterator<Item = u64>) -> u64 {

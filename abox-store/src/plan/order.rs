@@ -1,6 +1,6 @@
 //! The order in which to solve the atoms of a join.
 
-use super::cost::Profile;
+use super::expression::Profile;
 use super::{Atom, Join, Pairs, Set};
 
 /// About how many partial orders are tried. That is all of them, for up to seven atoms.
@@ -119,7 +119,9 @@ impl Join {
                 },
             };
             for variable in step.variables() {
-                bound.extend((!bound.contains(&variable)).then_some(variable));
+                if !bound.contains(&variable) {
+                    bound.push(variable);
+                }
             }
             let later = || order[number + 1..].iter().flat_map(|&(place, _)| atoms[place].variables());
             bound.retain(|variable| self.output.contains(variable) || later().any(|other| other == *variable));

@@ -2,28 +2,9 @@
 
 use std::sync::Arc;
 
-use super::cost::Profile;
-use super::{Column, Node, Set, sorted_set, total};
+use super::expression::{Node, Pairs, PairsKind, Profile, Set};
+use super::{Column, sorted_set, total};
 use crate::{Id, Predicate};
-
-/// An expression for a binary relation. Clones are cheap, and the constructors simplify.
-#[derive(Clone, Debug)]
-pub struct Pairs(Arc<Node<PairsKind>>);
-
-#[derive(Debug)]
-pub(crate) enum PairsKind {
-    /// The facts of any of these relations, each read from the given end.
-    Stored(Vec<Column>),
-    Union(Vec<Pairs>),
-    Intersection(Pairs, Pairs),
-    Inverse(Pairs),
-    /// The pairs that end in the set.
-    Into(Pairs, Set),
-    Then(Pairs, Pairs),
-    Closure(Pairs),
-    /// Each member of the set, paired with the term, or else with itself.
-    Towards(Set, Option<Id>),
-}
 
 impl Pairs {
     fn new(kind: PairsKind) -> Self {
@@ -120,7 +101,9 @@ impl Pairs {
                 _ => rest.push(part),
             }
         }
-        rest.extend((!columns.is_empty()).then(|| Self::columns(columns)));
+        if !columns.is_empty() {
+            rest.push(Self::columns(columns));
+        }
         if rest.len() > 1 { Self::new(PairsKind::Union(rest)) } else { rest.pop().unwrap_or_else(Self::empty) }
     }
 
@@ -144,10 +127,12 @@ impl Pairs {
     /// The pairs whose second term is in `set`.
     #[must_use]
     pub fn ending_in(self, set: Set) -> Self {
-        match () {
-            () if set.is_empty() => Self::empty(),
-            () if self.is_empty() || set.is_everything() || self.starts_within(true, set.stored_part()) => self,
-            () => Self::new(PairsKind::Into(self, set)),
+        if set.is_empty() {
+            Self::empty()
+        } else if self.is_empty() || set.is_everything() || self.starts_within(true, set.stored_part()) {
+            self
+        } else {
+            Self::new(PairsKind::Into(self, set))
         }
     }
 

@@ -2,38 +2,9 @@
 
 use std::sync::Arc;
 
-use super::cost::Profile;
-use super::{Column, Node, Pairs, PairsKind, sorted_set, total};
+use super::expression::{Equation, Node, Pairs, PairsKind, Profile, Set, SetKind};
+use super::{sorted_set, total};
 use crate::{Id, Predicate};
-
-/// An expression for a set of terms. Clones are cheap, and the constructors simplify.
-#[derive(Clone, Debug)]
-pub struct Set(Arc<Node<SetKind>>);
-
-#[derive(Debug)]
-pub(crate) enum SetKind {
-    /// What stands in any of these columns.
-    Stored(Vec<Column>),
-    /// Sorted.
-    Ids(Vec<Id>),
-    Union(Vec<Set>),
-    /// Smallest first.
-    Intersection(Vec<Set>),
-    Difference(Set, Set),
-    AtLeast(u32, Pairs),
-    Everything(Set),
-    /// The first of the least sets that solve these.
-    Fixpoint(Vec<Equation>),
-}
-
-/// Defines one of several sets that may depend on each other.
-#[derive(Clone, Debug)]
-pub struct Equation {
-    /// The set has these members.
-    pub seed: Set,
-    /// It also has all that the pairs lead to from the set at that place.
-    pub steps: Vec<(usize, Pairs)>,
-}
 
 impl Set {
     fn new(kind: SetKind) -> Self {
@@ -155,7 +126,9 @@ impl Set {
         }
         let columns = sorted_set(columns);
         rest.retain(|part| !part.is_within(&columns));
-        rest.extend((!columns.is_empty()).then(|| Self::new(SetKind::Stored(columns))));
+        if !columns.is_empty() {
+            rest.push(Self::new(SetKind::Stored(columns)));
+        }
         rest.sort_by_key(Self::size);
         if rest.len() > 1 { Self::new(SetKind::Union(rest)) } else { rest.pop().unwrap_or_else(Self::empty) }
     }

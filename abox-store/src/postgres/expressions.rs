@@ -5,7 +5,7 @@ use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
 use crate::{Equation, Id, Pairs, Patch, Set, TermKind};
 
-pub(super) struct Writer<'a> {
+pub(super) struct SqlBuilder<'a> {
     tables: &'a Tables,
     patch: Option<&'a Patch>,
     aliases: usize,
@@ -42,7 +42,7 @@ fn union(parts: impl IntoIterator<Item = String>) -> String {
     parts.into_iter().map(|part| format!("({part})")).collect::<Vec<_>>().join(" UNION ALL ")
 }
 
-impl<'a> Writer<'a> {
+impl<'a> SqlBuilder<'a> {
     pub fn new(tables: &'a Tables, patch: Option<&'a Patch>) -> Self {
         Self { tables, patch, aliases: 0, parameters: Vec::new() }
     }
@@ -76,7 +76,9 @@ impl<'a> Writer<'a> {
                     let (predicate, hidden) = (column.predicate.0, self.listed(&change.hidden, None));
                     query += &format!(" AND NOT ({f}.predicate = {predicate} AND ({f}.{a}, {f}.{b}) IN ({hidden}))");
                 }
-                queries.extend((!change.added.is_empty()).then(|| self.listed(&change.added, from)));
+                if !change.added.is_empty() {
+                    queries.push(self.listed(&change.added, from));
+                }
             }
             queries.push(query);
         }
@@ -113,9 +115,10 @@ impl<'a> Writer<'a> {
                 )
             }
             SetKind::Difference(all, except) => {
-                let test = match except.profile().prefers_listing(all.profile().rows, false) {
-                    true => format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members(except)),
-                    false => self.test(except, &key),
+                let test = if except.profile().prefers_listing(all.profile().rows, false) {
+                    format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members(except))
+                } else {
+                    self.test(except, &key)
                 };
                 format!("SELECT a FROM ({} OFFSET 0) {t} WHERE NOT {test}", self.distinct_members(all))
             }
@@ -129,7 +132,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// [`Writer::members`] as one plain `SELECT` that repeats no row.
+    /// [`SqlBuilder::members`] as one plain `SELECT` that repeats no row.
     fn distinct_members(&mut self, set: &Set) -> String {
         format!("SELECT {}a FROM ({}) m", if set.may_repeat() { "DISTINCT " } else { "" }, self.members(set))
     }
@@ -268,7 +271,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// [`Writer::links`] as one plain `SELECT`.
+    /// [`SqlBuilder::links`] as one plain `SELECT`.
     pub fn wrapped(&mut self, pairs: &Pairs, backward: bool, from: Option<&str>) -> String {
         format!("SELECT a, b FROM ({}) l", self.links(pairs, backward, from))
     }

@@ -10,10 +10,13 @@ use crate::{Result, StoreError};
 
 /// In order; the place of each, from 1, is the format that it makes.
 const MIGRATIONS: [(&str, &str); 4] = [
-    ("knowledge bases", include_str!("../../migrations/0001_knowledge_bases.sql")),
-    ("statistics and own tables", include_str!("../../migrations/0002_statistics_and_own_tables.sql")),
-    ("last use", include_str!("../../migrations/0003_last_use.sql")),
-    ("dropped", include_str!("../../migrations/0004_dropped.sql")),
+    ("knowledge bases", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0001_knowledge_bases.sql"))),
+    (
+        "statistics and own tables",
+        include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0002_statistics_and_own_tables.sql")),
+    ),
+    ("last use", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0003_last_use.sql"))),
+    ("dropped", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0004_dropped.sql"))),
 ];
 const FORMAT: i64 = MIGRATIONS.len() as i64;
 /// The later formats add only what writers need.

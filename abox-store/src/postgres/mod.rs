@@ -6,12 +6,12 @@ mod link;
 mod migrations;
 pub(crate) mod pool;
 mod schema;
-mod session;
+mod snapshot;
 mod sorter;
 mod sql;
 mod terms;
 mod text;
-mod writer;
+mod writing;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -24,8 +24,8 @@ use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
 use connection::{Connection, Subject};
 use pool::{MAX_CONNECTIONS, Pool};
 use schema::Tables;
-use session::Session;
-pub(crate) use session::sql_for;
+use snapshot::PostgresSnapshot;
+pub(crate) use snapshot::sql_for;
 
 pub(crate) const BEGIN_READING: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 /// Writers of a knowledge base queue on its row, so each sees a state that stands still.
@@ -75,9 +75,9 @@ impl PostgresStore {
         }
     }
 
-    fn read_from<'a>(&self, pool: &'a Pool, name: &str, meter: Arc<Meter>) -> Result<Session<'a, ()>> {
+    fn read_from<'a>(&self, pool: &'a Pool, name: &str, meter: Arc<Meter>) -> Result<PostgresSnapshot<'a, ()>> {
         let connection = Connection::begin(pool, BEGIN_READING, Subject::KnowledgeBase(name.to_owned()), meter)?;
-        Session::open(self, connection, name, false, ())
+        PostgresSnapshot::open(self, connection, name, false, ())
     }
 
     fn begin(&self, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
@@ -118,7 +118,7 @@ impl Store for PostgresStore {
             .filter(|_| min_version < u64::MAX)
             .map(|turn| self.read_from(&self.standbys[turn], name, Arc::clone(&meter)))
         {
-            Some(Ok(session)) if session.catalog.version >= min_version => return Ok(Box::new(session)),
+            Some(Ok(snapshot)) if snapshot.catalog.version >= min_version => return Ok(Box::new(snapshot)),
             Some(Err(error)) => tracing::debug!(%error, "a standby could not serve a read"),
             _ => {}
         }
@@ -133,7 +133,7 @@ impl Store for PostgresStore {
                 WHERE NOT EXISTS (SELECT FROM kb WHERE name = $1) ON CONFLICT DO NOTHING RETURNING id";
             connection.rows::<(i32,)>(sqlx::query_as(insert).bind(name).bind(crate::new_stamp() as i64))?;
         }
-        Ok(Box::new(writer::start(self, connection, turn)?))
+        Ok(Box::new(writing::start(self, connection, turn)?))
     }
 
     fn touch(&self, name: &str) -> Result<()> {

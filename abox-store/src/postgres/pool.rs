@@ -51,7 +51,9 @@ impl Driver {
 impl Drop for Driver {
     fn drop(&mut self) {
         // A plain drop would panic inside another runtime.
-        self.0.take().into_iter().for_each(tokio::runtime::Runtime::shutdown_background);
+        if let Some(runtime) = self.0.take() {
+            runtime.shutdown_background();
+        }
     }
 }
 

@@ -73,7 +73,9 @@ impl Sorter {
         let (mut part, mut previous) = (Vec::new(), None);
         while let Some(Reverse((fact, run))) = heads.pop() {
             heads.extend(next_of(run)?);
-            part.extend((previous.replace(fact) != Some(fact)).then(|| unpacked(fact)));
+            if previous.replace(fact) != Some(fact) {
+                part.push(unpacked(fact));
+            }
             if part.len() == PART || heads.is_empty() && !part.is_empty() {
                 take(&part)?;
                 part.clear();

@@ -9,7 +9,7 @@
 //! Ids are parameters, so the plan that a connection has prepared serves all queries of its shape.
 
 use super::connection::Statement;
-use super::expressions::Writer;
+use super::expressions::SqlBuilder;
 use super::schema::Tables;
 use crate::plan::{Stage, Step};
 use crate::{Id, Join, Patch};
@@ -51,14 +51,14 @@ impl<'a> Plan<'a> {
 
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
-        let mut writer = Writer::new(self.tables, self.patch);
-        Statement { text: self.solutions(&mut writer), parameters: writer.parameters, is_kept: true }
+        let mut builder = SqlBuilder::new(self.tables, self.patch);
+        Statement { text: self.solutions(&mut builder), parameters: builder.parameters, is_kept: true }
     }
 
     /// A statement for the id and text of each term in the solutions, from a dictionary of `terms` terms.
     pub fn terms(&self, terms: u64) -> Statement {
-        let mut writer = Writer::new(self.tables, self.patch);
-        let (solutions, Tables { kb, term, .. }) = (self.solutions(&mut writer), self.tables);
+        let mut builder = SqlBuilder::new(self.tables, self.patch);
+        let (solutions, Tables { kb, term, .. }) = (self.solutions(&mut builder), self.tables);
         let is_merged = self.rows * TERM_LOOKUP > terms as f64;
         let (mut columns, mut joins) = (Vec::new(), String::new());
         for place in 0..self.join.output.len() {
@@ -78,21 +78,21 @@ impl<'a> Plan<'a> {
             _ if is_merged => format!("SELECT {} FROM ({solutions}) s{joins}", columns.join(", ")),
             _ => format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", ")),
         };
-        Statement { text, parameters: writer.parameters, is_kept: true }
+        Statement { text, parameters: builder.parameters, is_kept: true }
     }
 
-    fn solutions(&self, writer: &mut Writer<'_>) -> String {
+    fn solutions(&self, builder: &mut SqlBuilder<'_>) -> String {
         let (mut prefix, mut only_scans) = (Prefix::default(), true);
         for (stage, rows) in &self.stages {
             // Among plain joins, PostgreSQL may merge sorted scans and share the work between processes.
             only_scans &= is_scan(&stage.step, *rows);
-            prefix.take(prefix.then(writer, stage, *rows, only_scans), stage);
+            prefix.take(prefix.then(builder, stage, *rows, only_scans), stage);
         }
-        prefix.output(self.join, "") + &self.limit(writer)
+        prefix.output(self.join, "") + &self.limit(builder)
     }
 
-    fn limit(&self, writer: &mut Writer<'_>) -> String {
-        let limit = self.limit.map(|limit| writer.parameter(&[Id(limit.min(i64::MAX as usize) as i64)]));
+    fn limit(&self, builder: &mut SqlBuilder<'_>) -> String {
+        let limit = self.limit.map(|limit| builder.parameter(&[Id(limit.min(i64::MAX as usize) as i64)]));
         limit.map_or(String::new(), |limit| format!(" LIMIT {limit}[1]"))
     }
 
@@ -113,10 +113,10 @@ impl<'a> Plan<'a> {
         if rest.iter().any(|stage| is_scan(&stage.step, 0.0)) {
             return None;
         }
-        let mut writer = Writer::new(self.tables, self.patch);
+        let mut builder = SqlBuilder::new(self.tables, self.patch);
         let (mut prefix, mut parts, mut overflows) = (Prefix::default(), Vec::new(), Vec::new());
         for (number, stage) in stages.iter().enumerate() {
-            let query = prefix.then(&mut writer, stage, 0.0, false);
+            let query = prefix.then(&mut builder, stage, 0.0, false);
             parts.push(format!("stage{number} AS MATERIALIZED ({query} LIMIT {most} + 1)"));
             overflows.push(format!("EXISTS (SELECT FROM stage{number} OFFSET {most})"));
             prefix.take(format!("SELECT * FROM stage{number}"), stage);
@@ -128,9 +128,9 @@ impl<'a> Plan<'a> {
             prefix.output(self.join, "0::bigint"),
             if self.limit.is_some() { "" } else { " WHERE NOT (TABLE failure)" },
             "0, ".repeat(self.join.output.len()),
-            self.limit(&mut writer)
+            self.limit(&mut builder)
         );
-        Some(Statement { text, parameters: writer.parameters, is_kept: true })
+        Some(Statement { text, parameters: builder.parameters, is_kept: true })
     }
 }
 
@@ -149,7 +149,7 @@ struct Prefix {
 
 impl Prefix {
     /// The query with one more stage, which is given about `rows` rows. It may repeat rows.
-    fn then(&self, writer: &mut Writer<'_>, stage: &Stage, rows: f64, may_merge: bool) -> String {
+    fn then(&self, builder: &mut SqlBuilder<'_>, stage: &Stage, rows: f64, may_merge: bool) -> String {
         let column = |variable: &usize| match variable {
             _ if self.bound.contains(variable) => format!("s.v{variable}"),
             _ if *variable == stage.step.variables()[0] => format!("n.a AS v{variable}"),
@@ -161,22 +161,26 @@ impl Prefix {
             Some(query) if may_merge => query.clone(),
             Some(query) => format!("({query}) OFFSET 0"),
         };
-        format!("SELECT {columns} FROM ({before}) s{}", after_from(writer, &stage.step, rows))
+        format!("SELECT {columns} FROM ({before}) s{}", after_from(builder, &stage.step, rows))
     }
 
     /// Goes on from the rows of `query`, which has `stage` in it.
     fn take(&mut self, query: String, Stage { step, kept, .. }: &Stage) {
-        self.constants.extend(matches!(step, Step::List(set, _) if set.is_constant()).then_some(step.variables()[0]));
+        if matches!(step, Step::List(set, _) if set.is_constant()) {
+            self.constants.push(step.variables()[0]);
+        }
         let is_dropped = |variable: &usize| !kept.contains(variable) && !self.constants.contains(variable);
         let repeats = match step {
             Step::List(set, _) => set.may_repeat(),
             Step::ListPairs(pairs, ..) | Step::Follow(pairs, ..) => pairs.may_repeat(),
             Step::Test(..) | Step::Confirm(..) => false,
         } || self.bound.iter().chain(&step.variables()).any(is_dropped);
-        self.query = Some(match () {
-            () if kept.is_empty() => format!("SELECT FROM ({query}) s LIMIT 1"),
-            () if repeats => format!("SELECT DISTINCT * FROM ({query}) s"),
-            () => query,
+        self.query = Some(if kept.is_empty() {
+            format!("SELECT FROM ({query}) s LIMIT 1")
+        } else if repeats {
+            format!("SELECT DISTINCT * FROM ({query}) s")
+        } else {
+            query
         });
         self.bound.clone_from(kept);
     }
@@ -190,18 +194,18 @@ impl Prefix {
 }
 
 /// What follows `FROM s`, which has about `rows` rows. The step's own rows are `n`.
-fn after_from(writer: &mut Writer<'_>, step: &Step, rows: f64) -> String {
+fn after_from(builder: &mut SqlBuilder<'_>, step: &Step, rows: f64) -> String {
     let [x, y] = step.variables().map(|variable| format!("s.v{variable}"));
     let is_joined = is_scan(step, rows);
     match step {
-        Step::List(set, _) => format!(", ({}) n", writer.members(set)),
-        Step::ListPairs(pairs, ..) => format!(", ({}) n", writer.links(pairs, false, None)),
-        Step::Test(set, _) => format!(" WHERE {}", writer.filter(set, &x, rows)),
-        Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", writer.links(pairs, false, None)),
-        Step::Follow(pairs, ..) => format!(", LATERAL ({} OFFSET 0) n", writer.wrapped(pairs, false, Some(&x))),
+        Step::List(set, _) => format!(", ({}) n", builder.members(set)),
+        Step::ListPairs(pairs, ..) => format!(", ({}) n", builder.links(pairs, false, None)),
+        Step::Test(set, _) => format!(" WHERE {}", builder.filter(set, &x, rows)),
+        Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", builder.links(pairs, false, None)),
+        Step::Follow(pairs, ..) => format!(", LATERAL ({} OFFSET 0) n", builder.wrapped(pairs, false, Some(&x))),
         Step::Confirm(pairs, ..) if is_joined => {
-            format!(" WHERE ({x}, {y}) IN ({})", writer.wrapped(pairs, false, None))
+            format!(" WHERE ({x}, {y}) IN ({})", builder.wrapped(pairs, false, None))
         }
-        Step::Confirm(pairs, ..) => format!(" WHERE {}", writer.confirm(pairs, false, &x, &y)),
+        Step::Confirm(pairs, ..) => format!(" WHERE {}", builder.confirm(pairs, false, &x, &y)),
     }
 }

@@ -76,15 +76,18 @@ impl Interner {
             let found = ids_by_hash(connection, tables, &missed)?.into_iter().zip(missed);
             self.known.extend(found.filter_map(|(id, hash)| Some((hash, id?))));
         }
-        let id = |(term, hash): (&Term<'_>, TermHash)| match is_added {
-            false => self.known.get(&hash).copied(),
-            true => Some(*self.known.entry(hash).or_insert_with(|| {
-                self.length += 1;
-                let id = Id::new(self.length, term.kind);
-                let text = text::escaped(&term.text);
-                self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
-                id
-            })),
+        let id = |(term, hash): (&Term<'_>, TermHash)| {
+            if is_added {
+                Some(*self.known.entry(hash).or_insert_with(|| {
+                    self.length += 1;
+                    let id = Id::new(self.length, term.kind);
+                    let text = text::escaped(&term.text);
+                    self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
+                    id
+                }))
+            } else {
+                self.known.get(&hash).copied()
+            }
         };
         let ids = terms.iter().zip(hashes).map(id).collect();
         if self.unsent.bytes() > MAX_UNSENT_BYTES {

@@ -2,11 +2,9 @@
 
 mod asks;
 mod reply;
-mod retrieve;
 
 use dlog_translator::dig::{self, Ask, Operation, Request};
 
-use crate::knowledge_base::is_consistent;
 use crate::{Document, Error, KnowledgeBase, Result, temporary};
 pub use reply::DigReply;
 use reply::{Code, Reply};
@@ -94,7 +92,7 @@ fn ask(kb: &KnowledgeBase<'_>, document: &Document, request: &Request) -> Result
     // The OWL API asks so whether there is a model, and would take an error for a fault.
     let is_about_consistency =
         all.iter().all(|(_, ask)| matches!(ask, Ok(Ask::Satisfiable(class)) if class.is_thing()));
-    if is_about_consistency && !kb.read(is_consistent)? {
+    if is_about_consistency && !kb.read(|reading| reading.is_consistent())? {
         return Ok(reply.responses(all.into_iter().map(|(id, _)| (id, Ok(asks::Answer::certain(false)))).collect()));
     }
     kb.read_consistent(|reading| Ok(reply.responses(asks::answer_all(reading, all)?)))

@@ -141,7 +141,7 @@ impl Reply {
                 Err(BadAsk::Unknown(why)) => lines.push(Code::UnknownAsk.element("error", &id, &why)),
             }
         }
-        DigReply { doubts: crate::doubts::summarised(all_doubts), ..self.document("responses", "", lines) }
+        DigReply { doubts: dlog_inference::summarised(all_doubts), ..self.document("responses", "", lines) }
     }
 }
 
@@ -162,9 +162,10 @@ fn term(term: &Term, attributes: &str) -> String {
         Term::Blank(label) => named("individual", &format!("anon:{label}")),
         Term::Literal(literal) => {
             let canonical = literal.canonical().unwrap_or_else(|| literal.clone());
-            match canonical.datatype.strip_prefix(XSD) == Some("integer") && canonical.value.parse::<i128>().is_ok() {
-                true => format!("<ival{attributes}>{}</ival>", canonical.value),
-                false => format!("<sval{attributes}>{}</sval>", escaped(&literal.value)),
+            if canonical.datatype.strip_prefix(XSD) == Some("integer") && canonical.value.parse::<i128>().is_ok() {
+                format!("<ival{attributes}>{}</ival>", canonical.value)
+            } else {
+                format!("<sval{attributes}>{}</sval>", escaped(&literal.value))
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use dlog_inference::{Argument, Atom, Query, Scope};
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 
-use crate::query::{self, Argument, Atom, Query, roll_up};
 use crate::version::Reading;
-use crate::{Error, Options, Result, RowExplanation};
+use crate::{Error, Result, RowExplanation};
 
 /// Atoms without variables, and what else a row rests on.
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub(crate) fn ground(reading: &Reading<'_>, query: &Query, row: &BTreeMap<String
     if let Some(stranger) = row.keys().find(|name| !query.head.contains(name)) {
         return Err(Error::Invalid(format!("the query returns no ?{stranger}")));
     }
-    let rolled = roll_up(&query.atoms, &reading.binding()?.translation().theory.properties, &reading.version.relations);
+    let rolled = reading.engine.roll_up(&query.atoms)?;
     let mut open = IndexSet::new();
     let mut given = |argument: &Argument| match argument {
         Argument::Variable(name) if let Some(term) = row.get(name) => Argument::Constant(term.clone()),
@@ -33,12 +33,9 @@ pub(crate) fn ground(reading: &Reading<'_>, query: &Query, row: &BTreeMap<String
     let inhabited = rolled.inhabited.iter().zip(0..);
     let inhabited =
         inhabited.map(|(class, place)| Atom::Class(class.clone(), Argument::Existential(place.to_string())));
-    let (rest, mut solution) = (Query { head, atoms: atoms.iter().cloned().chain(inhabited).collect() }, None);
-    query::answer(reading, &rest, &Options::default(), Some(1), &mut |terms| {
-        solution = Some(terms);
-        Ok(())
-    })?;
-    let Some(solution) = solution else { return Ok(None) };
+    let rest = Query { head, atoms: atoms.iter().cloned().chain(inhabited).collect() };
+    let first = reading.ask(&rest, &Scope { limit: Some(1), ..Scope::default() })?.rows.pop();
+    let Some(solution) = first else { return Ok(None) };
     let found = |argument: &Argument| match argument {
         Argument::Variable(name) if let Some(place) = rest.head.iter().position(|known| known == name) => {
             Argument::Constant(solution[place].clone())

@@ -4,12 +4,12 @@ use std::io;
 use std::sync::Arc;
 use std::time::Instant;
 
+use dlog_inference::{Argument, Atom, Query};
 use dlog_translator::owl::Term;
 
 use super::KnowledgeBase;
-use crate::query::{self, Argument, Atom, Query};
-use crate::version::Reading;
-use crate::{Answer, Result, SparqlPart, Stats, sparql};
+use crate::version::{AnswerKey, Reading};
+use crate::{Answer, Result, Stats, conjunctive};
 
 /// Larger answers are not cached.
 const MAX_CACHED_TERMS: usize = 2000;
@@ -23,7 +23,7 @@ impl KnowledgeBase<'_> {
     /// As [`query`](Self::query), but the rows go to `each` as they are found, with the variables,
     /// and the answer has none. A failure may come after some rows.
     pub fn stream_query(&self, text: &str, each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>) -> Result<Answer> {
-        self.answer(Some(text), |reading| query::parse(text, reading), each)
+        self.answer(Some(text), |reading| conjunctive::parse(text, reading), each)
     }
 
     /// The instances of a class expression in Manchester syntax. With `individual`, one empty row
@@ -42,22 +42,17 @@ impl KnowledgeBase<'_> {
         self.answer(None, |reading| instance_query(class, individual, reading), each)
     }
 
-    /// Gives `each` the result of a SPARQL query, part by part. A failure may come after some parts.
-    ///
-    /// The answer has no variables and no rows. It is `complete` if no basic graph pattern may have lacked a solution.
-    pub fn sparql(&self, text: &str, mut each: impl FnMut(SparqlPart<'_>) -> io::Result<()>) -> Result<Answer> {
-        self.measured(|reading| {
-            with_caveats(sparql::answer(reading, text, self.options, self.limit, &mut each)?, reading)
-        })
-    }
-
     fn answer(
         &self,
         cache_key: Option<&str>,
         parse: impl FnOnce(&Reading<'_>) -> Result<Query>,
         mut each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
     ) -> Result<Answer> {
-        let key = cache_key.filter(|_| self.options.cache).map(|text| (text.to_owned(), self.options, self.limit));
+        let key = cache_key.filter(|_| self.options.cache).map(|text| AnswerKey {
+            text: text.to_owned(),
+            options: self.options,
+            limit: self.limit,
+        });
         self.measured(|reading| {
             let answers = &reading.version.answers;
             if let Some(mut known) = key.as_ref().and_then(|key| answers.get(key)) {
@@ -65,9 +60,11 @@ impl KnowledgeBase<'_> {
                 return Ok(Answer { stats: Stats::default(), ..known });
             }
             let (query, mut kept) = (parse(reading)?, key.as_ref().map(|_| Vec::new()));
-            let answer = query::answer(reading, &query, &self.options, self.limit, &mut |row| {
-                kept = kept.take().filter(|kept| (kept.len() + 1) * row.len() <= MAX_CACHED_TERMS);
-                kept.iter_mut().for_each(|kept| kept.push(row.clone()));
+            let answer = reading.answer(&query, &self.scope(), &mut |row| {
+                match &mut kept {
+                    Some(rows) if (rows.len() + 1) * row.len() <= MAX_CACHED_TERMS => rows.push(row.clone()),
+                    _ => kept = None,
+                }
                 Ok(each(&query.head, row)?)
             })?;
             let answer = with_caveats(answer, reading)?;
@@ -79,32 +76,31 @@ impl KnowledgeBase<'_> {
     }
 
     /// The cost takes in that of opening and closing the snapshot.
-    fn measured(&self, work: impl FnOnce(&Reading<'_>) -> Result<Answer>) -> Result<Answer> {
+    pub(crate) fn measured(&self, work: impl FnOnce(&Reading<'_>) -> Result<Answer>) -> Result<Answer> {
         let started = Instant::now();
         let (mut answer, meter) =
-            self.read_consistent(|reading| Ok((work(reading)?, Arc::clone(reading.stored.meter()))))?;
+            self.read_consistent(|reading| Ok((work(reading)?, Arc::clone(reading.engine.stored.meter()))))?;
         answer.stats = answer.stats.with_cost(&meter, started);
         Ok(answer)
     }
 }
 
 pub(super) fn instance_query(class: &str, individual: Option<&str>, reading: &Reading<'_>) -> Result<Query> {
-    let class = query::parse_class(class, reading)?;
+    let class = conjunctive::parse_class(class, reading)?;
     let (head, argument) = match individual {
         None => (vec!["x".into()], Argument::Variable("x".into())),
-        Some(name) => (Vec::new(), Argument::Constant(query::parse_individual(name, reading)?)),
+        Some(name) => (Vec::new(), Argument::Constant(conjunctive::parse_individual(name, reading)?)),
     };
     Ok(Query { head, atoms: vec![Atom::Class(class, argument)] })
 }
 
 /// Adds the warnings that hold for any query.
-pub(super) fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
-    if answer.complete && reading.may_miss_a_clash()? {
+pub(crate) fn with_caveats(mut answer: Answer, reading: &Reading<'_>) -> Result<Answer> {
+    if answer.complete && reading.engine.may_miss_a_clash()? {
         let assumed = "consistency is assumed, since some axioms that could contradict are weakened or not used";
         answer.warnings.push(assumed.into());
     }
-    answer.warnings.extend(reading.version.is_mapped.then(|| crate::mapping::ASSUMED.into()));
-    answer.warnings.extend(reading.version.remarks.iter().cloned());
+    answer.warnings.extend(reading.version.caveats());
     Ok(answer)
 }
 

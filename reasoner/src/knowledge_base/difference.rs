@@ -3,19 +3,19 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
+use dlog_inference::{Query, Scope};
 use indexmap::IndexSet;
 
 use super::answers::{instance_query, with_caveats};
 use super::{KnowledgeBase, must_be_consistent};
-use crate::query::{self, Query};
 use crate::version::Reading;
-use crate::{Answer, Difference, Result};
+use crate::{Answer, Difference, Result, conjunctive};
 
 impl KnowledgeBase<'_> {
     /// How the answer to a [query](Self::query) differs under the [assumptions](Self::assuming), in one
     /// snapshot. The limit is for each of the two lists.
     pub fn query_difference(&self, text: &str) -> Result<Difference> {
-        self.difference(|reading| query::parse(text, reading))
+        self.difference(|reading| conjunctive::parse(text, reading))
     }
 
     /// The same for [`instances`](Self::instances).
@@ -28,7 +28,7 @@ impl KnowledgeBase<'_> {
         let answer = |reading: &Reading<'_>, query: &Query| {
             let mut rows = BTreeSet::new();
             must_be_consistent(reading)?;
-            let answer = query::answer(reading, query, &self.options, None, &mut |row| {
+            let answer = reading.answer(query, &Scope { limit: None, ..self.scope() }, &mut |row| {
                 rows.insert(row);
                 Ok(())
             })?;
@@ -36,8 +36,8 @@ impl KnowledgeBase<'_> {
         };
         self.actual(|actual| {
             // The supposed version knows the names of both.
-            let (query, (after, new)) = self.supposed(actual.clone(), |state| {
-                state.open(|reading| {
+            let (query, (after, new)) = self.supposed(actual.clone(), |layer| {
+                layer.open(|reading| {
                     parse(reading).and_then(|query| answer(reading, &query).map(|found| (query, found)))
                 })
             })?;
@@ -46,7 +46,9 @@ impl KnowledgeBase<'_> {
                 [new.difference(&old), old.difference(&new)].map(|rows| Vec::from_iter(rows.cloned()));
             let limit = self.limit.unwrap_or(usize::MAX);
             let truncated = gained.len().max(lost.len()) > limit;
-            [&mut gained, &mut lost].into_iter().for_each(|rows| rows.truncate(limit));
+            for rows in [&mut gained, &mut lost] {
+                rows.truncate(limit);
+            }
             let warnings: IndexSet<_> =
                 after.warnings.into_iter().chain(before.warnings.into_iter().filter(|_| !before.complete)).collect();
             let gained = Answer {

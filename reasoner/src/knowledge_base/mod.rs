@@ -1,30 +1,26 @@
-//! The requests that a knowledge base takes.
+//! A knowledge base and the settings of its requests. Each kind of request has a module here.
 
 mod answers;
 mod difference;
+mod export;
 mod insight;
 mod layers;
+mod verdicts;
+mod writes;
 
-use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use dlog_abox_store::{Join, Meter, Pairs, Set, StoreError};
-use dlog_translator::owl::{Axiom, Expression};
-use dlog_translator::{Batch, Document, PropertyKind, RdfFormat, RdfWriter, read};
+use dlog_abox_store::{Meter, Store, StoreError};
+use dlog_inference::Scope;
+use dlog_translator::{Batch, Document, read};
 
-pub use insight::Question;
-
-use crate::data::encoding::{self, Attachment, Key};
-use crate::doubts::summarised;
 use crate::temporary::is_temporary;
-use crate::version::Reading;
-use crate::write::{Change, Writer};
-use crate::{
-    Clash, Consistency, Description, Error, Hierarchy, Mapping, Options, Reasoner, Result, Verdict, WriteReport,
-    consistency, explain, hierarchy, query,
-};
+use crate::version::Caches;
+use crate::{Error, Mapping, Options, Result};
+pub(crate) use answers::with_caveats;
+pub(crate) use layers::{MappedTables, must_be_consistent};
 
 const MAX_NAME_LENGTH: usize = 128;
 
@@ -34,7 +30,9 @@ const MAX_NAME_LENGTH: usize = 128;
 /// async threads. They recurse as deeply as expressions nest, which 8 MiB of stack is enough for.
 #[derive(Clone)]
 pub struct KnowledgeBase<'a> {
-    reasoner: &'a Reasoner,
+    store: &'a dyn Store,
+    caches: &'a Caches,
+    tables: &'a dyn MappedTables,
     name: String,
     options: Options,
     limit: Option<usize>,
@@ -51,9 +49,11 @@ pub struct KnowledgeBase<'a> {
 }
 
 impl<'a> KnowledgeBase<'a> {
-    pub(crate) fn new(reasoner: &'a Reasoner, name: &str) -> Self {
+    pub(crate) fn new(store: &'a dyn Store, caches: &'a Caches, tables: &'a dyn MappedTables, name: &str) -> Self {
         Self {
-            reasoner,
+            store,
+            caches,
+            tables,
             name: name.to_owned(),
             options: Options::default(),
             limit: None,
@@ -174,7 +174,7 @@ impl<'a> KnowledgeBase<'a> {
 
     fn name_in_use(&self) -> Result<&str> {
         if is_temporary(&self.name) {
-            match self.reasoner.store.touch(&self.name) {
+            match self.store.touch(&self.name) {
                 // Who may only read cannot keep it from being dropped, but can read it.
                 Err(StoreError::ReadOnly(_) | StoreError::Forbidden(_)) => {}
                 outcome => outcome?,
@@ -183,228 +183,16 @@ impl<'a> KnowledgeBase<'a> {
         self.valid_name()
     }
 
-    pub(crate) fn options(&self) -> Options {
-        self.options
+    /// The rows that a query is to give, and its methods.
+    pub(crate) fn scope(&self) -> Scope<'static> {
+        Scope { strategy: self.options.strategy(), limit: self.limit, among: &[] }
     }
 
-    pub(crate) fn writer(&self, change: Change, batches: impl Iterator<Item = Result<Batch>>) -> Result<Writer<'a>> {
-        self.must_be_writable()?;
-        if [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty()) {
-            return Err(Error::Invalid("a write takes no assumptions".into()));
-        }
-        let mut writer = Writer::new(
-            self.reasoner.store.write(self.name_in_use()?, self.creates, self.meter())?,
-            &self.reasoner.caches,
-            change,
-        )?;
-        for batch in batches {
-            writer.take(batch?)?;
-        }
-        Ok(writer)
-    }
-
-    fn write_documents(&self, change: Change, documents: &[Document]) -> Result<WriteReport> {
-        self.commit(self.writer(change, batches(documents))?)
-    }
-
-    pub(crate) fn commit(&self, writer: Writer<'_>) -> Result<WriteReport> {
-        let mut report = writer.commit()?;
-        if report.consistent == Some(false) {
-            // The write stands, whatever becomes of this.
-            report.clashes = self.latest().stored(|state| state.open(clashes)).unwrap_or_default();
-        }
-        Ok(report)
-    }
-
-    /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
-    pub fn create(&self) -> Result<bool> {
-        match self.latest().stored(|_| Ok(())) {
-            Err(Error::NotFound(_)) => {
-                let writer = self.clone().or_create().writer(Change::Load, std::iter::empty())?;
-                let is_new = writer.is_first_write();
-                writer.commit().map(|_| is_new)
-            }
-            other => other.map(|()| false),
-        }
-    }
-
-    /// Drops it.
-    pub fn remove(&self) -> Result<()> {
-        self.must_be_writable()?;
-        Ok(self.reasoner.store.remove(self.valid_name()?)?)
-    }
-
-    /// Adds the axioms and facts of `documents`, all or nothing. They load even if they contradict.
-    pub fn load(&self, documents: &[Document]) -> Result<WriteReport> {
-        self.write_documents(Change::Load, documents)
-    }
-
-    /// Removes the axioms and facts of `documents`, all or nothing.
-    pub fn retract(&self, documents: &[Document]) -> Result<WriteReport> {
-        self.write_documents(Change::Retract, documents)
-    }
-
-    /// Loads `documents` in place of the present axioms. The facts stay.
-    pub fn replace_tbox(&self, documents: &[Document]) -> Result<WriteReport> {
-        self.write_documents(Change::ReplaceTbox, documents)
-    }
-
-    /// Makes the rows of some tables facts of it, from now on; or with `None`, no longer. A mapping runs any SQL that
-    /// it holds. It is checked against the tables first.
-    pub fn set_mapping(&self, mapping: Option<&Mapping>) -> Result<WriteReport> {
-        self.write_mapping(&[], mapping)
-    }
-
-    /// Both [`load`](Self::load) and [`set_mapping`](Self::set_mapping), in one write.
-    pub fn load_with_mapping(&self, documents: &[Document], mapping: &Mapping) -> Result<WriteReport> {
-        self.write_mapping(documents, Some(mapping))
-    }
-
-    fn write_mapping(&self, documents: &[Document], mapping: Option<&Mapping>) -> Result<WriteReport> {
-        let warnings = mapping.map(|mapping| self.reasoner.check_mapping(mapping, self.meter())).transpose()?;
-        let mut writer = self.writer(Change::Load, batches(documents))?;
-        writer.attach(Attachment::Mapping, mapping.map(encoding::to_json).transpose()?.as_deref())?;
-        let mut report = self.commit(writer)?;
-        report.warnings.extend(warnings.into_iter().flatten());
-        Ok(report)
-    }
-
-    /// The stored mapping.
-    pub fn mapping(&self) -> Result<Option<Mapping>> {
-        self.stored(|state| Ok(state.mapping()?.as_deref().cloned()))
-    }
-
-    /// Its size and state.
-    pub fn describe(&self) -> Result<Description> {
-        self.stored(|state| {
-            let (version, mapped) = (&state.version, state.version.has_mapping());
-            Ok(Description {
-                name: self.name.clone(),
-                version: state.snapshot.catalog().version,
-                axioms: version.tbox.axioms.len() as u64,
-                facts: version.relations.facts(),
-                mapped,
-                consistent: version.consistent.get().copied().filter(|&consistent| !consistent || !mapped),
-                warnings: [&version.missing_imports, &version.remarks]
-                    .into_iter()
-                    .flatten()
-                    .cloned()
-                    .chain(state.open(|reading| reading.gap_warnings())?)
-                    .collect(),
-            })
-        })
-    }
-
-    /// Whether it has a model.
-    pub fn consistency(&self) -> Result<Consistency> {
-        self.read(|reading| {
-            let consistent = is_consistent(reading)?;
-            let (doubts, clashes) =
-                if consistent { (verdict_doubts(reading)?, Vec::new()) } else { (Vec::new(), clashes(reading)?) };
-            Ok(Consistency {
-                consistent,
-                complete: doubts.is_empty(),
-                clashes,
-                warnings: [doubts, reading.version.remarks.clone()].concat(),
-            })
-        })
-    }
-
-    /// The class and property hierarchies.
-    pub fn hierarchy(&self) -> Result<Hierarchy> {
-        self.read_consistent(|reading| hierarchy::classify(reading).cloned())
-    }
-
-    /// Whether a class expression can have an instance.
-    pub fn is_satisfiable(&self, class: &str) -> Result<Verdict> {
-        self.read_consistent(|reading| hierarchy::is_satisfiable(reading, &query::parse_class(class, reading)?))
-    }
-
-    /// Whether every instance of the expression `sub` is one of `sup`.
-    pub fn is_subclass(&self, sub: &str, sup: &str) -> Result<Verdict> {
-        self.read_consistent(|reading| {
-            let counterexample =
-                Expression::and(vec![query::parse_class(sub, reading)?, !query::parse_class(sup, reading)?]);
-            hierarchy::is_satisfiable(reading, &counterexample)
-                .map(|verdict| Verdict { holds: !verdict.holds, ..verdict })
-        })
-    }
-
-    /// Writes its axioms and facts as RDF.
-    pub fn export(&self, sink: impl Write, format: RdfFormat) -> Result<()> {
-        self.write_rdf(sink, format, true)
-    }
-
-    /// Writes its axioms as RDF.
-    pub fn export_tbox(&self, sink: impl Write, format: RdfFormat) -> Result<()> {
-        self.write_rdf(sink, format, false)
-    }
-
-    fn write_rdf(&self, sink: impl Write, format: RdfFormat, with_facts: bool) -> Result<()> {
-        let write = |reading: &Reading<'_>| {
-            let version = reading.version;
-            let mut writer = RdfWriter::new(
-                sink,
-                format,
-                version.note.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())),
-            );
-            version
-                .tbox
-                .axioms
-                .iter()
-                .filter(|axiom| with_facts || !matches!(axiom, Axiom::DifferentIndividuals(_)))
-                .try_for_each(|axiom| writer.axiom(axiom))?;
-            for (key, predicate) in version.relations.iter().filter(|(key, _)| with_facts && !key.is_derived()) {
-                let join = match key {
-                    Key::Member(_) => Join::members(Set::stored(predicate)),
-                    _ => Join::pairs(Pairs::stored(predicate), None),
-                };
-                encoding::select_terms(reading.stored, &join, |row| {
-                    let mut terms = row.into_iter();
-                    let fact = terms.next().and_then(|subject| key.fact(subject, terms.next()));
-                    Ok(fact.iter().try_for_each(|fact| writer.fact(fact))?)
-                })?;
-            }
-            Ok(writer.finish()?)
-        };
-        // The axioms can be read while the mapped tables cannot.
-        if with_facts { self.read(write) } else { self.stored(|state| self.supposed(state, |state| state.open(write))) }
+    pub(crate) fn logging_sql(&self) -> Self {
+        Self { logs_sql: true, ..self.clone() }
     }
 }
 
 pub(crate) fn batches(documents: &[Document]) -> impl Iterator<Item = Result<Batch>> {
     read(documents).map(|batch| Ok(batch?))
-}
-
-pub(crate) fn is_consistent(reading: &Reading<'_>) -> Result<bool> {
-    match reading.version.consistent.get() {
-        Some(&known) => Ok(known),
-        None => consistency::conflicts(reading, 1)
-            .map(|conflicts| *reading.version.consistent.get_or_init(|| conflicts.is_empty())),
-    }
-}
-
-pub(crate) fn must_be_consistent(reading: &Reading<'_>) -> Result<()> {
-    if reading.version.verdict().map_or_else(|| is_consistent(reading), Ok)? {
-        Ok(())
-    } else {
-        Err(Error::Inconsistent(clashes(reading)?))
-    }
-}
-
-/// Why a knowledge base in which no clash was found may have one.
-fn verdict_doubts(reading: &Reading<'_>) -> Result<Vec<String>> {
-    let binding = reading.binding()?;
-    let kinds = &binding.translation().theory.properties;
-    let mut doubts = reading.doubts(&binding, &binding.analysis.to_consistency)?;
-    // A fact with a malformed literal is true in no model, unless it is a slip of the pen.
-    doubts.extend(reading.malformed_value(|property| kinds.kind(property) != Some(PropertyKind::Annotation))?);
-    Ok(summarised(doubts))
-}
-
-pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
-    match reading.version.clashes.get() {
-        Some(known) => Ok(known.clone()),
-        None => explain::clashes(reading).map(|clashes| reading.version.clashes.get_or_init(|| clashes).clone()),
-    }
 }

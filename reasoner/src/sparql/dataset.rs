@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use dlog_inference::stored::encoding::canonical;
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
@@ -14,7 +15,6 @@ use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluato
 use super::pattern::Pattern;
 use super::solve::Solver;
 use super::{interrupt, operators, unsupported};
-use crate::data::encoding::canonical;
 use crate::{Error, Result};
 
 const COLUMN: &str = "x-dlog-column:";
@@ -58,11 +58,11 @@ impl PartialEq for Value {
 impl Eq for Value {}
 
 impl Hash for Value {
-    fn hash<H: Hasher>(&self, state: &mut H) {
+    fn hash<H: Hasher>(&self, layer: &mut H) {
         match self {
-            Self::Term(term) if matches!(**term, Term::Literal(_)) => canonical(term).hash(state),
-            Self::Term(term) => term.hash(state),
-            Self::Column(_, place) | Self::Row(place) => place.hash(state),
+            Self::Term(term) if matches!(**term, Term::Literal(_)) => canonical(term).hash(layer),
+            Self::Term(term) => term.hash(layer),
+            Self::Column(_, place) | Self::Row(place) => place.hash(layer),
         }
     }
 }

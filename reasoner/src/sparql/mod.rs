@@ -19,14 +19,15 @@ mod why;
 
 use std::io;
 
+use dlog_inference::{Scope, summarised};
 use dlog_translator::owl::Term;
 use spareval::QueryResults;
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
-use crate::doubts::summarised;
+use crate::knowledge_base::with_caveats;
 use crate::version::Reading;
-use crate::{Answer, Error, Options, Result};
+use crate::{Answer, Error, KnowledgeBase, Result};
 use dataset::Tables;
 use pattern::Pattern;
 use solve::Solver;
@@ -50,15 +51,23 @@ pub enum SparqlPart<'a> {
 
 type Sink<'a> = dyn FnMut(SparqlPart<'_>) -> io::Result<()> + 'a;
 
-/// Gives `each` the result of a query on a consistent knowledge base, with up to `limit` solutions or triples.
+impl KnowledgeBase<'_> {
+    /// Gives `each` the result of a SPARQL query, part by part. A failure may come after some parts.
+    ///
+    /// The answer has no variables and no rows. It is `complete` if no basic graph pattern may have lacked a solution.
+    pub fn sparql(&self, text: &str, mut each: impl FnMut(SparqlPart<'_>) -> io::Result<()>) -> Result<Answer> {
+        self.measured(|reading| with_caveats(answer(reading, text, self.scope(), &mut each)?, reading))
+    }
+}
+
+/// Gives `each` the result of a query on a consistent knowledge base. The limit is for solutions or triples.
 pub(crate) fn answer(
     reading: &Reading<'_>,
     text: &str,
-    options: Options,
-    limit: Option<usize>,
+    Scope { strategy, limit, .. }: Scope<'_>,
     each: &mut Sink<'_>,
 ) -> Result<Answer> {
-    let (query, solver) = (syntax::query(text, &reading.version.note)?, Solver::new(reading, options));
+    let (query, solver) = (syntax::query(text, &reading.version.note)?, Solver::new(reading, strategy));
     let (wanted, mut count) = (limit.map_or(usize::MAX, |limit| limit.saturating_add(1)), 0);
     let mut limited = |part: SparqlPart<'_>| {
         let is_row = matches!(part, SparqlPart::Solution(_) | SparqlPart::Triple(_));

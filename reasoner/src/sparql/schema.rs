@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 
+use dlog_inference::stored::encoding::Key;
 use dlog_translator::PropertyKind;
 use dlog_translator::owl::vocabulary::{
     DIFFERENT_FROM, NOTHING, OWL, RDF, RDFS, SAME_AS, THING, is_builtin_annotation,
@@ -12,10 +13,9 @@ use indexmap::IndexSet;
 
 use super::pattern::Node;
 use super::unsupported;
-use crate::data::encoding::Key;
+use crate::Result;
 use crate::lattice::{BOTTOM, Lattice, Position};
 use crate::version::Reading;
-use crate::{Result, hierarchy};
 
 const KINDS: [&str; 4] = ["Class", "ObjectProperty", "DatatypeProperty", "AnnotationProperty"];
 
@@ -63,14 +63,14 @@ impl<'a> Schema<'a> {
     }
 
     fn lattices(&self) -> Result<&[Lattice<'a>; 2]> {
-        let hierarchy = hierarchy::classify(self.reading)?;
+        let hierarchy = self.reading.hierarchy()?;
         self.doubts.borrow_mut().extend(hierarchy.warnings.iter().cloned());
         Ok(self.lattices.get_or_init(|| [&hierarchy.classes, &hierarchy.properties].map(Lattice::new)))
     }
 
     fn classes(&self) -> Result<BTreeSet<Name>> {
-        let binding = self.reading.binding()?;
-        let kinds = &binding.translation().theory.properties;
+        let translation = self.reading.engine.translation()?;
+        let kinds = &translation.theory.properties;
         let names = self
             .reading
             .version
@@ -82,9 +82,9 @@ impl<'a> Schema<'a> {
 
     /// Each with its kind, as far as that is declared or shows in its use.
     fn properties(&self) -> Result<Vec<(Name, PropertyKind)>> {
-        let binding = self.reading.binding()?;
-        let kinds = &binding.translation().theory.properties;
-        let used = self.reading.version.relations.iter().filter_map(|(key, _)| match key {
+        let translation = self.reading.engine.translation()?;
+        let kinds = &translation.theory.properties;
+        let used = self.reading.version.premises.relations.iter().filter_map(|(key, _)| match key {
             Key::Link(name) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Object))),
             Key::Value(name, _) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Data))),
             _ => None,
@@ -171,15 +171,15 @@ impl<'a> Schema<'a> {
             "DatatypeProperty" => properties(&[PropertyKind::Data]),
             "AnnotationProperty" => properties(&[PropertyKind::Annotation]),
             "Property" => properties(&[PropertyKind::Object, PropertyKind::Data, PropertyKind::Annotation]),
-            "Ontology" => Ok(self.reading.version.tbox.axioms.iter().filter_map(declared).collect()),
+            "Ontology" => Ok(self.reading.version.premises.tbox.axioms.iter().filter_map(declared).collect()),
             _ => Err(unsupported(format!("asking what is a <{kind}>"))),
         }
     }
 
     /// The objects that `predicate` has for the class or property `name`.
     fn related(&self, name: &str, predicate: &str) -> Result<BTreeSet<Name>> {
-        let binding = self.reading.binding()?;
-        let (theory, property) = (&binding.translation().theory, Property::named(name));
+        let translation = self.reading.engine.translation()?;
+        let (theory, property) = (&translation.theory, Property::named(name));
         let above = |class: Expression| self.related_classes(&class, "subClassOf", true);
         let is_object_property = theory.symbols.role(&property).is_some() || theory.properties.kind(name).is_none();
         match reserved(predicate).unwrap_or_default() {
@@ -202,7 +202,7 @@ impl<'a> Schema<'a> {
             }
             "inverseOf" => {
                 let Some(own) = theory.symbols.role(&property) else { return Ok(BTreeSet::new()) };
-                if theory.symbols.roles().any(|role| binding.translation().is_derivable(role)) {
+                if theory.symbols.roles().any(|role| translation.is_derivable(role)) {
                     self.doubts.borrow_mut().insert("owl:inverseOf is found from the role inclusions alone".into());
                 }
                 let is_inverse =
@@ -225,11 +225,11 @@ impl<'a> Schema<'a> {
         self.doubts
             .borrow_mut()
             .insert("for data and annotation properties, only stated domains and ranges are found".into());
-        let (binding, mut found) = (self.reading.binding()?, BTreeSet::new());
-        for axiom in &self.reading.version.tbox.axioms {
+        let (translation, mut found) = (self.reading.engine.translation()?, BTreeSet::new());
+        for axiom in &self.reading.version.premises.tbox.axioms {
             if let (Axiom::Domain(sup, Expression::Name(class)), true)
             | (Axiom::Range(sup, Expression::Name(class)), false) = (axiom, is_domain)
-                && binding.translation().theory.properties.includes(&sup.name, name)
+                && translation.theory.properties.includes(&sup.name, name)
             {
                 found.insert(class.clone());
             }
@@ -259,7 +259,7 @@ impl<'a> Schema<'a> {
             "disjointWith" => Expression::And(vec![left(), right()]),
             _ => Expression::Or(vec![Expression::And(vec![left(), !right()]), Expression::And(vec![!left(), right()])]),
         };
-        let verdict = hierarchy::is_satisfiable(self.reading, &counterexample)?;
+        let verdict = self.reading.engine.is_satisfiable(&counterexample)?;
         self.doubts.borrow_mut().extend(verdict.warnings);
         Ok(!verdict.holds)
     }

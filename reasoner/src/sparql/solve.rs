@@ -6,7 +6,9 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use dlog_abox_store::{Join, Meter, Set};
+use dlog_abox_store::Meter;
+use dlog_inference::stored::encoding;
+use dlog_inference::{Argument, Atom, Query, Scope, Strategy};
 use dlog_translator::owl::vocabulary::{OWL, RDF};
 use dlog_translator::owl::{Expression, Property, Term};
 use indexmap::IndexSet;
@@ -15,10 +17,8 @@ use super::operators::Notes;
 use super::pattern::{Node, Pattern};
 use super::schema::{self, Schema};
 use super::unsupported;
-use crate::data::encoding;
-use crate::query::{self, Argument, Atom, Query};
 use crate::version::Reading;
-use crate::{Options, Result, Stats};
+use crate::{Result, Stats};
 
 /// A term for each variable of a pattern that is bound.
 type Row = Vec<Option<Term>>;
@@ -26,7 +26,7 @@ type Sink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
 
 pub(super) struct Solver<'a> {
     reading: &'a Reading<'a>,
-    options: Options,
+    strategy: Strategy,
     schema: Schema<'a>,
     /// How many more solutions are wanted.
     wanted: Cell<Option<usize>>,
@@ -74,10 +74,10 @@ pub(super) fn filled(triples: &[[Node; 3]], row: &[Option<Term>]) -> Vec<[Node; 
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(reading: &'a Reading<'a>, options: Options) -> Self {
+    pub fn new(reading: &'a Reading<'a>, strategy: Strategy) -> Self {
         let (wanted, stats, notes) = Default::default();
-        let doubts = RefCell::new(reading.version.missing_imports.iter().cloned().collect());
-        Self { reading, options, schema: Schema::new(reading), wanted, doubts, stats, notes }
+        let doubts = RefCell::new(reading.version.premises.missing_imports.iter().cloned().collect());
+        Self { reading, strategy, schema: Schema::new(reading), wanted, doubts, stats, notes }
     }
 
     /// The work of resolution so far.
@@ -86,7 +86,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn meter(&self) -> &Arc<Meter> {
-        self.reading.snapshot.meter()
+        self.reading.engine.snapshot.meter()
     }
 
     /// Why a solution may have been missed.
@@ -170,16 +170,14 @@ impl<'a> Solver<'a> {
         }
         let query = Query { head: (0..places.len()).map(|number| number.to_string()).collect(), atoms };
         let limit = self.wanted.get().filter(|_| must_be_named.is_empty());
-        let answer = query::answer(self.reading, &query, &self.options, limit, &mut emit)?;
+        let answer = self.reading.answer(&query, &Scope { strategy: self.strategy, limit, among: &[] }, &mut emit)?;
         self.stats.update(|sum| sum.and(answer.stats));
         self.doubts.borrow_mut().extend(answer.warnings.into_iter().filter(|_| !answer.complete));
         Ok(())
     }
 
     fn is_individual(&self, term: &Term) -> Result<bool> {
-        let (snapshot, binding) = (self.reading.snapshot, self.reading.binding()?);
-        let ids = Set::ids(encoding::ids(snapshot, std::slice::from_ref(term))?.into_iter().flatten().collect());
-        let individuals = self.reading.version.relations.individuals(&binding.translation().theory.properties);
-        Ok(!snapshot.select(&Join::members(ids.and([individuals])))?.is_empty())
+        let ids = encoding::ids(self.reading.engine.snapshot, std::slice::from_ref(term))?;
+        Ok(!self.reading.engine.individuals_among(ids.into_iter().flatten().collect())?.is_empty())
     }
 }

@@ -1,14 +1,14 @@
 //! A `WHERE` matches literals by value, and facts are stored by spelling. This finds the facts that it matched.
 
 use dlog_abox_store::{Join, Pairs};
+use dlog_inference::stored::encoding::{self, Key, canonical};
 use dlog_translator::owl::Term;
 use indexmap::IndexMap;
 use oxrdf::Triple;
 use rustc_hash::FxHashMap;
 
-use crate::Result;
-use crate::data::encoding::{self, Key, canonical};
 use crate::version::Reading;
+use crate::{Error, Result};
 
 /// `triples`, each with every stored spelling of its literal. If `prefers_exact`, one that is stored as it stands
 /// gets no other.
@@ -40,12 +40,12 @@ pub(super) fn as_stored(reading: &Reading<'_>, triples: Vec<Triple>, prefers_exa
 
 /// The literals that `subjects` have for `property`, by subject and canonical spelling.
 fn spellings(reading: &Reading<'_>, property: &str, subjects: &[Term]) -> Result<FxHashMap<(Term, Term), Vec<Term>>> {
-    let relations = reading.version.relations.iter();
+    let relations = reading.version.premises.relations.iter();
     let relations = relations.filter(|(key, _)| matches!(key, Key::Value(name, _) if name == property));
     let values = Pairs::union(relations.map(|(_, predicate)| Pairs::stored(predicate)));
-    let subjects = encoding::ids(reading.stored, subjects)?.into_iter().flatten().collect();
+    let subjects = encoding::ids(reading.engine.stored, subjects)?.into_iter().flatten().collect();
     let mut found = FxHashMap::<_, Vec<_>>::default();
-    encoding::select_terms(reading.stored, &Join::pairs(values, Some(subjects)), |row| {
+    encoding::select_terms::<Error>(reading.engine.stored, &Join::pairs(values, Some(subjects)), |row| {
         if let Ok([subject, literal]) = <[Term; 2]>::try_from(row) {
             found.entry((subject, canonical(&literal))).or_default().push(literal);
         }

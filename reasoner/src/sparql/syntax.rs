@@ -4,7 +4,7 @@ use dlog_translator::owl::rdf_terms::RELATIVE_BASE;
 use dlog_translator::owl::vocabulary::PREFIXES;
 use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
 
-use crate::data::Note;
+use crate::note::Note;
 use crate::{Error, QueryError, QueryErrorKind, Result};
 
 pub(super) fn query(text: &str, note: &Note) -> Result<Query> {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use dlog_inference::summarised;
 use oxrdf::{BlankNode, Triple};
 use rustc_hash::FxHashMap;
 use spareval::DeleteInsertQuad;
@@ -13,7 +14,6 @@ use super::rewrite::{Rewritten, rewrite};
 use super::solve::Solver;
 use super::spellings::as_stored;
 use super::{syntax, unsupported};
-use crate::doubts::summarised;
 use crate::knowledge_base::{batches, must_be_consistent};
 use crate::version::Reading;
 use crate::write::Change;
@@ -21,12 +21,26 @@ use crate::{Document, Error, KnowledgeBase, Result, WriteReport};
 
 /// N-Triples to retract, and then to load.
 #[derive(Default)]
-struct Changes([String; 2]);
+struct Changes {
+    removed: String,
+    added: String,
+}
 
 impl Changes {
-    fn push(&mut self, is_added: bool, triple: Triple) {
-        _ = writeln!(self.0[usize::from(is_added)], "{triple} .");
+    fn remove(&mut self, triple: &Triple) {
+        _ = writeln!(self.removed, "{triple} .");
     }
+
+    fn add(&mut self, triple: &Triple) {
+        _ = writeln!(self.added, "{triple} .");
+    }
+}
+
+fn documents(triples: String) -> Vec<Document> {
+    if triples.is_empty() {
+        return Vec::new();
+    }
+    vec![Document::from_bytes("update", triples).with_stored_blank_nodes()]
 }
 
 fn named_graph() -> Error {
@@ -36,16 +50,18 @@ fn named_graph() -> Error {
 impl KnowledgeBase<'_> {
     /// Runs `INSERT DATA`, `DELETE DATA` and `DELETE`/`INSERT … WHERE`, all or nothing.
     pub fn sparql_update(&self, text: &str) -> Result<WriteReport> {
-        let mut writer = self.writer(Change::Load, std::iter::empty())?;
-        let (update, mut doubts) = (syntax::update(text, &writer.state()?.version.note)?, Vec::new());
+        let mut write = self.begin_write(Change::Load, std::iter::empty())?;
+        let (update, mut doubts) = (syntax::update(text, &write.layer()?.version.note)?, Vec::new());
         for operation in update.operations {
             let mut changes = Changes::default();
             match operation {
                 Operation::InsertData { data } => insert_data(data, &mut changes)?,
                 Operation::DeleteData { data } => {
                     for quad in data {
-                        (quad.graph_name == term::GraphName::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
-                        changes.push(false, Triple::new(quad.subject, quad.predicate, oxrdf::Term::from(quad.object)));
+                        if quad.graph_name != term::GraphName::DefaultGraph {
+                            return Err(named_graph());
+                        }
+                        changes.remove(&Triple::new(quad.subject, quad.predicate, oxrdf::Term::from(quad.object)));
                     }
                 }
                 Operation::DeleteInsert { using: Some(_), .. } => return Err(named_graph()),
@@ -53,7 +69,7 @@ impl KnowledgeBase<'_> {
                     let templates = (delete, insert, update.base_iri.clone());
                     let instantiate =
                         |reading: &Reading<'_>| self.instantiate(reading, templates, *pattern, &mut changes);
-                    doubts.extend(self.mapped(writer.state()?, |state| state.open(instantiate))?);
+                    doubts.extend(self.mapped(write.layer()?, |layer| layer.open(instantiate))?);
                 }
                 Operation::Load { .. } => return Err(unsupported("LOAD, since it never reaches the network")),
                 Operation::Clear { .. } => return Err(unsupported("CLEAR; drop the knowledge base instead")),
@@ -62,14 +78,9 @@ impl KnowledgeBase<'_> {
                 }
                 Operation::Create { .. } => return Err(unsupported("CREATE, since a knowledge base is one graph")),
             }
-            let [removed, added] = changes.0.map(|triples| {
-                Vec::from_iter(
-                    (!triples.is_empty()).then(|| Document::from_bytes("update", triples).with_stored_blank_nodes()),
-                )
-            });
-            writer.exchange(batches(&removed), batches(&added))?;
+            write.exchange(batches(&documents(changes.removed)), batches(&documents(changes.added)))?;
         }
-        let mut report = self.commit(writer)?;
+        let mut report = self.commit(write)?;
         report
             .warnings
             .extend(doubts.into_iter().map(|doubt| format!("the WHERE may have lacked a solution: {doubt}")));
@@ -84,9 +95,11 @@ impl KnowledgeBase<'_> {
         changes: &mut Changes,
     ) -> Result<Vec<String>> {
         let mut graphs = delete.iter().map(|quad| &quad.graph_name).chain(insert.iter().map(|quad| &quad.graph_name));
-        graphs.all(|graph| *graph == GraphNamePattern::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
+        if graphs.any(|graph| *graph != GraphNamePattern::DefaultGraph) {
+            return Err(named_graph());
+        }
         must_be_consistent(reading)?;
-        let solver = Solver::new(reading, self.options());
+        let solver = Solver::new(reading, self.scope().strategy);
         let Rewritten { patterns, reads_spellings, has_negation } = rewrite(&mut pattern)?;
         let (tables, mut deleted) = (Tables::new(&solver, patterns), Vec::new());
         tables.evaluate(|evaluator| {
@@ -95,7 +108,7 @@ impl KnowledgeBase<'_> {
             {
                 match tables.checked(change)? {
                     DeleteInsertQuad::Delete(quad) => deleted.push(quad.into()),
-                    DeleteInsertQuad::Insert(quad) => changes.push(true, quad.into()),
+                    DeleteInsertQuad::Insert(quad) => changes.add(&quad.into()),
                 }
             }
             Ok(())
@@ -104,7 +117,7 @@ impl KnowledgeBase<'_> {
             return Err(Error::Invalid(format!("nothing is deleted, as the WHERE may match too much: {doubt}")));
         }
         for triple in as_stored(reading, deleted, reads_spellings)? {
-            changes.push(false, triple);
+            changes.remove(&triple);
         }
         Ok(summarised(solver.into_doubts()))
     }
@@ -114,14 +127,16 @@ impl KnowledgeBase<'_> {
 fn insert_data(data: Vec<term::Quad>, changes: &mut Changes) -> Result<()> {
     let mut fresh = FxHashMap::<BlankNode, BlankNode>::default();
     for term::Quad { mut subject, predicate, mut object, graph_name } in data {
-        (graph_name == term::GraphName::DefaultGraph).then_some(()).ok_or_else(named_graph)?;
+        if graph_name != term::GraphName::DefaultGraph {
+            return Err(named_graph());
+        }
         if let oxrdf::NamedOrBlankNode::BlankNode(node) = &mut subject {
             *node = fresh.entry(node.clone()).or_default().clone();
         }
         if let oxrdf::Term::BlankNode(node) = &mut object {
             *node = fresh.entry(node.clone()).or_default().clone();
         }
-        changes.push(true, Triple::new(subject, predicate, object));
+        changes.add(&Triple::new(subject, predicate, object));
     }
     Ok(())
 }

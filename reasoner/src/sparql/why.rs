@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use dlog_inference::{Argument, Atom, Strategy};
 use dlog_translator::owl::vocabulary::{OWL, RDF};
 use dlog_translator::owl::{Expression, Property, Term};
 use spareval::QueryResults;
@@ -13,10 +14,9 @@ use super::dataset::Tables;
 use super::pattern::{Node, Pattern};
 use super::solve::{Solver, filled, is_about_facts};
 use super::{rewrite, syntax, unsupported};
+use crate::Result;
 use crate::explain::Grounding;
-use crate::query::{Argument, Atom};
 use crate::version::Reading;
-use crate::{Options, Result};
 
 /// The basic graph patterns that hold under some solution that agrees with `row`, if there is one.
 pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, Term>) -> Result<Option<Grounding>> {
@@ -27,7 +27,7 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
     };
     let (mut body, mut grounding, mut patterns) = (without_modifiers(pattern), Grounding::default(), Vec::new());
     positive_patterns(&body, &mut patterns, &mut grounding.unexplained)?;
-    let solver = Solver::new(reading, Options::default());
+    let solver = Solver::new(reading, Strategy::default());
     let tables = Tables::new(&solver, rewrite::rewrite(&mut body)?.patterns);
     // SPARQL has no way to write a blank node as a value, so the solutions are also sifted.
     let given = row
@@ -62,7 +62,9 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
         // An unbound variable shows an OPTIONAL or a UNION that took no part.
         let Some(given) = pattern.variables.iter().map(value).collect() else { continue };
         solver.solve(&pattern, given, Some(1), &mut |whole| {
-            filled(&pattern.triples, &whole).into_iter().for_each(|triple| add(triple, &mut grounding));
+            for triple in filled(&pattern.triples, &whole) {
+                add(triple, &mut grounding);
+            }
             Ok(())
         })?;
     }

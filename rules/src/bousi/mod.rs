@@ -10,9 +10,9 @@ use crate::builtins::{self, Application, Builtin};
 use crate::names::Names;
 use crate::number::Number;
 use crate::proximity::TNorm;
-use crate::rule::{Goal, Question, Rule, Rules, Signature, Variables, signature};
+use crate::rule::{Goal, Question, Rule, Rules, Variables};
 use crate::source::{Notes, Source};
-use crate::term::Term;
+use crate::term::{Signature, Term, signature};
 use grammar::{Kind, Statement};
 
 /// A result whose failure is yet to get its place in the text.

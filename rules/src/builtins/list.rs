@@ -61,7 +61,9 @@ fn append(subject: &Term, whole: &Term, budget: &Budget<'_>) -> Result<Outcome> 
             while let Some((start, rest)) = starts.pop() {
                 let lengths = match known.get(start.len()) {
                     None => {
-                        splits.extend(rest.is_empty().then(|| Term::list(start)));
+                        if rest.is_empty() {
+                            splits.push(Term::list(start));
+                        }
                         continue;
                     }
                     Some(Some(part)) => part.len()..=part.len().min(rest.len()),

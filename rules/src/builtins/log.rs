@@ -1,4 +1,4 @@
-//! `log:`, but for those that prove a goal, which `n3::scopes` makes into negations and `findall`s.
+//! `log:`, but for those that prove a goal or run a formula, which `n3::body` has.
 
 use dlog_reasoner::Literal;
 use dlog_reasoner::view::vocabulary::RDF;
@@ -30,11 +30,11 @@ pub fn triples_of(term: &Term) -> Option<&[Term]> {
     term.parts_of(Shape::Graph).or_else(|| (*term == Term::boolean(true)).then_some(&[]))
 }
 
-fn no_formula(terms: &[&Term]) -> Outcome {
+pub fn no_formula(terms: &[&Term]) -> Outcome {
     if terms.iter().any(|term| matches!(term, Term::Variable(_))) { Outcome::NeedsMore } else { Outcome::WrongKind }
 }
 
-fn formula(triples: impl IntoIterator<Item = Term>) -> Term {
+pub fn formula(triples: impl IntoIterator<Item = Term>) -> Term {
     let triples = Vec::from_iter(Set::from_iter(triples));
     if triples.is_empty() { Term::boolean(true) } else { Term::compound(Shape::Graph, triples) }
 }
@@ -111,10 +111,6 @@ pub fn named(local: &str) -> Option<Builtin> {
         "equalTo" => UNIFIES,
         "notEqualTo" => Test(|a, b| Ok(Some(a != b))),
         "conjunction" => Relation(|list, whole, _| Ok(conjunction(list, whole))),
-        "conclusion" => Relation(|premises, closure, budget| match triples_of(premises) {
-            Some(triples) => Ok(one_of(closure, [formula(crate::n3::conclusion(triples, budget)?)])),
-            None => Ok(no_formula(&[premises])),
-        }),
         "dtlit" => Relation(|pair, literal, _| Ok(either_way(pair, literal, typed, text_and_datatype))),
         "langlit" => Relation(|pair, literal, _| Ok(either_way(pair, literal, tagged, text_and_language))),
         "uri" => Relation(|name, text, _| {

@@ -18,7 +18,7 @@ use crate::print::Printer;
 use crate::term::{Constant, Term};
 use crate::unify::Bindings;
 pub use list::{BETWEEN, FIRST, REST};
-pub use log::{FIRSTS_OF_DISTINCT, INCLUDES, IS_FORMULA, triples_of};
+pub use log::{FIRSTS_OF_DISTINCT, INCLUDES, IS_FORMULA, formula, no_formula, triples_of};
 pub use math::{EVALUATES_TO, TRUNCATED_REMAINDER};
 
 #[derive(Clone)]
@@ -51,7 +51,7 @@ pub enum Solved {
     Undecided(String),
 }
 
-fn one_of(term: &Term, values: impl IntoIterator<Item = Term>) -> Outcome {
+pub fn one_of(term: &Term, values: impl IntoIterator<Item = Term>) -> Outcome {
     Outcome::Solved(Solved::OneOf(term.clone(), values.into_iter().collect()))
 }
 

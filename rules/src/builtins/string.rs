@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::num::NonZeroUsize;
 
 use dlog_reasoner::{Error, Result};
+use lru::LruCache;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use regex::Regex;
 
@@ -11,7 +13,7 @@ use super::Builtin;
 use crate::budget::admit_size;
 use crate::term::{BYTES_IN_A_PART, Constant, Term};
 
-const KEPT_PATTERNS: usize = 16;
+const KEPT_PATTERNS: NonZeroUsize = NonZeroUsize::new(16).expect("it is not zero");
 /// What `encodeForFragID` and `encodeForURI` escape, as cwm defined them.
 const IN_FRAGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'/');
 const IN_URI: &AsciiSet =
@@ -35,16 +37,12 @@ fn test(a: &Term, b: &Term, holds: fn(&str, &str) -> bool) -> Result<Option<bool
 }
 
 fn with_regex<T>(pattern: &str, work: impl FnOnce(&Regex) -> T) -> Result<T> {
-    thread_local!(static RECENT: RefCell<Vec<Regex>> = const { RefCell::new(Vec::new()) });
+    thread_local!(static RECENT: RefCell<LruCache<String, Regex>> = RefCell::new(LruCache::new(KEPT_PATTERNS)));
     RECENT.with_borrow_mut(|recent| {
-        if let Some(known) = recent.iter().find(|known| known.as_str() == pattern) {
-            return Ok(work(known));
-        }
-        let regex = Regex::new(pattern)
+        let regex = recent
+            .try_get_or_insert_ref(pattern, || Regex::new(pattern))
             .map_err(|error| Error::Invalid(format!("a regular expression is at fault: {error}")))?;
-        recent.truncate(KEPT_PATTERNS);
-        recent.insert(0, regex);
-        Ok(work(&recent[0]))
+        Ok(work(regex))
     })
 }
 

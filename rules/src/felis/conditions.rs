@@ -62,7 +62,9 @@ pub fn patterns(condition: &Condition, with_negated: bool) -> impl Iterator<Item
 
 fn variables_of<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Set<u32> {
     let mut found = Set::default();
-    terms.into_iter().for_each(|term| term.add_variables(&mut found));
+    for term in terms {
+        term.add_variables(&mut found);
+    }
     found
 }
 

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use super::grammar::Verb;
 use super::{Production, Productions, Trigger};
 use crate::Set;
-use crate::compile::{Code, compile};
-use crate::machine::Machine;
+use crate::compile::compile;
+use crate::machine::{Code, Machine};
 use crate::names::Names;
 use crate::print::Printer;
 use crate::rule::{Goal, atoms};
@@ -54,7 +54,9 @@ fn retracted(fact: &Term) -> Term {
 
 fn seeded(variables: u32, values: impl IntoIterator<Item = (u32, Term)>) -> Bindings {
     let mut bindings = Bindings::new(variables);
-    values.into_iter().for_each(|(variable, value)| bindings.bind(variable, value));
+    for (variable, value) in values {
+        bindings.bind(variable, value);
+    }
     bindings
 }
 
@@ -115,7 +117,9 @@ impl<'a> Cycle<'a, '_> {
         for instance in before.difference(&after) {
             self.holding.remove(instance).and_then(|age| self.conflict_set.remove(&(instance.0, age)));
         }
-        after.into_iter().for_each(|instance| self.activate(instance));
+        for instance in after {
+            self.activate(instance);
+        }
         self.effects.firings += 1;
         Ok(goes_on)
     }

@@ -8,7 +8,8 @@ use dlog_reasoner::Result;
 
 use crate::Set;
 use crate::budget::Budget;
-use crate::compile::{Code, compile};
+use crate::compile::compile;
+use crate::machine::Code;
 use crate::names::Names;
 use crate::relation::Relation;
 use crate::rule::{Goal, Question, Variables};

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use dlog_reasoner::{Error, Result};
 
+use super::code::{Clause, Code, Procedure};
 use super::{Machine, Place, State};
 use crate::budget::STEP;
-use crate::compile::{Clause, Code, Procedure};
 use crate::term::Term;
 use crate::unify::Bindings;
 use crate::{Map, Set};

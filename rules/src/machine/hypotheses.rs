@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use dlog_reasoner::{Error, Result};
 
+use super::code::{Code, Hypothesis};
 use super::{Machine, State};
-use crate::compile::{Code, Hypothesis};
 use crate::term::Term;
 
 /// A hypothesis, with the values that its variables had when it was assumed. Those that had none are universal.

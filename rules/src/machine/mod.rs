@@ -5,6 +5,7 @@
 //! aside, to wait for a table's answers, for the end of a negation, or for others with the same question to the ontology.
 
 mod calls;
+mod code;
 mod hypotheses;
 mod subproofs;
 
@@ -16,12 +17,12 @@ use dlog_reasoner::{Error, Result};
 use crate::Map;
 use crate::budget::{Budget, STEP};
 use crate::builtins::{Application, Solved};
-use crate::compile::{Code, Database};
 use crate::ontology::Ontology;
 use crate::relation::Facts;
 use crate::term::Term;
 use crate::unify::{Bindings, Unifier};
 use calls::{Asking, Exit, Table};
+pub use code::{Clause, Code, Database, Hypothesis, Procedure};
 use hypotheses::Context;
 pub use subproofs::Purpose;
 use subproofs::Subproof;
@@ -177,7 +178,9 @@ impl<'a> Machine<'a> {
 
     pub fn apply(&mut self, builtin: &Rc<Application>, mut state: State, next: &Code) -> Result<()> {
         let solved = builtin.solve(&state.bindings, false, self.budget)?;
-        state.place.delayed.extend(solved.is_none().then(|| Rc::clone(builtin)));
+        if solved.is_none() {
+            state.place.delayed.push(Rc::clone(builtin));
+        }
         self.follow(solved.unwrap_or(Solved::Truth(true)), state, next)
     }
 

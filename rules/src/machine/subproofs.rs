@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use dlog_reasoner::{Error, Result};
 
+use super::code::Code;
 use super::{Machine, State, Task};
-use crate::compile::Code;
 use crate::term::Term;
 
 pub enum Purpose {

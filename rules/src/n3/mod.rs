@@ -1,7 +1,6 @@
 //! N3, from its text to tabled rules. `=>` and `<=` are the same rule, and both are run backwards.
 
 mod body;
-mod closure;
 mod formulas;
 
 use std::collections::BTreeMap;
@@ -17,7 +16,6 @@ use crate::rule::{Goal, Question, Rules, Variables, atoms};
 use crate::source::Source;
 use crate::term::{Constant, Shape, Term};
 use body::{Body, builtin_name};
-pub use closure::conclusion;
 use formulas::{Formulas, Meaning, Node, Triple, outside_in, within};
 
 const SWAP: &str = "http://www.w3.org/2000/10/swap/";

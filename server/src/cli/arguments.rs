@@ -1,22 +1,9 @@
-//! What the command line takes.
+//! The arguments that several commands share.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, ValueEnum};
 use dlog_reasoner::Mapping;
-
-/// A description-logic reasoner for SHIQ ontologies over large data.
-#[derive(Parser)]
-#[command(name = "dlog", version, after_help = "Example:\n  dlog query ontologies/iocaste.ofn -q 'Ans(?x)'")]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub store: StoreArguments,
-    /// How to log; json has a line for each request too
-    #[arg(long, global = true, env = "DLOG_LOG_FORMAT", value_enum, default_value_t = TextFormat::Text, help_heading = None)]
-    pub log_format: TextFormat,
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Store")]
@@ -85,106 +72,6 @@ pub struct Switches {
     /// Set a switch of the compiler or engine, as in `-O tabling=false`. Switches change the cost, never the rows
     #[arg(short = 'O', long = "option", value_name = "NAME=VALUE")]
     pub options: Vec<String>,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Answer conjunctive queries, and the DIG asks among the files
-    Query {
-        #[command(flatten)]
-        input: Input,
-        /// A query, such as 'Chair(?x), worksFor(?x, ?y)'. May be repeated
-        #[arg(short, long = "query", value_name = "QUERY")]
-        queries: Vec<String>,
-        /// A file with a SPARQL query. May be repeated
-        #[arg(long, value_name = "FILE")]
-        sparql: Vec<PathBuf>,
-        /// How to print the rows
-        #[arg(long, value_enum, default_value_t = RowFormat::Table)]
-        format: RowFormat,
-        /// Print at most this many rows
-        #[arg(long, value_name = "ROWS")]
-        limit: Option<usize>,
-        /// Print only the rows that --assume and --without gain and lose
-        #[arg(long, conflicts_with = "sparql")]
-        diff: bool,
-        /// Report the cost of each query on standard error
-        #[arg(long)]
-        stats: bool,
-        #[command(flatten)]
-        switches: Switches,
-    },
-    /// Check consistency; exits with 1 if there is a clash
-    Check {
-        #[command(flatten)]
-        input: Input,
-        /// How to print the verdict
-        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
-        format: TextFormat,
-    },
-    /// Print the class hierarchy
-    Classify {
-        #[command(flatten)]
-        input: Input,
-        /// How to print it; tsv has every entailed subsumption
-        #[arg(long, value_enum, default_value_t = TreeFormat::Tree)]
-        format: TreeFormat,
-        /// Print the property hierarchy instead
-        #[arg(long)]
-        properties: bool,
-    },
-    /// Show why a fact holds; exits with 1 if it does not
-    Explain {
-        #[command(flatten)]
-        input: Input,
-        /// One atom without variables, such as 'Ans(iocaste)'
-        #[arg(short, long)]
-        query: String,
-        /// How to print the explanation
-        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
-        format: TextFormat,
-    },
-    /// Print the DL clauses and the resolution program
-    Compile {
-        #[command(flatten)]
-        input: Input,
-        #[command(flatten)]
-        switches: Switches,
-    },
-    /// Answer goals by rules in N3 or Bousi~Prolog, or run FELIS production rules
-    Rules(super::rules::Arguments),
-    /// Add files to the stored knowledge base, all or nothing
-    Load {
-        /// Ontologies and data, in any order
-        #[arg(value_name = "FILE", required_unless_present = "mapping")]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        mapping: MappingArguments,
-    },
-    /// Remove the axioms and facts of files from the stored knowledge base, all or nothing
-    Retract {
-        /// Ontologies and data, in any order
-        #[arg(value_name = "FILE", required = true)]
-        files: Vec<PathBuf>,
-    },
-    /// Write the knowledge base to standard output, with the facts of any mapped tables
-    Export {
-        #[command(flatten)]
-        input: Input,
-        /// The syntax
-        #[arg(long, value_enum, default_value_t = ExportFormat::Turtle)]
-        format: ExportFormat,
-    },
-    /// Start, show or drop an R2RML mapping
-    #[command(subcommand)]
-    Mapping(super::mapping::Command),
-    /// Serve the REST API, SPARQL, DIG and the console
-    Serve(super::serve::Arguments),
-    /// Print the script that completes commands in a shell
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

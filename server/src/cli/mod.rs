@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
 mod arguments;
+mod commands;
 mod console;
 mod input;
 mod mapping;
@@ -18,7 +19,8 @@ use clap::{CommandFactory, Parser};
 use dlog_reasoner::{Document, Error, Options, RdfFormat, Result, WriteReport, is_dig_asks};
 use serde_json::Value;
 
-use arguments::{Arguments, Command, ExportFormat, StoreArguments, Switches, TextFormat, TreeFormat};
+use arguments::{ExportFormat, StoreArguments, Switches, TextFormat, TreeFormat};
+use commands::{Arguments, Command};
 use console::Console;
 
 /// The knowledge base is inconsistent, or the fact to explain does not hold.

@@ -86,7 +86,9 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, out: &mut impl Writ
     };
     let report = |what, complete, warnings: &[String], Cost { elapsed_ms, steps, queries, .. }| {
         console.report_completeness(what, complete, warnings);
-        arguments.stats.then(|| console.say(&format!("elapsed_ms={elapsed_ms} steps={steps} queries={queries}")));
+        if arguments.stats {
+            console.say(&format!("elapsed_ms={elapsed_ms} steps={steps} queries={queries}"));
+        }
     };
     // The reasoner warns that it does not use SWRL rules, which run here.
     console.withhold(dlog_reasoner::view::UNUSED_RULE);
@@ -105,7 +107,9 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, out: &mut impl Writ
             print_answers(out, answers, *format)?;
             out.flush()?;
             report("the answer", answers.complete, &answers.warnings, answers.cost);
-            answers.truncated.then(|| console.say("warning: there are more answers than the limit"));
+            if answers.truncated {
+                console.say("warning: there are more answers than the limit");
+            }
         }
         Ok(0)
     })

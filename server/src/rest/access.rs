@@ -1,4 +1,4 @@
-//! Who may do what: tokens, and the web pages that may call the server.
+//! Who may do what.
 
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
@@ -55,10 +55,12 @@ pub struct Grant {
 impl Grant {
     pub fn require(self, wanted: Right) -> Result<(), Problem> {
         let token = ["a read token", "a write token", "an admin token"][wanted as usize];
-        match self.has_token {
-            _ if self.right >= Some(wanted) => Ok(()),
-            true => Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", format!("this takes {token}"))),
-            false => Err(unauthorized(&format!("this takes {token}, as `Authorization: Bearer …`"))),
+        if self.right >= Some(wanted) {
+            Ok(())
+        } else if self.has_token {
+            Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", format!("this takes {token}")))
+        } else {
+            Err(unauthorized(&format!("this takes {token}, as `Authorization: Bearer …`")))
         }
     }
 }
@@ -67,7 +69,7 @@ fn unauthorized(detail: &str) -> Problem {
     Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
 }
 
-fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+pub fn header_text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     headers.get(name).map(|value| value.to_str().unwrap_or("?"))
 }
 
@@ -100,7 +102,7 @@ impl Access {
             (&self.write_token, Right::Write),
             (&self.read_token, Right::Read),
         ];
-        match text(headers, "authorization").filter(|_| rights.iter().any(|(tokens, _)| !tokens.is_empty())) {
+        match header_text(headers, "authorization").filter(|_| rights.iter().any(|(tokens, _)| !tokens.is_empty())) {
             Some(credentials) => {
                 // Comparing digests takes no longer for a token that is nearly right.
                 let given = token(credentials).map(Sha256::digest);
@@ -134,25 +136,8 @@ impl Access {
                 || self.allow_host.iter().any(|allowed| is_named(allowed)))
     }
 
-    /// The origin of the page that made a request, if that is another one that is allowed.
-    fn other_origin(&self, headers: &HeaderMap) -> Result<Option<HeaderValue>, Problem> {
-        let (origin, site) = (text(headers, "origin"), text(headers, "sec-fetch-site"));
-        let is_own = match (site, origin) {
-            (Some(site), _) => matches!(site, "same-origin" | "none"),
-            (None, Some(origin)) => origin.split_once("://").map(|(_, host)| host) == text(headers, "host"),
-            (None, None) => !headers.contains_key(header::ORIGIN),
-        };
-        match origin {
-            _ if is_own => Ok(None),
-            Some(origin) if self.allow_origin.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin)) => {
-                Ok(headers.get(header::ORIGIN).cloned())
-            }
-            _ => Err(Problem::new(
-                StatusCode::FORBIDDEN,
-                "forbidden_origin",
-                "a page of another origin may call this server only if --allow-origin names it",
-            )),
-        }
+    pub fn allows_origin(&self, origin: &str) -> bool {
+        self.allow_origin.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin))
     }
 }
 
@@ -166,35 +151,29 @@ fn token(credentials: &str) -> Option<Vec<u8>> {
     pair.splitn(2, |&byte| byte == b':').nth(1).map(Vec::from)
 }
 
-/// The least that a request takes. A handler asks for more where that depends on the body.
-fn least_right(method: &Method, path: &str) -> Option<Right> {
+/// These files hold no data, and the console has to load before it can ask for a token.
+pub fn is_public(method: &Method, path: &str) -> bool {
     let is_page = ["/", "/health", "/ready", "/openapi.json", "/docs"].contains(&path)
         || ["/console/", "/docs/"].iter().any(|folder| path.starts_with(folder));
+    is_page && matches!(*method, Method::GET | Method::HEAD)
+}
+
+/// The least that a request takes. A handler asks for more where that depends on the body.
+fn least_right(method: &Method, path: &str) -> Right {
     match *method {
-        // These files hold no data, and the console has to load before it can ask for a token.
-        Method::GET | Method::HEAD => (!is_page).then_some(Right::Read),
-        Method::POST if !matches!(path.split('/').nth(4), Some("load" | "retract")) => Some(Right::Read),
-        _ => Some(Right::Write),
+        Method::GET | Method::HEAD => Right::Read,
+        Method::POST if !matches!(path.split('/').nth(4), Some("load" | "retract")) => Right::Read,
+        _ => Right::Write,
     }
 }
 
-pub async fn guard(State(access): State<Arc<Access>>, mut request: Request, next: Next) -> Result<Response, Problem> {
-    let Some(least) = least_right(request.method(), request.uri().path()) else { return Ok(next.run(request).await) };
-    let origin = access.other_origin(request.headers())?;
-    // A browser would answer a Basic challenge with a dialog of its own.
-    let is_from_script = text(request.headers(), "sec-fetch-mode").is_some_and(|mode| mode != "navigate");
+pub async fn guard(State(access): State<Arc<Access>>, mut request: Request, next: Next) -> Response {
+    if is_public(request.method(), request.uri().path()) {
+        return next.run(request).await;
+    }
+    let least = least_right(request.method(), request.uri().path());
+    let is_from_script = header_text(request.headers(), "sec-fetch-mode").is_some_and(|mode| mode != "navigate");
     let mut reply = match access.grant(request.headers()).and_then(|grant| grant.require(least).map(|()| grant)) {
-        _ if request.method() == Method::OPTIONS && origin.is_some() => {
-            let allowed = [
-                (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, PUT, DELETE"),
-                (
-                    header::ACCESS_CONTROL_ALLOW_HEADERS,
-                    "authorization, content-type, content-encoding, accept, dlog-min-version, x-request-id",
-                ),
-                (header::ACCESS_CONTROL_MAX_AGE, "600"),
-            ];
-            (StatusCode::NO_CONTENT, allowed).into_response()
-        }
         Ok(grant) => {
             request.extensions_mut().insert(grant);
             next.run(request).await
@@ -202,18 +181,13 @@ pub async fn guard(State(access): State<Arc<Access>>, mut request: Request, next
         Err(refusal) => refusal.into_response(),
     };
     let (is_unauthorized, headers) = (reply.status() == StatusCode::UNAUTHORIZED, reply.headers_mut());
-    for challenge in ["Bearer realm=\"dlog\"", "Basic realm=\"dlog\""]
-        .into_iter()
-        .take(2 - usize::from(is_from_script))
-        .filter(|_| is_unauthorized)
-    {
-        headers.append(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge));
+    if is_unauthorized {
+        headers.append(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer realm=\"dlog\""));
+        // A browser would answer this challenge with a dialog of its own.
+        if !is_from_script {
+            headers.append(header::WWW_AUTHENTICATE, HeaderValue::from_static("Basic realm=\"dlog\""));
+        }
     }
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    if let Some(origin) = origin {
-        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
-        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("*"));
-        headers.append(header::VARY, HeaderValue::from_static("origin"));
-    }
-    Ok(reply)
+    reply
 }

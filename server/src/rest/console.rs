@@ -4,21 +4,21 @@ use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 
 use super::kb::Reply;
-use super::routes::no_route;
+use super::problem::no_route;
 
 /// Nothing runs or loads but our own files, whatever a name or a literal holds.
 const POLICY: &str = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 macro_rules! files {
-    ($($folder:literal: $($name:literal),*;)*) => {
+    ($($folder:expr => $($name:literal),*;)*) => {
         &[$($(($name, include_str!(concat!("../../", $folder, "/", $name))),)*)*]
     };
 }
 
 const FILES: &[(&str, &str)] = files! {
-    "console": "console.css", "icon.svg", "api.js", "dom.js", "drawing.js", "editor.js", "examples.js", "hierarchy.js",
+    "console" => "console.css", "icon.svg", "api.js", "dom.js", "drawing.js", "editor.js", "examples.js", "hierarchy.js",
         "main.js", "names.js", "program.js", "proof.js", "results.js", "what-if.js";
-    "ontologies": "alcoholic.dig", "happy.ofn", "iocaste.ofn", "university.ttl";
+    env!("DLOG_ONTOLOGIES") => "alcoholic.dig", "happy.ofn", "iocaste.ofn", "university.ttl";
 };
 
 fn served(name: &str, text: &'static str) -> Response {

@@ -131,9 +131,10 @@ async fn rdf(kb: Kb, parameters: ExportParameters, with_facts: bool) -> Reply {
         Some(other) => return Err(Problem::bad_request(format!("the format is turtle or ntriples, not {other:?}"))),
     };
     kb.unhurried()
-        .stream(None, media_type, move |kb, sink| match with_facts {
-            true => kb.export(sink, format),
-            false => kb.export_tbox(sink, format),
-        })
+        .stream(
+            None,
+            media_type,
+            move |kb, sink| if with_facts { kb.export(sink, format) } else { kb.export_tbox(sink, format) },
+        )
         .await
 }

@@ -12,6 +12,7 @@ mod linger;
 mod mapping;
 mod observe;
 mod openapi;
+mod origins;
 mod probes;
 mod problem;
 mod questions;

@@ -1,7 +1,7 @@
 //! Errors as `application/problem+json` (RFC 9457).
 
 use axum::extract::rejection::{BytesRejection, PathRejection, QueryRejection};
-use axum::http::{StatusCode, header};
+use axum::http::{StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use dlog_reasoner::{Clash, Error};
 use serde::Serialize;
@@ -103,4 +103,8 @@ impl IntoResponse for Problem {
         let retry = (status == StatusCode::SERVICE_UNAVAILABLE).then_some([(header::RETRY_AFTER, "1")]);
         (status, retry, [(header::CONTENT_TYPE, MEDIA_TYPE)], axum::Json(self)).into_response()
     }
+}
+
+pub fn no_route(uri: &Uri) -> Problem {
+    Problem::new(StatusCode::NOT_FOUND, "route_not_found", format!("there is no route {}", uri.path()))
 }

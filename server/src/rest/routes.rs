@@ -13,11 +13,14 @@ use utoipa_axum::routes;
 use super::access::{self, Access};
 use super::limits::Limits;
 use super::observe::{self, Metrics};
-use super::problem::Problem;
-use super::{console, dig, insight, knowledge_bases as kbs, mapping, openapi, probes, questions, rules, sparql};
+use super::problem::{Problem, no_route};
+use super::{
+    console, dig, insight, knowledge_bases as kbs, mapping, openapi, origins, probes, questions, rules, sparql,
+};
 
 pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router {
     let (limits, metrics) = (limits.shared(), Arc::<Metrics>::default());
+    let access = Arc::new(access);
     let (router, api) = OpenApiRouter::with_openapi(openapi::outline())
         .routes(routes!(kbs::list))
         .routes(routes!(kbs::describe, kbs::create, kbs::remove))
@@ -56,14 +59,11 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
             let detail = format!("{} does not take {method}", uri.path());
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
         })
-        .layer(from_fn_with_state(Arc::new(access), access::guard))
+        .layer(from_fn_with_state(Arc::clone(&access), access::guard))
+        .layer(from_fn_with_state(access, origins::guard))
         .layer(DefaultBodyLimit::max(limits.max_query as usize * 1024))
         .layer((Extension(limits), Extension(Arc::clone(&metrics))))
         .layer(from_fn_with_state(metrics, observe::observe))
         .layer(map_request(super::linger::linger))
         .with_state(reasoner)
-}
-
-pub fn no_route(uri: &Uri) -> Problem {
-    Problem::new(StatusCode::NOT_FOUND, "route_not_found", format!("there is no route {}", uri.path()))
 }

@@ -25,7 +25,9 @@ fn split(goals: Vec<Goal>, bound: &mut [bool]) -> Vec<Goal> {
             }
             break;
         }
-        first.variables().into_iter().for_each(|variable| bound[variable] = true);
+        for variable in first.variables() {
+            bound[variable] = true;
+        }
         body.push(rest.remove(0));
     }
     body

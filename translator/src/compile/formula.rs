@@ -1,7 +1,9 @@
 //! DL clauses with explicit variables, which may be trees of any depth.
 
-use super::Var;
 use crate::logic::{Concept, Lit, Origin, Role, Theory};
+
+/// A variable of a formula or a rule. Those of a rule's head are 0 and, for a role, 1.
+pub type Var = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Literal {

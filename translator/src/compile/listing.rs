@@ -288,7 +288,9 @@ impl<'a> Printer<'a> {
                 let (prefix, mut arguments) =
                     if *access == Access::Backward { ("idx_", vec![*y, *x]) } else { ("", vec![*x, *y]) };
                 arguments.truncate(self.program.arity(*pred));
-                arguments.extend(self.takes_ancestors(*pred).then_some(ancestors));
+                if self.takes_ancestors(*pred) {
+                    arguments.push(ancestors);
+                }
                 format!("{prefix}{}({})", self.variant(*pred), letters.list(&arguments))
             }
             Goal::Different(x, y) => format!("{} \\== {}", letters.of(*x), letters.of(*y)),

@@ -15,11 +15,14 @@ mod ordering;
 mod program;
 mod representatives;
 mod supersets;
+#[cfg(test)]
+mod tests;
 mod unfolding;
 
+pub use formula::Var;
 pub use listing::listing;
 pub use options::{CompileOptions, Contrapositives, OrphanPlacement};
-pub use program::{Access, Class, Goal, Pred, Predicate, Program, Projection, Rule, Symbol, Var};
+pub use program::{Access, Class, Goal, Pred, Predicate, Program, Projection, Rule, Symbol};
 
 use crate::logic::{Signature, Theory};
 use formula::Formula;

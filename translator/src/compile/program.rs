@@ -2,11 +2,8 @@
 
 use std::ops::{Index, IndexMut, Not};
 
-use super::formula::Formula;
+use super::formula::{Formula, Var};
 use crate::logic::{Lit, Origin, Role, Signature, Theory};
-
-/// A variable of a rule. The head's are 0 and, for a role, 1.
-pub type Var = usize;
 
 /// A predicate of the program: a concept or a property, or the negation of one. `!` negates it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -33,10 +33,9 @@ pub(super) fn choose(draft: &mut Draft<'_>) {
             [Literal::Role(sub, x, y, false), Literal::Role(sup, _, _, true)] if !derivable[sub.index()] => {
                 if !roles.includes(sub, sup) {
                     let backward = vec![Literal::Role(sub, x, y, false), Literal::Role(sup, y, x, true)];
-                    rewritten.extend(
-                        (is_symmetric(sup) && !is_symmetric(sub))
-                            .then(|| Formula { literals: backward, ..formula.clone() }),
-                    );
+                    if is_symmetric(sup) && !is_symmetric(sub) {
+                        rewritten.push(Formula { literals: backward, ..formula.clone() });
+                    }
                     rewritten.push(formula);
                 }
             }

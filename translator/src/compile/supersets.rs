@@ -43,7 +43,9 @@ impl Program {
             if visited.contains(&!pred) {
                 return None;
             }
-            parts.extend((self[pred].facts > 0).then(|| vec![Projection::Facts(pred)]));
+            if self[pred].facts > 0 {
+                parts.push(vec![Projection::Facts(pred)]);
+            }
             for rule in self[pred].rules.iter().filter(|rule| rule.serves(root)) {
                 match &rule.label {
                     Label::Everyone => return None,

@@ -76,8 +76,12 @@ impl Clauses {
         if resolvents.iter().any(|resolvent| resolvent.literals.len() > MAX_LITERALS) {
             return false;
         }
-        places.into_iter().for_each(|place| self.formulas[place] = None);
-        resolvents.into_iter().for_each(|resolvent| self.push(resolvent));
+        for place in places {
+            self.formulas[place] = None;
+        }
+        for resolvent in resolvents {
+            self.push(resolvent);
+        }
         true
     }
 }

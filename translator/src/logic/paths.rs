@@ -77,7 +77,9 @@ impl<'a, A: PathAlgebra> Unfolding<'a, A> {
         let (mut is_transitive, mut lower) = (false, std::collections::BTreeSet::new());
         for (sub, _) in roles.transitive_subroles(role) {
             is_transitive |= is_same(sub);
-            lower.extend((!is_same(sub)).then_some(sub));
+            if !is_same(sub) {
+                lower.insert(sub);
+            }
         }
         for (chain, sub, _) in roles.chains_into(role) {
             match chain {

@@ -78,17 +78,25 @@ impl Normaliser<'_> {
         if self.is_data(property) {
             return self.values(count, property, &if inside { filler.clone() } else { !filler.clone() }, positive);
         }
-        let key = (std::ptr::from_ref(filler), inside == positive);
-        let filler = match self.converted.get(&key) {
-            Some(&known) => known,
-            None => self.concept(filler, key.1),
-        };
-        self.converted.insert(key, filler);
+        let filler = self.filler(filler, inside == positive);
         let role = self.role(property);
         if !positive && count > 1 {
             self.check_simple(role);
         }
         self.quantified(count, role, filler, positive)
+    }
+
+    fn filler(&mut self, filler: &Expression, positive: bool) -> NodeId {
+        if matches!(filler, Expression::Name(_)) {
+            return self.concept(filler, positive);
+        }
+        let key = (filler.clone(), positive);
+        if let Some(&known) = self.converted.get(&key) {
+            return known;
+        }
+        let node = self.concept(filler, positive);
+        self.converted.insert(key, node);
+        node
     }
 
     /// `≥count role.filler` if `positive`, else `≤(count-1) role.¬filler`.

@@ -67,9 +67,9 @@ struct Normaliser<'a> {
     hints: &'a Hints,
     /// The axiom or expression at hand, for messages.
     source: String,
-    /// The fillers of exact cardinalities at hand, by address and sign. Each is used with both
-    /// signs, which would double the work at every level of nesting.
-    converted: FxHashMap<(*const Expression, bool), NodeId>,
+    /// The compound fillers in the axiom at hand, by sign. An exact cardinality uses its
+    /// filler with both signs, which would double the work at every level of nesting.
+    converted: FxHashMap<(Expression, bool), NodeId>,
     defined: FxHashSet<Concept>,
     datatypes: FxHashMap<&'a str, &'a Expression>,
     /// The data restrictions that occur positively, with their concept and where they stand.
@@ -232,8 +232,6 @@ impl Normaliser<'_> {
     fn include(&mut self, sub: &Expression, sup: &Expression, origin: &Origin) {
         let disjuncts = [self.concept(sub, false), self.concept(sup, true)];
         self.assert(Vec::new(), &disjuncts, origin);
-        // The expressions may be temporaries, whose addresses are used again.
-        self.converted.clear();
     }
 
     fn disjoint(&mut self, classes: &[Expression], origin: &Origin) {

@@ -186,7 +186,11 @@ impl Axiom {
             Self::DifferentIndividuals(terms) => terms.iter().for_each(|term| visit(Mention::Term(term))),
             _ => {}
         }
-        self.properties().into_iter().for_each(|property| visit(Mention::Property(&property.name)));
-        self.expressions().into_iter().for_each(|expression| expression.mentions(visit));
+        for property in self.properties() {
+            visit(Mention::Property(&property.name));
+        }
+        for expression in self.expressions() {
+            expression.mentions(visit);
+        }
     }
 }

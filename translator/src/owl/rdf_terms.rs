@@ -30,9 +30,10 @@ pub(crate) fn is_plain(iri: &str) -> bool {
 }
 
 fn iri(name: &str) -> NamedNode {
-    NamedNode::new_unchecked(match is_plain(name) || oxiri::Iri::parse(name).is_ok() {
-        true => name.to_owned(),
-        false => format!("{RELATIVE_BASE}{}", utf8_percent_encode(name, ESCAPED_IN_RELATIVE_NAMES)),
+    NamedNode::new_unchecked(if is_plain(name) || oxiri::Iri::parse(name).is_ok() {
+        name.to_owned()
+    } else {
+        format!("{RELATIVE_BASE}{}", utf8_percent_encode(name, ESCAPED_IN_RELATIVE_NAMES))
     })
 }
 

@@ -87,7 +87,9 @@ impl Builder {
 impl FromIterator<Statement> for Batch {
     fn from_iter<T: IntoIterator<Item = Statement>>(statements: T) -> Self {
         let mut builder = Builder::default();
-        statements.into_iter().for_each(|statement| builder.push(statement));
+        for statement in statements {
+            builder.push(statement);
+        }
         builder.finish()
     }
 }

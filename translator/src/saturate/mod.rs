@@ -22,7 +22,7 @@ use rustc_hash::FxHashSet;
 
 use crate::logic::{Concept, Theory};
 use projection::Reach;
-use subsumption::ClauseSet;
+use subsumption::{ClauseSet, Insertion};
 use witness_rules::WitnessRules;
 
 /// The work allowed for one projection of one group, roughly in literals written.
@@ -124,8 +124,10 @@ impl<'a> Pass<'a> {
             return Some(());
         };
         for clause in consequences {
-            if let Some(new) = self.clauses.insert(clause, &self.theory.roles, budget)? {
-                self.rules.add(new);
+            match self.clauses.insert(clause, &self.theory.roles, budget) {
+                Insertion::New(new) => self.rules.add(new),
+                Insertion::Redundant => {}
+                Insertion::OverBudget => return None,
             }
         }
         self.projected[group] = Some((reach, known));

@@ -312,7 +312,9 @@ impl Projection<'_> {
             let resolvents: Vec<_> =
                 if cost as u64 <= *self.steps { (0..count).map(resolvent).collect() } else { Vec::new() };
             self.spend(cost)?;
-            resolvents.into_iter().for_each(|resolvent| self.enqueue(resolvent));
+            for resolvent in resolvents {
+                self.enqueue(resolvent);
+            }
         }
         Some(())
     }

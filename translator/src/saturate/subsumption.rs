@@ -11,10 +11,18 @@ pub(super) struct ClauseSet {
     by_lit: FxHashMap<Option<Lit>, Vec<usize>>,
 }
 
+pub(super) enum Insertion<'a> {
+    New(&'a Clause),
+    Redundant,
+    OverBudget,
+}
+
 impl ClauseSet {
     pub fn new(given: Vec<Clause>) -> Self {
         let mut this = Self { clauses: Vec::new(), given: given.len(), by_lit: FxHashMap::default() };
-        given.into_iter().for_each(|clause| this.push(clause));
+        for clause in given {
+            this.push(clause);
+        }
         this
     }
 
@@ -32,17 +40,19 @@ impl ClauseSet {
         self.candidates(clause).flatten().copied().filter(move |&index| subsumes(&self.clauses[index], clause))
     }
 
-    /// Adds a derived clause, and returns it if it is new; `None` if that would overdraw `budget`.
-    pub fn insert(&mut self, clause: Clause, roles: &RoleBox, budget: &mut u64) -> Option<Option<&Clause>> {
-        *budget = budget.checked_sub(self.candidates(&clause).map(Vec::len).sum::<usize>() as u64 / 4)?;
+    /// Adds a derived clause, and pays for that from `budget`.
+    pub fn insert(&mut self, clause: Clause, roles: &RoleBox, budget: &mut u64) -> Insertion<'_> {
+        let cost = self.candidates(&clause).map(Vec::len).sum::<usize>() as u64 / 4;
+        let Some(left) = budget.checked_sub(cost) else { return Insertion::OverBudget };
+        *budget = left;
         let by_hierarchy = |spoke: &Spoke| {
             spoke.concludes.iter().any(|&sup| spoke.requires.iter().any(|&sub| roles.includes(sup, sub)))
         };
         if clause.spokes.iter().any(by_hierarchy) || self.subsumers(&clause).next().is_some() {
-            return Some(None);
+            return Insertion::Redundant;
         }
         self.push(clause);
-        Some(self.clauses.last())
+        Insertion::New(&self.clauses[self.clauses.len() - 1])
     }
 
     /// The clauses, without the derived ones that a later one subsumes.

@@ -10,13 +10,13 @@ mod comparison;
 
 use std::sync::{Arc, Mutex};
 
+use dlog_inference::lock;
 use dlog_translator::owl::{Literal, Meaning, malformation};
 use dlog_values::{Datatype, Numeric, Spelling, Value};
 use indexmap::IndexSet;
 use oxrdf::{NamedNode, Term};
 use spareval::QueryEvaluator;
 
-use crate::cache::lock;
 pub(super) use aggregates::Aggregate;
 pub(super) use cast::truth;
 

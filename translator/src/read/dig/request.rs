@@ -239,13 +239,14 @@ fn query_term(element: &Element) -> Result<QueryTerm, Misfit> {
 
 /// The disjunctive normal form.
 fn branches(element: &Element) -> Result<Vec<Vec<QueryAtom>>, BadAsk> {
-    let bounded = |branches: Vec<Vec<QueryAtom>>| match branches.len() <= MAX_BRANCHES
-        && branches.iter().all(|atoms| atoms.len() <= MAX_ATOMS)
-    {
-        true => Ok(branches),
-        false => Err(BadAsk::Unsupported(format!(
-            "a query may be a union of {MAX_BRANCHES} conjunctions of {MAX_ATOMS} atoms at most"
-        ))),
+    let bounded = |branches: Vec<Vec<QueryAtom>>| {
+        if branches.len() <= MAX_BRANCHES && branches.iter().all(|atoms| atoms.len() <= MAX_ATOMS) {
+            Ok(branches)
+        } else {
+            Err(BadAsk::Unsupported(format!(
+                "a query may be a union of {MAX_BRANCHES} conjunctions of {MAX_ATOMS} atoms at most"
+            )))
+        }
     };
     match (element.name.as_str(), element.children.as_slice()) {
         ("cqatom", [x, concept]) => Ok(vec![vec![QueryAtom::Concept(query_term(x)?, concept.concept()?)]]),

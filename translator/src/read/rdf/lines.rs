@@ -141,9 +141,10 @@ fn iri(piece: &str) -> Option<&str> {
 }
 
 fn term(piece: &str) -> Option<Term> {
-    match piece.starts_with('"') {
-        true => Some(oxrdf::Term::from(piece.parse::<oxrdf::Literal>().ok()?).into()),
-        false => iri(piece).map(|iri| Term::Named(iri.to_owned())),
+    if piece.starts_with('"') {
+        Some(oxrdf::Term::from(piece.parse::<oxrdf::Literal>().ok()?).into())
+    } else {
+        iri(piece).map(|iri| Term::Named(iri.to_owned()))
     }
 }
 

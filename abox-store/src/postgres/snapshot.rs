@@ -1,0 +1,220 @@
+//! Reading one knowledge base in PostgreSQL.
+
+use std::sync::{Arc, PoisonError};
+
+use rustc_hash::FxHashMap;
+use sqlx::Row;
+
+use super::connection::{Connection, Statement, query};
+use super::schema::Tables;
+use super::sql::Plan;
+use super::{PostgresStore, terms, text};
+use crate::evaluate::{self, BySelect, KnownPaths};
+use crate::{
+    Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
+    Visitor, visit_in_parts,
+};
+
+const CACHED_CATALOGS: usize = 64;
+/// A larger patch is not sent with each statement.
+const MAX_PATCH: usize = 2000;
+/// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
+const MAX_STATEMENT_SIZE: u64 = 400;
+/// PostgreSQL would find the inner paths again for each row of the outer ones.
+const MAX_PATH_DEPTH: u32 = 1;
+
+pub(super) const GIVEN_FACTS: &str = "unnest($1, $2, $3) given (predicate, subject, object)";
+pub(super) const IS_GIVEN: &str =
+    "subject > 0 AND (predicate, subject, object) = (given.predicate, given.subject, given.object)";
+
+/// A knowledge base in use by one request. `W` is what a writer needs besides.
+pub(super) struct PostgresSnapshot<'a, W> {
+    pub connection: Connection<'a>,
+    pub tables: Tables,
+    pub catalog: Arc<Catalog>,
+    pub paths: KnownPaths,
+    pub writing: W,
+}
+
+impl<'a, W> PostgresSnapshot<'a, W> {
+    pub fn open(
+        store: &PostgresStore,
+        connection: Connection<'a>,
+        name: &str,
+        for_update: bool,
+        writing: W,
+    ) -> Result<Self> {
+        let select = if for_update {
+            "SELECT id, version, stamp, last_term, has_own_tables FROM kb WHERE name = $1 FOR UPDATE"
+        } else {
+            "SELECT id, version, stamp, last_term, has_own_tables FROM kb WHERE name = $1"
+        };
+        let found: Vec<(i32, i64, i64, i64, bool)> = connection.rows(sqlx::query_as(select).bind(name))?;
+        let &(kb, version, stamp, terms, are_own) =
+            found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        let catalogs = || store.catalogs.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = catalogs().get(&(stamp as u64)).cloned();
+        let catalog = match known {
+            Some(catalog) => catalog,
+            None => {
+                let note = text_column(&connection, "SELECT note FROM kb WHERE id = $1", kb)?;
+                let predicates =
+                    predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
+                let catalog = Arc::new(Catalog {
+                    version: version as u64,
+                    stamp: stamp as u64,
+                    terms: terms as u64,
+                    note,
+                    predicates,
+                });
+                let mut catalogs = catalogs();
+                if catalogs.len() >= CACHED_CATALOGS {
+                    catalogs.shift_remove_index(0);
+                }
+                catalogs.insert(catalog.stamp, Arc::clone(&catalog));
+                catalog
+            }
+        };
+        Ok(Self { connection, tables: Tables::new(kb, are_own), catalog, paths: KnownPaths::default(), writing })
+    }
+
+    /// Runs a statement whose first columns are ids.
+    fn table(&self, statement: Statement, width: usize) -> Result<Table> {
+        let (mut table, mut cells) = (Table::new(width), Vec::new());
+        self.connection.stream(statement, |row| {
+            (0..width).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
+            table.push(cells.drain(..));
+            Ok(())
+        })?;
+        Ok(table)
+    }
+
+    /// Runs a statement that takes [`GIVEN_FACTS`], and returns facts.
+    pub fn with_facts(&self, statement: String, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+        let (predicates, subjects, objects): (Vec<_>, Vec<_>, Vec<_>) =
+            facts.iter().map(|(predicate, subject, object)| (predicate.0, subject.0, object.0)).collect();
+        let rows = self.connection.rows(query(statement).bind(predicates).bind(subjects).bind(objects))?;
+        Ok(rows
+            .into_iter()
+            .map(|(predicate, subject, object)| (PredicateId(predicate), Id(subject), Id(object)))
+            .collect())
+    }
+
+    fn solve(&self, plan: &Plan<'_>, join: &Join) -> Result<Table> {
+        self.by_trial(plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+    }
+
+    /// The solutions, if the plan has a [trial](Plan::trial) and that finds them.
+    fn by_trial(&self, plan: &Plan<'_>, join: &Join) -> Result<Option<Table>> {
+        let width = join.output.len();
+        let rows = plan.trial().map(|trial| self.table(trial, width + 1)).transpose()?;
+        let solutions = rows.filter(|rows| rows.rows().all(|row| row[width] == Id(0)));
+        Ok(solutions.map(|rows| rows.project(&Vec::from_iter(0..width))))
+    }
+}
+
+fn is_one_statement(join: &Join) -> bool {
+    !join.is_empty() && join.size() <= MAX_STATEMENT_SIZE && join.path_depth() <= MAX_PATH_DEPTH
+}
+
+/// The statement for `join` on the shared tables, if one would do.
+pub(crate) fn sql_for(join: &Join) -> Option<String> {
+    is_one_statement(join).then(|| Plan::new(&Tables::new(0, false), None, join).ids().text)
+}
+
+fn missing_term() -> StoreError {
+    StoreError::Failed("an id is missing from the dictionary".into())
+}
+
+fn text_column(connection: &Connection<'_>, select: &'static str, kb: i32) -> Result<String> {
+    Ok(connection
+        .rows::<(String,)>(sqlx::query_as(select).bind(kb))?
+        .pop()
+        .map(|(text,)| text::unescaped(text).into_owned())
+        .unwrap_or_default())
+}
+
+pub(super) const PREDICATE_COLUMNS: &str = "id, key, facts, counted, subjects, objects";
+
+pub(super) fn predicate((id, key, facts, counted, subjects, objects): (i32, String, i64, i64, i64, i64)) -> Predicate {
+    let scaled = |count: i64| (count as f64 * facts as f64 / counted.max(1) as f64).ceil() as u64;
+    let (id, key) = (PredicateId(id), text::unescaped(key).into_owned());
+    Predicate { id, key, facts: facts as u64, subjects: scaled(subjects), objects: scaled(objects) }
+}
+
+/// Also those with no facts left.
+pub(super) fn predicates(connection: &Connection<'_>, kb: i32) -> Result<Vec<Predicate>> {
+    let select = query(format!("SELECT {PREDICATE_COLUMNS} FROM predicate WHERE kb = $1 ORDER BY id"));
+    Ok(connection.rows(select.bind(kb))?.into_iter().map(predicate).collect())
+}
+
+impl<W> Snapshot for PostgresSnapshot<'_, W> {
+    fn catalog(&self) -> &Arc<Catalog> {
+        &self.catalog
+    }
+
+    fn meter(&self) -> &Arc<Meter> {
+        &self.connection.meter
+    }
+
+    fn tbox(&self) -> Result<Arc<str>> {
+        text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.tables.kb).map(Arc::from)
+    }
+
+    fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {
+        let hashes: Vec<_> = terms.iter().map(|term| text::hash(self.tables.kb, term)).collect();
+        terms::ids_by_hash(&self.connection, &self.tables, &hashes)
+    }
+
+    fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
+        if ids.is_empty() {
+            return Ok(Vec::new());
+        }
+        let Tables { kb, term, .. } = &self.tables;
+        let select = format!("SELECT id, text FROM {term} WHERE kb = $1 AND id = ANY ($2)");
+        let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
+        let texts: FxHashMap<i64, String> =
+            self.connection.rows(query(select).bind(kb).bind(wanted))?.into_iter().collect();
+        let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()) });
+        ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
+    }
+
+    fn select(&self, join: &Join) -> Result<Table> {
+        if !is_one_statement(join) {
+            return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
+        }
+        self.solve(&Plan::new(&self.tables, None, join), join)
+    }
+
+    fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
+        if !is_one_statement(join) {
+            return visit_in_parts(self, &self.select(join)?, visit);
+        }
+        let plan = Plan::new(&self.tables, None, join);
+        if let Some(table) = self.by_trial(&plan, join)? {
+            return visit_in_parts(self, &table, visit);
+        }
+        self.connection.stream(plan.terms(self.catalog.terms), |row| {
+            let term = |place: usize| {
+                let text = row.try_get_unchecked::<Option<&str>, _>(2 * place + 1)?.ok_or_else(missing_term)?;
+                Ok(Term { kind: Id(row.try_get_unchecked(2 * place)?).kind(), text: text::unescaped(text) })
+            };
+            visit(&(0..join.output.len()).map(term).collect::<Result<Vec<_>>>()?)
+        })
+    }
+
+    fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
+        if !is_one_statement(join) || patch.len() > MAX_PATCH {
+            return patch.select(&BySelect(|part: &Join| self.select(part)), self.meter(), join);
+        }
+        self.solve(&Plan::new(&self.tables, Some(patch), join), join)
+    }
+
+    fn holds(&self, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+        let select = format!(
+            "SELECT * FROM {GIVEN_FACTS} WHERE EXISTS (SELECT FROM {} WHERE {IS_GIVEN} OFFSET 0)",
+            self.tables.fact
+        );
+        self.with_facts(select, facts)
+    }
+}

@@ -1,0 +1,254 @@
+//! Writing one knowledge base in PostgreSQL.
+//!
+//! Terms get their ids as they come. Facts wait in a [`Sorter`] until a flush, so memory does not
+//! grow with a load, and they reach the database distinct and in the order of its first index.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::connection::{Connection, CopyRows, query};
+use super::schema::Tables;
+use super::snapshot::{self, GIVEN_FACTS, IS_GIVEN, PostgresSnapshot};
+use super::sorter::Sorter;
+use super::terms::Interner;
+use super::{PostgresStore, text};
+use crate::turns::Turn;
+use crate::{
+    Id, MAX_REPORTED_FACTS, Predicate, PredicateId, Result, Rows, StoreError, StoredFact, Transaction, new_stamp,
+};
+
+/// A write of more facts than this is large.
+const LARGE: usize = MAX_REPORTED_FACTS;
+/// A knowledge base with more facts or terms stays in the shared tables, as moving reads them all.
+const MAX_MOVED: u64 = 500_000;
+
+#[derive(Default)]
+pub(super) struct Writing<'a> {
+    /// It is given up only after the connection, which comes before it in a [`PostgresSnapshot`].
+    _turn: Option<Turn<'a>>,
+    /// Also those with no facts left.
+    predicates: IndexMap<String, Predicate, FxBuildHasher>,
+    terms: Interner,
+    removals: Sorter,
+    additions: Sorter,
+    /// The own tables are new, and the facts go there at the next flush.
+    is_moving: bool,
+    /// How many facts have gone into or out of a table that had its indexes.
+    patched: usize,
+}
+
+/// By predicate, how many facts it has gained.
+type Gains = BTreeMap<PredicateId, i64>;
+
+pub(super) fn start<'a>(
+    store: &PostgresStore,
+    connection: Connection<'a>,
+    turn: Turn<'a>,
+) -> Result<PostgresSnapshot<'a, Writing<'a>>> {
+    let name = turn.name.clone();
+    let mut snapshot =
+        PostgresSnapshot::open(store, connection, &name, true, Writing { _turn: Some(turn), ..Writing::default() })?;
+    let predicates = snapshot::predicates(&snapshot.connection, snapshot.tables.kb)?;
+    snapshot.writing.predicates = predicates.into_iter().map(|predicate| (predicate.key.clone(), predicate)).collect();
+    snapshot.writing.terms = Interner::new(snapshot.catalog.terms as usize);
+    Ok(snapshot)
+}
+
+impl PostgresSnapshot<'_, Writing<'_>> {
+    fn gather(&mut self, rows: &Rows<'_>, is_added: bool) -> Result<()> {
+        let writing = &mut self.writing;
+        let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(writing.predicates.get(key)?.id)).collect();
+        let terms = writing.terms.ids(&self.connection, &self.tables, &rows.terms, is_added)?;
+        let sorter = if is_added { &mut writing.additions } else { &mut writing.removals };
+        rows.by_ids(&predicates, &terms).try_for_each(|fact| sorter.push(fact))
+    }
+
+    fn add_predicates(&mut self, keys: &[String]) -> Result<()> {
+        let new: IndexSet<_> = keys.iter().filter(|&key| !self.writing.predicates.contains_key(key)).collect();
+        if new.is_empty() {
+            return Ok(());
+        }
+        let insert = sqlx::query_as("INSERT INTO predicate (kb, key) SELECT $1, unnest($2) RETURNING id, key")
+            .bind(self.tables.kb)
+            .bind(new.into_iter().map(|key| text::escaped(key).into_owned()).collect::<Vec<_>>());
+        for (id, key) in self.connection.rows::<(i32, String)>(insert)? {
+            let (id, key) = (PredicateId(id), text::unescaped(key).into_owned());
+            self.writing.predicates.insert(key.clone(), Predicate { id, key, facts: 0, subjects: 0, objects: 0 });
+        }
+        Ok(())
+    }
+
+    /// Where the facts are until the next flush.
+    fn stored_in(&self) -> Tables {
+        Tables::new(self.tables.kb, self.tables.are_own && !self.writing.is_moving)
+    }
+
+    fn should_move(&self, coming: usize) -> bool {
+        let stored = || self.catalog.predicates.iter().map(|predicate| predicate.facts).sum();
+        !self.tables.are_own
+            && self.writing.additions.len() + coming > LARGE
+            && self.catalog.terms.max(stored()) <= MAX_MOVED
+    }
+
+    /// Removes the sorted `facts`, or else adds them, and notes those for which that is a change.
+    fn patch(
+        &self,
+        tables: &Tables,
+        facts: &[StoredFact],
+        removes: bool,
+        gains: &mut Gains,
+    ) -> Result<Vec<StoredFact>> {
+        let fact = &tables.fact;
+        let change = if removes {
+            format!(
+                "DELETE FROM {fact} WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {fact} WHERE {IS_GIVEN}) FROM {GIVEN_FACTS}))"
+            )
+        } else {
+            format!("INSERT INTO {fact} SELECT * FROM {GIVEN_FACTS} ON CONFLICT DO NOTHING")
+        };
+        let changed = self.with_facts(change + " RETURNING predicate, subject, object", facts)?;
+        changed.iter().for_each(|fact| *gains.entry(fact.0).or_default() += if removes { -1 } else { 1 });
+        Ok(changed)
+    }
+
+    /// Fills the own table of facts with those in the shared one and `additions`, and indexes it.
+    fn finish_moving(&self, mut additions: Sorter, gains: &mut Gains) -> Result<()> {
+        let take = format!("DELETE FROM fact WHERE {} RETURNING predicate, subject, object", self.tables.its_facts());
+        for (predicate, subject, object) in self.connection.rows(query(take))? {
+            *gains.entry(PredicateId(predicate)).or_default() -= 1;
+            additions.push((PredicateId(predicate), Id(subject), Id(object)))?;
+        }
+        additions.drain(|facts| {
+            let mut rows = CopyRows::default();
+            for (predicate, subject, object) in facts {
+                rows.push([&predicate.0.to_be_bytes(), &subject.0.to_be_bytes(), &object.0.to_be_bytes()]);
+            }
+            facts.chunk_by(|a, b| a.0 == b.0).for_each(|run| *gains.entry(run[0].0).or_default() += run.len() as i64);
+            self.connection.copy(&self.tables.fact, &rows, true)
+        })?;
+        self.connection.execute(&self.tables.index_the_rest())
+    }
+
+    /// Subjects and objects are counted anew once a relation has doubled or halved, which is a
+    /// constant cost for each fact.
+    fn update_statistics(&mut self, gains: Gains) -> Result<()> {
+        let distinct = |column: &str| {
+            let fact = &self.tables.fact;
+            format!(
+                "(SELECT count(*) FROM (SELECT DISTINCT {column} FROM {fact} WHERE predicate = p.id AND {column} > 0) d)"
+            )
+        };
+        let update = format!(
+            "UPDATE predicate p SET (facts, counted, subjects, objects) = (
+                SELECT now, CASE WHEN stale THEN now ELSE counted END,
+                    CASE WHEN stale THEN {} ELSE subjects END, CASE WHEN stale THEN {} ELSE objects END
+                FROM (SELECT facts + ($3)[array_position($2, id)] AS now) n,
+                    LATERAL (SELECT now >= 2 * counted OR 2 * now <= counted AS stale) s
+            ) WHERE kb = $1 AND id = ANY ($2) RETURNING {}",
+            distinct("subject"),
+            distinct("object"),
+            snapshot::PREDICATE_COLUMNS
+        );
+        let (ids, gains): (Vec<_>, Vec<_>) = gains.into_iter().map(|(id, gain)| (id.0, gain)).unzip();
+        for row in self.connection.rows(query(update).bind(self.tables.kb).bind(ids).bind(gains))? {
+            let predicate = snapshot::predicate(row);
+            self.writing.predicates.insert(predicate.key.clone(), predicate);
+        }
+        Ok(())
+    }
+}
+
+impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
+    fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
+        if rows.facts.is_empty() {
+            return Ok(());
+        }
+        if self.should_move(rows.facts.len()) {
+            (self.tables, self.writing.is_moving) = (Tables::new(self.tables.kb, true), true);
+            self.connection.execute(&self.tables.create())?;
+            self.writing.terms.moved_to(&self.connection, &self.tables)?;
+        }
+        self.add_predicates(&rows.predicates)?;
+        self.gather(rows, true)
+    }
+
+    fn delete(&mut self, rows: &Rows<'_>) -> Result<()> {
+        self.gather(rows, false)
+    }
+
+    fn clear(&mut self) -> Result<()> {
+        (self.writing.removals, self.writing.additions) = Default::default();
+        let (Tables { kb, fact, .. }, facts) = (self.stored_in(), self.tables.its_facts());
+        let reset = "UPDATE predicate SET (facts, counted, subjects, objects) = (0, 0, 0, 0)";
+        self.connection.execute(&format!("DELETE FROM {fact} WHERE {facts}; {reset} WHERE kb = {kb}"))?;
+        self.writing.patched += self
+            .writing
+            .predicates
+            .values_mut()
+            .map(|predicate| std::mem::take(&mut predicate.facts) as usize)
+            .sum::<usize>();
+        Ok(())
+    }
+
+    fn set_tbox(&mut self, tbox: &str) -> Result<()> {
+        let update = sqlx::query_as("UPDATE kb SET tbox = $2 WHERE id = $1 RETURNING id")
+            .bind(self.tables.kb)
+            .bind(text::escaped(tbox));
+        self.connection.rows::<(i32,)>(update).map(drop)
+    }
+
+    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
+        self.writing.terms.flush(&self.connection, &self.tables)?;
+        let [removals, additions] = [&mut self.writing.removals, &mut self.writing.additions].map(std::mem::take);
+        let (mut gains, mut new) = (Gains::new(), Some(Vec::new()));
+        let (source, is_moving) = (self.stored_in(), std::mem::take(&mut self.writing.is_moving));
+        self.writing.patched += if is_moving { 0 } else { removals.len() + additions.len() };
+        removals.drain(|facts| self.patch(&source, facts, true, &mut gains).map(drop))?;
+        if is_moving {
+            new = self.finish_moving(additions, &mut gains).map(|()| None)?;
+        } else {
+            additions.drain(|facts| {
+                let added = self.patch(&source, facts, false, &mut gains)?;
+                new = new.take().filter(|new| new.len() + added.len() <= MAX_REPORTED_FACTS);
+                if let Some(new) = &mut new {
+                    new.extend(&added);
+                }
+                Ok(())
+            })?;
+        }
+        if !gains.is_empty() {
+            self.update_statistics(gains)?;
+        }
+        self.paths = Default::default();
+        let catalog = Arc::make_mut(&mut self.catalog);
+        catalog.predicates =
+            self.writing.predicates.values().filter(|predicate| predicate.facts > 0).cloned().collect();
+        (catalog.terms, catalog.stamp) = (self.writing.terms.length as u64, new_stamp());
+        Ok(new)
+    }
+
+    fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
+        if self.writing.additions.len() + self.writing.removals.len() > 0 {
+            return Err(StoreError::Failed("a write was committed before it was flushed".into()));
+        }
+        let update = sqlx::query_as(
+            "UPDATE kb SET version = $5, stamp = $2, last_term = $3, note = $4 WHERE id = $1 RETURNING id",
+        );
+        let update = update.bind(self.tables.kb).bind(self.catalog.stamp as i64).bind(self.catalog.terms as i64);
+        self.connection.rows::<(i32,)>(update.bind(text::escaped(note)).bind(version as i64))?;
+        self.connection.commit()?;
+        // This leaves fresh statistics, and a visibility map that lets the indexes answer alone.
+        let Tables { term, fact, .. } = &self.tables;
+        if self.writing.patched > LARGE
+            && let Err(error) = self
+                .connection
+                .execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{fact}, dlog.{term}"))
+        {
+            tracing::warn!(%error, "the write is committed, but its statistics are not fresh");
+        }
+        Ok(())
+    }
+}

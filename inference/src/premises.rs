@@ -1,0 +1,194 @@
+//! What inference starts from: a TBox, and the relations that a store has.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use dlog_abox_store::{Join, Merged, Pairs, Snapshot};
+use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, SAME_AS, XSD};
+use dlog_translator::owl::{Axiom, EntityKind, Name};
+use dlog_translator::{Hints, Saturation};
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::applied_theory::AppliedTheory;
+use crate::extensions::Extensions;
+use crate::memo::Memo;
+use crate::stored::encoding::Key;
+use crate::stored::{Relations, class_literal};
+use crate::translation::Translation;
+
+/// The axioms. Its JSON is part of the stored format.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tbox {
+    /// In the order in which they arrived.
+    pub axioms: Vec<Axiom>,
+}
+
+impl Tbox {
+    /// A warning for each import that no loaded document meets.
+    fn missing_imports(&self) -> Vec<String> {
+        fn plain(name: &str) -> &str {
+            name.trim_end_matches(['#', '/'])
+        }
+        // The meaning of these vocabularies is built in.
+        let mut loaded = BTreeSet::from([OWL, RDF, RDFS, XSD].map(plain));
+        let mut imports = Vec::new();
+        for axiom in &self.axioms {
+            match axiom {
+                Axiom::Declaration(EntityKind::Ontology, name) => _ = loaded.insert(plain(name)),
+                Axiom::Import(name) => imports.push(name),
+                _ => {}
+            }
+        }
+        let missing = imports.into_iter().filter(|name| !loaded.contains(plain(name)));
+        missing
+            .map(|name| format!("the import <{name}> is not loaded; imports are never fetched, so give its file too"))
+            .collect()
+    }
+}
+
+/// Where translations of one TBox come from. Translating is slow, so an implementation may keep them.
+pub trait Translate: Send + Sync {
+    /// What [`Translation::new`] gives.
+    fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation>;
+}
+
+/// What has to be known of the facts that the names of their relations do not show.
+#[derive(Clone, Debug, Default)]
+pub struct DataProfile {
+    /// The properties that may link a blank node.
+    pub blank_properties: BTreeSet<Name>,
+    /// For each property, the datatypes whose literals no load has checked, so that they may be malformed.
+    pub unchecked: BTreeMap<Name, BTreeSet<Name>>,
+}
+
+impl DataProfile {
+    pub(crate) fn is_unchecked(&self, property: &str, datatype: &str) -> bool {
+        self.unchecked.get(property).is_some_and(|datatypes| datatypes.contains(datatype))
+    }
+}
+
+/// A TBox and one state of the facts, with what has been worked out from them so far.
+///
+/// Every snapshot that it is opened on must show those same facts.
+pub struct Premises {
+    /// The axioms.
+    pub tbox: Arc<Tbox>,
+    /// The relations that have facts.
+    pub relations: Relations,
+    /// What translation has to know of the facts.
+    pub hints: Hints,
+    /// A warning for each import that is not loaded. With one, no answer is complete.
+    pub missing_imports: Vec<String>,
+    pub(crate) profile: DataProfile,
+    /// The names that `owl:sameAs` joins.
+    pub(crate) merged: Option<Merged>,
+    /// By relation, a sentence on one of its literals that is malformed.
+    pub(crate) malformations: Memo<Key, Option<String>, 256>,
+    translator: Arc<dyn Translate>,
+    /// By the expressions that a question adds to the TBox.
+    theories: Memo<(Hints, Saturation), Arc<AppliedTheory>, 16>,
+}
+
+impl Premises {
+    /// `tbox`, with the facts of `snapshot`.
+    pub fn new(
+        tbox: Arc<Tbox>,
+        translator: Arc<dyn Translate>,
+        snapshot: &dyn Snapshot,
+        profile: DataProfile,
+    ) -> Result<Self> {
+        let relations = Relations::new(snapshot.catalog())?;
+        let same_as = same_as(&relations);
+        let merged =
+            if same_as.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same_as, None))?)) };
+        Ok(Self {
+            hints: hints(&relations, &profile),
+            missing_imports: tbox.missing_imports(),
+            tbox,
+            relations,
+            profile,
+            merged,
+            malformations: Memo::default(),
+            translator,
+            theories: Memo::default(),
+        })
+    }
+
+    /// Premises with the same axioms and relations, but perhaps other facts. They keep only what does not depend on
+    /// those. `None` if `owl:sameAs` joins names, since then nearly all does.
+    pub fn with_other_facts(&self) -> Option<Self> {
+        if self.merged.is_some() {
+            return None;
+        }
+        let theories = Memo::default();
+        if let Some(applied) = self.known_theory().and_then(|known| known.with_other_facts()) {
+            theories.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(applied));
+        }
+        Some(Self {
+            tbox: Arc::clone(&self.tbox),
+            relations: self.relations.clone(),
+            hints: self.hints.clone(),
+            missing_imports: self.missing_imports.clone(),
+            profile: self.profile.clone(),
+            merged: None,
+            malformations: Memo::default(),
+            translator: Arc::clone(&self.translator),
+            theories,
+        })
+    }
+
+    /// Whether the TBox has been translated and applied to the relations already.
+    pub fn is_prepared(&self) -> bool {
+        self.known_theory().is_some()
+    }
+
+    /// The theory of the TBox alone, if something has needed it.
+    pub(crate) fn known_theory(&self) -> Option<Arc<AppliedTheory>> {
+        self.theories.get(&(Hints::default(), Saturation::AheadOfTime))
+    }
+
+    /// The theory of the TBox with the class expressions in `extra`.
+    pub(crate) fn theory(
+        &self,
+        extra: Hints,
+        saturation: Saturation,
+        snapshot: &dyn Snapshot,
+    ) -> Result<Arc<AppliedTheory>> {
+        self.theories.get_or_try((extra, saturation), |(extra, _)| {
+            let hints = Hints {
+                asserted: [&self.hints.asserted[..], &extra.asserted].concat(),
+                asked: extra.asked.clone(),
+                empty: extra.empty.clone(),
+                ..self.hints.clone()
+            };
+            let translation = self.translator.translate(&self.tbox, hints, saturation);
+            Ok(Arc::new(AppliedTheory::new(Extensions::new(&translation, &self.relations, snapshot)?)))
+        })
+    }
+}
+
+pub(crate) fn same_as(relations: &Relations) -> Pairs {
+    relations.pairs(&Key::Link(SAME_AS.into()))
+}
+
+fn hints(relations: &Relations, profile: &DataProfile) -> Hints {
+    let mut hints = Hints { has_blank_nodes: !profile.blank_properties.is_empty(), ..Hints::default() };
+    for (key, _) in relations.iter() {
+        match key {
+            Key::Member(class) if !class.is_thing() && class_literal(class).is_none() => {
+                hints.asserted.push(class.clone())
+            }
+            Key::Link(property) => _ = hints.linking.insert(property.clone()),
+            Key::Value(property, datatype) => {
+                hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone());
+                if !relations.malformed(datatype).is_empty() || profile.is_unchecked(property, datatype) {
+                    hints.suspect.insert(property.clone());
+                }
+            }
+            Key::NoLink(property) => _ = hints.denied.insert(property.clone()),
+            _ => {}
+        }
+    }
+    hints
+}

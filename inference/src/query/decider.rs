@@ -1,0 +1,242 @@
+//! Settles ground atoms, each by the cheapest method that is exact for it.
+
+use std::collections::BTreeMap;
+
+use dlog_abox_store::{Id, Pairs, Set, Snapshot, TermKind};
+use dlog_translator::compile::Pred;
+use dlog_translator::logic::{Concept, ConceptKind, Lit, Role};
+use dlog_translator::owl::Term;
+use rustc_hash::FxHashMap;
+
+use crate::applied_theory::AppliedTheory;
+use crate::resolution::{Attempt, GroundGoal, Prover};
+use crate::search::{GroundAtom, GroundLiteral, Search, about};
+use crate::stored::Lookups;
+use crate::{Effort, Result, Strategy};
+
+/// After this many goals of one predicate have passed their budget, the rest skip resolution.
+const PATIENCE: u32 = 3;
+const SUBSET_TRIES: u32 = 64;
+
+/// An atom that the store cannot answer, without its arguments.
+#[derive(Clone, Debug)]
+pub(super) enum Claim {
+    Class(Lit),
+    /// A role that can be derived; `entailed` has the pairs that need no proof.
+    Edge {
+        role: Role,
+        entailed: Pairs,
+    },
+    /// `R(a, b)` holds exactly when `a` is in `∃R.{mark}` once `b` is the mark.
+    Path {
+        entailed: Pairs,
+        reaches_mark: Concept,
+        has_any: Concept,
+    },
+}
+
+/// A blank node, which unique names do not keep apart from the individual that it is put on.
+pub(super) fn mark() -> Term {
+    Term::Blank("mark".into())
+}
+
+pub(super) struct Decider<'a> {
+    pub lookups: Lookups<'a>,
+    pub effort: Effort,
+    methods: Methods<'a>,
+}
+
+/// The methods for one theory.
+struct Methods<'a> {
+    applied: &'a AppliedTheory,
+    strategy: Strategy,
+    resolutions: FxHashMap<Pred, Resolution>,
+    /// By class: how many more candidates may be sought in vain among those that the store can prove.
+    subset_credit: FxHashMap<Lit, u32>,
+    partial: Option<Search<'a>>,
+    in_model: Option<Search<'a>>,
+}
+
+struct Resolution {
+    prover: Prover,
+    /// How many goals have passed their budget.
+    overruns: u32,
+}
+
+/// One ground atom, as each method takes it.
+struct Candidate {
+    literal: GroundLiteral,
+    goal: GroundGoal,
+    /// Whether an open group bears on it, so that only a model can settle it.
+    is_open: bool,
+}
+
+impl<'a> Decider<'a> {
+    pub fn new(snapshot: &'a dyn Snapshot, applied: &'a AppliedTheory, strategy: Strategy) -> Self {
+        Self { lookups: Lookups::new(snapshot), effort: Effort::default(), methods: Methods::new(applied, strategy) }
+    }
+
+    /// The individuals that one model puts in `concept`.
+    pub fn members_in_model(&mut self, concept: Concept) -> Result<Vec<Id>> {
+        let members = self.methods.in_model(&mut self.lookups)?.model().map(|model| model.members(concept));
+        Ok(members.into_iter().flatten().filter(|id| id.unstored_number().is_none()).collect())
+    }
+
+    /// Whether `claim` holds, for each pair of `arguments`.
+    pub fn decide(&mut self, claim: &Claim, arguments: &[[Id; 2]]) -> Result<Vec<bool>> {
+        match claim {
+            Claim::Class(lit) => {
+                self.methods.classes(*lit, arguments.iter().map(|&[x, _]| x), &mut self.lookups, &mut self.effort)
+            }
+            Claim::Edge { role, entailed } => self.edges(*role, entailed, arguments),
+            Claim::Path { entailed, reaches_mark, has_any } => self.paths(entailed, *reaches_mark, *has_any, arguments),
+        }
+    }
+
+    fn edges(&mut self, role: Role, entailed: &Pairs, arguments: &[[Id; 2]]) -> Result<Vec<bool>> {
+        let Self { lookups, effort, methods } = self;
+        let is_open = methods.applied.analysis.to_role(role).open_groups;
+        let views = methods.applied.views(&methods.strategy);
+        let decide = |&[x, y]: &[Id; 2]| {
+            // The store has found a literal by itself.
+            if y.kind() == TermKind::Literal || lookups.links(entailed, x, y)? {
+                return Ok(true);
+            }
+            let (pred, arguments) = views.program.role_call(role, x, y);
+            let literal = GroundAtom::edge(role, x, y).is(true);
+            methods.entails(&Candidate { literal, goal: GroundGoal { pred, arguments }, is_open }, lookups, effort)
+        };
+        arguments.iter().map(decide).collect()
+    }
+
+    fn paths(
+        &mut self,
+        entailed: &Pairs,
+        reaches_mark: Concept,
+        has_any: Concept,
+        arguments: &[[Id; 2]],
+    ) -> Result<Vec<bool>> {
+        let Self { lookups, effort, methods } = self;
+        let can_start = methods.classes(has_any.lit(true), arguments.iter().map(|&[x, _]| x), lookups, effort)?;
+        let mut verdicts = Vec::new();
+        let mut open_by_end = BTreeMap::<Id, Vec<usize>>::new();
+        for (place, &[x, y]) in arguments.iter().enumerate() {
+            verdicts.push(y.kind() == TermKind::Literal || lookups.links(entailed, x, y)?);
+            if can_start[place] && !verdicts[place] {
+                open_by_end.entry(y).or_default().push(place);
+            }
+        }
+        let applied = methods.applied;
+        let Some(mark) = applied.theory().symbols.concept(&ConceptKind::Nominal(mark())) else { return Ok(verdicts) };
+        for (end, places) in open_by_end {
+            lookups.snapshot.meter().check()?;
+            let marked =
+                AppliedTheory::new((*applied.extensions).clone().with_members(mark.lit(true), Set::ids(vec![end])));
+            let mut under_mark = Methods::new(&marked, methods.strategy);
+            if marked.analysis.to_class(reaches_mark.lit(true)).open_groups {
+                let model = methods.in_model(lookups)?.model().cloned();
+                let mut search = marked.search(model, lookups);
+                search.extend(&[about(mark.lit(true), end)], Vec::new(), 1, lookups)?;
+                under_mark.in_model = Some(search);
+            }
+            let starts = places.iter().map(|&place| arguments[place][0]);
+            let reached = under_mark.classes(reaches_mark.lit(true), starts, lookups, effort)?;
+            for (place, verdict) in places.into_iter().zip(reached) {
+                verdicts[place] = verdict;
+            }
+        }
+        Ok(verdicts)
+    }
+}
+
+impl<'a> Methods<'a> {
+    fn new(applied: &'a AppliedTheory, strategy: Strategy) -> Self {
+        Self {
+            applied,
+            strategy,
+            resolutions: FxHashMap::default(),
+            subset_credit: FxHashMap::default(),
+            partial: None,
+            in_model: None,
+        }
+    }
+
+    fn in_model(&mut self, lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
+        let search = match self.in_model.take() {
+            Some(search) => search,
+            None => self.applied.search(Some(self.applied.model(lookups)?), lookups),
+        };
+        Ok(self.in_model.insert(search))
+    }
+
+    fn classes(
+        &mut self,
+        lit: Lit,
+        individuals: impl Iterator<Item = Id>,
+        lookups: &mut Lookups<'_>,
+        effort: &mut Effort,
+    ) -> Result<Vec<bool>> {
+        let is_open = self.applied.analysis.to_class(lit).open_groups;
+        // A model that is there answers without the store.
+        let has_model = is_open && (self.in_model.is_some() || self.applied.known_model().is_some());
+        let subset = if has_model { Set::empty() } else { self.applied.views(&self.strategy).subset(lit.into()) };
+        let mut known = FxHashMap::default();
+        let decide = |x: Id| {
+            if let Some(&verdict) = known.get(&x) {
+                return Ok(verdict);
+            }
+            let credit = self.subset_credit.entry(lit).or_insert(SUBSET_TRIES);
+            let is_in_subset = *credit > 0 && lookups.contains(&subset, x)?;
+            *credit = if is_in_subset { credit.saturating_add(4) } else { credit.saturating_sub(1) };
+            let goal = GroundGoal { pred: lit.into(), arguments: [x, x] };
+            let verdict =
+                is_in_subset || self.entails(&Candidate { literal: about(lit, x), goal, is_open }, lookups, effort)?;
+            known.insert(x, verdict);
+            Ok(verdict)
+        };
+        individuals.map(decide).collect()
+    }
+
+    fn entails(&mut self, candidate: &Candidate, lookups: &mut Lookups<'_>, effort: &mut Effort) -> Result<bool> {
+        let search = if candidate.is_open {
+            self.in_model_with(candidate.goal.arguments, lookups)?
+        } else {
+            match self.resolve(candidate.goal, lookups, effort)? {
+                Attempt::Proved => return Ok(true),
+                Attempt::Failed => return Ok(false),
+                Attempt::GaveUp => self.partial.get_or_insert_with(|| self.applied.search(None, lookups)),
+            }
+        };
+        let searches_before = search.searches();
+        let verdict = search.entails(candidate.literal, lookups)?;
+        effort.sat_goals += search.searches() - searches_before;
+        Ok(verdict)
+    }
+
+    /// A query may name an individual that is in no fact, with or without an id in the store.
+    fn in_model_with(&mut self, individuals: [Id; 2], lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
+        let search = self.in_model(lookups)?;
+        let is_new = |id: &Id| id.kind() != TermKind::Literal && search.model().is_none_or(|model| !model.knows(*id));
+        let newcomers: Vec<_> = individuals.into_iter().filter(is_new).collect();
+        for newcomer in newcomers {
+            let checks = search.checks_for_newcomer(newcomer).collect();
+            search.extend(&[], checks, 1, lookups)?;
+        }
+        Ok(search)
+    }
+
+    fn resolve(&mut self, goal: GroundGoal, lookups: &mut Lookups<'_>, effort: &mut Effort) -> Result<Attempt> {
+        let resolution = self.resolutions.entry(goal.pred).or_insert_with(|| Resolution {
+            prover: Prover::new(self.applied.views(&self.strategy), &self.strategy, goal.pred),
+            overruns: 0,
+        });
+        if resolution.overruns >= PATIENCE || !self.strategy.resolution {
+            return Ok(Attempt::GaveUp);
+        }
+        let attempt = resolution.prover.prove(goal.arguments, lookups, effort)?;
+        if matches!(attempt, Attempt::GaveUp) {
+            resolution.overruns += 1;
+        }
+        Ok(attempt)
+    }
+}

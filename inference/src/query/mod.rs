@@ -1,0 +1,132 @@
+//! The certain answers to a conjunctive query. The entry point is [`Engine::answer`].
+//!
+//! `rolling_up` turns `_y` variables into class expressions. `plan` makes one join for the store, with a superset in
+//! place of each atom that the store cannot answer, and `decider` settles those atoms for the `rows` that come back.
+
+mod atoms;
+mod decider;
+mod plan;
+mod rolling_up;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use dlog_abox_store::{Join, Table};
+use dlog_translator::owl::Term;
+use indexmap::IndexSet;
+
+use crate::doubts::summarised;
+use crate::stored::encoding;
+use crate::{Effort, Engine, Error, Result, Strategy};
+pub use atoms::{Argument, Atom, Query};
+use decider::Decider;
+use plan::Planner;
+pub(crate) use plan::{Target, needs_own_concept, target};
+pub use rolling_up::RolledUp;
+
+/// Which rows of a query are wanted, and how they may be found.
+#[derive(Clone, Copy, Default)]
+pub struct Scope<'a> {
+    /// The methods to use.
+    pub strategy: Strategy,
+    /// How many rows at most.
+    pub limit: Option<usize>,
+    /// Variables that range over just these terms.
+    pub among: &'a [(String, Vec<Term>)],
+}
+
+/// All of an answer but its rows.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    /// Why rows may be missing. The answer is complete if there is no reason.
+    pub doubts: Vec<String>,
+    /// Warnings that leave the answer complete.
+    pub remarks: Vec<String>,
+    /// Whether the limit cut rows off.
+    pub truncated: bool,
+    /// What it cost.
+    pub effort: Effort,
+}
+
+/// The rows of an answer, before they are spelled out.
+enum Solutions {
+    /// The store can give them as they are.
+    InStore(Join),
+    Fetched {
+        rows: Table,
+        unstored: IndexSet<Term>,
+    },
+}
+
+impl Engine<'_> {
+    /// Gives `sink` the certain answers to `query`. The premises must be consistent.
+    pub fn answer<E: From<Error>>(
+        &self,
+        query: &Query,
+        scope: &Scope<'_>,
+        sink: &mut dyn FnMut(Vec<Term>) -> Result<(), E>,
+    ) -> Result<Findings, E> {
+        // One row beyond the limit shows that there are more.
+        let wanted = scope.limit.map_or(usize::MAX, |limit| limit.saturating_add(1));
+        let (solutions, findings) = self.solve(query, scope, wanted)?;
+        let mut count = 0;
+        let mut limited = |row| {
+            count += 1;
+            if count < wanted { sink(row) } else { Ok(()) }
+        };
+        match solutions {
+            Solutions::InStore(join) => encoding::select_terms(self.snapshot, &join, limited)?,
+            Solutions::Fetched { rows, unstored } => {
+                for part in rows.parts() {
+                    let mut terms = rows::terms(&part, &unstored, self.snapshot)?.into_iter();
+                    for _ in 0..part.len() {
+                        limited(terms.by_ref().take(query.head.len()).collect())?;
+                    }
+                }
+            }
+        }
+        Ok(Findings { truncated: count >= wanted, ..findings })
+    }
+
+    /// As [`answer`](Self::answer), with the rows in a list.
+    pub fn rows(&self, query: &Query, scope: &Scope<'_>) -> Result<(Vec<Vec<Term>>, Findings)> {
+        let mut rows = Vec::new();
+        let findings = self.answer::<Error>(query, scope, &mut |row| {
+            rows.push(row);
+            Ok(())
+        })?;
+        Ok((rows, findings))
+    }
+
+    /// `atoms`, with class expressions in the place of `_y` variables as far as can be.
+    pub fn roll_up(&self, atoms: &[Atom]) -> Result<RolledUp> {
+        Ok(rolling_up::roll_up(atoms, &self.theory()?.theory().properties, &self.premises.relations))
+    }
+
+    fn solve(&self, query: &Query, scope: &Scope<'_>, wanted: usize) -> Result<(Solutions, Findings)> {
+        let planner = Planner::new(*self, query, scope)?;
+        let applied = planner.applied();
+        let mut decider = Decider::new(self.snapshot, &applied, scope.strategy);
+        let plan = planner.plan(&mut decider, wanted)?;
+        let solutions = if plan.checks.is_empty() && plan.unstored.is_empty() && self.premises.merged.is_none() {
+            Solutions::InStore(plan.join)
+        } else {
+            let mut rows = self.snapshot.select(&plan.join)?;
+            if !plan.checks.is_empty() {
+                rows = rows::checked(&plan, &rows, query.head.len(), wanted, &mut decider)?;
+            }
+            if let Some(merged) = &self.premises.merged {
+                rows = rows::with_all_names(&rows, query.head.len(), wanted, merged, self.snapshot.meter())?;
+            }
+            rows.truncate(wanted);
+            Solutions::Fetched { rows, unstored: plan.unstored }
+        };
+        let findings = Findings {
+            doubts: summarised(plan.doubts),
+            remarks: plan.remarks,
+            truncated: false,
+            effort: decider.effort,
+        };
+        Ok((solutions, findings))
+    }
+}

@@ -1,0 +1,134 @@
+//! Class atoms: a set that the store can list exactly, or else a superset and a check.
+
+use dlog_abox_store::{Atom as Condition, Join, Set};
+use dlog_translator::logic::{ConceptKind, Lit};
+use dlog_translator::owl::Expression;
+use dlog_translator::{Hints, PropertyKind};
+
+use super::{Check, Planner};
+use crate::Result;
+use crate::applied_theory::AppliedTheory;
+use crate::consistency::clause_conflicts;
+use crate::query::decider::{Claim, Decider};
+use crate::stored::{Relations, class_literal};
+
+/// Candidates are few if they are less than one in this many of a superset.
+const FEW: u64 = 16;
+
+/// What a class in a query comes to.
+pub(crate) enum Target {
+    Lit(Lit),
+    /// A class that the TBox does not mention, or `⊤`.
+    Stored(Set),
+}
+
+/// Whether `class` is more than a name, the complement of one, or `⊤`.
+pub(crate) fn needs_own_concept(class: &Expression) -> bool {
+    !class.is_thing() && class_literal(class).is_none()
+}
+
+/// If `class` [needs a concept of its own](needs_own_concept), it must be among the asked expressions of `applied`.
+pub(crate) fn target(relations: &Relations, applied: &AppliedTheory, class: &Expression) -> Target {
+    let symbols = &applied.theory().symbols;
+    match class_literal(class) {
+        Some((name, positive)) => match symbols.concept(&ConceptKind::Named(name.clone())) {
+            Some(concept) => Target::Lit(concept.lit(positive)),
+            None => Target::Stored(relations.members(name, positive)),
+        },
+        None => match symbols.concept(&ConceptKind::Asked(class.clone())) {
+            Some(concept) => Target::Lit(concept.lit(true)),
+            None => Target::Stored(applied.extensions.everyone.clone()),
+        },
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn add_class(&mut self, class: &Expression, x: usize, decider: &mut Decider<'_>) -> Result<()> {
+        let (applied, relations) = (self.applied(), &self.engine.premises.relations);
+        let kinds = &applied.theory().properties;
+        let linking: Vec<_> =
+            self.properties_from(x).chain(self.properties_to(x)).map(|property| kinds.kind(&property.name)).collect();
+        // An annotation may be about a class, and a query may name someone unknown. Neither is an individual of the data.
+        let is_annotated =
+            !linking.is_empty() && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)));
+        if !self.is_constant(x) && (is_annotated || self.is_given(x) || !applied.extensions.unstored.is_empty()) {
+            self.require(relations.individuals(kinds), x);
+        }
+        let lit = match target(relations, &applied, class) {
+            Target::Lit(lit) => lit,
+            Target::Stored(set) => {
+                self.require(set, x);
+                return Ok(());
+            }
+        };
+        let relevant = applied.analysis.to_class(lit);
+        self.doubt(&relevant)?;
+        if relevant.open_groups {
+            // One model has all the certain instances, and is worth listing if nothing else narrows them.
+            let candidates = if lit.is_positive() && !self.is_constant(x) && linking.is_empty() {
+                Set::ids(decider.members_in_model(lit.concept())?)
+            } else {
+                applied.extensions.everyone.clone()
+            };
+            self.require(candidates, x);
+        } else if let Some(exact) = applied.views(&self.strategy).exact(lit.into()) {
+            self.require(exact, x);
+            return Ok(());
+        }
+        self.plan.checks.push(Check { claim: Claim::Class(lit), variables: [x, x] });
+        Ok(())
+    }
+
+    /// The class of `check`, if resolution is to settle it.
+    fn resolved_class(&self, check: &Check) -> Option<Lit> {
+        match check.claim {
+            Claim::Class(lit) if !self.applied.analysis.to_class(lit).open_groups => Some(lit),
+            _ => None,
+        }
+    }
+
+    /// A condition for each class that resolution is to check.
+    pub(super) fn supersets(&self) -> Vec<Condition> {
+        let superset = |check: &Check| {
+            let lit = self.resolved_class(check)?;
+            Some(Condition::Member(self.applied.views(&self.strategy).superset(lit.into()), check.variables[0]))
+        };
+        self.plan.checks.iter().filter_map(superset).collect()
+    }
+
+    /// Has the store list a recursive class, unless the rest of the query leaves so few candidates that
+    /// resolution from each of them reads less.
+    pub(super) fn push_down_recursion(&mut self) {
+        if self.plan.checks.is_empty() {
+            return;
+        }
+        let atoms = [&self.plan.join.atoms[..], &self.supersets()].concat();
+        let candidates = Join { atoms, output: (0..self.variables.len()).collect(), limit: None }.estimate();
+        for check in std::mem::take(&mut self.plan.checks) {
+            match self.listed_recursively(&check, candidates) {
+                Some(set) => self.require(set, check.variables[0]),
+                None => self.plan.checks.push(check),
+            }
+        }
+    }
+
+    fn listed_recursively(&self, check: &Check, candidates: u64) -> Option<Set> {
+        let pred = self.resolved_class(check)?.into();
+        let views = self.applied.views(&self.strategy);
+        if self.is_constant(check.variables[0]) || candidates.saturating_mul(FEW) < views.superset(pred).estimate() {
+            return None;
+        }
+        views.recursive(pred)
+    }
+
+    /// A class has an instance in every model exactly when it cannot be made empty.
+    pub(super) fn add_inhabited(&mut self, class: &Expression) -> Result<()> {
+        let extra = Hints { empty: vec![class.clone()], ..Hints::default() };
+        let emptied = self.engine.theory_with(extra, self.strategy.saturation)?;
+        if clause_conflicts(self.engine.snapshot, &emptied, 1)?.is_empty() {
+            self.plan.doubts.extend(self.engine.doubts(&emptied, &emptied.analysis.to_consistency)?);
+            self.require(Set::empty(), self.variables.len());
+        }
+        Ok(())
+    }
+}

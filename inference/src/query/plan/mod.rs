@@ -1,0 +1,214 @@
+//! A query to one join for the store, and the checks that its rows still have to pass.
+
+mod classes;
+mod properties;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use dlog_abox_store::{Atom as Condition, Id, Join, Set};
+use dlog_translator::owl::{Expression, Property, Term, malformation};
+use dlog_translator::{Hints, Relevant};
+use indexmap::IndexSet;
+
+use super::Scope;
+use super::atoms::{Argument, Atom, Query};
+use super::decider::{Claim, Decider};
+use super::rolling_up::roll_up;
+use crate::applied_theory::AppliedTheory;
+use crate::extensions::unstored_id;
+use crate::stored::encoding;
+use crate::{Engine, Result, Strategy};
+pub(crate) use classes::{Target, needs_own_concept, target};
+
+pub(super) struct Plan {
+    /// It returns the head, and then the other variables of the checks.
+    pub join: Join,
+    pub checks: Vec<Check>,
+    /// The terms for unstored ids.
+    pub unstored: IndexSet<Term>,
+    /// Why rows may be missing.
+    pub doubts: IndexSet<String>,
+    /// Warnings that leave the answer complete.
+    pub remarks: Vec<String>,
+}
+
+pub(super) struct Check {
+    pub claim: Claim,
+    /// Its two variables, or its one variable twice.
+    pub variables: [usize; 2],
+}
+
+/// A plan in the making.
+pub(super) struct Planner<'a> {
+    engine: Engine<'a>,
+    strategy: Strategy,
+    applied: Arc<AppliedTheory>,
+    atoms: Vec<Atom>,
+    inhabited: Vec<Expression>,
+    /// The arguments of the atoms, by the numbers of their variables in the join. The head's come first.
+    variables: IndexSet<Argument>,
+    /// The variables that range over given terms.
+    given: Vec<(usize, &'a [Term])>,
+    plan: Plan,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(engine: Engine<'a>, query: &Query, scope: &Scope<'a>) -> Result<Self> {
+        let saturation = scope.strategy.saturation;
+        let base = engine.theory_with(Hints::default(), saturation)?;
+        let rolled = roll_up(&query.atoms, &base.theory().properties, &engine.premises.relations);
+        let applied =
+            engine.theory_with(Hints { asked: asked(&rolled.atoms, &base), ..Hints::default() }, saturation)?;
+
+        let mut variables = IndexSet::new();
+        let head = query.head.iter().map(|name| variables.insert_full(Argument::Variable(name.clone())).0).collect();
+        variables.extend(rolled.atoms.iter().flat_map(Atom::arguments).cloned());
+        let mut given = Vec::new();
+        for (name, terms) in scope.among {
+            if let Some(variable) = variables.get_index_of(&Argument::Variable(name.clone())) {
+                given.push((variable, terms.as_slice()));
+            }
+        }
+        let plan = Plan {
+            join: Join { atoms: Vec::new(), output: head, limit: None },
+            checks: Vec::new(),
+            unstored: applied.extensions.unstored.clone(),
+            doubts: rolled.doubts,
+            remarks: Vec::new(),
+        };
+        let (atoms, inhabited) = (rolled.atoms, rolled.inhabited);
+        Ok(Self { engine, strategy: scope.strategy, applied, atoms, inhabited, variables, given, plan })
+    }
+
+    /// The theory of the TBox, with the query's class expressions.
+    pub fn applied(&self) -> Arc<AppliedTheory> {
+        Arc::clone(&self.applied)
+    }
+
+    /// A plan for up to `wanted` rows.
+    pub fn plan(mut self, decider: &mut Decider<'_>, wanted: usize) -> Result<Plan> {
+        self.doubt(&self.applied().analysis.to_anything)?;
+        self.add_constants()?;
+        self.add_given_terms()?;
+        for atom in self.atoms.clone() {
+            match &atom {
+                Atom::Class(class, x) => self.add_class(class, self.variable(x), decider)?,
+                Atom::Property(property, x, y) => self.add_property(property, [self.variable(x), self.variable(y)])?,
+            }
+        }
+        for class in std::mem::take(&mut self.inhabited) {
+            self.add_inhabited(&class)?;
+        }
+        self.push_down_recursion();
+        let supersets = self.supersets();
+
+        let mut plan = self.plan;
+        plan.join.atoms.extend(supersets);
+        for variable in plan.checks.iter().flat_map(|check| check.variables) {
+            if !plan.join.output.contains(&variable) {
+                plan.join.output.push(variable);
+            }
+        }
+        if plan.checks.is_empty() && wanted < usize::MAX {
+            plan.join.limit = Some(wanted);
+        }
+        Ok(plan)
+    }
+
+    fn variable(&self, argument: &Argument) -> usize {
+        self.variables.get_index_of(argument).unwrap_or(0)
+    }
+
+    fn require(&mut self, set: Set, variable: usize) {
+        self.plan.join.atoms.push(Condition::Member(set, variable));
+    }
+
+    fn doubt(&mut self, relevant: &Relevant) -> Result<()> {
+        self.plan.doubts.extend(self.engine.doubts(&self.applied, relevant)?);
+        Ok(())
+    }
+
+    fn id(&mut self, stored: Option<Id>, term: &Term) -> Id {
+        stored.unwrap_or_else(|| unstored_id(&mut self.plan.unstored, term))
+    }
+
+    fn add_constants(&mut self) -> Result<()> {
+        let (mut variables, mut terms) = (Vec::new(), Vec::new());
+        for (variable, argument) in self.variables.iter().enumerate() {
+            if let Argument::Constant(term) = argument {
+                variables.push(variable);
+                terms.push(encoding::canonical(term));
+            }
+        }
+        let ids = encoding::ids(self.engine.snapshot, &terms)?;
+        for ((variable, term), stored) in variables.into_iter().zip(&terms).zip(ids) {
+            match term {
+                Term::Named(name) if stored.is_none() => {
+                    self.plan.remarks.push(format!("no fact mentions the individual <{name}>"))
+                }
+                Term::Literal(literal) => self.plan.doubts.extend(malformation(literal)),
+                _ => {}
+            }
+            let id = self.id(stored, term);
+            self.require(Set::ids(vec![id]), variable);
+        }
+        Ok(())
+    }
+
+    fn add_given_terms(&mut self) -> Result<()> {
+        for (variable, terms) in self.given.clone() {
+            let terms: Vec<_> = terms.iter().map(encoding::canonical).collect();
+            let mut ids = Vec::new();
+            for (stored, term) in encoding::ids(self.engine.snapshot, &terms)?.into_iter().zip(&terms) {
+                // A literal in no fact may still be implied by a hasValue.
+                if stored.is_some() || matches!(term, Term::Literal(_)) {
+                    ids.push(self.id(stored, term));
+                }
+            }
+            self.require(Set::ids(ids), variable);
+        }
+        Ok(())
+    }
+
+    fn is_given(&self, variable: usize) -> bool {
+        self.given.iter().any(|&(given, _)| given == variable)
+    }
+
+    fn is_constant(&self, variable: usize) -> bool {
+        matches!(self.variables[variable], Argument::Constant(_))
+    }
+
+    /// The properties of the atoms that have `variable` as their subject.
+    fn properties_from(&self, variable: usize) -> impl Iterator<Item = &Property> {
+        self.atoms.iter().filter_map(move |atom| match atom {
+            Atom::Property(property, subject, _) if *subject == self.variables[variable] => Some(property),
+            _ => None,
+        })
+    }
+
+    /// The properties of the atoms that have `variable` as their object.
+    fn properties_to(&self, variable: usize) -> impl Iterator<Item = &Property> {
+        self.atoms.iter().filter_map(move |atom| match atom {
+            Atom::Property(property, _, object) if *object == self.variables[variable] => Some(property),
+            _ => None,
+        })
+    }
+}
+
+/// The class expressions that the theory needs a concept for, in order to answer `atoms`.
+fn asked(atoms: &[Atom], base: &AppliedTheory) -> Vec<Expression> {
+    let has_implied_paths =
+        |property| base.theory().symbols.role(property).is_some_and(|role| base.translation().has_implied_paths(role));
+    let mut asked = BTreeSet::new();
+    for atom in atoms {
+        match atom {
+            Atom::Class(class, _) if needs_own_concept(class) => _ = asked.insert(class.clone()),
+            Atom::Property(property, ..) if has_implied_paths(property) => {
+                asked.extend(properties::path_classes(property))
+            }
+            _ => {}
+        }
+    }
+    asked.into_iter().collect()
+}

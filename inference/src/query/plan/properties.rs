@@ -1,0 +1,117 @@
+//! Property atoms: links between individuals, and values.
+
+use dlog_abox_store::{Atom as Condition, Pairs};
+use dlog_translator::logic::{Concept, ConceptKind, Values};
+use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
+use dlog_translator::owl::{Expression, Property, Term};
+
+use super::{Check, Planner};
+use crate::applied_theory::AppliedTheory;
+use crate::query::atoms::{Argument, Atom};
+use crate::query::decider::{Claim, mark};
+use crate::stored::encoding;
+use crate::{Result, Strategy};
+
+/// The classes by which a path through implied individuals is found: `∃R.{mark}` and `∃R.⊤`.
+pub(super) fn path_classes(property: &Property) -> [Expression; 2] {
+    [Expression::HasValue(property.clone(), mark()), Expression::Some(property.clone(), Expression::thing().into())]
+}
+
+impl Planner<'_> {
+    pub(super) fn add_property(&mut self, property: &Property, [x, y]: [usize; 2]) -> Result<()> {
+        let object = &self.variables[y];
+        let is_literal = matches!(object, Argument::Constant(Term::Literal(_)));
+        let is_individual = matches!(object, Argument::Constant(Term::Named(_) | Term::Blank(_)))
+            || self.properties_from(y).next().is_some()
+            || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if member == object));
+        let is_compared = self.is_constant(y) || self.is_given(y) || self.properties_to(y).count() > 1;
+        let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared)? };
+        let links = if is_literal { Pairs::empty() } else { self.links(property, [x, y])? };
+        self.plan.join.atoms.push(Condition::Link(Pairs::union([links, values]), x, y));
+        Ok(())
+    }
+
+    fn links(&mut self, property: &Property, variables: [usize; 2]) -> Result<Pairs> {
+        let applied = self.applied();
+        let (extensions, translation, theory) = (&applied.extensions, applied.translation(), applied.theory());
+        let loops = || Pairs::loops(extensions.everyone.clone());
+        let Some(role) = theory.symbols.role(property) else {
+            let stated = self.engine.premises.relations.links(&theory.properties, &property.name);
+            if property.name == DIFFERENT_FROM {
+                let doubt = "owl:differentFrom gives the stated pairs only, though any two names are different";
+                self.plan.doubts.insert(doubt.into());
+            }
+            return Ok(if property.name == SAME_AS { Pairs::union([stated, loops()]) } else { stated });
+        };
+        let entailed = extensions.entailed(role);
+        let concepts = path_classes(property).map(|class| theory.symbols.concept(&ConceptKind::Asked(class)));
+        if translation.has_implied_paths(role)
+            && let [Some(reaches_mark), Some(has_any)] = concepts
+        {
+            self.doubt(&applied.analysis.to_class(reaches_mark.lit(true)))?;
+            self.plan.checks.push(Check { claim: Claim::Path { entailed, reaches_mark, has_any }, variables });
+            return Ok(Pairs::union([extensions.possibly_entailed(role), loops()]));
+        }
+        self.doubt(&applied.analysis.to_role(role))?;
+        if !translation.is_derivable(role) {
+            return Ok(entailed);
+        }
+        self.plan.checks.push(Check { claim: Claim::Edge { role, entailed: entailed.clone() }, variables });
+        Ok(Pairs::union([entailed, extensions.possible(role).clone()]))
+    }
+
+    /// The literals of `property`: those that a `hasValue` implies, and those stored.
+    fn values(&mut self, property: &Property, is_compared: bool) -> Result<Pairs> {
+        let (base, relations) = (self.engine.theory()?, &self.engine.premises.relations);
+        let theory = base.theory();
+        let is_below = |sub: &str| theory.properties.includes(&property.name, sub);
+        let mut parts = Vec::new();
+        for concept in theory.symbols.concepts().filter(|concept| base.analysis.possible[concept.index()]) {
+            let ConceptKind::Concluded(class) = theory.symbols.concept_kind(concept) else { continue };
+            let (sub, value) = match (class, class.restriction()) {
+                (Expression::HasValue(sub, value @ Term::Literal(_)), _) => (sub, Some(value)),
+                (_, Some((sub, _))) => (sub, None),
+                _ => continue,
+            };
+            if !is_below(&sub.name) {
+                continue;
+            }
+            if let Some(value) = value
+                && let Some(implied) = self.implied_value(&base, sub, value)?
+            {
+                parts.push(implied);
+            } else if !is_vague(&base, concept, class) {
+                self.plan.doubts.insert(format!("the values of {property} that `{class}` implies are not listed"));
+            }
+        }
+        if is_compared {
+            self.plan.doubts.extend(self.engine.malformed_value(is_below)?);
+        }
+        let needs_one_spelling = is_compared || !parts.is_empty();
+        for (datatype, values) in relations.values(&theory.properties, &property.name) {
+            parts.push(if needs_one_spelling { relations.canonical(Some(datatype), values) } else { values });
+        }
+        Ok(Pairs::union(parts))
+    }
+
+    /// From each individual whose `property` has `value` to that value, if the store can list them.
+    fn implied_value(&mut self, base: &AppliedTheory, property: &Property, value: &Term) -> Result<Option<Pairs>> {
+        let test = Values { count: 1, property: property.name.clone(), range: Expression::OneOf(vec![value.clone()]) };
+        let Some(has_value) = base.theory().symbols.concept(&ConceptKind::Values(test)) else { return Ok(None) };
+        let relevant = base.analysis.to_class(has_value.lit(true));
+        if relevant.open_groups {
+            return Ok(None);
+        }
+        let Some(holders) = base.views(&Strategy::default()).exact(has_value.lit(true).into()) else { return Ok(None) };
+        let value = encoding::canonical(value);
+        let id = self.id(encoding::ids(self.engine.snapshot, std::slice::from_ref(&value))?[0], &value);
+        self.plan.doubts.extend(self.engine.doubts(base, &relevant)?);
+        Ok(Some(Pairs::towards(holders, id)))
+    }
+}
+
+/// Some value of a whole datatype is no value in particular, unless other axioms narrow it.
+fn is_vague(base: &AppliedTheory, concept: Concept, class: &Expression) -> bool {
+    matches!(class.restriction(), Some((_, Expression::Name(_))))
+        && !base.theory().gaps.iter().any(|gap| gap.lits.contains(&concept.lit(false)))
+}

@@ -1,0 +1,100 @@
+//! Atoms, literals and clauses about given individuals.
+
+use std::ops::Not;
+
+use dlog_abox_store::{Id, TermKind};
+use dlog_translator::logic::{Concept, Lit, Origin, Role};
+
+use crate::clause_index::Item;
+
+/// An individual that no fact is about. Every model has one, so the TBox has to allow it. It may be
+/// one of those that have a name, so like a blank node it is never counted beside them.
+pub(crate) fn anyone() -> Id {
+    Id::unstored(u32::MAX, TermKind::Blank)
+}
+
+/// An edge has a property, not an inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum GroundAtom {
+    Class(Concept, Id),
+    Edge(Role, Id, Id),
+}
+
+impl GroundAtom {
+    pub fn edge(role: Role, from: Id, to: Id) -> Self {
+        if role.is_inverse() { Self::Edge(role.inverse(), to, from) } else { Self::Edge(role, from, to) }
+    }
+
+    pub fn individuals(self) -> [Id; 2] {
+        match self {
+            Self::Class(_, x) => [x, x],
+            Self::Edge(_, x, y) => [x, y],
+        }
+    }
+
+    /// The literal that says that this atom has the value `sign`.
+    pub fn is(self, sign: bool) -> GroundLiteral {
+        GroundLiteral { atom: self, sign }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct GroundLiteral {
+    pub atom: GroundAtom,
+    pub sign: bool,
+}
+
+impl Not for GroundLiteral {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.atom.is(!self.sign)
+    }
+}
+
+pub(crate) fn about(lit: Lit, individual: Id) -> GroundLiteral {
+    GroundAtom::Class(lit.concept(), individual).is(lit.is_positive())
+}
+
+/// Something to look at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    /// The instances that this literal's becoming true may violate.
+    Follow(GroundLiteral),
+    /// The instances of an item at a centre.
+    Check(Item, Id),
+}
+
+impl Task {
+    pub fn individuals(self) -> [Id; 2] {
+        match self {
+            Self::Follow(literal) => literal.atom.individuals(),
+            Self::Check(_, centre) => [centre, centre],
+        }
+    }
+}
+
+/// A ground consequence of the TBox: one of `literals` holds, or else the bound does.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub item: Item,
+    pub centre: Id,
+    pub literals: Vec<GroundLiteral>,
+    pub bound: Option<Bound>,
+    /// For a clause that the oracle gave. Other items know theirs.
+    pub learned_from: Option<Origin>,
+}
+
+impl Instance {
+    pub fn atoms(&self) -> impl Iterator<Item = GroundAtom> {
+        let counted = self.bound.iter().flat_map(|bound| bound.members.iter().flatten().copied());
+        self.literals.iter().map(|literal| literal.atom).chain(counted)
+    }
+}
+
+/// At most `limit` of the members have all their atoms true.
+#[derive(Clone, Debug)]
+pub(crate) struct Bound {
+    pub limit: usize,
+    pub members: Vec<Vec<GroundAtom>>,
+}

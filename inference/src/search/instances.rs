@@ -1,0 +1,316 @@
+//! Finds the clause instances that an interpretation does not satisfy.
+
+use dlog_abox_store::{Id, TermKind};
+use dlog_translator::logic::{AtMost, Concept, Lit, Role, Spoke};
+use dlog_translator::{Neighbour, Star, StarOracle};
+
+use super::agenda::Agenda;
+use super::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task, about};
+use super::interpretation::Interpretation;
+use crate::Result;
+use crate::clause_index::Item;
+use crate::memo::lock;
+use crate::stored::Lookups;
+
+/// An individual with more neighbours is not scanned again for each change.
+const HUB: usize = 64;
+
+impl Interpretation<'_> {
+    /// Adds to `found` what the truth of a literal leaves unsatisfied, and to `agenda` the checks
+    /// that are better made once for many changes.
+    pub fn follow(
+        &self,
+        GroundLiteral { atom, sign }: GroundLiteral,
+        lookups: &mut Lookups<'_>,
+        found: &mut Vec<Instance>,
+        agenda: &mut Agenda,
+    ) -> Result<()> {
+        let index = &*self.index;
+        // The neighbour is the one that has changed, unless the centre has.
+        let mut recount = |item: Item, centre: Id, neighbour: Option<Id>| {
+            if let Some(neighbour) = neighbour
+                && let Some(counted) = self.hubs.borrow_mut().get_mut(&(item, centre))
+            {
+                counted.push(neighbour);
+            }
+            agenda.delay(Task::Check(item, centre));
+        };
+        match atom {
+            GroundAtom::Class(concept, x) => {
+                let falsified = concept.lit(!sign);
+                for &item in index.at_centre.get(&falsified).into_iter().flatten() {
+                    if index.counts(item) { recount(item, x, None) } else { self.check(item, x, lookups, found)? }
+                }
+                for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
+                    for &centre in lookups.neighbours(self.extensions.possible(role.inverse()), x)?.iter() {
+                        recount(item, centre, Some(x));
+                    }
+                }
+            }
+            GroundAtom::Edge(role, x, y) => {
+                for (role, centre, neighbour) in [(role, x, y), (role.inverse(), y, x)] {
+                    for &item in index.on_edge.get(&(role, !sign)).into_iter().flatten() {
+                        match item {
+                            // Its other orientation is met from the other end, so one of the two will do.
+                            Item::Clause(_) if !index.counts(item) && role.is_inverse() => {}
+                            Item::Clause(place) if !index.counts(item) => {
+                                self.check_clause(place, centre, Some(neighbour), lookups, found)?
+                            }
+                            _ => recount(item, centre, Some(neighbour)),
+                        }
+                    }
+                }
+            }
+        }
+        if self.model.is_some() && !index.guards.is_empty() {
+            for centre in atom.individuals() {
+                agenda.delay(Task::Check(Item::Stars, centre));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds to `found` unsatisfied instances of `item` at `centre`: all of a unary or edge clause,
+    /// and otherwise at least one, if there is any.
+    pub fn check(&self, item: Item, centre: Id, lookups: &mut Lookups<'_>, found: &mut Vec<Instance>) -> Result<()> {
+        match item {
+            Item::Clause(place) => self.check_clause(place, centre, None, lookups, found),
+            Item::AtMost(place) => self.check_bound(place, centre, lookups, found),
+            Item::Stars => self.check_stars(centre, lookups, found),
+        }
+    }
+
+    fn check_clause(
+        &self,
+        place: usize,
+        centre: Id,
+        only: Option<Id>,
+        lookups: &mut Lookups<'_>,
+        found: &mut Vec<Instance>,
+    ) -> Result<()> {
+        let clause = &self.index.clauses[place];
+        if self.any_holds(about_all(&clause.centre, centre), lookups)? {
+            return Ok(());
+        }
+        let mut candidates = Vec::new();
+        for spoke in &clause.spokes {
+            let neighbours = match only {
+                Some(only) => [only].into(),
+                None => lookups.neighbours(self.extensions.possible(spoke.requires[0]), centre)?,
+            };
+            let mut open = Vec::new();
+            for &y in neighbours.iter().filter(|y| clause.spokes.len() == 1 || y.kind() == TermKind::Named) {
+                // Where the first role is told, finding the neighbour has tested it.
+                let tested =
+                    usize::from(only.is_none() && !self.extensions.translation.is_derivable(spoke.requires[0]));
+                if !self.any_holds(spoke_literals(spoke, centre, y, tested), lookups)? {
+                    open.push(y);
+                }
+                // However the other spokes are filled, one of that many is left for this one.
+                if clause.spokes.len() > 1 && open.len() == clause.spokes.len() {
+                    break;
+                }
+            }
+            if open.is_empty() {
+                return Ok(());
+            }
+            candidates.push(open);
+        }
+        let instance = |neighbours: &[Id]| {
+            let spokes =
+                clause.spokes.iter().zip(neighbours).flat_map(|(spoke, &y)| spoke_literals(spoke, centre, y, 0));
+            Instance {
+                item: Item::Clause(place),
+                centre,
+                literals: about_all(&clause.centre, centre).chain(spokes).collect(),
+                bound: None,
+                learned_from: None,
+            }
+        };
+        match candidates.as_slice() {
+            [open] => found.extend(open.iter().map(|&y| instance(&[y]))),
+            _ => found.extend(different_representatives(&candidates).map(|neighbours| instance(&neighbours))),
+        }
+        Ok(())
+    }
+
+    fn check_bound(
+        &self,
+        place: usize,
+        centre: Id,
+        lookups: &mut Lookups<'_>,
+        found: &mut Vec<Instance>,
+    ) -> Result<()> {
+        let at_most = &self.extensions.translation.theory.at_most[place];
+        if self.any_holds(about_all(&at_most.side, centre), lookups)? {
+            return Ok(());
+        }
+        let limit = at_most.bound as usize;
+        if lookups.neighbours(self.extensions.possible(at_most.role), centre)?.len() <= limit {
+            return Ok(());
+        }
+        let named = self.counted(place, centre, lookups)?.into_iter().filter(|y| y.kind() == TermKind::Named);
+        let members: Vec<_> = named.map(|y| counting_atoms(at_most, centre, y).collect()).collect();
+        if members.len() > limit {
+            let literals = about_all(&at_most.side, centre).collect();
+            found.push(Instance {
+                item: Item::AtMost(place),
+                centre,
+                literals,
+                bound: Some(Bound { limit, members }),
+                learned_from: None,
+            });
+        }
+        Ok(())
+    }
+
+    /// The neighbours that a bound may count.
+    fn counted(&self, place: usize, centre: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
+        let (at_most, key) = (&self.extensions.translation.theory.at_most[place], (Item::AtMost(place), centre));
+        let neighbours = lookups.neighbours(self.extensions.possible(at_most.role), centre)?;
+        let mut candidates = self.hubs.borrow_mut().remove(&key).unwrap_or_else(|| neighbours.to_vec());
+        candidates.sort_unstable();
+        candidates.dedup();
+        let (mut counted, mut watched) = (Vec::new(), Vec::new());
+        for y in candidates {
+            let is_outside = self.any_holds(at_most.filler.map(|filler| about(filler.lit(false), y)), lookups)?;
+            if !is_outside && self.may_link(at_most.role, centre, y, lookups)? {
+                counted.push(y);
+            } else if counting_atoms(at_most, centre, y).any(|atom| self.is_chosen(atom)) {
+                // The choice may be undone.
+                watched.push(y);
+            }
+        }
+        if self.model.is_some() && neighbours.len() > HUB {
+            self.hubs.borrow_mut().insert(key, [counted.as_slice(), &watched].concat());
+        }
+        Ok(counted)
+    }
+
+    /// For an edge that is possible.
+    fn may_link(&self, role: Role, from: Id, to: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
+        Ok(!self.extensions.translation.is_derivable(role)
+            || !self.holds(GroundAtom::edge(role, from, to).is(false), lookups)?)
+    }
+
+    fn check_stars(&self, centre: Id, lookups: &mut Lookups<'_>, found: &mut Vec<Instance>) -> Result<()> {
+        let (Some(model), translation) = (&self.model, &self.extensions.translation) else { return Ok(()) };
+        let concepts = model.concepts(centre);
+        if !concepts.iter().any(|concept| self.index.guards.contains(concept)) {
+            return Ok(());
+        }
+        let groups = lock(translation.oracle()).active_groups(&concepts);
+        for group in groups {
+            let Some(counted) = self.counted_neighbours(group, centre, &concepts, lookups)? else { continue };
+            let mut neighbours = Vec::new();
+            for &y in &counted {
+                let mut roles = Vec::new();
+                for &role in &translation.theory.groups[group].roles {
+                    if lookups.links(self.extensions.possible(role), centre, y)?
+                        && self.may_link(role, centre, y, lookups)?
+                    {
+                        roles.push(role);
+                    }
+                }
+                neighbours.push(Neighbour { roles, concepts: model.concepts(y) });
+            }
+            let refutation =
+                lock(translation.oracle()).refute(&Star { group, centre: concepts.clone(), neighbours }, &self.stop)?;
+            if let Some((clause, places)) = refutation {
+                let spokes = clause
+                    .spokes
+                    .iter()
+                    .zip(places)
+                    .flat_map(|(spoke, place)| spoke_literals(spoke, centre, counted[place], 0));
+                let literals = about_all(&clause.centre, centre).chain(spokes).collect();
+                found.push(Instance {
+                    item: Item::Stars,
+                    centre,
+                    literals,
+                    bound: None,
+                    learned_from: Some(clause.origin),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` while a bound is violated, as repairing that will bring the star up again.
+    fn counted_neighbours(
+        &self,
+        group: usize,
+        centre: Id,
+        concepts: &[Concept],
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Option<Vec<Id>>> {
+        let (theory, mut counted) = (&self.extensions.translation.theory, std::collections::BTreeSet::new());
+        for place in StarOracle::active_bounds(theory, group, concepts) {
+            let neighbours = self.counted(place, centre, lookups)?;
+            if neighbours.iter().filter(|y| y.kind() == TermKind::Named).count() > theory.at_most[place].bound as usize
+            {
+                return Ok(None);
+            }
+            counted.extend(neighbours);
+        }
+        // A star's neighbours are all different, which a blank node is only when it is alone.
+        Ok(Some(counted.iter().copied().filter(|y| counted.len() == 1 || y.kind() == TermKind::Named).collect()))
+    }
+}
+
+fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<Item = GroundAtom> {
+    at_most.filler.map(|filler| GroundAtom::Class(filler, neighbour)).into_iter().chain([GroundAtom::edge(
+        at_most.role,
+        centre,
+        neighbour,
+    )])
+}
+
+fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = GroundLiteral> {
+    lits.iter().map(move |&lit| about(lit, individual))
+}
+
+/// The literals of a spoke, without the first `skipped` of its required roles.
+fn spoke_literals(spoke: &Spoke, centre: Id, neighbour: Id, skipped: usize) -> impl Iterator<Item = GroundLiteral> {
+    let roles = spoke.requires[skipped..]
+        .iter()
+        .map(|role| (role, false))
+        .chain(spoke.concludes.iter().map(|role| (role, true)));
+    about_all(&spoke.classes, neighbour)
+        .chain(roles.map(move |(&role, sign)| GroundAtom::edge(role, centre, neighbour).is(sign)))
+}
+
+/// One member of each list, no two the same; by augmenting paths.
+fn different_representatives(lists: &[Vec<Id>]) -> Option<Vec<Id>> {
+    fn place(list: usize, lists: &[Vec<Id>], chosen: &mut [Option<Id>], tried: &mut Vec<Id>) -> bool {
+        for &member in &lists[list] {
+            if !tried.contains(&member) {
+                tried.push(member);
+                if chosen
+                    .iter()
+                    .position(|&other| other == Some(member))
+                    .is_none_or(|holder| place(holder, lists, chosen, tried))
+                {
+                    chosen[list] = Some(member);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+    let mut chosen = vec![None; lists.len()];
+    (0..lists.len())
+        .all(|list| place(list, lists, &mut chosen, &mut Vec::new()))
+        .then(|| chosen.into_iter().flatten().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn representatives_are_found_by_moving_earlier_choices() {
+        let [a, b, c] = [1, 2, 3].map(|number| Id::unstored(number, TermKind::Named));
+        assert_eq!(different_representatives(&[vec![a, b], vec![b, c], vec![a]]), Some(vec![b, c, a]));
+        assert_eq!(different_representatives(&[vec![a, b], vec![b], vec![a]]), None);
+    }
+}

@@ -1,0 +1,249 @@
+//! Settles goals by looking for a counter-model, on only the ground clauses that the search reaches.
+//!
+//! A change to an interpretation can violate only the clause instances that hold the changed atom
+//! (`instances`). Each of those is repaired by a further change (`repair`). Where that runs into a
+//! conflict, a SAT solver is given the instances met so far (`solver`): it refutes them, or shows a
+//! better way to choose.
+//!
+//! The interpretation is either *partial* or a *model*. A partial one starts empty; once every
+//! instance that it touches is satisfied, it can be laid over any model of a consistent knowledge
+//! base. That reads few rows, but cannot handle open groups, whose stars need every atom decided.
+//! For those there is one [`Model`] of all the data, which is repaired around each goal.
+
+mod agenda;
+mod ground;
+mod instances;
+mod interpretation;
+mod model;
+mod repair;
+mod solver;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dlog_abox_store::{Id, Set};
+use dlog_translator::logic::{Lit, Role};
+use rustc_hash::FxHashSet;
+
+use crate::Result;
+use crate::clause_index::{ClauseIndex, Item};
+use crate::extensions::Extensions;
+use crate::stored::Lookups;
+pub(crate) use ground::{GroundAtom, GroundLiteral, Instance, Task, about, anyone};
+use interpretation::{Interpretation, Value};
+pub(crate) use model::Model;
+use model::Truth;
+use repair::{Mode, Round};
+use solver::Solver;
+
+/// An interpretation, and what searches in it have found.
+///
+/// Invariant: between calls, no atom is chosen, and the interpretation satisfies every instance that the facts given
+/// to [`extend`](Self::extend) reach, but for the tasks that it returned as failed.
+pub(crate) struct Search<'a> {
+    interpretation: Interpretation<'a>,
+    /// Literals that some model makes false.
+    refuted: FxHashSet<GroundLiteral>,
+    searches: u64,
+}
+
+/// What came of trying to satisfy an assumption and some tasks.
+enum Settled {
+    Satisfied,
+    /// Forced repairs alone ran into a conflict.
+    RefutedByPropagation,
+    RefutedBy(Box<Solver>),
+}
+
+impl Settled {
+    fn is_refuted(&self) -> bool {
+        !matches!(self, Self::Satisfied)
+    }
+}
+
+impl<'a> Search<'a> {
+    /// A search from a partial interpretation, or from `model`.
+    pub fn new(
+        extensions: &'a Extensions,
+        index: &Arc<ClauseIndex>,
+        model: Option<Model>,
+        lookups: &Lookups<'_>,
+    ) -> Self {
+        let meter = Arc::clone(lookups.snapshot.meter());
+        let interpretation =
+            Interpretation::new(extensions, Arc::clone(index), model, Arc::new(move || meter.is_stopped()));
+        Self { interpretation, refuted: FxHashSet::default(), searches: 0 }
+    }
+
+    /// How many goals have needed a search for a counter-model.
+    pub fn searches(&self) -> u64 {
+        self.searches
+    }
+
+    pub fn model(&self) -> Option<&Model> {
+        self.interpretation.model.as_ref()
+    }
+
+    /// Builds a model of all the facts, and of [`anyone`], since no domain is empty.
+    /// Returns checks that no model passes, up to `limit` of them.
+    pub fn build(&mut self, limit: usize, lookups: &mut Lookups<'_>) -> Result<Vec<Task>> {
+        let extensions = self.interpretation.extensions;
+        let mut facts = Vec::new();
+        for lit in extensions.concepts_with_facts().map(|concept| concept.lit(true)) {
+            facts.extend(lookups.members(extensions.members(lit))?.into_iter().map(|member| about(lit, member)));
+        }
+        let mut checks = Vec::new();
+        for (role, items) in self.unconditional_items() {
+            let centres = match role {
+                Some(role) => Set::at_least(1, extensions.told(role).clone()),
+                None => extensions.everyone.clone(),
+            };
+            for centre in lookups.members(&centres)?.into_iter().chain([anyone()]) {
+                checks.extend(items.iter().map(|&item| Task::Check(item, centre)));
+            }
+        }
+        self.extend(&facts, checks, limit, lookups)
+    }
+
+    /// The items with no condition on a class, which no fact about classes reaches. They are listed by the role that a
+    /// centre must have an edge of, if there is one.
+    fn unconditional_items(&self) -> BTreeMap<Option<Role>, Vec<Item>> {
+        let (index, theory) = (&self.interpretation.index, &self.interpretation.extensions.translation.theory);
+        let mut by_role = BTreeMap::<_, Vec<_>>::new();
+        for &item in &index.items {
+            let role = match item {
+                Item::Clause(place) if index.clauses[place].lits().all(Lit::is_positive) => {
+                    index.clauses[place].spokes.first().map(|spoke| spoke.requires[0])
+                }
+                Item::AtMost(place)
+                    if let at_most = &theory.at_most[place]
+                        && at_most.filler.is_none()
+                        && at_most.side.iter().all(|lit| lit.is_positive()) =>
+                {
+                    Some(at_most.role)
+                }
+                _ => continue,
+            };
+            by_role.entry(role).or_default().push(item);
+        }
+        by_role
+    }
+
+    /// The checks for an individual that the interpretation has not seen.
+    pub fn checks_for_newcomer(&self, individual: Id) -> impl Iterator<Item = Task> {
+        let index = &self.interpretation.index;
+        let is_unconditional = |item: &&Item| match **item {
+            Item::Clause(place) => {
+                let clause = &index.clauses[place];
+                clause.spokes.is_empty() && clause.lits().all(Lit::is_positive)
+            }
+            Item::AtMost(_) | Item::Stars => false,
+        };
+        index.items.iter().filter(is_unconditional).map(move |&item| Task::Check(item, individual))
+    }
+
+    /// Takes in facts that the extensions have gained, and makes `checks`. Returns what cannot be
+    /// repaired, up to `limit` of it.
+    pub fn extend(
+        &mut self,
+        new_facts: &[GroundLiteral],
+        checks: Vec<Task>,
+        limit: usize,
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Vec<Task>> {
+        let tasks = new_facts.iter().map(|&fact| Task::Follow(fact)).chain(checks);
+        let Some(model) = &mut self.interpretation.model else {
+            let tasks: Vec<_> = tasks.collect();
+            return Ok(if self.settle(None, &tasks, lookups)?.is_refuted() { tasks } else { Vec::new() });
+        };
+        for fact in new_facts.iter().filter(|fact| matches!(fact.atom, GroundAtom::Class(..))) {
+            model.set(fact.atom, if fact.sign { Truth::Certain } else { Truth::False });
+        }
+        let grown = Round::new(&mut self.interpretation, Mode::Growing, None, tasks).run(lookups)?;
+        let mut failed = Vec::new();
+        for conflict in grown.conflicts {
+            if failed.len() < limit && self.settle(None, &[conflict], lookups)?.is_refuted() {
+                failed.push(conflict);
+            }
+        }
+        Ok(failed)
+    }
+
+    /// Whether `goal` holds in every model.
+    pub fn entails(&mut self, goal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<bool> {
+        let value = self.interpretation.value(goal.atom, lookups)?;
+        if let Value::Fixed(truth) = value {
+            return Ok(truth == goal.sign);
+        }
+        if value.truth() == Some(!goal.sign) || self.refuted.contains(&goal) {
+            return Ok(false);
+        }
+        self.searches += 1;
+        let is_entailed = self.settle(Some(!goal), &[], lookups)?.is_refuted();
+        if is_entailed {
+            self.interpretation.proved.insert(goal.atom, goal.sign);
+        }
+        Ok(is_entailed)
+    }
+
+    /// The instances by which the stored facts refute `assumption` or fail `tasks`, if they do.
+    pub fn refutation(
+        mut self,
+        assumption: Option<GroundLiteral>,
+        tasks: &[Task],
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Option<Vec<Instance>>> {
+        self.interpretation.doubts_all = true;
+        self.interpretation.proved.clear();
+        if let Some(assumption) = assumption
+            && let Value::Fixed(truth) = self.interpretation.value(assumption.atom, lookups)?
+        {
+            return Ok(if truth == assumption.sign { None } else { Some(Vec::new()) });
+        }
+        Ok(match self.settle(assumption, tasks, lookups)? {
+            Settled::Satisfied => None,
+            Settled::RefutedByPropagation => Some(Vec::new()),
+            Settled::RefutedBy(solver) => Some(solver.into_core()),
+        })
+    }
+
+    /// Makes `assumption` true and does `tasks`. If that cannot be, it changes nothing.
+    ///
+    /// Ends, since a round that meets only instances that the solver has follows its solution to
+    /// the end, and there are finitely many instances.
+    fn settle(
+        &mut self,
+        assumption: Option<GroundLiteral>,
+        tasks: &[Task],
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Settled> {
+        let mut guide: Option<Box<Solver>> = None;
+        loop {
+            let mut round = Round::new(&mut self.interpretation, Mode::Trying, guide.as_deref(), tasks.iter().copied());
+            if let Some(assumption) = assumption {
+                round.choose(assumption);
+            }
+            let report = round.run(lookups)?;
+            if report.conflicts.is_empty() {
+                self.refuted.extend(self.interpretation.keep_choices().map(|chosen| !chosen));
+                return Ok(Settled::Satisfied);
+            }
+            self.interpretation.undo_choices();
+            let interpretation = &self.interpretation;
+            if !report.has_guessed && !interpretation.doubts_all {
+                return Ok(Settled::RefutedByPropagation);
+            }
+            let mut solver = guide.unwrap_or_else(|| Box::new(Solver::new(interpretation)));
+            if let Some(assumption) = assumption {
+                solver.assert(assumption, interpretation, lookups)?;
+            }
+            for instance in report.met {
+                solver.add(instance, interpretation, lookups)?;
+            }
+            if !solver.is_satisfiable()? {
+                return Ok(Settled::RefutedBy(solver));
+            }
+            guide = Some(solver);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Lookups of one individual at a time, served from batches.
+
+use std::rc::Rc;
+
+use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::Result;
+
+const FIRST_BATCH: usize = 16;
+const LARGEST_BATCH: usize = 16 << 10;
+/// Looking up one key costs about as much as reading this many rows in order.
+const ROWS_PER_LOOKUP: u64 = 4;
+/// After this many batches that had next to no keys, the proof is taken to be on a chain.
+const LEAN_BATCHES: usize = 6;
+const FIRST_LOOK_AHEAD: usize = 64;
+
+/// The rows that one question has fetched.
+///
+/// Individuals that arrived together, as candidates or as neighbours, tend to be asked the same
+/// things. So a miss also fetches for those around it in order of arrival, more each time.
+/// Along a chain they would arrive one by one, so there the store is asked who comes next.
+pub(crate) struct Lookups<'a> {
+    pub snapshot: &'a dyn Snapshot,
+    arrivals: IndexSet<Id, FxBuildHasher>,
+    /// By the identity of the expression, which the entry keeps alive.
+    sets: FxHashMap<usize, Fetched<Set, bool>>,
+    pairs: FxHashMap<usize, Fetched<Pairs, Rc<[Id]>>>,
+    whole: FxHashMap<usize, (Pairs, Vec<(Id, Id)>)>,
+    none: Rc<[Id]>,
+    size: usize,
+    /// The pairs of the lean batches since the last look ahead.
+    lean: Vec<Pairs>,
+    look_ahead: usize,
+}
+
+struct Fetched<E, V> {
+    _expression: E,
+    known: FxHashMap<Id, V>,
+    batch: usize,
+    /// Every row is known, so a missing key has none.
+    is_whole: bool,
+}
+
+impl<E, V> Fetched<E, V> {
+    fn new(expression: E) -> Self {
+        Self { _expression: expression, known: FxHashMap::default(), batch: FIRST_BATCH, is_whole: false }
+    }
+
+    /// The keys to fetch; or `None` for all, once reading the relation's `facts` costs less than
+    /// looking up the keys has.
+    fn next_batch(
+        &mut self,
+        arrivals: &mut IndexSet<Id, FxBuildHasher>,
+        missed: Id,
+        facts: Option<u64>,
+    ) -> Option<Vec<Id>> {
+        let start = arrivals.insert_full(missed).0 / self.batch * self.batch;
+        let around = arrivals[start..arrivals.len().min(start + self.batch)].iter().copied();
+        let keys: Vec<_> = around.filter(|id| !self.known.contains_key(id)).collect();
+        // A batch that stays nearly empty would only make the next miss slower.
+        if keys.len() * 4 >= self.batch {
+            self.batch = LARGEST_BATCH.min(self.batch * 4);
+        }
+        self.is_whole = facts.is_some_and(|facts| facts <= ROWS_PER_LOOKUP * (self.known.len() + keys.len()) as u64);
+        (!self.is_whole).then_some(keys)
+    }
+}
+
+impl<'a> Lookups<'a> {
+    pub fn new(snapshot: &'a dyn Snapshot) -> Self {
+        Self {
+            snapshot,
+            arrivals: IndexSet::default(),
+            sets: FxHashMap::default(),
+            pairs: FxHashMap::default(),
+            whole: FxHashMap::default(),
+            none: Rc::new([]),
+            size: 0,
+            lean: Vec::new(),
+            look_ahead: FIRST_LOOK_AHEAD,
+        }
+    }
+
+    /// How many keys and rows have been fetched.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Announces individuals that are about to be asked the same things.
+    pub fn expect(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.arrivals.extend(ids);
+    }
+
+    /// Every member of `set`, sorted.
+    pub fn members(&mut self, set: &Set) -> Result<Vec<Id>> {
+        let members =
+            if set.is_empty() { Vec::new() } else { self.snapshot.select(&Join::members(set.clone()))?.column(0) };
+        self.expect(members.iter().copied());
+        Ok(members)
+    }
+
+    pub fn contains(&mut self, set: &Set, id: Id) -> Result<bool> {
+        if set.is_empty() || set.is_everything() {
+            return Ok(set.is_everything());
+        }
+        let fetched = self.sets.entry(set.identity()).or_insert_with(|| Fetched::new(set.clone()));
+        if !fetched.is_whole && !fetched.known.contains_key(&id) {
+            let keys = fetched.next_batch(&mut self.arrivals, id, set.stored_facts());
+            let members = self.snapshot.select(&Join::members(set.clone().and(keys.clone().map(Set::ids))))?;
+            self.size += keys.as_ref().map_or(members.len(), Vec::len);
+            fetched.known.extend(keys.into_iter().flatten().map(|key| (key, false)));
+            fetched.known.extend(members.rows().map(|row| (row[0], true)));
+        }
+        Ok(fetched.known.get(&id) == Some(&true))
+    }
+
+    /// Where `pairs` lead from `id`, sorted.
+    pub fn neighbours(&mut self, pairs: &Pairs, id: Id) -> Result<Rc<[Id]>> {
+        if pairs.is_empty() {
+            return Ok(Rc::clone(&self.none));
+        }
+        let fetched = self.pairs.entry(pairs.identity()).or_insert_with(|| Fetched::new(pairs.clone()));
+        match fetched.known.get(&id) {
+            Some(known) => return Ok(Rc::clone(known)),
+            None if fetched.is_whole => return Ok(Rc::clone(&self.none)),
+            None => {}
+        }
+        if self.lean.len() >= LEAN_BATCHES {
+            let steps = vec![(0, Pairs::union(self.lean.drain(..)))];
+            let ahead = Join::members(Set::fixpoint(vec![Equation { seed: Set::ids(vec![id]), steps }]));
+            let ahead = self.snapshot.select(&Join { limit: Some(self.look_ahead), ..ahead })?;
+            self.arrivals.extend(ahead.cells());
+            self.look_ahead = (ahead.len() * 4).clamp(FIRST_LOOK_AHEAD, LARGEST_BATCH);
+        }
+        let keys = fetched.next_batch(&mut self.arrivals, id, pairs.stored_facts());
+        if keys.as_ref().is_some_and(|keys| keys.len() * 4 < FIRST_BATCH) {
+            self.lean.push(pairs.clone());
+        }
+        let mut links: Vec<_> = self
+            .snapshot
+            .select(&Join::pairs(pairs.clone(), keys.clone()))?
+            .rows()
+            .map(|row| (row[0], row[1]))
+            .collect();
+        links.sort_unstable();
+        self.size += keys.as_ref().map_or(0, Vec::len) + links.len();
+        self.arrivals.extend(links.iter().map(|link| link.1));
+        fetched.known.extend(keys.into_iter().flatten().map(|key| (key, Rc::clone(&self.none))));
+        fetched
+            .known
+            .extend(links.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|link| link.1).collect())));
+        Ok(Rc::clone(fetched.known.get(&id).unwrap_or(&self.none)))
+    }
+
+    pub fn links(&mut self, pairs: &Pairs, from: Id, to: Id) -> Result<bool> {
+        Ok(self.neighbours(pairs, from)?.binary_search(&to).is_ok())
+    }
+
+    /// What `pairs` lead to `id` from, found without an index.
+    pub fn scan_for_object(&mut self, pairs: &Pairs, id: Id) -> Result<Rc<[Id]>> {
+        if !self.whole.contains_key(&pairs.identity()) {
+            let links =
+                self.snapshot.select(&Join::pairs(pairs.clone(), None))?.rows().map(|row| (row[0], row[1])).collect();
+            self.whole.insert(pairs.identity(), (pairs.clone(), links));
+        }
+        Ok(self.whole[&pairs.identity()].1.iter().filter(|link| link.1 == id).map(|link| link.0).collect())
+    }
+}

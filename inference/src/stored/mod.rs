@@ -1,0 +1,9 @@
+//! How facts lie in a store, and how they are fetched from it.
+
+pub mod encoding;
+mod lookups;
+mod relations;
+
+pub(crate) use lookups::Lookups;
+pub use relations::Relations;
+pub(crate) use relations::class_literal;

@@ -1,0 +1,125 @@
+//! A translated TBox, and all that is worked out from it without reading a fact.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use dlog_translator::compile::{CompileOptions, Program, compile};
+use dlog_translator::logic::{Lit, Role, Signature, Theory};
+use dlog_translator::owl::Axiom;
+use dlog_translator::{Hints, Relevance, Relevant, Saturation, StarOracle, translate};
+
+use crate::clause_index::ClauseIndex;
+use crate::memo::Memo;
+
+/// A translated TBox. It suits any facts that give the same hints.
+pub struct Translation {
+    /// The clauses and symbols.
+    pub theory: Arc<Theory>,
+    /// By role; see [`Theory::edge_sources`].
+    pub(crate) edge_sources: Vec<Vec<Role>>,
+    derivable: Vec<bool>,
+    /// What it learns follows from the TBox alone, so it is kept for good.
+    oracle: OnceLock<Mutex<StarOracle>>,
+    all_clauses: OnceLock<Arc<ClauseIndex>>,
+    analyses: Memo<Signature, Arc<Analysis>, 8>,
+}
+
+impl Translation {
+    /// Translates `axioms`.
+    pub fn new(axioms: &[Axiom], hints: &Hints, saturation: Saturation) -> Self {
+        let started = std::time::Instant::now();
+        let theory = Arc::new(translate(axioms, hints, saturation));
+        let open_groups = theory.groups.iter().filter(|group| group.open).count();
+        tracing::debug!(clauses = theory.clauses.len(), groups = theory.groups.len(), open_groups, elapsed = ?started.elapsed(), "translated");
+        Self {
+            edge_sources: theory.edge_sources(),
+            derivable: theory.derivable_roles(),
+            theory,
+            oracle: OnceLock::new(),
+            all_clauses: OnceLock::new(),
+            analyses: Memo::default(),
+        }
+    }
+
+    /// Whether clauses can add edges to `role`.
+    pub fn is_derivable(&self, role: Role) -> bool {
+        self.derivable[role.index()]
+    }
+
+    pub(crate) fn has_chains(&self, role: Role) -> bool {
+        self.theory.roles.chains_into(role).next().is_some()
+    }
+
+    /// Whether a path through implied individuals or derived edges can add to a transitive
+    /// subrole of `role`, so that its closure over the facts is not all.
+    pub(crate) fn has_implied_paths(&self, role: Role) -> bool {
+        self.theory.roles.transitive_subroles(role).any(|(transitive, _)| {
+            let there_and_back = |roles: &std::collections::BTreeSet<Role>| {
+                roles.contains(&transitive) && roles.contains(&transitive.inverse())
+            };
+            self.is_derivable(transitive) || self.theory.groups.iter().any(|group| there_and_back(&group.roles))
+        })
+    }
+
+    pub(crate) fn oracle(&self) -> &Mutex<StarOracle> {
+        self.oracle.get_or_init(|| Mutex::new(StarOracle::new(&self.theory)))
+    }
+
+    pub(crate) fn all_clauses(&self) -> &Arc<ClauseIndex> {
+        self.all_clauses.get_or_init(|| Arc::new(ClauseIndex::new(&self.theory, &self.derivable, None)))
+    }
+
+    pub(crate) fn analysis(&self, signature: Signature) -> Arc<Analysis> {
+        self.analyses.get_or(signature, |signature| {
+            let relevance = Relevance::new(&self.theory, signature);
+            Arc::new(Analysis {
+                theory: Arc::clone(&self.theory),
+                signature: signature.clone(),
+                to_anything: relevance.to_anything(),
+                to_consistency: relevance.to_consistency(),
+                possible: relevance.possible_concepts(),
+                relevance,
+                constraints: OnceLock::new(),
+                to_class: Memo::default(),
+                to_role: Memo::default(),
+                programs: Memo::default(),
+            })
+        })
+    }
+}
+
+/// What follows from a theory and the signature of the data. The first fact of a predicate makes a
+/// new signature, and so a new program.
+pub(crate) struct Analysis {
+    theory: Arc<Theory>,
+    signature: Signature,
+    relevance: Relevance,
+    pub to_anything: Relevant,
+    pub to_consistency: Relevant,
+    /// By concept: whether anything can be in it.
+    pub possible: Vec<bool>,
+    constraints: OnceLock<Arc<ClauseIndex>>,
+    to_class: Memo<Lit, Arc<Relevant>, 256>,
+    to_role: Memo<Role, Arc<Relevant>, 256>,
+    programs: Memo<CompileOptions, Arc<Program>, 4>,
+}
+
+impl Analysis {
+    pub fn to_class(&self, lit: Lit) -> Arc<Relevant> {
+        self.to_class.get_or(lit, |&lit| Arc::new(self.relevance.to_class(lit)))
+    }
+
+    pub fn to_role(&self, role: Role) -> Arc<Relevant> {
+        self.to_role.get_or(role, |&role| Arc::new(self.relevance.to_role(&self.theory, role)))
+    }
+
+    /// The clauses that can take part in a contradiction.
+    pub fn constraints(&self, translation: &Translation) -> &Arc<ClauseIndex> {
+        self.constraints.get_or_init(|| {
+            Arc::new(ClauseIndex::new(&self.theory, &translation.derivable, Some(&self.to_consistency)))
+        })
+    }
+
+    pub fn program(&self, options: CompileOptions) -> Arc<Program> {
+        self.programs.get_or(options, |&options| Arc::new(compile(&self.theory, &self.signature, options)))
+    }
+}

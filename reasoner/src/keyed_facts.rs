@@ -1,0 +1,151 @@
+//! Facts on their way into or out of a store.
+
+use std::collections::BTreeSet;
+
+use dlog_abox_store::Rows;
+use dlog_inference::Tbox;
+use dlog_inference::stored::encoding::{self, Key};
+use dlog_translator::Relation;
+use dlog_translator::owl::{Axiom, Literal, Meaning, Mention, Term};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::Result;
+
+/// Facts by the stored relations that they are in.
+#[derive(Default)]
+pub(crate) struct KeyedFacts {
+    pub keys: Vec<Key>,
+    pub terms: Vec<Term>,
+    /// A place in `keys`, and one or two in `terms`.
+    pub facts: Vec<(u32, u32, Option<u32>)>,
+}
+
+impl KeyedFacts {
+    /// Takes the parts of a [`Batch`](dlog_translator::Batch).
+    pub fn new(relations: &[Relation], terms: Vec<Term>, mut facts: Vec<(u32, u32, Option<u32>)>) -> Self {
+        let mut distinct = IndexSet::<_, FxBuildHasher>::default();
+        let datatypes: Vec<_> = (terms.iter())
+            .map(
+                |term| {
+                    if let Term::Literal(value) = term { Some(distinct.insert_full(&value.datatype).0) } else { None }
+                },
+            )
+            .collect();
+        let (mut keys, mut places) = (Vec::new(), FxHashMap::default());
+        for (relation, _, object) in &mut facts {
+            let object = object.map(|place| place as usize);
+            *relation = *places.entry((*relation, object.and_then(|place| datatypes[place]))).or_insert_with(|| {
+                keys.push(Key::of(&relations[*relation as usize], object.map(|place| &terms[place])));
+                keys.len() as u32 - 1
+            });
+        }
+        Self { keys, terms, facts }
+    }
+
+    /// Facts of one unary relation.
+    pub fn members<'a>(key: Key, members: impl Iterator<Item = &'a Term>) -> Self {
+        let mut this = Self { keys: vec![key], ..Self::default() };
+        members.for_each(|member| this.push(0, member, None));
+        this
+    }
+
+    /// The place of `key`, which is added if it is new.
+    pub fn place_of(&mut self, key: Key) -> u32 {
+        let place = self.keys.iter().position(|known| *known == key).unwrap_or(self.keys.len());
+        if place == self.keys.len() {
+            self.keys.push(key);
+        }
+        place as u32
+    }
+
+    pub fn push(&mut self, key: u32, subject: &Term, object: Option<Term>) {
+        let place = self.terms.len() as u32;
+        self.facts.push((key, place, object.is_some().then_some(place + 1)));
+        self.terms.extend([subject.clone()].into_iter().chain(object));
+    }
+
+    /// Notes the canonical spelling of `term`, or that it is malformed.
+    pub fn derive_from_literal(&mut self, term: &Term) {
+        let Term::Literal(literal) = term else { return };
+        if literal.is_plain() {
+            return;
+        }
+        match Meaning::of(literal) {
+            Meaning::Value(value, _) => {
+                let canonical = Literal::from(value.spelling());
+                if canonical != *literal {
+                    let key = self.place_of(Key::Canonical);
+                    self.push(key, term, Some(Term::Literal(canonical)));
+                }
+            }
+            Meaning::Malformed(_) => {
+                let key = self.place_of(Key::Malformed(literal.datatype.clone()));
+                self.push(key, term, None);
+            }
+            Meaning::Unknown => {}
+        }
+    }
+
+    /// The literals that these derived facts call malformed.
+    pub fn malformed(&self) -> impl Iterator<Item = &Literal> {
+        self.facts.iter().filter_map(|&(key, subject, _)| {
+            match (&self.keys[key as usize], &self.terms[subject as usize]) {
+                (Key::Malformed(_), Term::Literal(literal)) => Some(literal),
+                _ => None,
+            }
+        })
+    }
+
+    /// The derived facts that have to be stored with these.
+    pub fn derived(&self) -> Self {
+        let mut derived = Self::default();
+        self.terms.iter().for_each(|term| derived.derive_from_literal(term));
+        for key in &self.keys {
+            let Key::Member(class) = key else { continue };
+            class.mentions(&mut |mention| {
+                if let Mention::Term(individual @ (Term::Named(_) | Term::Blank(_))) = mention {
+                    let key = derived.place_of(Key::Mentioned);
+                    derived.push(key, individual, None);
+                }
+            });
+        }
+        derived
+    }
+
+    pub fn rows(&self) -> Result<Rows<'_>> {
+        Ok(Rows {
+            predicates: self.keys.iter().map(encoding::to_json).collect::<Result<_, _>>()?,
+            terms: self.terms.iter().map(encoding::encode).collect(),
+            facts: &self.facts,
+        })
+    }
+}
+
+/// The terms of a TBox, which are stored as derived facts.
+pub(crate) struct TboxTerms {
+    /// The names of its classes, properties and ontologies.
+    pub vocabulary: BTreeSet<Term>,
+    pub individuals: BTreeSet<Term>,
+}
+
+impl TboxTerms {
+    pub fn of(tbox: &Tbox) -> Self {
+        let (mut vocabulary, mut individuals) = (BTreeSet::new(), BTreeSet::new());
+        for axiom in &tbox.axioms {
+            if let Axiom::Declaration(_, name) = axiom {
+                vocabulary.insert(name.as_str());
+            }
+            axiom.mentions(&mut |mention| match mention {
+                Mention::Class(name) | Mention::Property(name) => _ = vocabulary.insert(name),
+                Mention::Term(Term::Literal(_)) => {}
+                Mention::Term(individual) => _ = individuals.insert(individual.clone()),
+            });
+        }
+        if !tbox.axioms.is_empty() {
+            // `<>` is how a document without a base names itself.
+            vocabulary.insert("");
+        }
+        Self { vocabulary: vocabulary.into_iter().map(|name| Term::Named(name.to_owned())).collect(), individuals }
+    }
+}

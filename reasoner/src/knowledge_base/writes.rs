@@ -1,0 +1,99 @@
+//! The requests that change a knowledge base.
+
+use dlog_inference::stored::encoding::{self, Attachment};
+use dlog_translator::{Batch, Document};
+
+use super::{KnowledgeBase, batches};
+use crate::explain::clashes;
+use crate::write::{Change, PendingWrite};
+use crate::{Error, Mapping, Result, WriteReport};
+
+impl<'a> KnowledgeBase<'a> {
+    pub(crate) fn begin_write(
+        &self,
+        change: Change,
+        batches: impl Iterator<Item = Result<Batch>>,
+    ) -> Result<PendingWrite<'a>> {
+        self.must_be_writable()?;
+        if [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty()) {
+            return Err(Error::Invalid("a write takes no assumptions".into()));
+        }
+        let mut write =
+            PendingWrite::new(self.store.write(self.name_in_use()?, self.creates, self.meter())?, self.caches, change)?;
+        for batch in batches {
+            write.take(batch?)?;
+        }
+        Ok(write)
+    }
+
+    fn write_documents(&self, change: Change, documents: &[Document]) -> Result<WriteReport> {
+        self.commit(self.begin_write(change, batches(documents))?)
+    }
+
+    pub(crate) fn commit(&self, write: PendingWrite<'_>) -> Result<WriteReport> {
+        let mut report = write.commit()?;
+        if report.consistent == Some(false) {
+            // The write stands, whatever becomes of this.
+            report.clashes = self.latest().stored(|layer| layer.open(clashes)).unwrap_or_default();
+        }
+        Ok(report)
+    }
+
+    /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
+    pub fn create(&self) -> Result<bool> {
+        match self.latest().stored(|_| Ok(())) {
+            Err(Error::NotFound(_)) => {
+                let write = self.clone().or_create().begin_write(Change::Load, std::iter::empty())?;
+                let is_new = write.is_first_write();
+                write.commit().map(|_| is_new)
+            }
+            other => other.map(|()| false),
+        }
+    }
+
+    /// Drops it.
+    pub fn remove(&self) -> Result<()> {
+        self.must_be_writable()?;
+        Ok(self.store.remove(self.valid_name()?)?)
+    }
+
+    /// Adds the axioms and facts of `documents`, all or nothing. They load even if they contradict.
+    pub fn load(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::Load, documents)
+    }
+
+    /// Removes the axioms and facts of `documents`, all or nothing.
+    pub fn retract(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::Retract, documents)
+    }
+
+    /// Loads `documents` in place of the present axioms. The facts stay.
+    pub fn replace_tbox(&self, documents: &[Document]) -> Result<WriteReport> {
+        self.write_documents(Change::ReplaceTbox, documents)
+    }
+
+    /// Makes the rows of some tables facts of it, from now on; or with `None`, no longer. A mapping runs any SQL that
+    /// it holds. It is checked against the tables first.
+    pub fn set_mapping(&self, mapping: Option<&Mapping>) -> Result<WriteReport> {
+        self.write_mapping(&[], mapping)
+    }
+
+    /// Both [`load`](Self::load) and [`set_mapping`](Self::set_mapping), in one write.
+    pub fn load_with_mapping(&self, documents: &[Document], mapping: &Mapping) -> Result<WriteReport> {
+        self.write_mapping(documents, Some(mapping))
+    }
+
+    fn write_mapping(&self, documents: &[Document], mapping: Option<&Mapping>) -> Result<WriteReport> {
+        let warnings = mapping.map(|mapping| self.tables.check(mapping, self.meter())).transpose()?;
+        let mut write = self.begin_write(Change::Load, batches(documents))?;
+        write.attach(Attachment::Mapping, mapping.map(encoding::to_json).transpose()?.as_deref())?;
+        let mut report = self.commit(write)?;
+        report.warnings.extend(warnings.into_iter().flatten());
+        Ok(report)
+    }
+
+    /// The stored mapping.
+    pub fn mapping(&self) -> Result<Option<Mapping>> {
+        self.stored(|layer| Ok(layer.mapping()?.as_deref().cloned()))
+    }
+}
