@@ -7,6 +7,7 @@ circles: that of the files, and that of the modules under one parent, each taken
 """
 
 import graphlib
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -55,6 +56,8 @@ def scan(node: Node, module: Module) -> None:
             module.mentions.append(path)
     elif node.type in ("scoped_identifier", "scoped_type_identifier"):
         module.mentions.append(segments(node))
+    elif node.type == "token_tree" and node.text:  # The arguments of a macro are not parsed.
+        module.mentions += (tuple(path.split("::")) for path in re.findall(r"\w+(?:::\w+)+", node.text.decode()))
     elif node.type != "mod_item":  # The only modules with bodies are unit tests.
         for child in node.named_children:
             scan(child, module)

@@ -15,6 +15,7 @@ mod solve;
 mod spellings;
 mod syntax;
 mod update;
+mod vocabulary;
 mod why;
 
 use std::io;

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use spargebra::term::{TermPattern, TriplePattern};
 
 use super::unsupported;
+use super::vocabulary::relates_classes;
 use crate::{Error, Result};
 
 const MAX_TRIPLES: usize = 200;
@@ -70,8 +71,7 @@ impl Pattern {
         parts.extend(inner);
         // What else is said of an expression is asked, as in `[ owl:unionOf (:A :B) ] rdfs:subClassOf ?c`.
         let (structure, asked): (Vec<_>, Vec<_>) = all.iter().partition(|[subject, predicate, _]| {
-            parts.contains(subject)
-                && !matches!(constant(predicate), Some(Term::Named(name)) if super::schema::relates_classes(&name))
+            parts.contains(subject) && !matches!(constant(predicate), Some(Term::Named(name)) if relates_classes(&name))
         });
         let structure = structure.into_iter().map(|[subject, predicate, object]| {
             match (constant(subject), constant(predicate), constant(object)) {

@@ -5,46 +5,18 @@ use std::collections::BTreeSet;
 
 use dlog_inference::stored::encoding::Key;
 use dlog_translator::PropertyKind;
-use dlog_translator::owl::vocabulary::{
-    DIFFERENT_FROM, NOTHING, OWL, RDF, RDFS, SAME_AS, THING, is_builtin_annotation,
-};
+use dlog_translator::owl::vocabulary::{NOTHING, OWL, RDF, RDFS, THING};
 use dlog_translator::owl::{Axiom, EntityKind, Expression, Name, Property, Term};
 use indexmap::IndexSet;
 
 use super::pattern::Node;
 use super::unsupported;
+use super::vocabulary::{is_kind, is_relation, relates_classes, reserved};
 use crate::Result;
 use crate::lattice::{BOTTOM, Lattice, Position};
 use crate::version::Reading;
 
 const KINDS: [&str; 4] = ["Class", "ObjectProperty", "DatatypeProperty", "AnnotationProperty"];
-
-/// The local name of a word of RDF, RDFS or OWL.
-fn reserved(name: &str) -> Option<&str> {
-    [OWL, RDFS, RDF].into_iter().find_map(|namespace| name.strip_prefix(namespace))
-}
-
-/// Whether `class` is a kind of class or property, and no class of individuals.
-pub(super) fn is_kind(class: &str) -> bool {
-    match class.strip_prefix(OWL) {
-        Some(local) => !matches!(local, "Thing" | "Nothing" | "NamedIndividual"),
-        None => matches!(reserved(class), Some("Class" | "Datatype" | "Property" | "List" | "Resource")),
-    }
-}
-
-/// Whether triples with this predicate are read as axioms, and not as facts.
-pub(super) fn is_relation(predicate: &str) -> bool {
-    match predicate.strip_prefix(OWL) {
-        Some(_) => !is_builtin_annotation(predicate) && ![SAME_AS, DIFFERENT_FROM].contains(&predicate),
-        None => {
-            matches!(reserved(predicate), Some("subClassOf" | "subPropertyOf" | "domain" | "range" | "first" | "rest"))
-        }
-    }
-}
-
-pub(super) fn relates_classes(predicate: &str) -> bool {
-    matches!(reserved(predicate), Some("subClassOf" | "equivalentClass" | "disjointWith"))
-}
 
 pub(super) struct Schema<'a> {
     reading: &'a Reading<'a>,

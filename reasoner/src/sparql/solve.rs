@@ -15,8 +15,9 @@ use indexmap::IndexSet;
 
 use super::operators::Notes;
 use super::pattern::{Node, Pattern};
-use super::schema::{self, Schema};
+use super::schema::Schema;
 use super::unsupported;
+use super::vocabulary::{is_kind, is_relation};
 use crate::version::Reading;
 use crate::{Result, Stats};
 
@@ -52,10 +53,10 @@ fn need([subject, predicate, object]: &[Node; 3]) -> Need {
         (&Node::Variable(place), _) => Need::Property(place),
         (Node::Term(Term::Named(name)), _) if name.strip_prefix(RDF) == Some("type") => match object {
             &Node::Variable(place) => Need::Class(place),
-            Node::Term(Term::Named(class)) if schema::is_kind(class) => in_schema,
+            Node::Term(Term::Named(class)) if is_kind(class) => in_schema,
             _ => Need::Facts,
         },
-        (Node::Term(Term::Named(name)), _) if schema::is_relation(name) => in_schema,
+        (Node::Term(Term::Named(name)), _) if is_relation(name) => in_schema,
         _ => Need::Facts,
     }
 }
