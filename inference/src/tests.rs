@@ -16,12 +16,12 @@ impl Translate for Afresh {
     }
 }
 
-/// Runs `work` on some statements in functional syntax, without literals. `:A` is `urn:A`.
+/// Runs `work` on some statements in functional syntax, without literals. `:A` is `urn:t#A`.
 pub(crate) fn with_engine<T>(statements: &str, work: impl FnOnce(Engine<'_>) -> T) -> T {
     let store = EmbeddedStore::in_memory();
     let mut transaction = store.write("test", true, Arc::default()).unwrap();
     let mut tbox = Tbox::default();
-    for batch in read(&[Document::from_bytes("test", format!("Prefix(:=<urn:>) Ontology({statements})"))]) {
+    for batch in read(&[Document::from_bytes("test", format!("Prefix(:=<urn:t#>) Ontology({statements})"))]) {
         let batch = batch.unwrap();
         tbox.axioms.extend(batch.axioms);
         let predicates = batch.relations.iter().map(|relation| to_json(&Key::of(relation, None)).unwrap()).collect();

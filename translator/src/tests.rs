@@ -3,19 +3,19 @@
 use crate::logic::{Clause, ConceptKind, Lit, Theory};
 use crate::{Document, Hints, Saturation, read, translate};
 
-/// The theory of some axioms in functional syntax, in which `:A` is `urn:A`.
+/// The theory of some axioms in functional syntax, in which `:A` is `urn:t#A`.
 pub(crate) fn theory(axioms: &str) -> Theory {
     translated(axioms, Saturation::AheadOfTime)
 }
 
 fn translated(axioms: &str, saturation: Saturation) -> Theory {
-    let document = [Document::from_bytes("axioms", format!("Prefix(:=<urn:>) Ontology({axioms})"))];
+    let document = [Document::from_bytes("axioms", format!("Prefix(:=<urn:t#>) Ontology({axioms})"))];
     let axioms: Vec<_> = read(&document).flat_map(|batch| batch.unwrap().axioms).collect();
     translate(&axioms, &Hints::default(), saturation)
 }
 
 fn named(theory: &Theory, name: &str, positive: bool) -> Lit {
-    theory.symbols.concept(&ConceptKind::Named(format!("urn:{name}"))).unwrap().lit(positive)
+    theory.symbols.concept(&ConceptKind::Named(format!("urn:t#{name}"))).unwrap().lit(positive)
 }
 
 #[test]

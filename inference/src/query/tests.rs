@@ -14,7 +14,7 @@ const CASES: &str =
     ObjectPropertyAssertion(:r :c :d) ClassAssertion(:K :b) ClassAssertion(ObjectComplementOf(:K) :d)";
 
 fn instances_of_a() -> Query {
-    let atom = Atom::Class(Expression::Name("urn:A".into()), Argument::Variable("x".into()));
+    let atom = Atom::Class(Expression::Name("urn:t#A".into()), Argument::Variable("x".into()));
     Query { head: vec!["x".into()], atoms: vec![atom] }
 }
 
@@ -28,7 +28,7 @@ fn checks(engine: Engine<'_>) -> usize {
 fn effort(strategy: Strategy) -> Effort {
     let scope = Scope { strategy, ..Scope::default() };
     let (rows, findings) = with_engine(CASES, |engine| engine.rows(&instances_of_a(), &scope).unwrap());
-    assert_eq!(rows, [[Term::Named("urn:a".into())]]);
+    assert_eq!(rows, [[Term::Named("urn:t#a".into())]]);
     findings.effort
 }
 
@@ -52,7 +52,7 @@ fn a_class_that_takes_cases_is_checked_by_resolution_or_else_by_the_search() {
 #[test]
 fn a_tree_of_existentials_is_rolled_up_and_a_cycle_is_doubted() {
     let (x, y) = (Argument::Variable("x".into()), Argument::Existential("y".into()));
-    let link = |from: &Argument, to: &Argument| Atom::link(Property::named("urn:r"), from.clone(), to.clone());
+    let link = |from: &Argument, to: &Argument| Atom::link(Property::named("urn:t#r"), from.clone(), to.clone());
     with_engine(CASES, |engine| {
         let tree = engine.roll_up(&[link(&x, &y)]).unwrap();
         assert!(matches!(tree.atoms[..], [Atom::Class(Expression::Some(..), _)]) && tree.doubts.is_empty());

@@ -46,7 +46,7 @@ impl Compiled {
 }
 
 fn lit(theory: &Theory, class: &str) -> crate::logic::Lit {
-    let name = format!("urn:{}", class.trim_start_matches('-'));
+    let name = format!("urn:t#{}", class.trim_start_matches('-'));
     theory.symbols.concept(&ConceptKind::Named(name)).unwrap().lit(!class.starts_with('-'))
 }
 
@@ -113,7 +113,7 @@ fn a_ground_goal_ends_at_its_first_proof() {
 #[test]
 fn the_superset_of_the_iocaste_rule_is_those_with_a_child() {
     let compiled = Compiled::new(IOCASTE, &[("Killer", 1), ("-Killer", 1)]);
-    let child = compiled.theory.symbols.role(&Property::named("urn:child")).unwrap();
+    let child = compiled.theory.symbols.role(&Property::named("urn:t#child")).unwrap();
     let superset = compiled.program.superset(compiled.pred("Answer")).unwrap();
     assert!(matches!(superset.concat()[..], [Projection::Subjects(role)] if role == child));
 }
@@ -129,6 +129,6 @@ fn unfolding_leaves_one_rule_of_four_goals_for_a_nested_expression() {
 #[test]
 fn inverse_roles_share_a_representative() {
     let Compiled { theory, program } = Compiled::new("InverseObjectProperties(:r :s)", &[]);
-    let [r, s] = ["urn:r", "urn:s"].map(|name| theory.symbols.role(&Property::named(name)).unwrap());
+    let [r, s] = ["urn:t#r", "urn:t#s"].map(|name| theory.symbols.role(&Property::named(name)).unwrap());
     assert_eq!(program.role_call(r, "x", "y"), program.role_call(s, "y", "x"));
 }
