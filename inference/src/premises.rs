@@ -14,7 +14,7 @@ use crate::applied_theory::AppliedTheory;
 use crate::extensions::Extensions;
 use crate::memo::Memo;
 use crate::stored::encoding::Key;
-use crate::stored::{Relations, class_literal};
+use crate::stored::{Relations, needs_own_concept};
 use crate::translation::Translation;
 
 /// The axioms. Its JSON is part of the stored format.
@@ -176,9 +176,7 @@ fn hints(relations: &Relations, profile: &DataProfile) -> Hints {
     let mut hints = Hints { has_blank_nodes: !profile.blank_properties.is_empty(), ..Hints::default() };
     for (key, _) in relations.iter() {
         match key {
-            Key::Member(class) if !class.is_thing() && class_literal(class).is_none() => {
-                hints.asserted.push(class.clone())
-            }
+            Key::Member(class) if needs_own_concept(class) => hints.asserted.push(class.clone()),
             Key::Link(property) => _ = hints.linking.insert(property.clone()),
             Key::Value(property, datatype) => {
                 hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone());

@@ -17,9 +17,9 @@ use indexmap::IndexSet;
 use crate::applied_theory::AppliedTheory;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::consistency::{Conflict, Site};
-use crate::query::{Target, needs_own_concept, target};
+use crate::query::{Target, target};
 use crate::search::{GroundAtom, GroundLiteral, Instance, Search, about, anyone};
-use crate::stored::{Lookups, encoding};
+use crate::stored::{Lookups, encoding, needs_own_concept};
 use crate::{Engine, Result};
 pub use proof::{ProofRule, ProofStep};
 

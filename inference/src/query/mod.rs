@@ -21,7 +21,7 @@ use crate::{Effort, Engine, Error, Result, Strategy};
 pub use atoms::{Argument, Atom, Query};
 use decider::Decider;
 use plan::Planner;
-pub(crate) use plan::{Target, needs_own_concept, target};
+pub(crate) use plan::{Target, target};
 pub use rolling_up::RolledUp;
 
 /// Which rows of a query are wanted, and how they may be found.

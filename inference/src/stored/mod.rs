@@ -6,4 +6,4 @@ mod relations;
 
 pub(crate) use lookups::Lookups;
 pub use relations::Relations;
-pub(crate) use relations::class_literal;
+pub(crate) use relations::{class_literal, needs_own_concept};

@@ -145,3 +145,8 @@ pub(crate) fn class_literal(class: &Expression) -> Option<(&Name, bool)> {
         _ => None,
     }
 }
+
+/// Whether `class` is more than a name, the complement of one, or `⊤`.
+pub(crate) fn needs_own_concept(class: &Expression) -> bool {
+    !class.is_thing() && class_literal(class).is_none()
+}

@@ -22,12 +22,7 @@ pub(crate) enum Target {
     Stored(Set),
 }
 
-/// Whether `class` is more than a name, the complement of one, or `⊤`.
-pub(crate) fn needs_own_concept(class: &Expression) -> bool {
-    !class.is_thing() && class_literal(class).is_none()
-}
-
-/// If `class` [needs a concept of its own](needs_own_concept), it must be among the asked expressions of `applied`.
+/// If `class` [needs a concept of its own](crate::stored::needs_own_concept), it must be among the asked expressions of `applied`.
 pub(crate) fn target(relations: &Relations, applied: &AppliedTheory, class: &Expression) -> Target {
     let symbols = &applied.theory().symbols;
     match class_literal(class) {

@@ -17,9 +17,9 @@ use super::decider::{Claim, Decider};
 use super::rolling_up::roll_up;
 use crate::applied_theory::AppliedTheory;
 use crate::extensions::unstored_id;
-use crate::stored::encoding;
+use crate::stored::{encoding, needs_own_concept};
 use crate::{Engine, Result, Strategy};
-pub(crate) use classes::{Target, needs_own_concept, target};
+pub(crate) use classes::{Target, target};
 
 pub(super) struct Plan {
     /// It returns the head, and then the other variables of the checks.
