@@ -9,6 +9,7 @@ mod embedded;
 mod error;
 mod evaluate;
 mod extension;
+mod lock;
 pub mod mapped;
 mod merged;
 mod meter;

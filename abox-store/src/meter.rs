@@ -1,11 +1,12 @@
 //! Counts the work done for one request, and stops it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use indexmap::IndexSet;
 
+use crate::lock::lock;
 use crate::{Result, StoreError};
 
 const MAX_LOGGED: usize = 50;
@@ -34,11 +35,11 @@ impl Meter {
 
     /// The first distinct statements that solved joins. For the embedded store, those that PostgreSQL would get.
     pub fn sql(&self) -> Vec<String> {
-        self.log.iter().flat_map(|log| log.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
+        self.log.iter().flat_map(|log| lock(log).clone()).collect()
     }
 
     pub(crate) fn log(&self, statement: impl FnOnce() -> Option<String>) {
-        let log = self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
+        let log = self.log.as_ref().map(|log| lock(log));
         if let Some(mut log) = log.filter(|log| log.len() < MAX_LOGGED) {
             log.extend(statement());
         }

@@ -1,9 +1,10 @@
 //! The queue of writers within one process.
 
 use std::collections::BTreeSet;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
+use crate::lock::{lock, wait};
 use crate::{Meter, Result, StoreError};
 
 /// Each holds one of a server's places for requests, of which readers should keep their share.
@@ -37,7 +38,7 @@ impl Turns {
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.queue)
     }
 
     pub fn take(&self, name: &str, meter: &Meter) -> Result<Turn<'_>> {
@@ -48,7 +49,7 @@ impl Turns {
                 return Err(StoreError::Unavailable(format!("{MAX_WAITING} writes are waiting already; try again")));
             }
             queue.waiting += 1;
-            queue = self.ended.wait_timeout(queue, PATIENCE).unwrap_or_else(PoisonError::into_inner).0;
+            queue = wait(&self.ended, queue, PATIENCE);
             queue.waiting -= 1;
         }
         queue.writing.insert(name.to_owned());

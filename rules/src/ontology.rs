@@ -30,9 +30,16 @@ pub struct Ontology<'a> {
 
 struct World<'a> {
     view: View<'a>,
-    /// Each question, with the first reason why its answer may be incomplete.
-    asked: FxHashMap<Term, Option<usize>>,
+    asked: FxHashMap<Term, Completeness>,
     answers: Facts,
+}
+
+/// Whether `answers` has all the answers to a question.
+#[derive(Clone, Copy)]
+enum Completeness {
+    Complete,
+    /// With the place in `doubts` of the first reason why not.
+    Doubted(usize),
 }
 
 impl<'a> World<'a> {
@@ -40,13 +47,14 @@ impl<'a> World<'a> {
         Self { view, asked: FxHashMap::default(), answers: Facts::default() }
     }
 
-    /// Looks for this question, and for those that are more open.
-    fn doubt_of(&self, question: &Term) -> Option<Option<usize>> {
-        let parts = question.parts();
-        (0..1_usize << (parts.len() - 1)).find_map(|opened| {
-            let part =
-                |(part, place): (&Term, usize)| if (opened << 1) & (1 << place) == 0 { part.clone() } else { OPEN };
-            self.asked.get(&Term::tuple(parts.iter().zip(0..).map(part))).copied()
+    /// How this question was answered, or one that leaves more arguments open. `None` if neither has been asked.
+    fn completeness(&self, question: &Term) -> Option<Completeness> {
+        let (name, arguments) = question.parts().split_first()?;
+        // Each bit of `opened` stands for one argument.
+        (0..1_usize << arguments.len()).find_map(|opened| {
+            let argument = |place: usize| if opened & (1 << place) == 0 { arguments[place].clone() } else { OPEN };
+            let more_open = Term::tuple([name.clone()].into_iter().chain((0..arguments.len()).map(argument)));
+            self.asked.get(&more_open).copied()
         })
     }
 }
@@ -111,7 +119,7 @@ impl<'a> Ontology<'a> {
     }
 
     pub fn has_asked(&self, world: usize, question: &Term) -> bool {
-        self.worlds[world].doubt_of(question).is_some()
+        self.worlds[world].completeness(question).is_some()
     }
 
     /// Makes one query of all that differ only in their known arguments.
@@ -125,7 +133,7 @@ impl<'a> Ontology<'a> {
         groups.sort_by(|(a, ..), _, (b, ..), _| a.cmp(b));
         for ((known, world, name), mut questions) in groups {
             let world = &mut self.worlds[world];
-            questions.retain(|question| world.doubt_of(question).is_none());
+            questions.retain(|question| world.completeness(question).is_none());
             let Some(predicate) = self.names.predicate(name, known.len()).filter(|_| !questions.is_empty()) else {
                 continue;
             };
@@ -142,7 +150,8 @@ impl<'a> Ontology<'a> {
             }
             let doubts = answer.warnings.iter().filter(|_| !answer.complete);
             let doubt = doubts.map(|doubt| self.doubts.insert_full(crate::swrl::reworded(doubt)).0).min();
-            world.asked.extend(questions.into_iter().map(|question| (question.clone(), doubt)));
+            let completeness = doubt.map_or(Completeness::Complete, Completeness::Doubted);
+            world.asked.extend(questions.into_iter().map(|question| (question.clone(), completeness)));
         }
         Ok(())
     }
@@ -155,7 +164,7 @@ impl<'a> Ontology<'a> {
             matches!(question.as_call(), Some((SAME_AS, both)) if both.iter().all(|term| term.as_name().is_some()));
         if must_be_complete
             && !is_settled
-            && let Some(Some(doubt)) = world.doubt_of(question)
+            && let Some(Completeness::Doubted(doubt)) = world.completeness(question)
         {
             let (name, doubt) = (question.as_call().unwrap_or_default().0, &self.doubts[doubt]);
             return Err(Error::Unsupported(format!(

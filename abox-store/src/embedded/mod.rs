@@ -7,9 +7,10 @@ mod state;
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::lock::lock;
 use crate::turns::Turns;
 use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
 use sqlite::File;
@@ -25,11 +26,6 @@ pub struct EmbeddedStore {
     file: Option<Mutex<File>>,
     turns: Turns,
     touched: Mutex<BTreeMap<String, Instant>>,
-}
-
-/// No lock here guards a value that a panic could leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl EmbeddedStore {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::EmbeddedStore;
 use super::dictionary::Dictionary;
 use super::relation::Relation;
-use super::{EmbeddedStore, lock};
 use crate::evaluate::{self, KnownPaths, Links, Scan};
+use crate::lock::lock;
 use crate::plan::Column;
 use crate::turns::Turn;
 use crate::{

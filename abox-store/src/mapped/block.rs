@@ -147,16 +147,15 @@ impl Block {
         Self { head: places.iter().map(|&place| self.head.get(place).cloned().flatten()).collect(), ..self }
     }
 
-    /// This block and `other`, whose terms go to `places`. The inner `None` says that no row can be in both, and the
-    /// outer one that SQL cannot tell.
-    pub fn and(&self, other: &Self, places: &[usize], mapping: &Mapping) -> Option<Option<Self>> {
+    /// This block and `other`, whose terms go to `places`. It is impossible if no row can be in both.
+    pub fn and(&self, other: &Self, places: &[usize], mapping: &Mapping) -> Sought<Self> {
         let clashes = |(term, &place): (&Option<TermExpression>, &usize)| {
             term.as_ref()
                 .zip(self.head[place].as_ref())
                 .is_some_and(|(its, own)| !mapping.may_overlap(its.shape, own.shape))
         };
         if other.head.iter().zip(places).any(clashes) {
-            return Some(None);
+            return Sought::Impossible;
         }
         let (mut both, mut other, mut pairs) = (self.clone(), other.clone(), Vec::new());
         other.variables_mut().for_each(|variable| *variable += self.variables);
@@ -164,25 +163,25 @@ impl Block {
         both.rows.extend(other.rows);
         both.filters.extend(other.filters);
         for (its, &place) in other.head.into_iter().zip(places) {
-            let its = its?;
+            let Some(its) = its else { return Sought::Unknown };
             let own = both.head[place].get_or_insert_with(|| its.clone()).clone();
             let (constant, varying) = if own.variables.is_empty() { (&own, &its) } else { (&its, &own) };
             match mapping.shapes[constant.shape].constant() {
                 _ if own == its => {}
-                _ if !mapping.may_overlap(own.shape, its.shape) => return Some(None),
+                _ if !mapping.may_overlap(own.shape, its.shape) => return Sought::Impossible,
                 Some(term) => match mapping.shapes[varying.shape].keys(&term, mapping.canonical) {
                     Sought::Found(keys) => both.filters.extend(among(varying, keys.into())),
-                    Sought::Impossible => return Some(None),
-                    Sought::Unknown => return None,
+                    Sought::Impossible => return Sought::Impossible,
+                    Sought::Unknown => return Sought::Unknown,
                 },
                 None if own.shape == its.shape && mapping.shapes[own.shape].is_joinable() => {
                     pairs.extend(own.variables.into_iter().zip(its.variables).map(<[_; 2]>::from))
                 }
-                None => return None,
+                None => return Sought::Unknown,
             }
         }
         both.unify(pairs);
-        Some(Some(both))
+        Sought::Found(both)
     }
 }
 

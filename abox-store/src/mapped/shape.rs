@@ -161,7 +161,7 @@ impl Shape {
             Finish::Canonical { is_number: true } => {
                 let number = term.text.rsplit(' ').next().unwrap_or_default();
                 let spelled = Term { kind: term.kind, text: [&self.spelling.texts[0], number].concat().into() };
-                Vec::from_iter((canonical(&spelled) == *term).then(|| spelled.text.into_owned()))
+                if canonical(&spelled) == *term { vec![spelled.text.into_owned()] } else { Vec::new() }
             }
         };
         let (mut keys, mut budget) = (Vec::new(), MAX_SPLITS);

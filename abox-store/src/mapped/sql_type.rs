@@ -70,7 +70,7 @@ fn in_plain_style(column: &str) -> String {
     format!("(SELECT (ARRAY[{set}concat(v){reset}])[{place}] FROM (SELECT {column} AS v OFFSET 0) v) COLLATE \"C\"")
 }
 
-/// The value that has some lexical form.
+/// What SQL is to look for, such as the value that has some lexical form.
 pub(super) enum Sought<T> {
     Found(T),
     Impossible,

@@ -4,12 +4,13 @@
 //! socket. With sqlx's pool, handing each reply on from a shared runtime took longer than a lookup.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
 use super::link::{Address, Failure, Link};
+use crate::lock::{lock, wait};
 use crate::{Meter, Result, StoreError};
 
 pub(super) const MAX_CONNECTIONS: usize = 20;
@@ -74,10 +75,15 @@ pub(crate) struct Pool {
     /// Whether a pooler has been met there.
     is_pooled: AtomicBool,
     settings: &'static [(&'static str, &'static str)],
-    /// The idle sockets, and how many are lent.
-    state: Mutex<(Vec<Socket>, usize)>,
+    sockets: Mutex<Sockets>,
     returned: Condvar,
     contact: Mutex<Contact>,
+}
+
+#[derive(Default)]
+struct Sockets {
+    idle: Vec<Socket>,
+    lent: usize,
 }
 
 /// What is known of whether the database can be reached, which all requests share.
@@ -101,14 +107,14 @@ impl Pool {
             address: Address::new(url)?,
             is_pooled: AtomicBool::new(false),
             settings,
-            state: Mutex::default(),
+            sockets: Mutex::default(),
             returned: Condvar::new(),
             contact: Mutex::new(Contact { since: Instant::now(), is_lost: false, is_probed: false }),
         })
     }
 
     fn contact(&self) -> MutexGuard<'_, Contact> {
-        self.contact.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.contact)
     }
 
     pub(super) fn note_contact(&self, is_lost: bool) {
@@ -158,8 +164,8 @@ impl Pool {
         if contact.is_lost { Err(no_reply()) } else { Ok(()) }
     }
 
-    fn state(&self) -> MutexGuard<'_, (Vec<Socket>, usize)> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn sockets(&self) -> MutexGuard<'_, Sockets> {
+        lock(&self.sockets)
     }
 
     /// A lease with a socket, and whether that is new. One that is not may have been closed meanwhile.
@@ -167,8 +173,9 @@ impl Pool {
         if self.contact().is_lost {
             self.probe(meter)?;
         }
-        let (mut state, started) = (self.state(), Instant::now());
-        while state.1 >= MAX_CONNECTIONS {
+        let started = Instant::now();
+        let mut sockets = self.sockets();
+        while sockets.lent >= MAX_CONNECTIONS {
             meter.check()?;
             if self.contact().is_lost {
                 return Err(no_reply());
@@ -178,11 +185,11 @@ impl Pool {
                     "all {MAX_CONNECTIONS} connections to PostgreSQL are busy"
                 )));
             }
-            state = self.returned.wait_timeout(state, PATIENCE).unwrap_or_else(PoisonError::into_inner).0;
+            sockets = wait(&self.returned, sockets, PATIENCE);
         }
-        state.1 += 1;
-        let mut lease = Lease { pool: self, socket: state.0.pop() };
-        drop(state);
+        sockets.lent += 1;
+        let mut lease = Lease { pool: self, socket: sockets.idle.pop() };
+        drop(sockets);
         let is_new = lease.socket.is_none();
         if is_new {
             lease.socket = Some(self.open(meter)?);
@@ -192,15 +199,15 @@ impl Pool {
 
     /// What closed one idle socket has most likely closed them all.
     pub fn forget_idle(&self) {
-        self.state().0.clear();
+        self.sockets().idle.clear();
     }
 }
 
 impl Drop for Lease<'_> {
     fn drop(&mut self) {
-        let mut state = self.pool.state();
-        state.0.extend(self.socket.take());
-        state.1 -= 1;
+        let mut sockets = self.pool.sockets();
+        sockets.idle.extend(self.socket.take());
+        sockets.lent -= 1;
         self.pool.returned.notify_one();
     }
 }

@@ -1,6 +1,6 @@
 //! Reading one knowledge base in PostgreSQL.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use sqlx::Row;
@@ -10,6 +10,7 @@ use super::schema::Tables;
 use super::sql::Plan;
 use super::{PostgresStore, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
+use crate::lock::lock;
 use crate::{
     Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
     Visitor, visit_in_parts,
@@ -52,7 +53,7 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         let found: Vec<(i32, i64, i64, i64, bool)> = connection.rows(sqlx::query_as(select).bind(name))?;
         let &(kb, version, stamp, terms, are_own) =
             found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        let catalogs = || store.catalogs.lock().unwrap_or_else(PoisonError::into_inner);
+        let catalogs = || lock(&store.catalogs);
         let known = catalogs().get(&(stamp as u64)).cloned();
         let catalog = match known {
             Some(catalog) => catalog,

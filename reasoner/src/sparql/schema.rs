@@ -99,7 +99,8 @@ impl<'a> Schema<'a> {
         match (subject, object) {
             (_, Node::Term(Term::Named(kind))) if relation == "type" => Ok(each(subject, self.of_kind(kind)?)),
             (Node::Class(left), Node::Class(right)) if is_about_classes => {
-                Ok(Vec::from_iter(self.holds_between(left, relation, right)?.then(Vec::new)))
+                // One solution that binds nothing, or none.
+                if self.holds_between(left, relation, right)? { Ok(vec![Vec::new()]) } else { Ok(Vec::new()) }
             }
             (Node::Class(class), _) if is_about_classes => {
                 Ok(each(object, self.related_classes(class, relation, true)?))

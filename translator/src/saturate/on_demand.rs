@@ -193,7 +193,7 @@ impl StarOracle {
             let child = self.visit(&Star {
                 group,
                 centre: witness.concepts.clone(),
-                neighbours: Vec::from_iter(is_counted.then(|| back.clone())),
+                neighbours: if is_counted { vec![back.clone()] } else { Vec::new() },
             });
             self.stars[child].relied_on_by.push(parent);
             self.stars[parent].relies_on.push(child);

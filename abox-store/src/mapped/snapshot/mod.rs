@@ -3,7 +3,7 @@
 mod unfold;
 
 use std::cell::RefCell;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -13,6 +13,7 @@ use super::sql_type::Sought;
 use super::{Assertion, Mapping, SourceTransaction, sql};
 use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
 use crate::extension::{Extension, new_predicate};
+use crate::lock::lock;
 use crate::plan::{Column, sorted_set};
 use crate::{
     Catalog, Id, Join, Meter, Pairs, PredicateId, Result, Set, Snapshot, Table, Term, Visitor, new_stamp,
@@ -168,7 +169,8 @@ impl Mapping {
     }
 
     fn stored_terms(&self, base: &dyn Snapshot) -> Result<Option<Arc<StoredTerms>>> {
-        let (catalog, kept) = (base.catalog(), || self.stored_terms.lock().unwrap_or_else(PoisonError::into_inner));
+        let catalog = base.catalog();
+        let kept = || lock(&self.stored_terms);
         let known = kept().clone().filter(|known| known.stamp == catalog.stamp);
         if known.is_some() || catalog.predicates.iter().map(|predicate| predicate.facts).sum::<u64>() > FEW_FACTS {
             return Ok(known);

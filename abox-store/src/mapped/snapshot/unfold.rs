@@ -3,13 +3,15 @@
 //! `None` says that there is no such union, or none that is small: the expression counts, negates or
 //! recurses, has stored facts in it, or compares terms of shapes that SQL cannot.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
 use super::Mapped;
+use crate::lock::lock;
 use crate::mapped::block::{self, Block, Filter};
 use crate::mapped::containment;
+use crate::mapped::sql_type::Sought;
 use crate::plan::{Column, PairsKind, SetKind};
 use crate::{Atom, Id, Join, Pairs, Result, Set};
 
@@ -33,7 +35,7 @@ type Expression = Box<dyn std::any::Any + Send>;
 
 impl Unfolded {
     fn entries(&self) -> MutexGuard<'_, FxHashMap<usize, (Expression, Union)>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 
@@ -231,11 +233,17 @@ impl Mapped<'_, '_> {
 
     /// The join of two unions. The terms of `right` go to `places`.
     fn both(&self, left: &[Block], right: &[Block], places: &[usize]) -> Union {
-        let products = left.iter().flat_map(|own| right.iter().map(|its| own.and(its, places, self.mapping)));
-        let blocks = containment::minimised(
-            products.collect::<Option<Vec<_>>>()?.into_iter().flatten(),
-            &self.mapping.catalogue,
-        );
+        let mut products = Vec::new();
+        for own in left {
+            for its in right {
+                match own.and(its, places, self.mapping) {
+                    Sought::Found(block) => products.push(block),
+                    Sought::Impossible => {}
+                    Sought::Unknown => return None,
+                }
+            }
+        }
+        let blocks = containment::minimised(products, &self.mapping.catalogue);
         (blocks.len() <= MAX_BLOCKS && blocks.iter().all(|block| block.rows.len() <= MAX_ROWS)).then_some(blocks)
     }
 
