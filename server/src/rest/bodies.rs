@@ -15,6 +15,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc;
 use tokio::time::error::Elapsed;
 
+use super::blocking::spawn_blocking;
 use super::limits::Limits;
 use super::problem::Problem;
 
@@ -92,14 +93,12 @@ pub async fn stream(
     write: impl FnOnce(&mut Sink) -> Result<(), Problem> + Send + 'static,
 ) -> Result<Body, Problem> {
     let (sender, mut chunks) = mpsc::channel(4);
-    let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || {
-        let _entered = span.enter();
+    spawn_blocking(Box::new(move || {
         let mut sink = Sink { sender, buffer: Vec::new(), held: None, is_holding: false };
         if let Err(error) = write(&mut sink).and_then(|()| sink.finish().map_err(Problem::internal)) {
             _ = sink.send(Err(error));
         }
-    });
+    }));
     let first = match chunks.recv().await.ok_or_else(|| Problem::internal("the request failed"))?? {
         Chunk::Last(whole) => return Ok(whole.into()),
         Chunk::More(first) => first,

@@ -18,6 +18,7 @@ use tempfile::TempPath;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::access::{Grant, Right};
+use super::blocking::spawn_blocking;
 use super::bodies::{self, Sink, WholeBody};
 use super::limits::{Limits, MIB};
 use super::problem::Problem;
@@ -55,8 +56,7 @@ pub fn json(value: &impl Serialize) -> Reply {
 }
 
 pub async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
-    let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(Problem::internal)?
+    spawn_blocking(Box::new(work)).await.map_err(Problem::internal)?
 }
 
 /// The knowledge base in a request's path, or else `default`. Every handler has to reach it through

@@ -1,6 +1,7 @@
 //! The HTTP server. `routes` lists what it serves.
 
 mod access;
+mod blocking;
 mod bodies;
 mod console;
 mod dig;
