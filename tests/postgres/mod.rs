@@ -1,6 +1,7 @@
 //! PostgreSQL as people have it: behind a pooler, with standbys, with narrow roles, and in other encodings.
 
 mod connecting;
+mod plans;
 
 use std::thread::scope;
 

@@ -1,5 +1,6 @@
 //! Sets and pairs to SQL. Each has a form that lists it, and one that looks up a key.
 
+use super::connection::Statement;
 use super::schema::Tables;
 use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
@@ -9,7 +10,9 @@ pub(super) struct SqlBuilder<'a> {
     tables: &'a Tables,
     patch: Option<&'a Patch>,
     aliases: usize,
-    pub parameters: Vec<Vec<i64>>,
+    parameters: Vec<Vec<i64>>,
+    /// The statement's `WITH` clause. Each may use those before it.
+    named_queries: Vec<String>,
 }
 
 impl Set {
@@ -20,6 +23,15 @@ impl Set {
             SetKind::Stored(columns) => !matches!(columns.as_slice(), [only] if only.distinct[1] == 0),
             SetKind::Union(_) | SetKind::AtLeast(1, _) | SetKind::Everything(_) => true,
             _ => false,
+        }
+    }
+
+    /// Whether [`SqlBuilder::filter`] makes a join with it, or with a part of it.
+    pub(super) fn is_merged_with(&self, rows: f64) -> bool {
+        match self.kind() {
+            SetKind::Intersection(parts) => parts.iter().any(|part| part.is_merged_with(rows)),
+            SetKind::Fixpoint(_) => true,
+            _ => self.profile().prefers_listing(rows, false),
         }
     }
 }
@@ -44,7 +56,32 @@ fn union(parts: impl IntoIterator<Item = String>) -> String {
 
 impl<'a> SqlBuilder<'a> {
     pub fn new(tables: &'a Tables, patch: Option<&'a Patch>) -> Self {
-        Self { tables, patch, aliases: 0, parameters: Vec::new() }
+        Self { tables, patch, aliases: 0, parameters: Vec::new(), named_queries: Vec::new() }
+    }
+
+    pub fn finish(self, query: String) -> Statement {
+        let text = if self.named_queries.is_empty() {
+            query
+        } else {
+            format!("WITH {} {query}", self.named_queries.join(", "))
+        };
+        Statement { text, parameters: self.parameters, is_kept: true }
+    }
+
+    /// A name for the rows of `query`, which uses no column from outside. They are computed once, as far as they are read.
+    pub fn materialised(&mut self, query: &str) -> String {
+        let name = self.alias();
+        self.named_queries.push(format!("{name} AS MATERIALIZED ({query})"));
+        name
+    }
+
+    /// `query`, made fit to be one side of a merge join.
+    ///
+    /// Before version 18, PostgreSQL turns a method off by adding a huge cost to it, and every `LATERAL` bears that of a
+    /// nested loop. Beside a few of those, one more looks free, so it may compare each row of one side with each of the
+    /// other. The cost of a materialised query has no part in that choice.
+    pub fn merge_side(&mut self, query: String) -> String {
+        if query.contains("LATERAL") { format!("SELECT * FROM {}", self.materialised(&query)) } else { query }
     }
 
     /// An array.
@@ -108,19 +145,21 @@ impl<'a> SqlBuilder<'a> {
             SetKind::Intersection(parts) => {
                 let rows = parts[0].profile().rows;
                 let tests: Vec<_> = parts[1..].iter().map(|part| self.filter(part, &key, rows)).collect();
-                format!(
-                    "SELECT a FROM ({} OFFSET 0) {t} WHERE {}",
-                    self.distinct_members(&parts[0]),
-                    tests.join(" AND ")
-                )
+                let mut first = self.distinct_members(&parts[0]);
+                if parts[1..].iter().any(|part| part.is_merged_with(rows)) {
+                    first = self.merge_side(first);
+                }
+                format!("SELECT a FROM ({first} OFFSET 0) {t} WHERE {}", tests.join(" AND "))
             }
             SetKind::Difference(all, except) => {
+                let mut listed = self.distinct_members(all);
                 let test = if except.profile().prefers_listing(all.profile().rows, false) {
-                    format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members(except))
+                    listed = self.merge_side(listed);
+                    format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members_to_merge(except))
                 } else {
                     self.test(except, &key)
                 };
-                format!("SELECT a FROM ({} OFFSET 0) {t} WHERE NOT {test}", self.distinct_members(all))
+                format!("SELECT a FROM ({listed} OFFSET 0) {t} WHERE NOT {test}")
             }
             SetKind::AtLeast(1, pairs) => format!("SELECT a FROM ({}) {t}", self.links(pairs, false, None)),
             SetKind::AtLeast(count, pairs) => format!(
@@ -135,6 +174,16 @@ impl<'a> SqlBuilder<'a> {
     /// [`SqlBuilder::members`] as one plain `SELECT` that repeats no row.
     fn distinct_members(&mut self, set: &Set) -> String {
         format!("SELECT {}a FROM ({}) m", if set.may_repeat() { "DISTINCT " } else { "" }, self.members(set))
+    }
+
+    fn members_to_merge(&mut self, set: &Set) -> String {
+        let members = self.members(set);
+        self.merge_side(members)
+    }
+
+    pub fn links_to_merge(&mut self, pairs: &Pairs) -> String {
+        let links = self.wrapped(pairs, false, None);
+        self.merge_side(links)
     }
 
     /// The rows of the recursive query are the members of all the sets, each with the place of its set.
@@ -160,9 +209,7 @@ impl<'a> SqlBuilder<'a> {
             SetKind::Intersection(parts) => {
                 parts.iter().map(|part| self.filter(part, key, rows)).collect::<Vec<_>>().join(" AND ")
             }
-            kind if matches!(kind, SetKind::Fixpoint(_)) || set.profile().prefers_listing(rows, false) => {
-                format!("{key} IN ({})", self.members(set))
-            }
+            _ if set.is_merged_with(rows) => format!("{key} IN ({})", self.members_to_merge(set)),
             _ => self.test(set, key),
         }
     }
@@ -233,7 +280,11 @@ impl<'a> SqlBuilder<'a> {
                 let end = if backward { from.unwrap_or(&a) } else { &b };
                 let test =
                     if from.is_some() { self.test(set, end) } else { self.filter(set, end, inner.profile().rows) };
-                format!("SELECT a, b FROM ({} OFFSET 0) {t} WHERE {test}", self.wrapped(inner, backward, from))
+                let mut links = self.wrapped(inner, backward, from);
+                if from.is_none() && set.is_merged_with(inner.profile().rows) {
+                    links = self.merge_side(links);
+                }
+                format!("SELECT a, b FROM ({links} OFFSET 0) {t} WHERE {test}")
             }
             (PairsKind::Then(first, second), _) => {
                 let (first, second) = if backward { (second, first) } else { (first, second) };

@@ -52,7 +52,8 @@ impl<'a> Plan<'a> {
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
         let mut builder = SqlBuilder::new(self.tables, self.patch);
-        Statement { text: self.solutions(&mut builder), parameters: builder.parameters, is_kept: true }
+        let solutions = self.solutions(&mut builder);
+        builder.finish(solutions)
     }
 
     /// A statement for the id and text of each term in the solutions, from a dictionary of `terms` terms.
@@ -75,10 +76,12 @@ impl<'a> Plan<'a> {
             1 if terms < MAX_ARRAY && !is_merged => {
                 format!("SELECT id, text FROM {term} WHERE kb = {kb} AND id = ANY (ARRAY({solutions}))")
             }
-            _ if is_merged => format!("SELECT {} FROM ({solutions}) s{joins}", columns.join(", ")),
+            _ if is_merged => {
+                format!("SELECT {} FROM ({}) s{joins}", columns.join(", "), builder.merge_side(solutions))
+            }
             _ => format!("SELECT {} FROM (({solutions}) OFFSET 0) s{joins}", columns.join(", ")),
         };
-        Statement { text, parameters: builder.parameters, is_kept: true }
+        builder.finish(text)
     }
 
     fn solutions(&self, builder: &mut SqlBuilder<'_>) -> String {
@@ -114,29 +117,37 @@ impl<'a> Plan<'a> {
             return None;
         }
         let mut builder = SqlBuilder::new(self.tables, self.patch);
-        let (mut prefix, mut parts, mut overflows) = (Prefix::default(), Vec::new(), Vec::new());
-        for (number, stage) in stages.iter().enumerate() {
+        let (mut prefix, mut overflows) = (Prefix::default(), Vec::new());
+        for stage in &stages {
             let query = prefix.then(&mut builder, stage, 0.0, false);
-            parts.push(format!("stage{number} AS MATERIALIZED ({query} LIMIT {most} + 1)"));
-            overflows.push(format!("EXISTS (SELECT FROM stage{number} OFFSET {most})"));
-            prefix.take(format!("SELECT * FROM stage{number}"), stage);
+            let kept = builder.materialised(&format!("{query} LIMIT {most} + 1"));
+            overflows.push(format!("EXISTS (SELECT FROM {kept} OFFSET {most})"));
+            prefix.take(format!("SELECT * FROM {kept}"), stage);
         }
+        let failure = builder.materialised(&format!("SELECT {}", overflows.join(" OR ")));
+        let unless_failed = if self.limit.is_some() { String::new() } else { format!(" WHERE NOT (TABLE {failure})") };
         let text = format!(
-            "WITH {}, failure AS MATERIALIZED (SELECT {}) {}{} UNION ALL SELECT {}1 WHERE (TABLE failure){}",
-            parts.join(", "),
-            overflows.join(" OR "),
+            "{}{unless_failed} UNION ALL SELECT {}1 WHERE (TABLE {failure}){}",
             prefix.output(self.join, "0::bigint"),
-            if self.limit.is_some() { "" } else { " WHERE NOT (TABLE failure)" },
             "0, ".repeat(self.join.output.len()),
             self.limit(&mut builder)
         );
-        Some(Statement { text, parameters: builder.parameters, is_kept: true })
+        Some(builder.finish(text))
     }
 }
 
 /// Whether `step` reads all its rows, when it is given about `rows`.
 fn is_scan(step: &Step, rows: f64) -> bool {
     matches!(step, Step::List(..) | Step::ListPairs(..)) || step.profile().prefers_listing(rows, false)
+}
+
+/// Whether `step` is a merge join with the about `rows` rows that it is given.
+fn is_merge(step: &Step, rows: f64) -> bool {
+    match step {
+        Step::List(..) | Step::ListPairs(..) => false,
+        Step::Test(set, _) => set.is_merged_with(rows),
+        Step::Follow(..) | Step::Confirm(..) => is_scan(step, rows),
+    }
 }
 
 /// The first stages of a join. Its query has a column `v3` for the variable 3.
@@ -158,8 +169,10 @@ impl Prefix {
         let columns = stage.kept.iter().map(column).collect::<Vec<_>>().join(", ");
         let before = match &self.query {
             None => "SELECT".to_owned(),
-            Some(query) if may_merge => query.clone(),
-            Some(query) => format!("({query}) OFFSET 0"),
+            Some(query) => {
+                let query = if is_merge(&stage.step, rows) { builder.merge_side(query.clone()) } else { query.clone() };
+                if may_merge { query } else { format!("({query}) OFFSET 0") }
+            }
         };
         format!("SELECT {columns} FROM ({before}) s{}", after_from(builder, &stage.step, rows))
     }
@@ -196,15 +209,15 @@ impl Prefix {
 /// What follows `FROM s`, which has about `rows` rows. The step's own rows are `n`.
 fn after_from(builder: &mut SqlBuilder<'_>, step: &Step, rows: f64) -> String {
     let [x, y] = step.variables().map(|variable| format!("s.v{variable}"));
-    let is_joined = is_scan(step, rows);
+    let is_joined = is_merge(step, rows);
     match step {
         Step::List(set, _) => format!(", ({}) n", builder.members(set)),
         Step::ListPairs(pairs, ..) => format!(", ({}) n", builder.links(pairs, false, None)),
         Step::Test(set, _) => format!(" WHERE {}", builder.filter(set, &x, rows)),
-        Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", builder.links(pairs, false, None)),
+        Step::Follow(pairs, ..) if is_joined => format!(" JOIN ({}) n ON n.a = {x}", builder.links_to_merge(pairs)),
         Step::Follow(pairs, ..) => format!(", LATERAL ({} OFFSET 0) n", builder.wrapped(pairs, false, Some(&x))),
         Step::Confirm(pairs, ..) if is_joined => {
-            format!(" WHERE ({x}, {y}) IN ({})", builder.wrapped(pairs, false, None))
+            format!(" WHERE ({x}, {y}) IN ({})", builder.links_to_merge(pairs))
         }
         Step::Confirm(pairs, ..) => format!(" WHERE {}", builder.confirm(pairs, false, &x, &y)),
     }
