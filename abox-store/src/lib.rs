@@ -5,6 +5,7 @@
 //!
 //! This crate serves `dlog-reasoner`, which is the supported Rust API.
 
+mod changes;
 mod embedded;
 mod error;
 mod evaluate;
@@ -23,6 +24,7 @@ mod turns;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use changes::Changes;
 pub use embedded::EmbeddedStore;
 pub use error::{Result, StoreError};
 pub use merged::Merged;
@@ -32,9 +34,6 @@ pub use patch::Patch;
 pub use plan::{Atom, Equation, Join, Pairs, Set, Table};
 pub use postgres::PostgresStore;
 pub use term::{Id, Term, TermKind};
-
-/// A flush reports its new facts one by one up to this many.
-const MAX_REPORTED_FACTS: usize = 50_000;
 
 /// Identifies a relation within a knowledge base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -175,14 +174,20 @@ pub trait Transaction: Snapshot {
     /// Removes the facts that are there. Within a flush, removals come first.
     fn delete(&mut self, rows: &Rows<'_>) -> Result<()>;
 
+    /// The id of each term, which is added to the dictionary if it is new.
+    fn intern(&mut self, terms: &[Term<'_>]) -> Result<Vec<Id>>;
+
+    /// Removes some rows of the relation `key`, and adds others, by ids that it has given out.
+    fn change(&mut self, key: &str, removed: &[(Id, Id)], added: &[(Id, Id)]) -> Result<()>;
+
     /// Removes every fact, also those that wait to be added.
     fn clear(&mut self) -> Result<()>;
 
     /// Replaces the TBox.
     fn set_tbox(&mut self, tbox: &str) -> Result<()>;
 
-    /// Applies the changes so far. Returns the facts that were new, unless there are many.
-    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>>;
+    /// Applies the changes so far. Returns those that made a difference, unless there are many.
+    fn flush(&mut self) -> Result<Option<Changes>>;
 
     /// Makes the flushed changes durable and visible, all at once, as `version` and under the catalog's stamp.
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()>;

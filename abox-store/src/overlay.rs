@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use crate::changes::Report;
 use crate::extension::{Extension, new_predicate};
 use crate::plan::sorted_set;
 use crate::{
-    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
-    StoredFact, Table, Term, Transaction, new_stamp,
+    Catalog, Changes, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError, StoredFact,
+    Table, Term, Transaction, new_stamp,
 };
 
 /// Shows a snapshot as a [`Transaction`] would change it. It copies nothing, and cannot be committed.
@@ -20,8 +21,8 @@ pub struct Overlay<'a> {
     terms: Extension,
     /// By key, as they are in `base`. Those that it lacks have no facts.
     predicates: IndexMap<String, Predicate>,
-    /// The removals and the additions that wait for a flush.
-    pending: [Vec<StoredFact>; 2],
+    /// What waits for a flush.
+    pending: Changes,
     added: BTreeSet<StoredFact>,
     hidden: BTreeSet<StoredFact>,
     patch: Patch,
@@ -35,6 +36,15 @@ impl<'a> Overlay<'a> {
             catalog.predicates.iter().map(|predicate| (predicate.key.clone(), predicate.clone())).collect();
         let (tbox, pending, added, hidden, patch) = Default::default();
         Self { base, catalog, tbox, terms: Extension::of(base), predicates, pending, added, hidden, patch }
+    }
+
+    /// The id of `key`, which is added if it is new.
+    fn add_predicate(&mut self, key: &str) -> PredicateId {
+        if !self.predicates.contains_key(key) {
+            let known = self.predicates.values().chain(&self.base.catalog().predicates);
+            self.predicates.insert(key.to_owned(), new_predicate(key, known));
+        }
+        self.predicates[key].id
     }
 
     fn new_predicates(&self) -> BTreeSet<PredicateId> {
@@ -103,24 +113,29 @@ impl Snapshot for Overlay<'_> {
 
 impl Transaction for Overlay<'_> {
     fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
-        let mut predicates = Vec::new();
-        for key in &rows.predicates {
-            if !self.predicates.contains_key(key) {
-                let known = self.predicates.values().chain(&self.base.catalog().predicates);
-                self.predicates.insert(key.clone(), new_predicate(key, known));
-            }
-            predicates.push(Some(self.predicates[key].id));
-        }
-        let ids = self.base.ids(&rows.terms)?.into_iter().zip(&rows.terms);
-        let ids: Vec<_> = ids.map(|(id, term)| Some(id.unwrap_or_else(|| self.terms.intern(term.clone())))).collect();
-        self.pending[1].extend(rows.by_ids(&predicates, &ids));
+        let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(self.add_predicate(key))).collect();
+        let ids: Vec<_> = self.intern(&rows.terms)?.into_iter().map(Some).collect();
+        self.pending.added.extend(rows.by_ids(&predicates, &ids));
         Ok(())
     }
 
     fn delete(&mut self, rows: &Rows<'_>) -> Result<()> {
         let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(self.predicates.get(key)?.id)).collect();
         let ids = self.ids(&rows.terms)?;
-        self.pending[0].extend(rows.by_ids(&predicates, &ids));
+        self.pending.removed.extend(rows.by_ids(&predicates, &ids));
+        Ok(())
+    }
+
+    fn intern(&mut self, terms: &[Term<'_>]) -> Result<Vec<Id>> {
+        let ids = self.base.ids(terms)?.into_iter().zip(terms);
+        Ok(ids.map(|(id, term)| id.unwrap_or_else(|| self.terms.intern(term.clone()))).collect())
+    }
+
+    fn change(&mut self, key: &str, removed: &[(Id, Id)], added: &[(Id, Id)]) -> Result<()> {
+        let predicate = self.add_predicate(key);
+        let fact = |&(subject, object): &(Id, Id)| (predicate, subject, object);
+        self.pending.removed.extend(removed.iter().map(fact));
+        self.pending.added.extend(added.iter().map(fact));
         Ok(())
     }
 
@@ -134,21 +149,23 @@ impl Transaction for Overlay<'_> {
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
-        let ([removals, mut additions], new) = (std::mem::take(&mut self.pending), self.new_predicates());
+    fn flush(&mut self) -> Result<Option<Changes>> {
+        let Changes { removed: mut removals, added: mut additions } = std::mem::take(&mut self.pending);
+        let new = self.new_predicates();
         let may_be_stored = |&&(predicate, subject, object): &&StoredFact| {
             !new.contains(&predicate) && !self.terms.has(subject) && !self.terms.has(object)
         };
         let asked = sorted_set(removals.iter().chain(&additions).filter(may_be_stored).copied().collect());
         let stored = BTreeSet::from_iter(if asked.is_empty() { asked } else { self.base.holds(&asked)? });
-        for fact in removals {
-            _ = if stored.contains(&fact) { self.hidden.insert(fact) } else { self.added.remove(&fact) };
-        }
+        removals.retain(|fact| if stored.contains(fact) { self.hidden.insert(*fact) } else { self.added.remove(fact) });
         additions
             .retain(|fact| if stored.contains(fact) { self.hidden.remove(fact) } else { self.added.insert(*fact) });
         self.patch = Patch::new(&self.added, &self.hidden, new);
         self.recount();
-        Ok((additions.len() <= MAX_REPORTED_FACTS).then_some(additions))
+        let mut report = Report::new();
+        report.note_removed(removals.into_iter());
+        report.note_added(additions.into_iter());
+        Ok(report.finish())
     }
 
     fn commit(self: Box<Self>, _version: u64, _note: &str) -> Result<()> {

@@ -2,13 +2,17 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use dlog_abox_store::Snapshot;
 use dlog_translator::compile::CompileOptions;
-use dlog_translator::logic::Theory;
+use dlog_translator::logic::{Lit, Theory};
 
+use crate::bounds::{self, Bounds};
+use crate::building::build;
 use crate::extensions::Extensions;
 use crate::memo::{Memo, lock};
+use crate::model::{AddedConcepts, Model, Source, StoredModel};
 use crate::resolution::Views;
-use crate::search::{Model, Search};
+use crate::search::Search;
 use crate::stored::Lookups;
 use crate::translation::{Analysis, Translation};
 use crate::{Error, Result, Strategy};
@@ -18,32 +22,42 @@ pub(crate) struct AppliedTheory {
     pub analysis: Arc<Analysis>,
     /// By at-most restriction, whether it counts a blank node beside another neighbour.
     pub counts_blank_node: OnceLock<Vec<bool>>,
-    /// One model of the facts, once something has needed it.
-    model: Mutex<Option<Model>>,
+    /// The same theory without a query's class expressions, if its model serves for this one too.
+    base: Option<Arc<Self>>,
+    added: OnceLock<Arc<AddedConcepts>>,
+    /// One model of the facts: the stored one, or else one that something has needed.
+    source: Mutex<Option<Source>>,
+    bounds: Memo<Lit, Bounds, 1024>,
     /// By the compiler's options, and by whether work is pushed down to the store.
     views: Arc<Memo<(CompileOptions, bool), Arc<Views>, 4>>,
 }
 
 impl AppliedTheory {
-    pub fn new(extensions: Extensions) -> Self {
-        Self {
-            analysis: extensions.translation.analysis(extensions.signature()),
-            extensions: Arc::new(extensions),
-            counts_blank_node: OnceLock::new(),
-            model: Mutex::default(),
-            views: Arc::default(),
-        }
+    /// `base` is the theory of the TBox alone, if `extensions` are of one with a query's class expressions.
+    pub fn new(extensions: Extensions, base: Option<Arc<Self>>) -> Self {
+        let analysis = extensions.translation.analysis(extensions.signature());
+        let base = base.filter(|base| base.theory().base_digest == extensions.translation.theory.base_digest);
+        Self { base, ..Self::fresh(Arc::new(extensions), analysis, Arc::default()) }
+    }
+
+    fn fresh(
+        extensions: Arc<Extensions>,
+        analysis: Arc<Analysis>,
+        views: Arc<Memo<(CompileOptions, bool), Arc<Views>, 4>>,
+    ) -> Self {
+        let (counts_blank_node, base, added, source, bounds) = Default::default();
+        Self { extensions, analysis, counts_blank_node, base, added, source, bounds, views }
     }
 
     /// The same theory on other facts in the same relations, unless it holds ids of these.
     pub fn with_other_facts(&self) -> Option<Self> {
-        self.extensions.is_general.then(|| Self {
-            extensions: Arc::clone(&self.extensions),
-            analysis: Arc::clone(&self.analysis),
-            counts_blank_node: OnceLock::new(),
-            model: Mutex::default(),
-            views: Arc::clone(&self.views),
-        })
+        let fresh = || Self::fresh(Arc::clone(&self.extensions), Arc::clone(&self.analysis), Arc::clone(&self.views));
+        self.extensions.is_general.then(fresh)
+    }
+
+    /// The same theory, with other facts for the concepts that a query has added.
+    pub fn with_extensions(&self, extensions: Extensions) -> Self {
+        Self::new(extensions, self.base.clone())
     }
 
     pub fn translation(&self) -> &Translation {
@@ -65,24 +79,47 @@ impl AppliedTheory {
         Search::new(&self.extensions, self.translation().all_clauses(), model, lookups)
     }
 
-    pub fn known_model(&self) -> Option<Model> {
-        lock(&self.model).clone()
+    /// The model that serves this theory, if one is there.
+    pub fn known_source(&self) -> Option<Source> {
+        lock(&self.base.as_deref().unwrap_or(self).source).clone()
     }
 
-    /// `model` must satisfy all clauses.
-    pub fn keep_model(&self, model: Model) {
-        *lock(&self.model) = Some(model);
+    pub fn stored_model(&self) -> Option<Arc<StoredModel>> {
+        if let Some(Source::Stored(stored)) = self.known_source() { Some(stored) } else { None }
     }
 
-    /// A model of the facts under all clauses. It is built once.
-    pub fn model(&self, lookups: &mut Lookups<'_>) -> Result<Model> {
-        if let Some(model) = self.known_model() {
-            return Ok(model);
+    /// `source` must satisfy all clauses.
+    pub fn keep_source(&self, source: Source) {
+        *lock(&self.source) = Some(source);
+    }
+
+    /// If there is no model yet, one is built.
+    fn source(&self, snapshot: &dyn Snapshot) -> Result<Source> {
+        if let Some(source) = self.known_source() {
+            return Ok(source);
         }
-        let mut search = self.search(Some(Model::default()), lookups);
-        let failed = search.build(1, lookups)?;
-        let model = search.model().filter(|_| failed.is_empty()).ok_or(Error::NoModel)?;
-        self.keep_model(model.clone());
-        Ok(model.clone())
+        let owner = self.base.as_deref().unwrap_or(self);
+        let built = build(&owner.extensions, owner.translation().all_clauses(), snapshot, 1)?;
+        if !built.failed.is_empty() {
+            return Err(Error::NoModel);
+        }
+        owner.keep_source(Source::Memory(Arc::clone(&built.contents)));
+        Ok(Source::Memory(built.contents))
+    }
+
+    /// A model of the facts under all clauses.
+    pub fn model(&self, snapshot: &dyn Snapshot) -> Result<Model> {
+        let added = || Arc::clone(self.added.get_or_init(|| Arc::new(AddedConcepts::new(&self.extensions))));
+        Ok(Model::new(self.source(snapshot)?, self.base.as_ref().map(|_| added())))
+    }
+
+    /// What that model tells of the instances of `lit`.
+    pub fn bounds(&self, lit: Lit, snapshot: &dyn Snapshot) -> Result<Bounds> {
+        self.bounds.get_or_try(lit, |_| Ok(bounds::of_class(lit, &self.extensions, &self.model(snapshot)?)))
+    }
+
+    /// Whether an individual that no fact is about may be in a class of the TBox.
+    pub fn says_something_of_anyone(&self) -> bool {
+        !self.base.as_deref().unwrap_or(self).translation().all_clauses().for_everyone.is_empty()
     }
 }

@@ -23,6 +23,8 @@ pub(crate) struct ClauseIndex {
     pub clauses: Vec<Clause>,
     /// Each clause and bound, once.
     pub items: Vec<Item>,
+    /// The clauses with no condition at all, which hold of an individual that no fact is about.
+    pub for_everyone: Vec<Item>,
     /// By literal: the items that hold it about their centre.
     pub at_centre: FxHashMap<Lit, Vec<Item>>,
     /// By literal: the counting items that hold it about a neighbour, with the role to that neighbour.
@@ -82,6 +84,9 @@ impl ClauseIndex {
 
     fn add_clause(&mut self, clause: Clause) {
         let item = Item::Clause(self.clauses.len());
+        if clause.spokes.is_empty() && clause.lits().all(Lit::is_positive) {
+            self.for_everyone.push(item);
+        }
         clause.centre.iter().for_each(|&lit| self.at_centre.entry(lit).or_default().push(item));
         for spoke in &clause.spokes {
             for (roles, sign) in [(&spoke.requires, false), (&spoke.concludes, true)] {
@@ -96,6 +101,18 @@ impl ClauseIndex {
 
     fn watch_neighbour(&mut self, lit: Lit, item: Item, role: Role) {
         self.at_neighbour.entry(lit).or_default().insert((item, role));
+    }
+
+    /// The clause that `item` is, if it is one.
+    pub fn clause(&self, item: Item) -> Option<&Clause> {
+        if let Item::Clause(place) = item { Some(&self.clauses[place]) } else { None }
+    }
+
+    /// The other literal of each unary clause that has `lit` and one more.
+    pub fn only_alternatives(&self, lit: Lit) -> impl Iterator<Item = Lit> {
+        let clauses = self.at_centre.get(&lit).into_iter().flatten().filter_map(|&item| self.clause(item));
+        let binary = clauses.filter(|clause| clause.spokes.is_empty() && clause.centre.len() == 2);
+        binary.flat_map(|clause| &clause.centre).copied().filter(move |&other| other != lit)
     }
 
     /// Whether checking the item at one centre takes in all its neighbours, and so is worth delaying.

@@ -207,11 +207,6 @@ impl Extensions {
         &self.classes[lit.index()]
     }
 
-    /// The concepts that have facts.
-    pub fn concepts_with_facts(&self) -> impl Iterator<Item = Concept> {
-        self.translation.theory.symbols.concepts().filter(|concept| !self.members(concept.lit(true)).is_empty())
-    }
-
     /// The facts of `role` itself.
     pub fn stored(&self, role: Role) -> &Pairs {
         &self.stored[role.index()]
@@ -252,11 +247,21 @@ impl Extensions {
         })
     }
 
+    /// The roles that lead from everyone to the individual of a `hasValue`.
+    pub fn roles_towards(&self) -> impl Iterator<Item = Role> {
+        self.targets.keys().copied()
+    }
+
+    /// The individual that `role` leads to from everyone, if it is such a role.
+    pub fn target(&self, role: Role) -> Option<Id> {
+        self.targets.get(&role).copied()
+    }
+
     /// Whether `role` leads from everyone to one individual, and `to` is that one.
     ///
     /// The store lists such edges only for the individuals of the data, and so may miss the one from a stand-in.
     pub fn is_towards(&self, role: Role, to: Id) -> bool {
-        self.targets.get(&role) == Some(&to)
+        self.target(role) == Some(to)
     }
 
     /// Whether a `hasValue` can put this edge in `role`.

@@ -5,10 +5,16 @@
 //! queries, checks consistency, classifies and finds proofs.
 //!
 //! From the bottom up: [`stored`] says how facts lie in a store, and `extensions` what the store has for each symbol of
-//! a theory. `resolution` runs the compiled program, and `search` looks for models. `query`, `consistency`,
+//! a theory. `resolution` runs the compiled program, and `search` looks for counter-models. `query`, `consistency`,
 //! `classification` and `explanation` use those two.
+//!
+//! Open groups need a `model` of all the facts. `building` makes one, `revision` keeps the stored one in step with
+//! writes, and `bounds` lets the store answer from it.
 
 mod applied_theory;
+mod bounds;
+mod building;
+mod changes;
 mod classification;
 mod clause_index;
 mod consistency;
@@ -17,10 +23,13 @@ mod engine;
 mod error;
 mod explanation;
 mod extensions;
+mod ground;
 mod memo;
+mod model;
 mod premises;
 mod query;
 mod resolution;
+mod revision;
 mod search;
 pub mod stored;
 mod strategy;
@@ -28,14 +37,17 @@ mod strategy;
 mod tests;
 mod translation;
 
+pub use changes::Delta;
 pub use classification::{Hierarchy, Placed, Taxonomy, TaxonomyNode, Verdict};
-pub use consistency::{Conflict, Delta};
+pub use consistency::Conflict;
 pub use doubts::summarised;
 pub use engine::Engine;
 pub use error::{Error, Result};
 pub use explanation::{ProofRule, ProofStep, Refutation, Support};
 pub use memo::{Memo, lock};
+pub use model::{ModelSummary, ModelUpdate, remove_model};
 pub use premises::{DataProfile, Premises, Tbox, Translate};
 pub use query::{Argument, Atom, Findings, Query, RolledUp, Scope};
-pub use strategy::{Effort, Strategy};
+pub use revision::Revision;
+pub use strategy::{Effort, Settled, Strategy};
 pub use translation::Translation;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use dlog_abox_store::{Join, Merged, Pairs, Snapshot};
+use dlog_abox_store::{Catalog, Join, Merged, Pairs, Snapshot};
 use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, SAME_AS, XSD};
 use dlog_translator::owl::{Axiom, EntityKind, Name};
 use dlog_translator::{Hints, Saturation};
@@ -13,6 +13,7 @@ use crate::Result;
 use crate::applied_theory::AppliedTheory;
 use crate::extensions::Extensions;
 use crate::memo::Memo;
+use crate::model::{ModelSummary, Source, StoredModel};
 use crate::stored::encoding::Key;
 use crate::stored::{Relations, needs_own_concept};
 use crate::translation::Translation;
@@ -85,18 +86,21 @@ pub struct Premises {
     pub(crate) merged: Option<Merged>,
     /// By relation, a sentence on one of its literals that is malformed.
     pub(crate) malformations: Memo<Key, Option<String>, 256>,
+    /// The model in the store, if it has one of these facts.
+    stored_model: Option<Arc<StoredModel>>,
     translator: Arc<dyn Translate>,
     /// By the expressions that a question adds to the TBox.
     theories: Memo<(Hints, Saturation), Arc<AppliedTheory>, 16>,
 }
 
 impl Premises {
-    /// `tbox`, with the facts of `snapshot`.
+    /// `tbox`, with the facts of `snapshot`, which may hold a `model` of them.
     pub fn new(
         tbox: Arc<Tbox>,
         translator: Arc<dyn Translate>,
         snapshot: &dyn Snapshot,
         profile: DataProfile,
+        model: Option<ModelSummary>,
     ) -> Result<Self> {
         let relations = Relations::new(snapshot.catalog())?;
         let same_as = same_as(&relations);
@@ -105,6 +109,7 @@ impl Premises {
         Ok(Self {
             hints: hints(&relations, &profile),
             missing_imports: tbox.missing_imports(),
+            stored_model: model.map(|summary| Arc::new(StoredModel::new(summary, &relations))),
             tbox,
             relations,
             profile,
@@ -132,9 +137,39 @@ impl Premises {
             missing_imports: self.missing_imports.clone(),
             profile: self.profile.clone(),
             merged: None,
+            stored_model: None,
             malformations: Memo::default(),
             translator: Arc::clone(&self.translator),
             theories,
+        })
+    }
+
+    /// Takes note that the store has been given a `model`, or has lost one, and now has this `catalog`.
+    pub fn set_model(&mut self, model: Option<ModelSummary>, catalog: &Catalog) -> Result<()> {
+        self.relations = Relations::new(catalog)?;
+        self.stored_model = model.map(|summary| Arc::new(StoredModel::new(summary, &self.relations)));
+        if let Some(applied) = self.known_theory() {
+            self.offer_model(&applied);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn stored_model(&self) -> Option<&Arc<StoredModel>> {
+        self.stored_model.as_ref()
+    }
+
+    fn offer_model(&self, applied: &AppliedTheory) {
+        if let Some(stored) = self.stored_model.as_ref().filter(|stored| stored.fits(applied.theory())) {
+            applied.keep_source(Source::Stored(Arc::clone(stored)));
+        }
+    }
+
+    /// Whether the store has a model that was made for another translation of the TBox, as by another release.
+    pub fn has_unfit_model(&self) -> bool {
+        let translation = || self.translator.translate(&self.tbox, self.hints.clone(), Saturation::AheadOfTime);
+        self.stored_model.as_ref().is_some_and(|stored| match self.known_theory() {
+            Some(known) => !stored.fits(known.theory()),
+            None => !stored.fits(&translation().theory),
         })
     }
 
@@ -163,7 +198,13 @@ impl Premises {
                 ..self.hints.clone()
             };
             let translation = self.translator.translate(&self.tbox, hints, saturation);
-            Ok(Arc::new(AppliedTheory::new(Extensions::new(&translation, &self.relations, snapshot)?)))
+            let base = (!extra.asked.is_empty()).then(|| self.theory(Hints::default(), saturation, snapshot));
+            let applied =
+                AppliedTheory::new(Extensions::new(&translation, &self.relations, snapshot)?, base.transpose()?);
+            if *extra == Hints::default() && saturation == Saturation::AheadOfTime {
+                self.offer_model(&applied);
+            }
+            Ok(Arc::new(applied))
         })
     }
 }

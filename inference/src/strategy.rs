@@ -2,6 +2,7 @@
 
 use dlog_translator::Saturation;
 use dlog_translator::compile::CompileOptions;
+use serde::Serialize;
 
 /// The methods that may be used. They change the cost of an answer, never its rows.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +21,8 @@ pub struct Strategy {
     pub resolution: bool,
     /// A goal that passes its step budget goes to the search.
     pub sat_fallback: bool,
+    /// The store narrows the candidates to those between a lower and an upper bound.
+    pub bounds: bool,
 }
 
 impl Default for Strategy {
@@ -32,6 +35,7 @@ impl Default for Strategy {
             tabling: true,
             resolution: true,
             sat_fallback: true,
+            bounds: true,
         }
     }
 }
@@ -45,4 +49,37 @@ pub struct Effort {
     pub ancestor_resolutions: u64,
     /// The goals settled by searching for a counter-model.
     pub sat_goals: u64,
+    /// The candidates that each method settled.
+    pub settled: Settled,
+}
+
+/// How many candidates each method settled. A candidate is one atom of a query, with a value for each variable.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Settled {
+    /// Whole rows that the store found by itself, with no candidate left to check.
+    pub store: u64,
+    /// Those that a lower bound showed to hold.
+    pub lower_bound: u64,
+    /// Those that the compiled program proved or failed to.
+    pub resolution: u64,
+    /// Those that a model had true for certain, or false.
+    pub model: u64,
+    /// Those that took a search for a counter-model.
+    pub search: u64,
+}
+
+impl std::ops::Add for Settled {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            store: self.store + other.store,
+            lower_bound: self.lower_bound + other.lower_bound,
+            resolution: self.resolution + other.resolution,
+            model: self.model + other.model,
+            search: self.search + other.search,
+        }
+    }
 }

@@ -29,6 +29,7 @@ pub(crate) fn with_engine<T>(statements: &str, work: impl FnOnce(Engine<'_>) -> 
         transaction.insert(&rows).unwrap();
     }
     transaction.flush().unwrap();
-    let premises = Premises::new(Arc::new(tbox), Arc::new(Afresh), &*transaction, DataProfile::default()).unwrap();
+    let premises =
+        Premises::new(Arc::new(tbox), Arc::new(Afresh), &*transaction, DataProfile::default(), None).unwrap();
     Engine::open(&premises, &*transaction, work)
 }

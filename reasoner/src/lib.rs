@@ -20,6 +20,7 @@
 //! # Ok::<(), dlog_reasoner::Error>(())
 //! ```
 
+mod check;
 mod conjunctive;
 mod dig;
 mod error;
@@ -48,7 +49,7 @@ use std::path::Path;
 
 pub use dig::{DigReply, is_dig_asks};
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
-pub use dlog_inference::{Hierarchy, ProofRule, ProofStep, Taxonomy, TaxonomyNode, Verdict};
+pub use dlog_inference::{Hierarchy, ProofRule, ProofStep, Settled, Taxonomy, TaxonomyNode, Verdict};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
 pub use dlog_translator::{Document, DocumentLimits, RdfFormat, ReadError};

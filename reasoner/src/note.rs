@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use dlog_inference::ModelSummary;
 use dlog_inference::stored::encoding::Key;
 use dlog_translator::owl::{Name, Term};
 use indexmap::IndexSet;
@@ -31,6 +32,9 @@ pub(crate) struct Note {
     pub blank_properties: BTreeSet<Name>,
     /// The edition of the rules that gave the derived facts and the verdict; see [`crate::upgrade`].
     pub derivation: u32,
+    /// There if the store has a model of these facts. Without it, any rows of a model are left over from an earlier version.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<ModelSummary>,
     /// For each property, the datatypes of the literals that it takes from mapped text, which may be malformed.
     #[serde(skip)]
     pub unchecked: BTreeMap<Name, BTreeSet<Name>>,

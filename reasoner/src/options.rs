@@ -47,6 +47,8 @@ pub struct Options {
     pub resolution: bool,
     /// A goal that passes its step budget goes to the SAT solver.
     pub sat_fallback: bool,
+    /// The store narrows the candidates to those between a lower and an upper bound.
+    pub bounds: bool,
     /// An answer may come from an earlier run of the query on the same version.
     pub cache: bool,
 }
@@ -72,6 +74,7 @@ impl Default for Options {
             tabling: true,
             resolution: true,
             sat_fallback: true,
+            bounds: true,
             cache: true,
         }
     }
@@ -87,6 +90,7 @@ impl Options {
             tabling: self.tabling,
             resolution: self.resolution,
             sat_fallback: self.sat_fallback,
+            bounds: self.bounds,
         }
     }
 

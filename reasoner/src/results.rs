@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use dlog_abox_store::Meter;
-use dlog_inference::{Findings, ProofStep, Query};
+use dlog_inference::{Findings, ProofStep, Query, Settled};
 use dlog_translator::owl::Term;
 use serde::Serialize;
 
@@ -39,6 +39,7 @@ impl Answer {
                 loop_eliminations: effort.loop_eliminations,
                 ancestor_resolutions: effort.ancestor_resolutions,
                 sat_goals: effort.sat_goals,
+                settled: effort.settled,
                 ..Stats::default()
             },
         }
@@ -62,6 +63,8 @@ pub struct Stats {
     pub ancestor_resolutions: u64,
     /// The goals settled by searching for a counter-model.
     pub sat_goals: u64,
+    /// The candidates that each method settled.
+    pub settled: Settled,
 }
 
 impl Stats {
@@ -76,6 +79,7 @@ impl Stats {
             loop_eliminations: self.loop_eliminations + other.loop_eliminations,
             ancestor_resolutions: self.ancestor_resolutions + other.ancestor_resolutions,
             sat_goals: self.sat_goals + other.sat_goals,
+            settled: self.settled + other.settled,
             ..self
         }
     }

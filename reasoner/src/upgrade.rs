@@ -1,7 +1,7 @@
 //! Knowledge bases that an earlier release wrote.
 //!
 //! Their facts and axioms stand as they are. What was derived from them may not: the canonical spellings, the list
-//! of malformed literals, and the verdict on consistency. The first request derives those anew and stores them.
+//! of malformed literals, the verdict on consistency and the model. The first request derives those anew and stores them.
 
 use dlog_abox_store::{Join, Pairs, Set, Transaction};
 use dlog_inference::stored::Relations;
@@ -13,7 +13,7 @@ use crate::keyed_facts::KeyedFacts;
 
 /// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
 /// stored verdict may be wrong.
-pub(crate) const DERIVATION: u32 = 1;
+pub(crate) const DERIVATION: u32 = 2;
 
 /// Replaces the derived facts about literals.
 pub(crate) fn derive_anew(transaction: &mut dyn Transaction, relations: &Relations) -> Result<()> {

@@ -90,7 +90,7 @@ impl Version {
             SharedTranslations { digest: note.tbox.clone(), translations: Arc::clone(&caches.translations) };
         let profile =
             DataProfile { blank_properties: note.blank_properties.clone(), unchecked: note.unchecked.clone() };
-        let premises = Premises::new(tbox, Arc::new(translator), snapshot, profile)?;
+        let premises = Premises::new(tbox, Arc::new(translator), snapshot, profile, note.model.clone())?;
         let consistent = match note.consistent {
             Some(verdict) if note.derivation >= DERIVATION => OnceLock::from(verdict),
             _ => OnceLock::new(),
@@ -137,7 +137,7 @@ impl Version {
 
     /// Whether an earlier release wrote it; see [`crate::upgrade`].
     pub fn is_outdated(&self) -> bool {
-        self.note.derivation < DERIVATION
+        self.note.derivation < DERIVATION || self.premises.has_unfit_model()
     }
 
     pub fn has_mapping(&self) -> bool {

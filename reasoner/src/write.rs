@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use dlog_abox_store::{Overlay, Transaction};
 use dlog_inference::stored::encoding::{Attachment, Key, to_json};
@@ -12,14 +11,11 @@ use dlog_translator::owl::{Axiom, Literal, Mention, Term, malformation};
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
+use crate::check::{Destination, check};
 use crate::keyed_facts::{KeyedFacts, TboxTerms};
 use crate::note::Note;
-use crate::patience::within;
 use crate::version::{Caches, Layer, Version};
 use crate::{Mapping, Result, WriteReport, upgrade};
-
-/// A write holds up other writes while it checks consistency, so it does not go on for ever.
-const CHECK_TIME: Duration = Duration::from_secs(30);
 
 /// A write names this many malformed literals, and counts the rest.
 const MAX_MALFORMED_NAMED: usize = 10;
@@ -51,6 +47,7 @@ pub(crate) struct SupposedWrite<'a> {
 /// A write that is not yet committed.
 pub(crate) struct PendingWrite<'a> {
     transaction: Box<dyn Transaction + 'a>,
+    destination: Destination,
     caches: &'a Caches,
     change: Change,
     /// The committed version.
@@ -78,12 +75,17 @@ impl<'a> PendingWrite<'a> {
 
     /// A write whose changes show only to itself, and cannot be committed.
     pub fn supposing(actual: &Layer<'a>, change: Change) -> Self {
-        Self::after(Arc::clone(&actual.version), Box::new(Overlay::new(actual.snapshot)), actual.caches, change)
+        let overlay = Box::new(Overlay::new(actual.snapshot));
+        Self {
+            destination: Destination::Overlay,
+            ..Self::after(Arc::clone(&actual.version), overlay, actual.caches, change)
+        }
     }
 
     fn after(before: Arc<Version>, transaction: Box<dyn Transaction + 'a>, caches: &'a Caches, change: Change) -> Self {
         Self {
             transaction,
+            destination: Destination::Store,
             caches,
             change,
             note: before.note.clone(),
@@ -230,21 +232,20 @@ impl<'a> PendingWrite<'a> {
     /// The version that the statements so far lead to, with its verdict.
     fn next_version(&mut self) -> Result<Version> {
         self.write_tbox()?;
-        let new_facts = self.transaction.flush()?.filter(|_| !self.is_cleared);
+        let changes = self.transaction.flush()?.filter(|_| !self.is_cleared);
         self.note.derivation = upgrade::DERIVATION;
-        let mut version =
-            Version::new(self.caches, &*self.transaction, Note { consistent: None, ..self.note.clone() })?;
+        let note = Note { consistent: None, model: None, ..self.note.clone() };
+        let mut version = Version::new(self.caches, &*self.transaction, note)?;
+        version.is_mapped = self.before.is_mapped;
         let delta = Delta {
             before: &self.before.premises,
             was_consistent: self.before.verdict(),
             has_same_tbox: self.before.note.tbox == version.note.tbox,
-            new_facts: new_facts.as_deref(),
+            changes: changes.as_ref(),
+            has_added: self.change != Change::Retract,
             has_removed: self.change != Change::Load || self.is_cleared,
         };
-        version.note.consistent = within(CHECK_TIME, &*self.transaction, |snapshot| {
-            Ok(Engine::open(&version.premises, snapshot, |engine| engine.is_consistent_after(&delta))?)
-        })?;
-        version.is_mapped = self.before.is_mapped;
+        check(&mut version, &delta, &mut *self.transaction, self.destination)?;
         // What was only assumed of the version before is no more than assumed of this one.
         let verdict = version.note.consistent.filter(|&consistent| !consistent || !version.is_mapped);
         version.consistent = verdict.map_or_else(Default::default, Into::into);

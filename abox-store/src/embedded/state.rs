@@ -8,13 +8,14 @@ use rustc_hash::FxBuildHasher;
 use super::EmbeddedStore;
 use super::dictionary::Dictionary;
 use super::relation::Relation;
+use crate::changes::Report;
 use crate::evaluate::{self, KnownPaths, Links, Scan};
 use crate::lock::lock;
 use crate::plan::Column;
 use crate::turns::Turn;
 use crate::{
-    Catalog, Id, Join, MAX_REPORTED_FACTS, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError,
-    StoredFact, Table, Term, Transaction, new_stamp,
+    Catalog, Changes, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Rows, Snapshot, StoreError, Table, Term,
+    Transaction, new_stamp,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -36,6 +37,12 @@ impl State {
         let catalog = Arc::make_mut(&mut self.catalog);
         catalog.predicates = predicates.filter(|predicate| predicate.facts > 0).collect();
         (catalog.terms, catalog.stamp) = (self.dictionary.len() as u64, new_stamp());
+    }
+
+    /// The id of `key`, which is added if it is new.
+    fn add_predicate(&mut self, key: &str) -> PredicateId {
+        let known = self.relations.get_index_of(key);
+        PredicateId(known.unwrap_or_else(|| self.relations.insert_full(key.into(), Arc::default()).0) as i32)
     }
 
     fn relation(&self, predicate: PredicateId) -> &Relation {
@@ -150,15 +157,9 @@ impl Transaction for EmbeddedSnapshot<Writing<'_>> {
         if rows.facts.is_empty() {
             return Ok(());
         }
-        let State { relations, dictionary, .. } = Arc::make_mut(&mut self.state);
-        let predicate = |key: &String| {
-            let place = relations.get_index_of(key.as_str());
-            Some(PredicateId(
-                place.unwrap_or_else(|| relations.insert_full(key.as_str().into(), Arc::default()).0) as i32
-            ))
-        };
-        let predicates: Vec<_> = rows.predicates.iter().map(predicate).collect();
-        let terms: Vec<_> = rows.terms.iter().map(|term| Some(dictionary.intern(term))).collect();
+        let state = Arc::make_mut(&mut self.state);
+        let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(state.add_predicate(key))).collect();
+        let terms: Vec<_> = rows.terms.iter().map(|term| Some(state.dictionary.intern(term))).collect();
         for (predicate, subject, object) in rows.by_ids(&predicates, &terms) {
             self.pending(predicate).added.push((subject, object));
         }
@@ -175,6 +176,19 @@ impl Transaction for EmbeddedSnapshot<Writing<'_>> {
         Ok(())
     }
 
+    fn intern(&mut self, terms: &[Term<'_>]) -> Result<Vec<Id>> {
+        let dictionary = &mut Arc::make_mut(&mut self.state).dictionary;
+        Ok(terms.iter().map(|term| dictionary.intern(term)).collect())
+    }
+
+    fn change(&mut self, key: &str, removed: &[(Id, Id)], added: &[(Id, Id)]) -> Result<()> {
+        let predicate = Arc::make_mut(&mut self.state).add_predicate(key);
+        let pending = self.pending(predicate);
+        pending.removed.extend(removed);
+        pending.added.extend(added);
+        Ok(())
+    }
+
     fn clear(&mut self) -> Result<()> {
         let emptying =
             |relation: &Arc<Relation>| Change { removed: relation.sorted(false).to_vec(), added: Vec::new() };
@@ -187,8 +201,8 @@ impl Transaction for EmbeddedSnapshot<Writing<'_>> {
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
-        let (state, mut new) = (Arc::make_mut(&mut self.state), Some(Vec::new()));
+    fn flush(&mut self) -> Result<Option<Changes>> {
+        let (state, mut report) = (Arc::make_mut(&mut self.state), Report::new());
         for (mut change, id) in self.writing.pending.drain(..).zip(0..) {
             let relation = &mut state.relations[id as usize];
             for facts in [&mut change.removed, &mut change.added] {
@@ -201,17 +215,16 @@ impl Transaction for EmbeddedSnapshot<Writing<'_>> {
                 continue;
             }
             *relation = Arc::new(relation.changed(&change.removed, &change.added));
-            new = new.filter(|new| new.len() + change.added.len() <= MAX_REPORTED_FACTS);
-            new.iter_mut().for_each(|new| {
-                new.extend(change.added.iter().map(|&(subject, object)| (PredicateId(id), subject, object)))
-            });
+            let fact = |&(subject, object): &(Id, Id)| (PredicateId(id), subject, object);
+            report.note_removed(change.removed.iter().map(fact));
+            report.note_added(change.added.iter().map(fact));
             if self.writing.store.file.is_some() {
                 self.writing.applied.push((PredicateId(id), change));
             }
         }
         state.recount();
         self.paths = KnownPaths::default();
-        Ok(new)
+        Ok(report.finish())
     }
 
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {

@@ -44,6 +44,11 @@ impl Profile {
         Self { rows, keys: [rows; 2], listing, lookup: [lookup; 2] }
     }
 
+    /// For a set that has `rows` members after all.
+    pub(super) fn resized(self, rows: f64) -> Self {
+        Self::members(rows, (self.listing + rows - self.rows).max(rows), self.lookup[0])
+    }
+
     fn sum(parts: impl Iterator<Item = Self>) -> Self {
         parts.fold(Self::members(0.0, 0.0, 0.0), |sum, part| Self {
             rows: sum.rows + part.rows,

@@ -9,7 +9,7 @@ use crate::Id;
 #[derive(Clone, Debug)]
 pub struct Set(pub(super) Arc<Node<SetKind>>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum SetKind {
     /// What stands in any of these columns.
     Stored(Vec<Column>),

@@ -43,6 +43,11 @@ impl Pairs {
         self.0.profile.rows.ceil() as u64
     }
 
+    /// A guess at the number of pairs that start at one term.
+    pub fn fan(&self) -> f64 {
+        self.profile().fan(false)
+    }
+
     pub(crate) fn profile(&self) -> Profile {
         self.0.profile
     }

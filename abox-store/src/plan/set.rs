@@ -38,6 +38,21 @@ impl Set {
         self.0.profile.rows.ceil() as u64
     }
 
+    /// The same set, for a caller who knows how many members it has.
+    #[must_use]
+    pub fn of_size(self, members: u64) -> Self {
+        if members == 0 || self.is_empty() {
+            return Self::empty();
+        }
+        let Node { ref kind, profile, size, path_depth } = *self.0;
+        Self(Arc::new(Node { kind: kind.clone(), profile: profile.resized(members as f64), size, path_depth }))
+    }
+
+    /// The members, sorted, if the expression is just a list of them.
+    pub fn as_ids(&self) -> Option<&[Id]> {
+        if let SetKind::Ids(ids) = self.kind() { Some(ids) } else { None }
+    }
+
     pub(crate) fn profile(&self) -> Profile {
         self.0.profile
     }

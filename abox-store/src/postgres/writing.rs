@@ -15,13 +15,12 @@ use super::snapshot::{self, GIVEN_FACTS, IS_GIVEN, PostgresSnapshot};
 use super::sorter::Sorter;
 use super::terms::Interner;
 use super::{PostgresStore, text};
+use crate::changes::{MAX_REPORTED, Report};
 use crate::turns::Turn;
-use crate::{
-    Id, MAX_REPORTED_FACTS, Predicate, PredicateId, Result, Rows, StoreError, StoredFact, Transaction, new_stamp,
-};
+use crate::{Changes, Id, Predicate, PredicateId, Result, Rows, StoreError, StoredFact, Term, Transaction, new_stamp};
 
 /// A write of more facts than this is large.
-const LARGE: usize = MAX_REPORTED_FACTS;
+const LARGE: usize = MAX_REPORTED;
 /// A knowledge base with more facts or terms stays in the shared tables, as moving reads them all.
 const MAX_MOVED: u64 = 500_000;
 
@@ -179,6 +178,18 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         self.gather(rows, false)
     }
 
+    fn intern(&mut self, terms: &[Term<'_>]) -> Result<Vec<Id>> {
+        Ok(self.writing.terms.ids(&self.connection, &self.tables, terms, true)?.into_iter().flatten().collect())
+    }
+
+    fn change(&mut self, key: &str, removed: &[(Id, Id)], added: &[(Id, Id)]) -> Result<()> {
+        self.add_predicates(&[key.to_owned()])?;
+        let Writing { predicates, removals, additions, .. } = &mut self.writing;
+        let predicate = predicates[key].id;
+        removed.iter().try_for_each(|&(subject, object)| removals.push((predicate, subject, object)))?;
+        added.iter().try_for_each(|&(subject, object)| additions.push((predicate, subject, object)))
+    }
+
     fn clear(&mut self) -> Result<()> {
         (self.writing.removals, self.writing.additions) = Default::default();
         let (Tables { kb, fact, .. }, facts) = (self.stored_in(), self.tables.its_facts());
@@ -200,22 +211,21 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         self.connection.rows::<(i32,)>(update).map(drop)
     }
 
-    fn flush(&mut self) -> Result<Option<Vec<StoredFact>>> {
+    fn flush(&mut self) -> Result<Option<Changes>> {
         self.writing.terms.flush(&self.connection, &self.tables)?;
         let [removals, additions] = [&mut self.writing.removals, &mut self.writing.additions].map(std::mem::take);
-        let (mut gains, mut new) = (Gains::new(), Some(Vec::new()));
+        let (mut gains, mut report) = (Gains::new(), Report::new());
         let (source, is_moving) = (self.stored_in(), std::mem::take(&mut self.writing.is_moving));
         self.writing.patched += if is_moving { 0 } else { removals.len() + additions.len() };
-        removals.drain(|facts| self.patch(&source, facts, true, &mut gains).map(drop))?;
+        removals.drain(|facts| {
+            report.note_removed(self.patch(&source, facts, true, &mut gains)?.into_iter());
+            Ok(())
+        })?;
         if is_moving {
-            new = self.finish_moving(additions, &mut gains).map(|()| None)?;
+            self.finish_moving(additions, &mut gains)?;
         } else {
             additions.drain(|facts| {
-                let added = self.patch(&source, facts, false, &mut gains)?;
-                new = new.take().filter(|new| new.len() + added.len() <= MAX_REPORTED_FACTS);
-                if let Some(new) = &mut new {
-                    new.extend(&added);
-                }
+                report.note_added(self.patch(&source, facts, false, &mut gains)?.into_iter());
                 Ok(())
             })?;
         }
@@ -227,7 +237,7 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         catalog.predicates =
             self.writing.predicates.values().filter(|predicate| predicate.facts > 0).cloned().collect();
         (catalog.terms, catalog.stamp) = (self.writing.terms.length as u64, new_stamp());
-        Ok(new)
+        Ok(if is_moving { None } else { report.finish() })
     }
 
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {

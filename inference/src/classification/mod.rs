@@ -16,7 +16,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::doubts::summarised;
-use crate::search::{about, anyone};
+use crate::ground::{about, anyone};
 use crate::stored::class_literal;
 use crate::stored::encoding::Key;
 use crate::{Engine, Result};

@@ -10,7 +10,9 @@ use super::class_name;
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
 use crate::extensions::Extensions;
-use crate::search::{GroundLiteral, Model, Search, about, anyone};
+use crate::ground::{GroundLiteral, about, anyone};
+use crate::model::Model;
+use crate::search::Search;
 use crate::stored::Lookups;
 
 pub(super) struct Probe<'a> {
@@ -54,7 +56,7 @@ impl<'a> Probe<'a> {
         let assumed = assumed.map(|concept| about(concept.lit(true), anyone()));
         let Some(mut search) = model_of(&self.empty, assumed.as_slice(), &mut self.lookups)? else { return Ok(None) };
         let mut entailed = Vec::new();
-        for concept in search.model().map(|model| model.concepts(anyone())).unwrap_or_default() {
+        for concept in search.concepts(anyone(), &mut self.lookups)? {
             if wanted(concept) && search.entails(about(concept.lit(true), anyone()), &mut self.lookups)? {
                 entailed.push(concept);
             }

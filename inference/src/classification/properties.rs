@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use super::probe::{Probe, model_of};
 use super::taxonomy::Supers;
 use crate::extensions::Extensions;
-use crate::search::{GroundAtom, about, anyone};
+use crate::ground::{GroundAtom, about, anyone};
 use crate::stored::Lookups;
 use crate::{Error, Result};
 

@@ -5,29 +5,28 @@ use dlog_translator::logic::{AtMost, Clause, Concept, Lit, Role};
 
 use super::Site;
 use crate::applied_theory::AppliedTheory;
+use crate::building::build;
 use crate::clause_index::Item;
+use crate::ground::{Task, about, anyone};
+use crate::model::Source;
 use crate::resolution::Views;
-use crate::search::{Model, Search, Task, about, anyone};
-use crate::stored::Lookups;
 use crate::{Result, Strategy};
 
 pub(crate) fn clause_conflicts(snapshot: &dyn Snapshot, applied: &AppliedTheory, limit: usize) -> Result<Vec<Site>> {
-    let (translation, is_open) = (applied.translation(), applied.analysis.to_consistency.open_groups);
-    if !is_open && let Some(violations) = violations(applied) {
+    if applied.analysis.to_consistency.open_groups {
+        let built = build(&applied.extensions, applied.translation().all_clauses(), snapshot, limit)?;
+        let source = Source::Memory(built.contents);
+        if built.failed.is_empty() && applied.known_source().is_none() {
+            applied.keep_source(source.clone());
+        }
+        return Ok(built.failed.into_iter().map(|task| Site::At(task, Some(source.clone()))).collect());
+    }
+    if let Some(violations) = violations(applied) {
         return in_store(snapshot, violations, limit);
     }
-    let mut lookups = Lookups::new(snapshot);
-    let index = if is_open { translation.all_clauses() } else { applied.analysis.constraints(translation) };
-    let mut search = Search::new(&applied.extensions, index, Some(Model::default()), &lookups);
-    let failed = search.build(limit, &mut lookups)?;
     // A model of just the constraints serves nothing else.
-    let model = if is_open { search.model() } else { None };
-    if failed.is_empty()
-        && let Some(model) = model
-    {
-        applied.keep_model(model.clone());
-    }
-    Ok(failed.into_iter().map(|task| Site::At(task, model.cloned())).collect())
+    let built = build(&applied.extensions, applied.analysis.constraints(applied.translation()), snapshot, limit)?;
+    Ok(built.failed.into_iter().map(|task| Site::At(task, None)).collect())
 }
 
 /// A constraint, and the individuals that violate it.

@@ -7,12 +7,12 @@ mod among_facts;
 mod by_clauses;
 mod outward;
 
-use dlog_abox_store::{Id, StoredFact};
-use dlog_translator::PropertyKinds;
+use dlog_abox_store::{Id, Set};
 
-use crate::premises::same_as;
-use crate::search::{Model, Task};
-use crate::{Engine, Premises, Result};
+use crate::changes::Delta;
+use crate::ground::Task;
+use crate::model::Source;
+use crate::{Engine, Result};
 pub(crate) use by_clauses::clause_conflicts;
 
 /// Where a contradiction shows.
@@ -22,21 +22,7 @@ pub(crate) enum Site {
     /// In stored facts about these individuals.
     Among(Vec<Id>),
     /// In a check of the clauses that can contradict, or of all clauses on this would-be model.
-    At(Task, Option<Model>),
-}
-
-/// How some premises differ from earlier ones.
-pub struct Delta<'a> {
-    /// The earlier premises.
-    pub before: &'a Premises,
-    /// Whether those were consistent, if that is known or assumed.
-    pub was_consistent: Option<bool>,
-    /// Whether the TBox is the same.
-    pub has_same_tbox: bool,
-    /// The facts that were added, unless there are too many to list.
-    pub new_facts: Option<&'a [StoredFact]>,
-    /// Whether anything may have been removed.
-    pub has_removed: bool,
+    At(Task, Option<Source>),
 }
 
 impl Engine<'_> {
@@ -57,22 +43,26 @@ impl Engine<'_> {
 
     /// As [`is_consistent`](Self::is_consistent), but from just what has changed, where that is possible.
     pub fn is_consistent_after(&self, delta: &Delta<'_>) -> Result<bool> {
-        let (before, now) = (delta.before, self.premises);
-        // Joining or parting names changes who counts as different, in either direction.
-        let has_same_axioms =
-            delta.has_same_tbox && same_as(&before.relations).estimate() == same_as(&now.relations).estimate();
-        // The facts decide the kind of an undeclared property, so a retraction can bring an axiom into force.
-        let is_comparable = has_same_axioms && before.hints == now.hints;
-        let kinds = |premises: &Premises| PropertyKinds::new(&premises.tbox.axioms, &premises.hints);
-        match (delta.was_consistent, delta.new_facts) {
-            (Some(true), Some([])) if is_comparable || has_same_axioms && kinds(before) == kinds(now) => Ok(true),
-            (Some(false), _) if is_comparable && !delta.has_removed => Ok(false),
-            (Some(true), Some(new_facts))
-                if is_comparable && let Some(verdict) = outward::is_consistent(self, delta, new_facts)? =>
+        let has_same_axioms = delta.has_same_axioms(self.premises);
+        let is_comparable = has_same_axioms && delta.before.hints == self.premises.hints;
+        let new_facts = delta.changes.map(|changes| &changes.added);
+        match delta.was_consistent {
+            Some(true) if has_same_axioms && (!delta.has_added || new_facts.is_some_and(Vec::is_empty)) => Ok(true),
+            Some(false) if is_comparable && !delta.has_removed => Ok(false),
+            Some(true)
+                if is_comparable
+                    && let Some(new_facts) = new_facts
+                    && let Some(verdict) = outward::is_consistent(self, new_facts)? =>
             {
                 Ok(verdict)
             }
             _ => self.is_consistent(),
         }
+    }
+
+    /// Whether facts contradict with no clause at all. Those about classes are checked only `among` some
+    /// individuals, if that is given.
+    pub(crate) fn do_facts_conflict(&self, among: Option<Set>) -> Result<bool> {
+        Ok(!among_facts::conflicts(self, &*self.theory()?, among, 1)?.is_empty())
     }
 }

@@ -17,8 +17,10 @@ use indexmap::IndexSet;
 use crate::applied_theory::AppliedTheory;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::consistency::{Conflict, Site};
+use crate::ground::{GroundAtom, GroundLiteral, Instance, about, anyone};
+use crate::model::Model;
 use crate::query::{Target, target};
-use crate::search::{GroundAtom, GroundLiteral, Instance, Search, about, anyone};
+use crate::search::Search;
 use crate::stored::{Lookups, encoding, needs_own_concept};
 use crate::{Engine, Result};
 pub use proof::{ProofRule, ProofStep};
@@ -72,7 +74,8 @@ impl<'a> Refutation<'a> {
         let applied = engine.theory()?;
         let (instances, others) = match conflict.0 {
             Site::Among(individuals) => (Vec::new(), individuals),
-            Site::At(task, model) => {
+            Site::At(task, source) => {
+                let model = source.map(|source| Model::new(source, None));
                 let (translation, mut lookups) = (applied.translation(), Lookups::new(engine.snapshot));
                 let index =
                     if model.is_some() { translation.all_clauses() } else { applied.analysis.constraints(translation) };
@@ -113,7 +116,7 @@ impl<'a> Refutation<'a> {
             _ => return Ok(this),
         };
         let mut lookups = Lookups::new(engine.snapshot);
-        let model = if relevant.open_groups { Some(applied.model(&mut lookups)?) } else { None };
+        let model = if relevant.open_groups { Some(applied.model(engine.snapshot)?) } else { None };
         if let Some(instances) = applied.search(model, &lookups).refutation(Some(!goal), &[], &mut lookups)? {
             this.goal = Some(goal);
             this.instances = sourced(instances, &applied, applied.translation().all_clauses());

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::{Refutation, Sourced, Support};
 use crate::Result;
-use crate::search::{GroundAtom, GroundLiteral, Instance};
+use crate::ground::{GroundAtom, GroundLiteral, Instance};
 use crate::stored::{Lookups, encoding};
 
 /// Cases nest no deeper, and a proof has no more steps, than a reader could follow.

@@ -6,11 +6,13 @@ use dlog_abox_store::{Id, Pairs, Set, Snapshot, TermKind};
 use dlog_translator::compile::Pred;
 use dlog_translator::logic::{Concept, ConceptKind, Lit, Role};
 use dlog_translator::owl::Term;
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::applied_theory::AppliedTheory;
+use crate::ground::{GroundAtom, GroundLiteral, about};
 use crate::resolution::{Attempt, GroundGoal, Prover};
-use crate::search::{GroundAtom, GroundLiteral, Search, about};
+use crate::search::Search;
 use crate::stored::Lookups;
 use crate::{Effort, Result, Strategy};
 
@@ -41,7 +43,7 @@ pub(super) fn mark() -> Term {
 }
 
 pub(super) struct Decider<'a> {
-    pub lookups: Lookups<'a>,
+    lookups: Lookups<'a>,
     pub effort: Effort,
     methods: Methods<'a>,
 }
@@ -76,12 +78,6 @@ impl<'a> Decider<'a> {
         Self { lookups: Lookups::new(snapshot), effort: Effort::default(), methods: Methods::new(applied, strategy) }
     }
 
-    /// The individuals that one model puts in `concept`.
-    pub fn members_in_model(&mut self, concept: Concept) -> Result<Vec<Id>> {
-        let members = self.methods.in_model(&mut self.lookups)?.model().map(|model| model.members(concept));
-        Ok(members.into_iter().flatten().filter(|id| id.unstored_number().is_none()).collect())
-    }
-
     /// Whether `claim` holds, for each pair of `arguments`.
     pub fn decide(&mut self, claim: &Claim, arguments: &[[Id; 2]]) -> Result<Vec<bool>> {
         match claim {
@@ -95,11 +91,13 @@ impl<'a> Decider<'a> {
 
     fn edges(&mut self, role: Role, entailed: &Pairs, arguments: &[[Id; 2]]) -> Result<Vec<bool>> {
         let Self { lookups, effort, methods } = self;
+        lookups.expect((0..2).flat_map(|place| arguments.iter().map(move |ends| ends[place])));
         let is_open = methods.applied.analysis.to_role(role).open_groups;
         let views = methods.applied.views(&methods.strategy);
         let decide = |&[x, y]: &[Id; 2]| {
             // The store has found a literal by itself.
             if y.kind() == TermKind::Literal || lookups.links(entailed, x, y)? {
+                effort.settled.lower_bound += 1;
                 return Ok(true);
             }
             let (pred, arguments) = views.program.role_call(role, x, y);
@@ -117,6 +115,7 @@ impl<'a> Decider<'a> {
         arguments: &[[Id; 2]],
     ) -> Result<Vec<bool>> {
         let Self { lookups, effort, methods } = self;
+        lookups.expect(arguments.iter().map(|&[x, _]| x));
         let can_start = methods.classes(has_any.lit(true), arguments.iter().map(|&[x, _]| x), lookups, effort)?;
         let mut verdicts = Vec::new();
         let mut open_by_end = BTreeMap::<Id, Vec<usize>>::new();
@@ -130,15 +129,9 @@ impl<'a> Decider<'a> {
         let Some(mark) = applied.theory().symbols.concept(&ConceptKind::Nominal(mark())) else { return Ok(verdicts) };
         for (end, places) in open_by_end {
             lookups.snapshot.meter().check()?;
-            let marked =
-                AppliedTheory::new((*applied.extensions).clone().with_members(mark.lit(true), Set::ids(vec![end])));
+            let marked = applied
+                .with_extensions((*applied.extensions).clone().with_members(mark.lit(true), Set::ids(vec![end])));
             let mut under_mark = Methods::new(&marked, methods.strategy);
-            if marked.analysis.to_class(reaches_mark.lit(true)).open_groups {
-                let model = methods.in_model(lookups)?.model().cloned();
-                let mut search = marked.search(model, lookups);
-                search.extend(&[about(mark.lit(true), end)], Vec::new(), 1, lookups)?;
-                under_mark.in_model = Some(search);
-            }
             let starts = places.iter().map(|&place| arguments[place][0]);
             let reached = under_mark.classes(reaches_mark.lit(true), starts, lookups, effort)?;
             for (place, verdict) in places.into_iter().zip(reached) {
@@ -164,7 +157,7 @@ impl<'a> Methods<'a> {
     fn in_model(&mut self, lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
         let search = match self.in_model.take() {
             Some(search) => search,
-            None => self.applied.search(Some(self.applied.model(lookups)?), lookups),
+            None => self.applied.search(Some(self.applied.model(lookups.snapshot)?), lookups),
         };
         Ok(self.in_model.insert(search))
     }
@@ -176,51 +169,67 @@ impl<'a> Methods<'a> {
         lookups: &mut Lookups<'_>,
         effort: &mut Effort,
     ) -> Result<Vec<bool>> {
+        let individuals: Vec<_> = individuals.collect();
+        let distinct = IndexSet::<_, FxBuildHasher>::from_iter(individuals.iter().copied());
         let is_open = self.applied.analysis.to_class(lit).open_groups;
-        // A model that is there answers without the store.
-        let has_model = is_open && (self.in_model.is_some() || self.applied.known_model().is_some());
-        let subset = if has_model { Set::empty() } else { self.applied.views(&self.strategy).subset(lit.into()) };
-        let mut known = FxHashMap::default();
-        let decide = |x: Id| {
-            if let Some(&verdict) = known.get(&x) {
-                return Ok(verdict);
-            }
-            let credit = self.subset_credit.entry(lit).or_insert(SUBSET_TRIES);
-            let is_in_subset = *credit > 0 && lookups.contains(&subset, x)?;
-            *credit = if is_in_subset { credit.saturating_add(4) } else { credit.saturating_sub(1) };
+        let mut undecided = Vec::from_iter(distinct);
+        let mut subset = Set::empty();
+        if self.strategy.bounds && self.applied.stored_model().is_some() {
+            let candidates = undecided.len();
+            undecided = lookups.outside(&self.applied.bounds(lit, lookups.snapshot)?.lower, undecided)?;
+            effort.settled.lower_bound += (candidates - undecided.len()) as u64;
+        } else if !is_open || self.applied.known_source().is_none() {
+            // A model in memory would answer without the store.
+            subset = self.applied.views(&self.strategy).subset(lit.into());
+        }
+        lookups.expect(undecided.iter().copied());
+        let mut refuted = FxHashSet::default();
+        for x in undecided {
             let goal = GroundGoal { pred: lit.into(), arguments: [x, x] };
-            let verdict =
-                is_in_subset || self.entails(&Candidate { literal: about(lit, x), goal, is_open }, lookups, effort)?;
-            known.insert(x, verdict);
-            Ok(verdict)
-        };
-        individuals.map(decide).collect()
+            if self.is_in_subset(&subset, lit, x, lookups)? {
+                effort.settled.lower_bound += 1;
+            } else if !self.entails(&Candidate { literal: about(lit, x), goal, is_open }, lookups, effort)? {
+                refuted.insert(x);
+            }
+        }
+        Ok(individuals.iter().map(|x| !refuted.contains(x)).collect())
+    }
+
+    /// `false` may also mean that it was not worth asking.
+    fn is_in_subset(&mut self, subset: &Set, lit: Lit, x: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
+        let credit = self.subset_credit.entry(lit).or_insert(SUBSET_TRIES);
+        let is_in_subset = *credit > 0 && lookups.contains(subset, x)?;
+        *credit = if is_in_subset { credit.saturating_add(4) } else { credit.saturating_sub(1) };
+        Ok(is_in_subset)
     }
 
     fn entails(&mut self, candidate: &Candidate, lookups: &mut Lookups<'_>, effort: &mut Effort) -> Result<bool> {
         let search = if candidate.is_open {
             self.in_model_with(candidate.goal.arguments, lookups)?
         } else {
-            match self.resolve(candidate.goal, lookups, effort)? {
-                Attempt::Proved => return Ok(true),
-                Attempt::Failed => return Ok(false),
-                Attempt::GaveUp => self.partial.get_or_insert_with(|| self.applied.search(None, lookups)),
+            let attempt = self.resolve(candidate.goal, lookups, effort)?;
+            if !matches!(attempt, Attempt::GaveUp) {
+                effort.settled.resolution += 1;
+                return Ok(matches!(attempt, Attempt::Proved));
             }
+            self.partial.get_or_insert_with(|| self.applied.search(None, lookups))
         };
         let searches_before = search.searches();
         let verdict = search.entails(candidate.literal, lookups)?;
-        effort.sat_goals += search.searches() - searches_before;
+        if search.searches() > searches_before {
+            effort.sat_goals += 1;
+            effort.settled.search += 1;
+        } else {
+            effort.settled.model += 1;
+        }
         Ok(verdict)
     }
 
     /// A query may name an individual that is in no fact, with or without an id in the store.
     fn in_model_with(&mut self, individuals: [Id; 2], lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
         let search = self.in_model(lookups)?;
-        let is_new = |id: &Id| id.kind() != TermKind::Literal && search.model().is_none_or(|model| !model.knows(*id));
-        let newcomers: Vec<_> = individuals.into_iter().filter(is_new).collect();
-        for newcomer in newcomers {
-            let checks = search.checks_for_newcomer(newcomer).collect();
-            search.extend(&[], checks, 1, lookups)?;
+        for individual in individuals.into_iter().filter(|id| id.kind() != TermKind::Literal) {
+            search.admit(individual, lookups)?;
         }
         Ok(search)
     }

@@ -17,7 +17,7 @@ use indexmap::IndexSet;
 
 use crate::doubts::summarised;
 use crate::stored::encoding;
-use crate::{Effort, Engine, Error, Result, Strategy};
+use crate::{Effort, Engine, Error, Result, Settled, Strategy};
 pub use atoms::{Argument, Atom, Query};
 use decider::Decider;
 use plan::Planner;
@@ -68,7 +68,7 @@ impl Engine<'_> {
     ) -> Result<Findings, E> {
         // One row beyond the limit shows that there are more.
         let wanted = scope.limit.map_or(usize::MAX, |limit| limit.saturating_add(1));
-        let (solutions, findings) = self.solve(query, scope, wanted)?;
+        let (solutions, mut findings) = self.solve(query, scope, wanted)?;
         let mut count = 0;
         let mut limited = |row| {
             count += 1;
@@ -84,6 +84,9 @@ impl Engine<'_> {
                     }
                 }
             }
+        }
+        if findings.effort.settled == Settled::default() {
+            findings.effort.settled.store = count as u64;
         }
         Ok(Findings { truncated: count >= wanted, ..findings })
     }
@@ -106,8 +109,8 @@ impl Engine<'_> {
     fn solve(&self, query: &Query, scope: &Scope<'_>, wanted: usize) -> Result<(Solutions, Findings)> {
         let planner = Planner::new(*self, query, scope)?;
         let applied = planner.applied();
+        let plan = planner.plan(wanted)?;
         let mut decider = Decider::new(self.snapshot, &applied, scope.strategy);
-        let plan = planner.plan(&mut decider, wanted)?;
         let solutions = if plan.checks.is_empty() && plan.unstored.is_empty() && self.premises.merged.is_none() {
             Solutions::InStore(plan.join)
         } else {

@@ -25,7 +25,6 @@ pub(super) fn checked(
     let column_of = |variable: usize| columns.iter().position(|&column| column == variable).unwrap_or(0);
     let mut heads = IndexSet::<&[Id], FxBuildHasher>::default();
     let rows: Vec<_> = candidates.rows().collect();
-    decider.lookups.expect((0..columns.len()).flat_map(|column| rows.iter().map(move |row| row[column])));
     for chunk in rows.chunks(CHUNK) {
         let mut open: Vec<_> = chunk.iter().copied().filter(|row| !heads.contains(&row[..width])).collect();
         for check in &plan.checks {

@@ -2,7 +2,6 @@
 
 use dlog_translator::owl::{Expression, Property, Term};
 
-use super::decider::Decider;
 use super::plan::Planner;
 use super::{Argument, Atom, Query, Scope};
 use crate::tests::with_engine;
@@ -21,8 +20,7 @@ fn instances_of_a() -> Query {
 /// How many atoms are left to prove for each row that the store returns.
 fn checks(engine: Engine<'_>) -> usize {
     let planner = Planner::new(engine, &instances_of_a(), &Scope::default()).unwrap();
-    let applied = planner.applied();
-    planner.plan(&mut Decider::new(engine.snapshot, &applied, Strategy::default()), usize::MAX).unwrap().checks.len()
+    planner.plan(usize::MAX).unwrap().checks.len()
 }
 
 fn effort(strategy: Strategy) -> Effort {

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::ground::{Instance, Task};
 use crate::clause_index::Item;
+use crate::ground::{Instance, Task};
 
 /// Forced repairs come before counting, and both before any guess.
 #[derive(Default)]

@@ -5,10 +5,10 @@ use dlog_translator::logic::{AtMost, Concept, Lit, Role, Spoke};
 use dlog_translator::{Neighbour, Star, StarOracle};
 
 use super::agenda::Agenda;
-use super::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task, about};
 use super::interpretation::Interpretation;
 use crate::Result;
 use crate::clause_index::Item;
+use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task, about, different_representatives};
 use crate::memo::lock;
 use crate::stored::Lookups;
 
@@ -42,7 +42,7 @@ impl Interpretation<'_> {
                     if index.counts(item) { recount(item, x, None) } else { self.check(item, x, lookups, found)? }
                 }
                 for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
-                    for &centre in lookups.neighbours(self.extensions.possible(role.inverse()), x)?.iter() {
+                    for &centre in self.neighbours(role.inverse(), x, lookups)?.iter() {
                         recount(item, centre, Some(x));
                     }
                 }
@@ -96,7 +96,7 @@ impl Interpretation<'_> {
         for spoke in &clause.spokes {
             let neighbours = match only {
                 Some(only) => [only].into(),
-                None => lookups.neighbours(self.extensions.possible(spoke.requires[0]), centre)?,
+                None => self.neighbours_against(spoke, centre, lookups)?,
             };
             let mut open = Vec::new();
             for &y in neighbours.iter().filter(|y| clause.spokes.len() == 1 || y.kind() == TermKind::Named) {
@@ -146,7 +146,7 @@ impl Interpretation<'_> {
             return Ok(());
         }
         let limit = at_most.bound as usize;
-        if lookups.neighbours(self.extensions.possible(at_most.role), centre)?.len() <= limit {
+        if self.neighbours(at_most.role, centre, lookups)?.len() <= limit {
             return Ok(());
         }
         let named = self.counted(place, centre, lookups)?.into_iter().filter(|y| y.kind() == TermKind::Named);
@@ -167,7 +167,7 @@ impl Interpretation<'_> {
     /// The neighbours that a bound may count.
     fn counted(&self, place: usize, centre: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
         let (at_most, key) = (&self.extensions.translation.theory.at_most[place], (Item::AtMost(place), centre));
-        let neighbours = lookups.neighbours(self.extensions.possible(at_most.role), centre)?;
+        let neighbours = self.neighbours(at_most.role, centre, lookups)?;
         let mut candidates = self.hubs.borrow_mut().remove(&key).unwrap_or_else(|| neighbours.to_vec());
         candidates.sort_unstable();
         candidates.dedup();
@@ -194,8 +194,7 @@ impl Interpretation<'_> {
     }
 
     fn check_stars(&self, centre: Id, lookups: &mut Lookups<'_>, found: &mut Vec<Instance>) -> Result<()> {
-        let (Some(model), translation) = (&self.model, &self.extensions.translation) else { return Ok(()) };
-        let concepts = model.concepts(centre);
+        let (translation, concepts) = (&self.extensions.translation, self.concepts(centre, lookups)?);
         if !concepts.iter().any(|concept| self.index.guards.contains(concept)) {
             return Ok(());
         }
@@ -206,13 +205,11 @@ impl Interpretation<'_> {
             for &y in &counted {
                 let mut roles = Vec::new();
                 for &role in &translation.theory.groups[group].roles {
-                    if lookups.links(self.extensions.possible(role), centre, y)?
-                        && self.may_link(role, centre, y, lookups)?
-                    {
+                    if self.holds(GroundAtom::edge(role, centre, y).is(true), lookups)? {
                         roles.push(role);
                     }
                 }
-                neighbours.push(Neighbour { roles, concepts: model.concepts(y) });
+                neighbours.push(Neighbour { roles, concepts: self.concepts(y, lookups)? });
             }
             let refutation =
                 lock(translation.oracle()).refute(&Star { group, centre: concepts.clone(), neighbours }, &self.stop)?;
@@ -277,40 +274,4 @@ fn spoke_literals(spoke: &Spoke, centre: Id, neighbour: Id, skipped: usize) -> i
         .chain(spoke.concludes.iter().map(|role| (role, true)));
     about_all(&spoke.classes, neighbour)
         .chain(roles.map(move |(&role, sign)| GroundAtom::edge(role, centre, neighbour).is(sign)))
-}
-
-/// One member of each list, no two the same; by augmenting paths.
-fn different_representatives(lists: &[Vec<Id>]) -> Option<Vec<Id>> {
-    fn place(list: usize, lists: &[Vec<Id>], chosen: &mut [Option<Id>], tried: &mut Vec<Id>) -> bool {
-        for &member in &lists[list] {
-            if !tried.contains(&member) {
-                tried.push(member);
-                if chosen
-                    .iter()
-                    .position(|&other| other == Some(member))
-                    .is_none_or(|holder| place(holder, lists, chosen, tried))
-                {
-                    chosen[list] = Some(member);
-                    return true;
-                }
-            }
-        }
-        false
-    }
-    let mut chosen = vec![None; lists.len()];
-    (0..lists.len())
-        .all(|list| place(list, lists, &mut chosen, &mut Vec::new()))
-        .then(|| chosen.into_iter().flatten().collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn representatives_are_found_by_moving_earlier_choices() {
-        let [a, b, c] = [1, 2, 3].map(|number| Id::unstored(number, TermKind::Named));
-        assert_eq!(different_representatives(&[vec![a, b], vec![b, c], vec![a]]), Some(vec![b, c, a]));
-        assert_eq!(different_representatives(&[vec![a, b], vec![b], vec![a]]), None);
-    }
 }

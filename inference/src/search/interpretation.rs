@@ -1,18 +1,23 @@
 //! The value of each ground atom: by the facts, a model, and the choices of this round.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use dlog_abox_store::Id;
+use dlog_abox_store::{Id, Pairs, Set};
+use dlog_translator::logic::{Concept, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use rustc_hash::FxHashMap;
 
-use super::ground::{GroundAtom, GroundLiteral};
-use super::model::{Model, Truth};
 use crate::Result;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::extensions::Extensions;
+use crate::ground::{GroundAtom, GroundLiteral};
+use crate::model::{Model, Source, Truth};
 use crate::stored::Lookups;
+
+/// The store picks the neighbours of which a literal is false, until changes have made it false of more than this many.
+const MAX_LOWERED: usize = 32;
 
 /// The value of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +47,8 @@ pub(super) struct Interpretation<'a> {
     pub index: Arc<ClauseIndex>,
     /// `None` for a partial interpretation.
     pub model: Option<Model>,
+    /// What is less true than this in the model is taken as false.
+    pub least_true: Truth,
     /// Goals that were found to be entailed.
     pub proved: FxHashMap<GroundAtom, bool>,
     /// Whether only stored facts count as fixed, so that every other step shows in the instances.
@@ -52,6 +59,8 @@ pub(super) struct Interpretation<'a> {
     chosen: FxHashMap<GroundAtom, bool>,
     /// What the model had for each chosen atom, oldest first.
     trail: Vec<(GroundAtom, Truth)>,
+    /// The told edges of a role that end where the stored model makes a literal false.
+    edges_to_false: RefCell<FxHashMap<(Role, Lit, Truth), Pairs>>,
 }
 
 impl<'a> Interpretation<'a> {
@@ -60,20 +69,33 @@ impl<'a> Interpretation<'a> {
             extensions,
             index,
             model,
+            least_true: Truth::Supposed,
             proved: FxHashMap::default(),
             doubts_all: false,
             stop,
             hubs: RefCell::default(),
             chosen: FxHashMap::default(),
             trail: Vec::new(),
+            edges_to_false: RefCell::default(),
         }
+    }
+
+    fn in_model(&self, atom: GroundAtom, lookups: &mut Lookups<'_>) -> Result<Option<Truth>> {
+        let truth = self.model.as_ref().map(|model| model.get(atom, lookups)).transpose()?;
+        Ok(truth.map(|truth| if truth < self.least_true { Truth::False } else { truth }))
+    }
+
+    /// The concepts that the model gives `x`, sorted.
+    pub fn concepts(&self, x: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Concept>> {
+        let Some(model) = &self.model else { return Ok(Vec::new()) };
+        Ok(model.type_of(x, lookups)?.at_least(self.least_true))
     }
 
     pub fn value(&self, atom: GroundAtom, lookups: &mut Lookups<'_>) -> Result<Value> {
         if let Some(&truth) = self.chosen.get(&atom) {
             return Ok(Value::Chosen(truth));
         }
-        let in_model = self.model.as_ref().map(|model| model.get(atom));
+        let in_model = self.in_model(atom, lookups)?;
         if in_model == Some(Truth::Certain) && !self.doubts_all {
             return Ok(Value::Fixed(true));
         }
@@ -99,9 +121,11 @@ impl<'a> Interpretation<'a> {
                 }
             }
             GroundAtom::Edge(role, x, y) => {
-                if extensions.is_towards(role, y) || lookups.links(extensions.told(role), x, y)? {
+                if self.is_told(role, x, y, lookups)? {
                     Some(true)
-                } else if extensions.may_be_towards(role, x, y) || lookups.links(extensions.possible(role), x, y)? {
+                } else if in_model.is_some_and(|truth| truth != Truth::False)
+                    || self.is_possible(role, x, y, lookups)?
+                {
                     None
                 } else {
                     Some(false)
@@ -110,10 +134,23 @@ impl<'a> Interpretation<'a> {
         })
     }
 
+    fn is_told(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
+        let told = [role, role.inverse()].map(|role| self.extensions.told(role));
+        Ok(self.extensions.is_towards(role, y) || lookups.links_either_way(told, x, y)?)
+    }
+
+    fn is_possible(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
+        let possible = [role, role.inverse()].map(|role| self.extensions.possible(role));
+        Ok(self.extensions.may_be_towards(role, x, y) || lookups.links_either_way(possible, x, y)?)
+    }
+
     pub fn holds(&self, GroundLiteral { atom, sign }: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<bool> {
-        match (atom, &self.model) {
-            (GroundAtom::Class(..), Some(model)) => Ok((model.get(atom) != Truth::False) == sign),
-            _ => Ok(self.value(atom, lookups)?.truth() == Some(sign)),
+        match (atom, self.in_model(atom, lookups)?) {
+            (GroundAtom::Class(..), Some(truth)) => Ok((truth != Truth::False) == sign),
+            (GroundAtom::Edge(role, x, y), Some(truth)) => {
+                Ok((truth != Truth::False || self.is_told(role, x, y, lookups)?) == sign)
+            }
+            (_, None) => Ok(self.value(atom, lookups)?.truth() == Some(sign)),
         }
     }
 
@@ -130,17 +167,78 @@ impl<'a> Interpretation<'a> {
         Ok(false)
     }
 
+    /// All to which `x` may have an edge of `role`, sorted. Unless the role can be derived, it has one to each.
+    pub fn neighbours(&self, role: Role, x: Id, lookups: &mut Lookups<'_>) -> Result<Rc<[Id]>> {
+        if self.model.is_none() {
+            return lookups.neighbours(self.extensions.possible(role), x);
+        }
+        let told = lookups.neighbours(self.extensions.told(role), x)?;
+        self.with_derived(told, Vec::new(), role, x, lookups)
+    }
+
+    /// As [`neighbours`](Self::neighbours) by the first role of `spoke`, but perhaps without some that satisfy it.
+    pub fn neighbours_against(&self, spoke: &Spoke, x: Id, lookups: &mut Lookups<'_>) -> Result<Rc<[Id]>> {
+        let role = spoke.requires[0];
+        let told = self.extensions.told(role);
+        let Some(model @ Model { source: Source::Stored(stored), .. }) = &self.model else {
+            return self.neighbours(role, x, lookups);
+        };
+        let is_as_stored = |lit: &Lit| {
+            model.added.as_ref().is_none_or(|added| !added.has(lit.concept()))
+                && model.lowered(*lit).len() <= MAX_LOWERED
+        };
+        let usable = spoke.classes.iter().copied().filter(is_as_stored).min_by_key(|lit| lit.is_positive());
+        let Some(lit) = usable.filter(|_| !lookups.has_fetched(told, x)) else {
+            return self.neighbours(role, x, lookups);
+        };
+        let edges_to_false = || {
+            let members = stored.members(&[lit.concept()], self.least_true);
+            let everyone = self.extensions.everyone.clone();
+            told.clone().ending_in(if lit.is_positive() { Set::without(everyone, members) } else { members })
+        };
+        let key = (role, lit, self.least_true);
+        let edges = self.edges_to_false.borrow_mut().entry(key).or_insert_with(edges_to_false).clone();
+        let (unchanged, mut changed) = (lookups.neighbours(&edges, x)?, Vec::new());
+        for &y in model.lowered(lit) {
+            if lookups.links_either_way([told, self.extensions.told(role.inverse())], x, y)? {
+                changed.push(y);
+            }
+        }
+        self.with_derived(unchanged, changed, role, x, lookups)
+    }
+
+    /// The sorted `told`, with `more` and the ends of the derived edges.
+    fn with_derived(
+        &self,
+        told: Rc<[Id]>,
+        mut more: Vec<Id>,
+        role: Role,
+        x: Id,
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Rc<[Id]>> {
+        if let Some(model) = self.model.as_ref().filter(|_| self.extensions.translation.is_derivable(role)) {
+            more.extend(model.derived_neighbours(role, x, lookups)?);
+        }
+        if more.is_empty() {
+            return Ok(told);
+        }
+        more.extend(told.iter());
+        more.sort_unstable();
+        more.dedup();
+        Ok(more.into())
+    }
+
     pub fn is_chosen(&self, atom: GroundAtom) -> bool {
         self.chosen.contains_key(&atom)
     }
 
     /// Makes a literal true, until the choices are undone.
-    pub fn choose(&mut self, GroundLiteral { atom, sign }: GroundLiteral) {
+    pub fn choose(&mut self, GroundLiteral { atom, sign }: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<()> {
         if let Some(model) = &mut self.model {
-            self.trail.push((atom, model.get(atom)));
-            model.set(atom, if sign { Truth::Supposed } else { Truth::False });
+            self.trail.push((atom, model.set(atom, if sign { Truth::Supposed } else { Truth::False }, lookups)?));
         }
         self.chosen.insert(atom, sign);
+        Ok(())
     }
 
     /// Ends a round, and gives its choices. A model keeps them.
@@ -153,7 +251,7 @@ impl<'a> Interpretation<'a> {
         self.chosen.clear();
         if let Some(model) = &mut self.model {
             for (atom, before) in self.trail.drain(..).rev() {
-                model.set(atom, before);
+                model.set_again(atom, before);
             }
         }
     }

@@ -8,31 +8,27 @@
 //! The interpretation is either *partial* or a *model*. A partial one starts empty; once every
 //! instance that it touches is satisfied, it can be laid over any model of a consistent knowledge
 //! base. That reads few rows, but cannot handle open groups, whose stars need every atom decided.
-//! For those there is one [`Model`] of all the data, which is repaired around each goal.
+//! For those there is one [`Model`] of all the facts, which is repaired around each goal.
 
 mod agenda;
-mod ground;
 mod instances;
 mod interpretation;
-mod model;
 mod repair;
 mod solver;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dlog_abox_store::{Id, Set};
-use dlog_translator::logic::{Lit, Role};
+use dlog_abox_store::Id;
+use dlog_translator::logic::Concept;
 use rustc_hash::FxHashSet;
 
 use crate::Result;
-use crate::clause_index::{ClauseIndex, Item};
+use crate::clause_index::ClauseIndex;
 use crate::extensions::Extensions;
+use crate::ground::{GroundAtom, GroundLiteral, Instance, Task};
+use crate::model::{Model, Truth};
 use crate::stored::Lookups;
-pub(crate) use ground::{GroundAtom, GroundLiteral, Instance, Task, about, anyone};
 use interpretation::{Interpretation, Value};
-pub(crate) use model::Model;
-use model::Truth;
 use repair::{Mode, Round};
 use solver::Solver;
 
@@ -80,66 +76,30 @@ impl<'a> Search<'a> {
         self.searches
     }
 
-    pub fn model(&self) -> Option<&Model> {
-        self.interpretation.model.as_ref()
+    /// The concepts that the model gives `individual`, sorted.
+    pub fn concepts(&self, individual: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Concept>> {
+        self.interpretation.concepts(individual, lookups)
     }
 
-    /// Builds a model of all the facts, and of [`anyone`], since no domain is empty.
-    /// Returns checks that no model passes, up to `limit` of them.
-    pub fn build(&mut self, limit: usize, lookups: &mut Lookups<'_>) -> Result<Vec<Task>> {
-        let extensions = self.interpretation.extensions;
-        let mut facts = Vec::new();
-        for lit in extensions.concepts_with_facts().map(|concept| concept.lit(true)) {
-            facts.extend(lookups.members(extensions.members(lit))?.into_iter().map(|member| about(lit, member)));
-        }
-        let mut checks = Vec::new();
-        for (role, items) in self.unconditional_items() {
-            let centres = match role {
-                Some(role) => Set::at_least(1, extensions.told(role).clone()),
-                None => extensions.everyone.clone(),
-            };
-            for centre in lookups.members(&centres)?.into_iter().chain([anyone()]) {
-                checks.extend(items.iter().map(|&item| Task::Check(item, centre)));
-            }
-        }
-        self.extend(&facts, checks, limit, lookups)
-    }
-
-    /// The items with no condition on a class, which no fact about classes reaches. They are listed by the role that a
-    /// centre must have an edge of, if there is one.
-    fn unconditional_items(&self) -> BTreeMap<Option<Role>, Vec<Item>> {
-        let (index, theory) = (&self.interpretation.index, &self.interpretation.extensions.translation.theory);
-        let mut by_role = BTreeMap::<_, Vec<_>>::new();
-        for &item in &index.items {
-            let role = match item {
-                Item::Clause(place) if index.clauses[place].lits().all(Lit::is_positive) => {
-                    index.clauses[place].spokes.first().map(|spoke| spoke.requires[0])
-                }
-                Item::AtMost(place)
-                    if let at_most = &theory.at_most[place]
-                        && at_most.filler.is_none()
-                        && at_most.side.iter().all(|lit| lit.is_positive()) =>
-                {
-                    Some(at_most.role)
-                }
-                _ => continue,
-            };
-            by_role.entry(role).or_default().push(item);
-        }
-        by_role
+    pub fn into_model(self) -> Model {
+        self.interpretation.model.unwrap_or_default()
     }
 
     /// The checks for an individual that the interpretation has not seen.
     pub fn checks_for_newcomer(&self, individual: Id) -> impl Iterator<Item = Task> {
-        let index = &self.interpretation.index;
-        let is_unconditional = |item: &&Item| match **item {
-            Item::Clause(place) => {
-                let clause = &index.clauses[place];
-                clause.spokes.is_empty() && clause.lits().all(Lit::is_positive)
-            }
-            Item::AtMost(_) | Item::Stars => false,
-        };
-        index.items.iter().filter(is_unconditional).map(move |&item| Task::Check(item, individual))
+        self.interpretation.index.for_everyone.iter().map(move |&item| Task::Check(item, individual))
+    }
+
+    /// Makes room in the model for an individual that may be in no fact.
+    pub fn admit(&mut self, individual: Id, lookups: &mut Lookups<'_>) -> Result<()> {
+        let mut violated = Vec::new();
+        for &item in &self.interpretation.index.for_everyone {
+            self.interpretation.check(item, individual, lookups, &mut violated)?;
+        }
+        if !violated.is_empty() {
+            self.extend(&[], self.checks_for_newcomer(individual).collect(), 1, lookups)?;
+        }
+        Ok(())
     }
 
     /// Takes in facts that the extensions have gained, and makes `checks`. Returns what cannot be
@@ -151,15 +111,21 @@ impl<'a> Search<'a> {
         limit: usize,
         lookups: &mut Lookups<'_>,
     ) -> Result<Vec<Task>> {
-        let tasks = new_facts.iter().map(|&fact| Task::Follow(fact)).chain(checks);
+        let mut tasks: Vec<_> = new_facts.iter().map(|&fact| Task::Follow(fact)).chain(checks).collect();
         let Some(model) = &mut self.interpretation.model else {
-            let tasks: Vec<_> = tasks.collect();
             return Ok(if self.settle(None, &tasks, lookups)?.is_refuted() { tasks } else { Vec::new() });
         };
+        let was_blank = model.is_blank();
         for fact in new_facts.iter().filter(|fact| matches!(fact.atom, GroundAtom::Class(..))) {
-            model.set(fact.atom, if fact.sign { Truth::Certain } else { Truth::False });
+            model.set(fact.atom, if fact.sign { Truth::Certain } else { Truth::False }, lookups)?;
         }
-        let grown = Round::new(&mut self.interpretation, Mode::Growing, None, tasks).run(lookups)?;
+        if !was_blank {
+            // A supposed atom satisfies the instances that would make it certain, so those are sought without any.
+            let deduced = self.deduce(&tasks, lookups)?;
+            tasks.extend(deduced.into_iter().map(Task::Follow));
+        }
+        let round = Round::new(&mut self.interpretation, Mode::Growing, None, tasks.into_iter());
+        let grown = if was_blank { round } else { round.after_guesses() }.run(lookups)?;
         let mut failed = Vec::new();
         for conflict in grown.conflicts {
             if failed.len() < limit && self.settle(None, &[conflict], lookups)?.is_refuted() {
@@ -167,6 +133,19 @@ impl<'a> Search<'a> {
             }
         }
         Ok(failed)
+    }
+
+    /// Makes certain what `tasks` force. Returns those of the atoms that were false.
+    fn deduce(&mut self, tasks: &[Task], lookups: &mut Lookups<'_>) -> Result<Vec<GroundLiteral>> {
+        self.see(Truth::Certain);
+        let report = Round::new(&mut self.interpretation, Mode::Deducing, None, tasks.iter().copied()).run(lookups);
+        self.see(Truth::Supposed);
+        Ok(report?.deduced)
+    }
+
+    fn see(&mut self, least_true: Truth) {
+        self.interpretation.least_true = least_true;
+        self.interpretation.hubs.get_mut().clear();
     }
 
     /// Whether `goal` holds in every model.
@@ -221,7 +200,7 @@ impl<'a> Search<'a> {
         loop {
             let mut round = Round::new(&mut self.interpretation, Mode::Trying, guide.as_deref(), tasks.iter().copied());
             if let Some(assumption) = assumption {
-                round.choose(assumption);
+                round.choose(assumption, lookups)?;
             }
             let report = round.run(lookups)?;
             if report.conflicts.is_empty() {

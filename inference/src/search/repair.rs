@@ -6,15 +6,17 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::agenda::Agenda;
-use super::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task};
 use super::interpretation::{Interpretation, Value};
-use super::model::Truth;
 use super::solver::Solver;
 use crate::Result;
+use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task};
+use crate::model::Truth;
 use crate::stored::Lookups;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
+    /// Makes certain what follows from the certain atoms, which are all that it may see. It never guesses.
+    Deducing,
     /// Builds a model. Atoms are only made true, and for good; what that cannot repair is left as a conflict.
     Growing,
     /// Tries an assumption. Atoms may change either way, and the changes can be undone.
@@ -43,6 +45,8 @@ pub(super) struct Report {
     /// The checks whose instances could not be repaired.
     pub conflicts: IndexSet<Task, FxBuildHasher>,
     pub has_guessed: bool,
+    /// What was false, and is now certain, in a round that is deducing.
+    pub deduced: Vec<GroundLiteral>,
 }
 
 /// The literals of a clause that may be made true.
@@ -89,16 +93,24 @@ impl<'r, 'a> Round<'r, 'a> {
         Self { interpretation, mode, guide, agenda, report: Report::default() }
     }
 
+    /// The same round, for a model that has supposed atoms. Nothing that it adds is certain.
+    pub fn after_guesses(mut self) -> Self {
+        self.report.has_guessed = true;
+        self
+    }
+
     /// Makes `literal` true.
-    pub fn choose(&mut self, literal: GroundLiteral) {
-        match (self.mode, &mut self.interpretation.model) {
-            (Mode::Trying, _) => self.interpretation.choose(literal),
-            (Mode::Growing, Some(model)) => {
-                model.set(literal.atom, if self.report.has_guessed { Truth::Supposed } else { Truth::Certain })
+    pub fn choose(&mut self, literal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<()> {
+        if self.mode == Mode::Trying {
+            self.interpretation.choose(literal, lookups)?;
+        } else if let Some(model) = &mut self.interpretation.model {
+            let truth = if self.report.has_guessed { Truth::Supposed } else { Truth::Certain };
+            if model.set(literal.atom, truth, lookups)? == Truth::False && self.mode == Mode::Deducing {
+                self.report.deduced.push(literal);
             }
-            (Mode::Growing, None) => {}
         }
         self.agenda.urgent.push_back(Task::Follow(literal));
+        Ok(())
     }
 
     pub fn run(mut self, lookups: &mut Lookups<'_>) -> Result<Report> {
@@ -145,6 +157,9 @@ impl<'r, 'a> Round<'r, 'a> {
             is_forced &= is_certain;
         }
         if !is_forced {
+            if self.mode == Mode::Deducing {
+                return Ok(());
+            }
             let is_stuck = ways.literals.is_empty() && relief.is_none();
             if !is_stuck && !may_guess {
                 self.agenda.guesses.push_back(instance);
@@ -157,10 +172,10 @@ impl<'r, 'a> Round<'r, 'a> {
         }
         match (self.best(&ways.literals), relief) {
             (way, Some(relief)) if way.is_none_or(|way| self.prefers_relief(way, &relief)) => {
-                relief.into_iter().for_each(|literal| self.choose(literal))
+                relief.into_iter().try_for_each(|literal| self.choose(literal, lookups))?
             }
             (Some(way), _) => {
-                self.choose(way);
+                self.choose(way, lookups)?;
                 self.look_again(&instance);
             }
             (None, _) => _ = self.report.conflicts.insert(check),

@@ -4,10 +4,10 @@ use dlog_abox_store::Id;
 use dlog_translator::sat::{Counter, Sat, SatLit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ground::{Bound, GroundAtom, GroundLiteral, Instance};
 use super::interpretation::{Interpretation, Value};
 use crate::Result;
 use crate::clause_index::Item;
+use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance};
 use crate::stored::Lookups;
 
 pub(super) struct Solver {

@@ -33,8 +33,25 @@ pub enum Key {
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.
     Mentioned,
+    /// Derived: a part of the stored model.
+    Model(ModelPart),
     /// No facts: its one member is a text that is kept with the knowledge base.
     Attached(Attachment),
+}
+
+/// A relation of the stored model. Concepts and roles go by their numbers in the theory that it was made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum ModelPart {
+    /// From an individual to its type, which is a string that lists its concepts.
+    Type,
+    /// The types that have a concept for certain.
+    CertainConcept(u32),
+    /// The types that have it in this model only.
+    SupposedConcept(u32),
+    /// The edges that clauses add to a role for certain.
+    CertainRole(u32),
+    /// Those that they add in this model only.
+    SupposedRole(u32),
 }
 
 /// The name of a text that is kept beside the facts. Inference reads none.

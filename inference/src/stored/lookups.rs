@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot};
+use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot, TermKind};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -41,11 +41,19 @@ struct Fetched<E, V> {
     batch: usize,
     /// Every row is known, so a missing key has none.
     is_whole: bool,
+    /// What the pairs of the last batch led to.
+    last: Vec<Id>,
 }
 
 impl<E, V> Fetched<E, V> {
     fn new(expression: E) -> Self {
-        Self { _expression: expression, known: FxHashMap::default(), batch: FIRST_BATCH, is_whole: false }
+        Self {
+            _expression: expression,
+            known: FxHashMap::default(),
+            batch: FIRST_BATCH,
+            is_whole: false,
+            last: Vec::new(),
+        }
     }
 
     /// The keys to fetch; or `None` for all, once reading the relation's `facts` costs less than
@@ -93,17 +101,21 @@ impl<'a> Lookups<'a> {
         self.arrivals.extend(ids);
     }
 
-    /// Every member of `set`, sorted.
-    pub fn members(&mut self, set: &Set) -> Result<Vec<Id>> {
-        let members =
-            if set.is_empty() { Vec::new() } else { self.snapshot.select(&Join::members(set.clone()))?.column(0) };
-        self.expect(members.iter().copied());
-        Ok(members)
+    /// Those of `ids` that are not in `set`, in the same order. They are the only rows fetched.
+    pub fn outside(&self, set: &Set, mut ids: Vec<Id>) -> Result<Vec<Id>> {
+        if !set.is_empty() && !ids.is_empty() {
+            let outside = self.snapshot.select(&Join::members(Set::ids(ids.clone()).without(set.clone())))?.column(0);
+            ids.retain(|id| outside.binary_search(id).is_ok());
+        }
+        Ok(ids)
     }
 
     pub fn contains(&mut self, set: &Set, id: Id) -> Result<bool> {
         if set.is_empty() || set.is_everything() {
             return Ok(set.is_everything());
+        }
+        if let Some(members) = set.as_ids() {
+            return Ok(members.binary_search(&id).is_ok());
         }
         let fetched = self.sets.entry(set.identity()).or_insert_with(|| Fetched::new(set.clone()));
         if !fetched.is_whole && !fetched.known.contains_key(&id) {
@@ -146,7 +158,8 @@ impl<'a> Lookups<'a> {
             .collect();
         links.sort_unstable();
         self.size += keys.as_ref().map_or(0, Vec::len) + links.len();
-        self.arrivals.extend(links.iter().map(|link| link.1));
+        fetched.last = links.iter().map(|link| link.1).collect();
+        self.arrivals.extend(fetched.last.iter().filter(|end| end.kind() != TermKind::Literal));
         fetched.known.extend(keys.into_iter().flatten().map(|key| (key, Rc::clone(&self.none))));
         fetched
             .known
@@ -156,6 +169,28 @@ impl<'a> Lookups<'a> {
 
     pub fn links(&mut self, pairs: &Pairs, from: Id, to: Id) -> Result<bool> {
         Ok(self.neighbours(pairs, from)?.binary_search(&to).is_ok())
+    }
+
+    /// As [`links`](Self::links), for some pairs and their inverse. It keeps clear of the end that has many neighbours.
+    pub fn links_either_way(&mut self, [forward, backward]: [&Pairs; 2], from: Id, to: Id) -> Result<bool> {
+        if self.has_fetched(forward, from) || !self.has_fetched(backward, to) && forward.fan() <= backward.fan() {
+            self.links(forward, from, to)
+        } else {
+            self.links(backward, to, from)
+        }
+    }
+
+    /// Whether [`neighbours`](Self::neighbours) would not ask the store.
+    pub fn has_fetched(&self, pairs: &Pairs, id: Id) -> bool {
+        self.pairs.get(&pairs.identity()).is_some_and(|fetched| fetched.is_whole || fetched.known.contains_key(&id))
+    }
+
+    /// The distinct terms that the last batch of `pairs` led to.
+    pub fn last_fetched(&self, pairs: &Pairs) -> Vec<Id> {
+        let mut ends = self.pairs.get(&pairs.identity()).map(|fetched| fetched.last.clone()).unwrap_or_default();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
     }
 
     /// What `pairs` lead to `id` from, found without an index.

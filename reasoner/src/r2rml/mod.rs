@@ -128,7 +128,7 @@ fn mapped_version(
     compiled: &Compiled,
     in_rows: &[Relation],
 ) -> Result<Version> {
-    let mut note = Note { consistent: None, ..stored.version.note.clone() };
+    let mut note = Note { consistent: None, model: None, ..stored.version.note.clone() };
     note.prefixes.extend(compiled.prefixes.iter().cloned());
     note.namespaces.extend(compiled.namespaces.iter().cloned());
     for relation in compiled.relations.iter().chain(in_rows) {

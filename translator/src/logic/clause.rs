@@ -4,7 +4,7 @@ use super::{Concept, Lit, Role};
 
 /// The axioms that a clause follows from, by their places in the TBox. It is empty for a clause
 /// that only defines an auxiliary concept.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Origin(Vec<u32>);
 
 impl Origin {
@@ -52,7 +52,7 @@ pub struct Spoke {
 /// ```
 ///
 /// With no spoke it is a unary clause, and with one an edge clause.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Clause {
     /// The literals about `x`.
     pub centre: Vec<Lit>,
@@ -119,7 +119,7 @@ impl Clause {
 }
 
 /// `guard ⊑ ≥count role.filler`
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AtLeast {
     /// An auxiliary concept that stands for the restriction.
     pub guard: Concept,
@@ -132,7 +132,7 @@ pub struct AtLeast {
 }
 
 /// `side(x) ∨ (≤bound role.filler)(x)`
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AtMost {
     /// The other disjuncts.
     pub side: Vec<Lit>,

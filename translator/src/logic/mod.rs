@@ -9,6 +9,5 @@ mod theory;
 pub use clause::{AtLeast, AtMost, Clause, Origin, Spoke};
 pub use paths::PathAlgebra;
 pub use roles::RoleBox;
-pub use symbols::{Concept, ConceptKind, Lit, Role, RoleKind, Symbols, Values};
-pub(crate) use symbols::{Node, NodeId};
-pub use theory::{Gap, Group, PairConstraint, Signature, Theory};
+pub use symbols::{Concept, ConceptKind, Lit, Node, NodeId, Role, RoleKind, Symbols, Values};
+pub use theory::{Additions, Gap, Group, PairConstraint, Signature, Theory};

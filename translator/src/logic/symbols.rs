@@ -1,5 +1,6 @@
 //! Concepts and roles as small integers, and what each stands for.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Not;
 
 use indexmap::IndexSet;
@@ -118,7 +119,6 @@ pub enum ConceptKind {
     /// Implies the expression beyond SHIQ; it marks where the TBox can conclude one.
     Concluded(Expression),
     /// Its literal with this sign implies a subexpression.
-    #[expect(private_interfaces, reason = "only `Symbols::meaning` looks inside")]
     Auxiliary(NodeId, bool),
 }
 
@@ -131,18 +131,22 @@ pub enum RoleKind {
     Towards(Term),
 }
 
+/// Stands for a [`Node`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct NodeId(usize);
+pub struct NodeId(usize);
 
 /// A SHIQ concept in negation normal form. Equal nodes have one id.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub enum Node {
+    /// `A` or `¬A`
     Lit(Lit),
     /// Empty for `⊤`.
     And(Vec<NodeId>),
     /// Empty for `⊥`.
     Or(Vec<NodeId>),
+    /// `∀R.C`
     All(Role, NodeId),
+    /// `≥n R.C`
     AtLeast(u32, Role, NodeId),
     /// `≤n R.¬C` for the given `C`, with `n ≥ 1`: all but `n` neighbours are in `C`.
     AllBut(u32, Role, NodeId),
@@ -154,6 +158,12 @@ pub struct Symbols {
     concepts: IndexSet<ConceptKind, FxBuildHasher>,
     roles: IndexSet<RoleKind, FxBuildHasher>,
     nodes: IndexSet<Node, FxBuildHasher>,
+}
+
+impl Hash for Symbols {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.concepts.as_slice(), self.roles.as_slice(), self.nodes.as_slice()).hash(state);
+    }
 }
 
 impl Symbols {
@@ -169,7 +179,8 @@ impl Symbols {
         NodeId(self.nodes.insert_full(node).0)
     }
 
-    pub(crate) fn node(&self, id: NodeId) -> &Node {
+    /// What `id` stands for.
+    pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0]
     }
 

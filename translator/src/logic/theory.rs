@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{AtLeast, AtMost, Clause, Concept, Lit, Origin, Role, RoleBox, Symbols};
+use super::{AtLeast, AtMost, Clause, Concept, Lit, NodeId, Origin, Role, RoleBox, Symbols};
 use crate::kinds::PropertyKinds;
 
 /// A TBox as function-free clauses, with all that the clauses leave out.
@@ -26,6 +26,27 @@ pub struct Theory {
     pub pair_constraints: Vec<(PairConstraint, Origin)>,
     /// What the clauses may miss.
     pub gaps: Vec<Gap>,
+    /// Tells its *base*, which is all but the `additions`, from that of any other theory.
+    pub base_digest: u64,
+    /// What the class expressions of a query add to it.
+    pub additions: Additions,
+}
+
+/// The concepts that the class expressions of a query add to a theory.
+///
+/// They only define, so any model of the base becomes one of the whole: make the `vacuous` concepts true of everything,
+/// the `tests` true where facts and clauses say so, and the other new concepts false.
+#[derive(Clone, Debug, Default)]
+pub struct Additions {
+    /// Each new clause has one of these as a positive literal, or one of the others as a negative one.
+    pub vacuous: Vec<Concept>,
+    /// Those that have facts: classes, nominals and tests of values. A test may be a concept of the base, if it is no
+    /// condition there.
+    pub tests: Vec<Concept>,
+    /// The concept of each expression, with the expression's complement.
+    pub asked: Vec<(Concept, NodeId)>,
+    /// How many concepts the base has. They come first.
+    pub base_concepts: usize,
 }
 
 /// At-least restrictions whose witnesses may have to merge, and the bounds that can force that.

@@ -2,8 +2,9 @@
 //! restrictions. The entry point is [`normalise`].
 //!
 //! `concepts` brings expressions to negation normal form, `clausify` turns that into clauses, and
-//! `beyond` and `data` deal with what SHIQ lacks.
+//! `beyond` and `data` deal with what SHIQ lacks. What a query has `asked` for comes last.
 
+mod asked;
 mod beyond;
 mod clausify;
 mod concepts;
@@ -41,21 +42,19 @@ pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
             normaliser.axiom(axiom, &Origin::axiom(index));
         }
     }
-    for (classes, is_asserted) in [(&hints.asserted, true), (&hints.asked, false)] {
-        for class in classes {
-            normaliser.start(|| class.to_string());
-            let kind = if is_asserted { ConceptKind::Asserted } else { ConceptKind::Asked };
-            // Asserted(C) ⊑ C, and C ⊑ Asked(C)
-            let name = normaliser.theory.symbols.add_concept(kind(class.clone())).lit(!is_asserted);
-            let node = normaliser.concept(class, is_asserted);
-            normaliser.assert(vec![name], &[node], &Origin::default());
-        }
+    for class in &hints.asserted {
+        normaliser.start(|| class.to_string());
+        // Asserted(C) ⊑ C
+        let name = normaliser.theory.symbols.add_concept(ConceptKind::Asserted(class.clone()));
+        let node = normaliser.concept(class, true);
+        normaliser.assert(vec![name.lit(false)], &[node], &Origin::default());
     }
     for class in &hints.empty {
         normaliser.start(|| class.to_string());
         normaliser.include(class, &Expression::nothing(), &Origin::default());
     }
     normaliser.facts_beyond_shiq();
+    normaliser.add_asked();
     normaliser.relate_nominals();
     normaliser.relate_values();
     normaliser.theory

@@ -9,7 +9,7 @@ use super::{Check, Planner};
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
 use crate::consistency::clause_conflicts;
-use crate::query::decider::{Claim, Decider};
+use crate::query::decider::Claim;
 use crate::stored::{Relations, class_literal};
 
 /// Candidates are few if they are less than one in this many of a superset.
@@ -38,7 +38,7 @@ pub(crate) fn target(relations: &Relations, applied: &AppliedTheory, class: &Exp
 }
 
 impl Planner<'_> {
-    pub(super) fn add_class(&mut self, class: &Expression, x: usize, decider: &mut Decider<'_>) -> Result<()> {
+    pub(super) fn add_class(&mut self, class: &Expression, x: usize) -> Result<()> {
         let (applied, relations) = (self.applied(), &self.engine.premises.relations);
         let kinds = &applied.theory().properties;
         let linking: Vec<_> =
@@ -58,17 +58,23 @@ impl Planner<'_> {
         };
         let relevant = applied.analysis.to_class(lit);
         self.doubt(&relevant)?;
-        if relevant.open_groups {
-            // One model has all the certain instances, and is worth listing if nothing else narrows them.
-            let candidates = if lit.is_positive() && !self.is_constant(x) && linking.is_empty() {
-                Set::ids(decider.members_in_model(lit.concept())?)
-            } else {
-                applied.extensions.everyone.clone()
-            };
-            self.require(candidates, x);
-        } else if let Some(exact) = applied.views(&self.strategy).exact(lit.into()) {
+        if !relevant.open_groups
+            && let Some(exact) = applied.views(&self.strategy).exact(lit.into())
+        {
             self.require(exact, x);
             return Ok(());
+        }
+        // A model in memory has to list its members, which pays only if nothing else narrows the candidates.
+        let is_alone = !self.is_constant(x) && linking.is_empty();
+        let has_bounds = applied.stored_model().is_some() || relevant.open_groups && is_alone;
+        if has_bounds && self.strategy.bounds && !self.may_be_newcomer(x) {
+            let bounds = applied.bounds(lit, self.engine.snapshot)?;
+            self.require(bounds.upper, x);
+            if bounds.is_exact {
+                return Ok(());
+            }
+        } else if relevant.open_groups {
+            self.require(applied.extensions.everyone.clone(), x);
         }
         self.plan.checks.push(Check { claim: Claim::Class(lit), variables: [x, x] });
         Ok(())

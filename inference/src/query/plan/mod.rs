@@ -13,7 +13,7 @@ use indexmap::IndexSet;
 
 use super::Scope;
 use super::atoms::{Argument, Atom, Query};
-use super::decider::{Claim, Decider};
+use super::decider::Claim;
 use super::rolling_up::roll_up;
 use crate::applied_theory::AppliedTheory;
 use crate::extensions::unstored_id;
@@ -87,13 +87,13 @@ impl<'a> Planner<'a> {
     }
 
     /// A plan for up to `wanted` rows.
-    pub fn plan(mut self, decider: &mut Decider<'_>, wanted: usize) -> Result<Plan> {
+    pub fn plan(mut self, wanted: usize) -> Result<Plan> {
         self.doubt(&self.applied().analysis.to_anything)?;
         self.add_constants()?;
         self.add_given_terms()?;
         for atom in self.atoms.clone() {
             match &atom {
-                Atom::Class(class, x) => self.add_class(class, self.variable(x), decider)?,
+                Atom::Class(class, x) => self.add_class(class, self.variable(x))?,
                 Atom::Property(property, x, y) => self.add_property(property, [self.variable(x), self.variable(y)])?,
             }
         }
@@ -169,6 +169,11 @@ impl<'a> Planner<'a> {
             self.require(Set::ids(ids), variable);
         }
         Ok(())
+    }
+
+    /// Whether `variable` may be someone that no model has met, and of whom something follows all the same.
+    fn may_be_newcomer(&self, variable: usize) -> bool {
+        self.is_constant(variable) && self.applied.says_something_of_anyone()
     }
 
     fn is_given(&self, variable: usize) -> bool {

@@ -7,6 +7,7 @@ use dlog_translator::owl::{Expression, Property, Term};
 
 use super::{Check, Planner};
 use crate::applied_theory::AppliedTheory;
+use crate::bounds::{self, Bounds};
 use crate::query::atoms::{Argument, Atom};
 use crate::query::decider::{Claim, mark};
 use crate::stored::encoding;
@@ -56,8 +57,18 @@ impl Planner<'_> {
         if !translation.is_derivable(role) {
             return Ok(entailed);
         }
-        self.plan.checks.push(Check { claim: Claim::Edge { role, entailed: entailed.clone() }, variables });
-        Ok(Pairs::union([entailed, extensions.possible(role).clone()]))
+        let may_use_bounds = self.strategy.bounds && !variables.iter().any(|&end| self.may_be_newcomer(end));
+        let bounds = match applied.stored_model().filter(|_| may_use_bounds) {
+            Some(stored) => bounds::of_role(role, entailed, &stored),
+            None => {
+                let upper = Pairs::union([entailed.clone(), extensions.possible(role).clone()]);
+                Bounds { lower: entailed, upper, is_exact: false }
+            }
+        };
+        if !bounds.is_exact {
+            self.plan.checks.push(Check { claim: Claim::Edge { role, entailed: bounds.lower }, variables });
+        }
+        Ok(bounds.upper)
     }
 
     /// The literals of `property`: those that a `hasValue` implies, and those stored.

@@ -98,3 +98,39 @@ pub(crate) struct Bound {
     pub limit: usize,
     pub members: Vec<Vec<GroundAtom>>,
 }
+
+/// One member of each list, no two the same; by augmenting paths.
+pub(crate) fn different_representatives<T: Copy + Eq>(lists: &[Vec<T>]) -> Option<Vec<T>> {
+    fn place<T: Copy + Eq>(list: usize, lists: &[Vec<T>], chosen: &mut [Option<T>], tried: &mut Vec<T>) -> bool {
+        for &member in &lists[list] {
+            if !tried.contains(&member) {
+                tried.push(member);
+                if chosen
+                    .iter()
+                    .position(|&other| other == Some(member))
+                    .is_none_or(|holder| place(holder, lists, chosen, tried))
+                {
+                    chosen[list] = Some(member);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+    let mut chosen = vec![None; lists.len()];
+    (0..lists.len())
+        .all(|list| place(list, lists, &mut chosen, &mut Vec::new()))
+        .then(|| chosen.into_iter().flatten().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn representatives_are_found_by_moving_earlier_choices() {
+        let [a, b, c] = [1, 2, 3].map(|number| Id::unstored(number, TermKind::Named));
+        assert_eq!(different_representatives(&[vec![a, b], vec![b, c], vec![a]]), Some(vec![b, c, a]));
+        assert_eq!(different_representatives(&[vec![a, b], vec![b], vec![a]]), None);
+    }
+}

@@ -1,0 +1,259 @@
+//! Grows the graph until it satisfies every clause that growing can satisfy.
+
+mod counting;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dlog_abox_store::Meter;
+use dlog_translator::logic::{Clause, Lit, Role, Spoke};
+use dlog_translator::sat::Stop;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::graph::{Atom, Graph, Link, Node};
+use super::labels::{Ground, LabelId};
+use super::queue::Queue;
+use super::states::StateId;
+use super::verdict::{Verdict, judge};
+use crate::Result;
+use crate::clause_index::{ClauseIndex, Item};
+use crate::extensions::Extensions;
+use crate::ground::Task;
+use crate::model::Truth;
+use counting::KnownStars;
+
+/// What can go wrong along a link with some label, from an individual in some state.
+#[derive(Default)]
+struct Watched {
+    /// The places of edge clauses.
+    clauses: Vec<usize>,
+    /// The items that may count the link.
+    counting: Vec<Item>,
+}
+
+/// Invariant: each instance that is not satisfied is in `conflicts`, or is about a node in one of the queues.
+///
+/// It ends, since atoms only become more true.
+pub(super) struct Growth<'a> {
+    graph: Graph<'a>,
+    extensions: &'a Extensions,
+    index: &'a ClauseIndex,
+    meter: Arc<Meter>,
+    stop: Stop,
+    /// Nodes whose unary and edge clauses have to be checked.
+    changed: Queue,
+    /// Nodes whose bounds, stars and clauses about several neighbours have to be.
+    uncounted: Queue,
+    /// Nodes with an instance that can be satisfied in several ways.
+    undecided: Queue,
+    may_guess: bool,
+    conflicts: IndexSet<Task, FxBuildHasher>,
+    watched: FxHashMap<(StateId, LabelId), Rc<Watched>>,
+    /// By state, the roles that lead from it to the individual of a `hasValue`.
+    towards: FxHashMap<StateId, Rc<[Role]>>,
+    stars: KnownStars,
+    visits: usize,
+}
+
+impl<'a> Growth<'a> {
+    pub fn new(graph: Graph<'a>, extensions: &'a Extensions, index: &'a ClauseIndex, meter: &Arc<Meter>) -> Self {
+        let (mut changed, stopping) = (Queue::default(), Arc::clone(meter));
+        (0..graph.len() as Node).for_each(|node| changed.push(node));
+        Self {
+            graph,
+            extensions,
+            index,
+            meter: Arc::clone(meter),
+            stop: Arc::new(move || stopping.is_stopped()),
+            changed,
+            uncounted: Queue::default(),
+            undecided: Queue::default(),
+            may_guess: false,
+            conflicts: IndexSet::default(),
+            watched: FxHashMap::default(),
+            towards: FxHashMap::default(),
+            stars: KnownStars::default(),
+            visits: 0,
+        }
+    }
+
+    /// The graph, and the checks that it still fails.
+    pub fn run(mut self) -> Result<(Graph<'a>, Vec<Task>)> {
+        loop {
+            self.follow_changes()?;
+            if let Some(node) = self.uncounted.pop() {
+                self.count(node)?;
+            } else if self.undecided.len() > 0 {
+                self.guess()?;
+            } else {
+                return Ok((self.graph, self.conflicts.into_iter().collect()));
+            }
+        }
+    }
+
+    fn follow_changes(&mut self) -> Result<()> {
+        while let Some(node) = self.changed.pop() {
+            self.follow(node)?;
+        }
+        Ok(())
+    }
+
+    /// Counting waits for all of these guesses, or a hub would be counted again for each.
+    fn guess(&mut self) -> Result<()> {
+        for _ in 0..self.undecided.len() {
+            let Some(node) = self.undecided.pop() else { break };
+            self.may_guess = true;
+            self.follow(node)?;
+            self.count(node)?;
+            self.may_guess = false;
+            self.follow_changes()?;
+        }
+        Ok(())
+    }
+
+    fn check_meter(&mut self) -> Result<()> {
+        self.visits += 1;
+        if self.visits.is_multiple_of(256) { Ok(self.meter.check()?) } else { Ok(()) }
+    }
+
+    fn follow(&mut self, node: Node) -> Result<()> {
+        self.check_meter()?;
+        self.uncounted.push(node);
+        let (index, unsatisfied) = (self.index, self.graph.states.unsatisfied(self.graph.state(node)));
+        for &place in unsatisfied.violated.iter().chain(&unsatisfied.choices) {
+            self.apply(Item::Clause(place), &index.clauses[place], node, &[]);
+        }
+        self.add_links_to_values(node);
+        for number in 0..self.graph.links(node).len() {
+            let link = self.graph.links(node)[number];
+            for &place in &self.watched(node, self.graph.label(link)).clauses {
+                self.apply(Item::Clause(place), &index.clauses[place], node, &[link]);
+            }
+            if !index.at_neighbour.is_empty() {
+                self.uncounted.push(self.graph.far_end(link));
+            }
+        }
+        Ok(())
+    }
+
+    /// Everyone is linked to the individual of each `hasValue`. Only those get the link for whom it matters.
+    fn add_links_to_values(&mut self, node: Node) {
+        let (state, index) = (self.graph.state(node), self.index);
+        let matters = |role: &Role| {
+            let clauses = index.on_edge.get(&(*role, false)).into_iter().flatten();
+            clauses.filter_map(|&item| index.clause(item)).any(|clause| self.meets_conditions(state, &clause.centre))
+        };
+        let roles = match self.towards.get(&state) {
+            Some(known) => Rc::clone(known),
+            None => self.extensions.roles_towards().filter(matters).collect(),
+        };
+        for &role in roles.iter() {
+            let Some(target) = self.extensions.target(role) else { continue };
+            let target = self.graph.node(target);
+            let link = self.graph.link(node, target);
+            if self.graph.add_role(link, role, Ground::Told) {
+                self.changed.push(target);
+            }
+        }
+        self.towards.insert(state, roles);
+    }
+
+    /// Whether the state has the concept of each negative literal.
+    fn meets_conditions(&self, state: StateId, lits: &[Lit]) -> bool {
+        let concepts = &self.graph.states.get(state).concepts;
+        lits.iter().all(|lit| lit.is_positive() || concepts.get(lit.concept()) != Truth::False)
+    }
+
+    fn watched(&mut self, node: Node, label: LabelId) -> Rc<Watched> {
+        let (state, index) = (self.graph.state(node), self.index);
+        if let Some(known) = self.watched.get(&(state, label)) {
+            return Rc::clone(known);
+        }
+        let concepts = &self.graph.states.get(state).concepts;
+        let is_open = |lits: &[Lit]| {
+            self.meets_conditions(state, lits)
+                && !lits.iter().any(|lit| lit.is_positive() && concepts.get(lit.concept()) == Truth::Certain)
+        };
+        let mut watched = Watched::default();
+        for (role, _) in self.graph.labels.get(label).roles.iter() {
+            for &item in index.on_edge.get(&(role, false)).into_iter().flatten() {
+                match item {
+                    Item::Clause(place) if let [spoke] = &index.clauses[place].spokes[..] => {
+                        // A range is a domain at the other end, where it has to be checked only once for each state.
+                        let centre = &index.clauses[place].centre;
+                        let is_range = centre.is_empty() && !spoke.classes.is_empty();
+                        if role == spoke.requires[0] && !is_range && is_open(centre) {
+                            watched.clauses.push(place);
+                        }
+                    }
+                    Item::Clause(place) if is_open(&index.clauses[place].centre) => watched.counting.push(item),
+                    Item::AtMost(place) if is_open(&self.extensions.translation.theory.at_most[place].side) => {
+                        watched.counting.push(item)
+                    }
+                    _ => {}
+                }
+            }
+        }
+        watched.counting.sort_unstable();
+        watched.counting.dedup();
+        Rc::clone(self.watched.entry((state, label)).or_insert(Rc::new(watched)))
+    }
+
+    fn spoke_literals(&self, spoke: &Spoke, link: Link) -> impl Iterator<Item = (Atom, bool)> + Clone {
+        let requires = spoke.requires.iter().map(move |&role| (Atom::Edge(role, link), false));
+        let concludes = spoke.concludes.iter().map(move |&role| (Atom::Edge(role, link), true));
+        about(&spoke.classes, self.graph.far_end(link)).chain(requires).chain(concludes)
+    }
+
+    /// `None` if it cannot be true.
+    fn truth(&self, atom: Atom) -> Option<Truth> {
+        match (atom, self.graph.truth(atom)) {
+            (Atom::Edge(role, _), Some(Truth::False)) if !self.extensions.translation.is_derivable(role) => None,
+            (_, truth) => truth,
+        }
+    }
+
+    /// Satisfies the instance of `clause` that has one of `links` for each spoke.
+    fn apply(&mut self, item: Item, clause: &Clause, centre: Node, links: &[Link]) {
+        let spokes = clause.spokes.iter().zip(links).flat_map(|(spoke, &link)| self.spoke_literals(spoke, link));
+        let verdict = judge(spokes.chain(about(&clause.centre, centre)), Truth::Certain, |atom| self.truth(atom));
+        self.obey(verdict, item, centre);
+    }
+
+    fn obey(&mut self, verdict: Verdict<Atom>, item: Item, centre: Node) {
+        let (atom, truth) = match verdict {
+            Verdict::Satisfied => return,
+            Verdict::Violated => {
+                self.conflicts.insert(Task::Check(item, self.graph.id(centre)));
+                return;
+            }
+            Verdict::Choice(_) if !self.may_guess => return self.undecided.push(centre),
+            Verdict::Choice(atoms) => {
+                let Some(safest) = atoms.into_iter().min_by_key(|&atom| self.risk(atom)) else { return };
+                (safest, Truth::Supposed)
+            }
+            Verdict::Forces(atom, truth) => (atom, truth),
+        };
+        self.graph.raise(atom, truth);
+        match atom {
+            Atom::Class(_, node) => self.changed.push(node),
+            Atom::Edge(_, link) => self.graph.ends(link).into_iter().for_each(|end| self.changed.push(end)),
+        }
+        // A check that counts gives just one violated instance, so there may be more.
+        self.uncounted.push(centre);
+    }
+
+    /// Orders guesses: by the unary clauses that one would violate, and then by how many items it could.
+    fn risk(&mut self, atom: Atom) -> [usize; 2] {
+        let Atom::Class(concept, node) = atom else { return [0, usize::MAX] };
+        let state = self.graph.state(node);
+        let next = self.graph.states.with(state, concept, Truth::Supposed);
+        let [before, after] = [state, next].map(|state| self.graph.states.unsatisfied(state).violated.len());
+        [after.saturating_sub(before), self.index.risk(concept.lit(true))]
+    }
+}
+
+fn about(lits: &[Lit], node: Node) -> impl Iterator<Item = (Atom, bool)> + Clone {
+    lits.iter().map(move |lit| (Atom::Class(lit.concept(), node), lit.is_positive()))
+}

@@ -1,0 +1,111 @@
+//! How some premises differ from earlier ones, and what that means in the terms of their theory.
+
+use dlog_abox_store::{Changes, Id, StoredFact, TermKind};
+use dlog_translator::PropertyKinds;
+use dlog_translator::logic::{Concept, ConceptKind, Theory};
+use dlog_translator::owl::Property;
+use indexmap::IndexSet;
+
+use crate::extensions::Extensions;
+use crate::ground::{GroundAtom, GroundLiteral, about};
+use crate::premises::same_as;
+use crate::stored::encoding::Key;
+use crate::stored::{Lookups, Relations, class_literal};
+use crate::{Premises, Result};
+
+/// How some premises differ from earlier ones.
+pub struct Delta<'a> {
+    /// The earlier premises.
+    pub before: &'a Premises,
+    /// Whether those were consistent, if that is known or assumed.
+    pub was_consistent: Option<bool>,
+    /// Whether the TBox is the same.
+    pub has_same_tbox: bool,
+    /// The facts that were removed and added, unless there are too many to list.
+    pub changes: Option<&'a Changes>,
+    /// Whether anything may have been added.
+    pub has_added: bool,
+    /// Whether anything may have been removed.
+    pub has_removed: bool,
+}
+
+impl Delta<'_> {
+    /// Whether just facts have changed, and the axioms still mean the same.
+    pub(crate) fn has_same_axioms(&self, now: &Premises) -> bool {
+        // Joining or parting names changes who counts as different, in either direction.
+        let has_same_names = same_as(&self.before.relations).estimate() == same_as(&now.relations).estimate();
+        // The facts decide the kind of an undeclared property, so a retraction can bring an axiom into force.
+        let kinds = |premises: &Premises| PropertyKinds::new(&premises.tbox.axioms, &premises.hints);
+        self.has_same_tbox && has_same_names && (self.before.hints == now.hints || kinds(self.before) == kinds(now))
+    }
+}
+
+/// Some facts that were added, or removed, in the terms of a theory.
+#[derive(Default)]
+pub(crate) struct ChangedFacts {
+    /// All that they are about, which may be no individuals.
+    pub terms: IndexSet<Id>,
+    /// What they say of classes, and the edges that they give with the role hierarchy.
+    pub literals: Vec<GroundLiteral>,
+    /// The tests of values whose outcome they may change.
+    pub tests: Vec<GroundLiteral>,
+}
+
+impl ChangedFacts {
+    /// `facts` are in `relations`, and `now` says which names are one.
+    pub fn new(facts: &[StoredFact], relations: &Relations, now: &Premises, theory: &Theory) -> Self {
+        let representative = |id: Id| now.merged.as_ref().map_or(id, |merged| merged.representative(id));
+        let mut this = Self::default();
+        for (key, predicate) in relations.iter() {
+            let own = facts.iter().filter(|&&(relation, ..)| relation == predicate.id);
+            let rows: Vec<_> = own.map(|&(_, subject, object)| [subject, object].map(representative)).collect();
+            if !rows.is_empty() {
+                this.add(key, &rows, theory);
+            }
+        }
+        this
+    }
+
+    fn add(&mut self, key: &Key, rows: &[[Id; 2]], theory: &Theory) {
+        self.terms.extend(rows.iter().flatten().filter(|&&id| id != Id::NONE && id.kind() != TermKind::Literal));
+        let symbols = &theory.symbols;
+        if let Key::Member(class) = key {
+            let (kind, positive) = match class_literal(class) {
+                Some((name, positive)) => (ConceptKind::Named(name.clone()), positive),
+                None => (ConceptKind::Asserted(class.clone()), true),
+            };
+            if let Some(concept) = symbols.concept(&kind) {
+                self.literals.extend(rows.iter().map(|&[subject, _]| about(concept.lit(positive), subject)));
+            }
+        }
+        if let Key::Link(name) = key
+            && let Some(stated) = symbols.role(&Property::named(name))
+        {
+            for role in theory.roles.superroles(stated) {
+                self.literals.extend(rows.iter().map(|&[from, to]| GroundAtom::edge(role, from, to).is(true)));
+            }
+        }
+        if let Key::Link(name) | Key::Value(name, _) = key {
+            let tests_property = |concept: &Concept| match symbols.concept_kind(*concept) {
+                ConceptKind::Values(values) => theory.properties.includes(&values.property, name),
+                _ => false,
+            };
+            for concept in symbols.concepts().filter(tests_property) {
+                self.tests.extend(rows.iter().map(|&[subject, _]| about(concept.lit(true), subject)));
+            }
+        }
+    }
+
+    /// What they make true, once they are added.
+    pub fn made_true(&self, extensions: &Extensions, lookups: &mut Lookups<'_>) -> Result<Vec<GroundLiteral>> {
+        let mut literals = self.literals.clone();
+        for &test in &self.tests {
+            if let GroundAtom::Class(concept, subject) = test.atom
+                && lookups.contains(extensions.members(concept.lit(true)), subject)?
+            {
+                literals.push(test);
+            }
+        }
+        Ok(literals)
+    }
+}

@@ -1,0 +1,155 @@
+//! Writing a model, or the changes to one, to the store.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dlog_abox_store::{Id, Join, Pairs, Transaction};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::contents::Contents;
+use super::stored::{ModelSummary, concept_part, role_part, spelling};
+use super::truths::{Truth, Type};
+use super::{Model, Source};
+use crate::Result;
+use crate::stored::encoding::{self, Key, ModelPart, to_json};
+use crate::stored::{Lookups, Relations};
+
+type Rows = Vec<(Id, Id)>;
+
+/// What has to be written for the store to have a model of its facts.
+pub struct ModelUpdate {
+    contents: Arc<Contents>,
+    /// The summary of the model that `contents` changes, without the types that it replaces. `None` for a whole model.
+    rest: Option<ModelSummary>,
+    digest: u64,
+}
+
+impl ModelUpdate {
+    pub(crate) fn whole(contents: Arc<Contents>, digest: u64) -> Self {
+        Self { contents, rest: None, digest }
+    }
+
+    /// The changes that `model` has made to the stored model which it stands on.
+    pub(crate) fn changes(mut model: Model, digest: u64, lookups: &mut Lookups<'_>) -> Result<Self> {
+        let Source::Stored(stored) = &model.source else { return Ok(Self::whole(Arc::new(model.changes), digest)) };
+        let mut rest = stored.summary.clone();
+        for (individual, new) in std::mem::take(&mut model.changes.types) {
+            let old = stored.type_of(individual, lookups)?;
+            if old != new {
+                rest.count(&old, -1);
+                model.changes.types.insert(individual, new);
+            }
+        }
+        Ok(Self { contents: Arc::new(model.changes), rest: Some(rest), digest })
+    }
+
+    /// Whether it has all of a model, and not just changes to one.
+    pub fn is_whole(&self) -> bool {
+        self.rest.is_none()
+    }
+
+    /// Makes the changes, to be flushed. `relations` are those of `transaction`.
+    pub fn write(self, transaction: &mut dyn Transaction, relations: &Relations) -> Result<ModelSummary> {
+        let mut summary = self.rest.clone().unwrap_or_else(|| ModelSummary::new(self.digest));
+        let mut wanted = self.type_rows(transaction, &mut summary)?;
+        let edges = || self.contents.edges().filter(|&(_, from, to, _)| is_stored(from) && is_stored(to));
+        for (role, from, to, truth) in edges().filter(|edge| edge.3 != Truth::False) {
+            wanted.entry(role_part(role, truth)).or_default().push((from, to));
+        }
+        let mut outdated = BTreeMap::<ModelPart, Rows>::new();
+        if self.is_whole() {
+            outdated = all_rows(transaction, relations)?;
+        } else {
+            let changed = Some(self.contents.types.keys().copied().collect());
+            let types = rows(transaction, relations.pairs(&Key::Model(ModelPart::Type)), changed)?;
+            outdated.insert(ModelPart::Type, types);
+            for (role, from, to, truth) in edges() {
+                for other in [Truth::Certain, Truth::Supposed].into_iter().filter(|&other| other != truth) {
+                    outdated.entry(role_part(role, other)).or_default().push((from, to));
+                }
+            }
+        }
+        replace(transaction, outdated, wanted)?;
+        Ok(summary)
+    }
+
+    /// The rows that give individuals their types, and types their concepts.
+    fn type_rows(
+        &self,
+        transaction: &mut dyn Transaction,
+        summary: &mut ModelSummary,
+    ) -> Result<BTreeMap<ModelPart, Rows>> {
+        let (mut types, mut typed) = (IndexSet::<&Type, FxBuildHasher>::default(), Vec::new());
+        // Most types are shared, and then need not be hashed again.
+        let mut places = FxHashMap::default();
+        for (&individual, concepts) in &self.contents.types {
+            if is_stored(individual) && !concepts.is_empty() {
+                let place = *places.entry(Arc::as_ptr(concepts)).or_insert_with(|| types.insert_full(concepts).0);
+                typed.push((individual, place));
+            }
+        }
+        let terms: Vec<_> = types.iter().map(|concepts| spelling(concepts)).collect();
+        let ids = transaction.intern(&terms.iter().map(encoding::encode).collect::<Vec<_>>())?;
+        let mut counts = vec![0; types.len()];
+        typed.iter().for_each(|&(_, place)| counts[place] += 1);
+        let mut rows = BTreeMap::<ModelPart, Rows>::new();
+        for ((concepts, &id), count) in types.into_iter().zip(&ids).zip(counts) {
+            summary.count(concepts, count);
+            for (concept, truth) in concepts.iter() {
+                rows.entry(concept_part(concept, truth)).or_default().push((id, Id::NONE));
+            }
+        }
+        rows.insert(ModelPart::Type, typed.into_iter().map(|(individual, place)| (individual, ids[place])).collect());
+        Ok(rows)
+    }
+}
+
+/// Removes any model from the store, to be flushed. Returns whether there was one.
+pub fn remove_model(transaction: &mut dyn Transaction, relations: &Relations) -> Result<bool> {
+    let outdated = all_rows(transaction, relations)?;
+    let has_rows = !outdated.is_empty();
+    replace(transaction, outdated, BTreeMap::new())?;
+    Ok(has_rows)
+}
+
+fn is_stored(id: Id) -> bool {
+    id.unstored_number().is_none()
+}
+
+fn rows(transaction: &dyn Transaction, pairs: Pairs, from: Option<Vec<Id>>) -> Result<Rows> {
+    Ok(transaction.select(&Join::pairs(pairs, from))?.rows().map(|row| (row[0], row[1])).collect())
+}
+
+fn all_rows(transaction: &dyn Transaction, relations: &Relations) -> Result<BTreeMap<ModelPart, Rows>> {
+    let mut all = BTreeMap::new();
+    for (key, predicate) in relations.iter() {
+        if let Key::Model(part) = key {
+            all.insert(*part, rows(transaction, Pairs::stored(predicate), None)?);
+        }
+    }
+    Ok(all)
+}
+
+/// A row that is both `outdated` and `wanted` is left as it is.
+fn replace(
+    transaction: &mut dyn Transaction,
+    mut outdated: BTreeMap<ModelPart, Rows>,
+    mut wanted: BTreeMap<ModelPart, Rows>,
+) -> Result<()> {
+    let parts: IndexSet<_> = outdated.keys().chain(wanted.keys()).copied().collect();
+    for part in parts {
+        let (mut old, mut new) = (outdated.remove(&part).unwrap_or_default(), wanted.remove(&part).unwrap_or_default());
+        old.sort_unstable();
+        new.sort_unstable();
+        let (removed, added) = (without(&old, &new), without(&new, &old));
+        if !removed.is_empty() || !added.is_empty() {
+            transaction.change(&to_json(&Key::Model(part))?, &removed, &added)?;
+        }
+    }
+    Ok(())
+}
+
+fn without(all: &Rows, sorted: &Rows) -> Rows {
+    all.iter().copied().filter(|row| sorted.binary_search(row).is_err()).collect()
+}

@@ -1,0 +1,116 @@
+//! Keeps the stored model in step with a write. Finding the new model is also the check of consistency.
+//!
+//! After a small change, the model is repaired around the changed facts. `withdrawal` first takes out of it what may
+//! rest on the removed ones, but for what still has `grounds` close by. The search then adds what is missing.
+
+mod chains;
+mod grounds;
+mod withdrawal;
+
+use std::sync::Arc;
+
+use dlog_abox_store::{Changes, Set};
+
+use crate::applied_theory::AppliedTheory;
+use crate::building::build;
+use crate::changes::{ChangedFacts, Delta};
+use crate::model::{Model, ModelUpdate, Source, StoredModel};
+use crate::stored::Lookups;
+use crate::{Engine, Result};
+use withdrawal::Withdrawal;
+
+/// So many changes are always repaired one by one.
+const FEW_CHANGES: u64 = 1000;
+/// Repairing around one fact costs as much as building a model of this many.
+const COST_OF_CHANGE: u64 = 40;
+
+/// What a write comes to.
+pub enum Revision {
+    /// The premises have no model.
+    Inconsistent,
+    /// They have one, which the store gets by this update.
+    Consistent(ModelUpdate),
+}
+
+impl Engine<'_> {
+    /// Whether the store should keep a model of the premises. It is for the open groups.
+    pub fn needs_model(&self) -> Result<bool> {
+        Ok(self.premises.relations.facts() > 0 && self.theory()?.theory().groups.iter().any(|group| group.open))
+    }
+
+    /// Whether consistency can be decided without a model.
+    pub fn can_check_without_model(&self) -> Result<bool> {
+        Ok(!self.theory()?.analysis.to_consistency.open_groups)
+    }
+
+    /// A model of the premises, from the stored one of those before `delta` where that is quicker.
+    pub fn revise(&self, delta: &Delta<'_>) -> Result<Revision> {
+        let applied = self.theory()?;
+        if delta.has_same_axioms(self.premises) {
+            if delta.was_consistent == Some(false) && !delta.has_removed && delta.before.hints == self.premises.hints {
+                return Ok(Revision::Inconsistent);
+            }
+            let most = FEW_CHANGES.max(self.premises.relations.facts() / COST_OF_CHANGE) as usize;
+            if let Some(stored) = delta.before.stored_model().filter(|stored| stored.fits(applied.theory()))
+                && let Some(changes) =
+                    delta.changes.filter(|changes| changes.added.len() + changes.removed.len() <= most)
+                && let Some(revision) = self.repair(&applied, stored, delta, changes)?
+            {
+                return Ok(revision);
+            }
+        }
+        self.rebuild(&applied)
+    }
+
+    fn rebuild(&self, applied: &AppliedTheory) -> Result<Revision> {
+        if self.do_facts_conflict(None)? {
+            return Ok(Revision::Inconsistent);
+        }
+        let built = build(&applied.extensions, applied.translation().all_clauses(), self.snapshot, 1)?;
+        if !built.failed.is_empty() {
+            return Ok(Revision::Inconsistent);
+        }
+        applied.keep_source(Source::Memory(Arc::clone(&built.contents)));
+        Ok(Revision::Consistent(ModelUpdate::whole(built.contents, applied.theory().base_digest)))
+    }
+
+    /// `None` if the changes reach too far.
+    fn repair(
+        &self,
+        applied: &AppliedTheory,
+        stored: &Arc<StoredModel>,
+        delta: &Delta<'_>,
+        changes: &Changes,
+    ) -> Result<Option<Revision>> {
+        let (extensions, theory, now) = (&*applied.extensions, applied.theory(), self.premises);
+        let removed = ChangedFacts::new(&changes.removed, &delta.before.relations, now, theory);
+        let added = ChangedFacts::new(&changes.added, &now.relations, now, theory);
+        let Some(on_old_paths) = chains::reached(&removed, extensions, self.snapshot)? else { return Ok(None) };
+        let Some(on_new_paths) = chains::reached(&added, extensions, self.snapshot)? else { return Ok(None) };
+        if !added.terms.is_empty() && self.do_facts_conflict(Some(Set::ids(added.terms.iter().copied().collect())))? {
+            return Ok(Some(Revision::Inconsistent));
+        }
+
+        let mut lookups = Lookups::new(self.snapshot);
+        lookups.expect(removed.terms.iter().chain(&added.terms).copied());
+        let individuals = self.individuals_among(removed.terms.union(&added.terms).copied().collect())?;
+        let is_individual = |id: &_| individuals.binary_search(id).is_ok();
+        let mut withdrawal = Withdrawal::new(extensions, stored);
+        withdrawal.doubt_facts(&removed, &mut lookups)?;
+        withdrawal.doubt_paths(&on_old_paths, &mut lookups)?;
+        withdrawal.forget(removed.terms.iter().copied().filter(|id| !is_individual(id)), &mut lookups)?;
+        let mut model = Model::new(Source::Stored(Arc::clone(stored)), None);
+        let mut checks = withdrawal.apply_to(&mut model, &mut lookups)?;
+
+        let mut search = applied.search(Some(model), &lookups);
+        checks.extend(chains::checks(on_old_paths.iter().chain(&on_new_paths).copied(), extensions));
+        for &id in added.terms.iter().filter(|id| is_individual(id)) {
+            checks.extend(search.checks_for_newcomer(id));
+        }
+        let new_facts = added.made_true(extensions, &mut lookups)?;
+        if !search.extend(&new_facts, checks, 1, &mut lookups)?.is_empty() {
+            return Ok(Some(Revision::Inconsistent));
+        }
+        Ok(Some(Revision::Consistent(ModelUpdate::changes(search.into_model(), theory.base_digest, &mut lookups)?)))
+    }
+}
