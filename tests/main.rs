@@ -25,6 +25,7 @@ mod released_api;
 mod rest;
 mod rules;
 mod sparql;
+mod stored_model;
 mod stores;
 mod support;
 mod values;

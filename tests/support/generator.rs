@@ -70,6 +70,27 @@ impl RandomKb {
         Self { declarations, axioms, facts, queries }
     }
 
+    /// A class expression in Manchester syntax.
+    pub fn expression(rng: &mut Rng) -> String {
+        fn nested(rng: &mut Rng, depth: u8) -> String {
+            let Some(depth) = depth.checked_sub(1) else { return rng.choice(CLASSES).unwrap().to_owned() };
+            let (left, right) = (nested(rng, depth), nested(rng, 0));
+            let (inverse, kind) = (if rng.u8(..4) == 0 { "inverse " } else { "" }, rng.u8(..8));
+            let role = rng.choice(&ROLES[..if kind < 6 { 3 } else { 2 }]).unwrap();
+            match kind {
+                0 => format!("not ({left})"),
+                1 => format!("({left}) and {right}"),
+                2 => format!("({left}) or not {right}"),
+                3 | 4 => format!("{inverse}{role} some ({left})"),
+                5 => format!("{inverse}{role} only ({left})"),
+                6 => format!("{inverse}{role} min 2 ({left})"),
+                _ => format!("{inverse}{role} max 1 ({left})"),
+            }
+        }
+        let depth = rng.u8(1..=2);
+        nested(rng, depth)
+    }
+
     pub fn body(&self) -> String {
         [&self.declarations[..], &self.axioms, &self.facts].concat().join("\n")
     }

@@ -1,6 +1,7 @@
 //! Settles ground atoms, each by the cheapest method that is exact for it.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 use dlog_abox_store::{Id, Pairs, Set, Snapshot, TermKind};
 use dlog_translator::compile::Pred;
@@ -56,7 +57,8 @@ struct Methods<'a> {
     /// By class: how many more candidates may be sought in vain among those that the store can prove.
     subset_credit: FxHashMap<Lit, u32>,
     partial: Option<Search<'a>>,
-    in_model: Option<Search<'a>>,
+    /// By the class of their goals; `None` for edges.
+    in_model: FxHashMap<Option<Lit>, Search<'a>>,
 }
 
 struct Resolution {
@@ -150,16 +152,8 @@ impl<'a> Methods<'a> {
             resolutions: FxHashMap::default(),
             subset_credit: FxHashMap::default(),
             partial: None,
-            in_model: None,
+            in_model: FxHashMap::default(),
         }
-    }
-
-    fn in_model(&mut self, lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
-        let search = match self.in_model.take() {
-            Some(search) => search,
-            None => self.applied.search(Some(self.applied.model(lookups.snapshot)?), lookups),
-        };
-        Ok(self.in_model.insert(search))
     }
 
     fn classes(
@@ -205,7 +199,7 @@ impl<'a> Methods<'a> {
 
     fn entails(&mut self, candidate: &Candidate, lookups: &mut Lookups<'_>, effort: &mut Effort) -> Result<bool> {
         let search = if candidate.is_open {
-            self.in_model_with(candidate.goal.arguments, lookups)?
+            self.in_model(candidate.literal, lookups)?
         } else {
             let attempt = self.resolve(candidate.goal, lookups, effort)?;
             if !matches!(attempt, Attempt::GaveUp) {
@@ -225,10 +219,16 @@ impl<'a> Methods<'a> {
         Ok(verdict)
     }
 
-    /// A query may name an individual that is in no fact, with or without an id in the store.
-    fn in_model_with(&mut self, individuals: [Id; 2], lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
-        let search = self.in_model(lookups)?;
-        for individual in individuals.into_iter().filter(|id| id.kind() != TermKind::Literal) {
+    fn in_model(&mut self, goal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
+        let class = if let GroundAtom::Class(concept, _) = goal.atom { Some(concept.lit(goal.sign)) } else { None };
+        let search = match self.in_model.entry(class) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                place.insert(self.applied.search(Some(self.applied.model(lookups.snapshot)?), lookups).only_for(class))
+            }
+        };
+        // A query may name an individual that is in no fact, with or without an id in the store.
+        for individual in goal.atom.individuals().into_iter().filter(|id| id.kind() != TermKind::Literal) {
             search.admit(individual, lookups)?;
         }
         Ok(search)

@@ -89,7 +89,7 @@ impl Interpretation<'_> {
         found: &mut Vec<Instance>,
     ) -> Result<()> {
         let clause = &self.index.clauses[place];
-        if self.any_holds(about_all(&clause.centre, centre), lookups)? {
+        if self.is_blocked(place) || self.any_holds(about_all(&clause.centre, centre), lookups)? {
             return Ok(());
         }
         let mut candidates = Vec::new();

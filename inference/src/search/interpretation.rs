@@ -9,6 +9,7 @@ use dlog_translator::logic::{Concept, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use rustc_hash::FxHashMap;
 
+use super::blocked::is_blocked;
 use crate::Result;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::extensions::Extensions;
@@ -39,6 +40,15 @@ impl Value {
     }
 }
 
+/// What an interpretation is for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// It has to satisfy every clause.
+    Model,
+    /// It has to show that a model exists where some goal is false: an instance of this concept, if it is one.
+    Goals(Option<Concept>),
+}
+
 /// An interpretation of the named individuals, over the facts.
 ///
 /// Invariant: a model has every fact about a class, and every choice.
@@ -47,6 +57,7 @@ pub(super) struct Interpretation<'a> {
     pub index: Arc<ClauseIndex>,
     /// `None` for a partial interpretation.
     pub model: Option<Model>,
+    pub purpose: Purpose,
     /// What is less true than this in the model is taken as false.
     pub least_true: Truth,
     /// Goals that were found to be entailed.
@@ -61,6 +72,8 @@ pub(super) struct Interpretation<'a> {
     trail: Vec<(GroundAtom, Truth)>,
     /// The told edges of a role that end where the stored model makes a literal false.
     edges_to_false: RefCell<FxHashMap<(Role, Lit, Truth), Pairs>>,
+    /// By the place of a clause.
+    blocked: RefCell<FxHashMap<usize, bool>>,
 }
 
 impl<'a> Interpretation<'a> {
@@ -69,6 +82,7 @@ impl<'a> Interpretation<'a> {
             extensions,
             index,
             model,
+            purpose: Purpose::Model,
             least_true: Truth::Supposed,
             proved: FxHashMap::default(),
             doubts_all: false,
@@ -77,7 +91,15 @@ impl<'a> Interpretation<'a> {
             chosen: FxHashMap::default(),
             trail: Vec::new(),
             edges_to_false: RefCell::default(),
+            blocked: RefCell::default(),
         }
+    }
+
+    /// Whether the clause at `place` may be left violated.
+    pub fn is_blocked(&self, place: usize) -> bool {
+        let (Purpose::Goals(goal), clause) = (self.purpose, &self.index.clauses[place]) else { return false };
+        let find = || is_blocked(clause, goal, &self.index, self.extensions);
+        clause.spokes.len() == 1 && *self.blocked.borrow_mut().entry(place).or_insert_with(find)
     }
 
     fn in_model(&self, atom: GroundAtom, lookups: &mut Lookups<'_>) -> Result<Option<Truth>> {

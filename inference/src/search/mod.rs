@@ -11,6 +11,7 @@
 //! For those there is one [`Model`] of all the facts, which is repaired around each goal.
 
 mod agenda;
+mod blocked;
 mod instances;
 mod interpretation;
 mod repair;
@@ -19,7 +20,7 @@ mod solver;
 use std::sync::Arc;
 
 use dlog_abox_store::Id;
-use dlog_translator::logic::Concept;
+use dlog_translator::logic::{Concept, Lit};
 use rustc_hash::FxHashSet;
 
 use crate::Result;
@@ -28,7 +29,7 @@ use crate::extensions::Extensions;
 use crate::ground::{GroundAtom, GroundLiteral, Instance, Task};
 use crate::model::{Model, Truth};
 use crate::stored::Lookups;
-use interpretation::{Interpretation, Value};
+use interpretation::{Interpretation, Purpose, Value};
 use repair::{Mode, Round};
 use solver::Solver;
 
@@ -69,6 +70,12 @@ impl<'a> Search<'a> {
         let interpretation =
             Interpretation::new(extensions, Arc::clone(index), model, Arc::new(move || meter.is_stopped()));
         Self { interpretation, refuted: FxHashSet::default(), searches: 0 }
+    }
+
+    /// The same search, for goals that are all of this class, or all edges. Its model then serves no other goal.
+    pub fn only_for(mut self, class: Option<Lit>) -> Self {
+        self.interpretation.purpose = Purpose::Goals(class.filter(|lit| lit.is_positive()).map(Lit::concept));
+        self
     }
 
     /// How many goals have needed a search for a counter-model.

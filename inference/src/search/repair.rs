@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use dlog_abox_store::Id;
+use dlog_translator::logic::ConceptKind;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -36,6 +38,10 @@ pub(super) struct Round<'r, 'a> {
     guide: Option<&'r Solver>,
     agenda: Agenda,
     report: Report,
+    /// Whether it grows a model that has supposed atoms already.
+    is_after_guesses: bool,
+    /// In such a round, the centre of the instance that is being repaired.
+    guessing_at: Option<Id>,
 }
 
 #[derive(Default)]
@@ -71,6 +77,9 @@ enum Excess {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Preference {
     advice: Advice,
+    /// In a model that is kept, a guess should widen no upper bound, and should stay at its centre.
+    is_at_centre: bool,
+    is_auxiliary: bool,
     risk: Reverse<usize>,
 }
 
@@ -90,12 +99,20 @@ impl<'r, 'a> Round<'r, 'a> {
     ) -> Self {
         let mut agenda = Agenda::default();
         agenda.urgent.extend(tasks);
-        Self { interpretation, mode, guide, agenda, report: Report::default() }
+        Self {
+            interpretation,
+            mode,
+            guide,
+            agenda,
+            report: Report::default(),
+            is_after_guesses: false,
+            guessing_at: None,
+        }
     }
 
     /// The same round, for a model that has supposed atoms. Nothing that it adds is certain.
     pub fn after_guesses(mut self) -> Self {
-        self.report.has_guessed = true;
+        (self.report.has_guessed, self.is_after_guesses) = (true, true);
         self
     }
 
@@ -143,6 +160,7 @@ impl<'r, 'a> Round<'r, 'a> {
     /// Satisfies an instance if there is just one way to, or if `may_guess`; else puts it off.
     fn repair(&mut self, mut instance: Instance, may_guess: bool, lookups: &mut Lookups<'_>) -> Result<()> {
         let check = Task::Check(instance.item, instance.centre);
+        self.guessing_at = self.is_after_guesses.then_some(instance.centre);
         if self.interpretation.any_holds(instance.literals.iter().copied(), lookups)? {
             self.look_again(&instance);
             return Ok(());
@@ -245,7 +263,13 @@ impl<'r, 'a> Round<'r, 'a> {
             GroundAtom::Class(concept, _) => self.interpretation.index.risk(concept.lit(literal.sign)),
             GroundAtom::Edge(..) => usize::MAX,
         };
-        Preference { advice: self.advice(literal), risk: Reverse(risk) }
+        let (mut is_at_centre, mut is_auxiliary) = (false, false);
+        if let (Some(centre), GroundAtom::Class(concept, x)) = (self.guessing_at, literal.atom) {
+            let symbols = &self.interpretation.extensions.translation.theory.symbols;
+            (is_at_centre, is_auxiliary) =
+                (x == centre, !matches!(symbols.concept_kind(concept), ConceptKind::Named(_)));
+        }
+        Preference { advice: self.advice(literal), is_at_centre, is_auxiliary, risk: Reverse(risk) }
     }
 
     fn advice(&self, literal: GroundLiteral) -> Advice {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use dlog_abox_store::Meter;
-use dlog_translator::logic::{Clause, Lit, Role, Spoke};
+use dlog_translator::logic::{Clause, Concept, ConceptKind, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -30,6 +30,19 @@ struct Watched {
     clauses: Vec<usize>,
     /// The items that may count the link.
     counting: Vec<Item>,
+}
+
+/// The guess with the least is taken.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct GuessCost {
+    /// The unary clauses that it would violate.
+    violations: usize,
+    /// A neighbour may be a hub, whose guesses reach many.
+    is_elsewhere: bool,
+    /// Each named class that it adds makes a candidate that some query has to refute.
+    classes: usize,
+    /// The items that it could violate.
+    risk: usize,
 }
 
 /// Invariant: each instance that is not satisfied is in `conflicts`, or is about a node in one of the queues.
@@ -230,7 +243,7 @@ impl<'a> Growth<'a> {
             }
             Verdict::Choice(_) if !self.may_guess => return self.undecided.push(centre),
             Verdict::Choice(atoms) => {
-                let Some(safest) = atoms.into_iter().min_by_key(|&atom| self.risk(atom)) else { return };
+                let Some(safest) = atoms.into_iter().min_by_key(|&atom| self.cost(atom, centre)) else { return };
                 (safest, Truth::Supposed)
             }
             Verdict::Forces(atom, truth) => (atom, truth),
@@ -244,13 +257,23 @@ impl<'a> Growth<'a> {
         self.uncounted.push(centre);
     }
 
-    /// Orders guesses: by the unary clauses that one would violate, and then by how many items it could.
-    fn risk(&mut self, atom: Atom) -> [usize; 2] {
-        let Atom::Class(concept, node) = atom else { return [0, usize::MAX] };
+    fn cost(&mut self, atom: Atom, centre: Node) -> GuessCost {
+        let Atom::Class(concept, node) = atom else {
+            return GuessCost { violations: 0, is_elsewhere: true, classes: 0, risk: usize::MAX };
+        };
         let state = self.graph.state(node);
-        let next = self.graph.states.with(state, concept, Truth::Supposed);
-        let [before, after] = [state, next].map(|state| self.graph.states.unsatisfied(state).violated.len());
-        [after.saturating_sub(before), self.index.risk(concept.lit(true))]
+        let (states, symbols) = (&mut self.graph.states, &self.extensions.translation.theory.symbols);
+        let next = states.with(state, concept, Truth::Supposed);
+        let is_class =
+            |&(concept, _): &(Concept, Truth)| matches!(symbols.concept_kind(concept), ConceptKind::Named(_));
+        let classes = [state, next].map(|state| states.get(state).concepts.iter().filter(is_class).count());
+        let violated = [state, next].map(|state| states.unsatisfied(state).violated.len());
+        GuessCost {
+            violations: violated[1].saturating_sub(violated[0]),
+            is_elsewhere: node != centre,
+            classes: classes[1] - classes[0],
+            risk: self.index.risk(concept.lit(true)),
+        }
     }
 }
 
