@@ -13,6 +13,9 @@ pub enum StoreError {
     /// The [`Meter`](crate::Meter) ended the work.
     #[error("the work was stopped")]
     Stopped,
+    /// An [optimistic](crate::Meter::allow_optimism) read has to be made again, in a transaction.
+    #[error("the knowledge base has changed since it was last read")]
+    Outdated,
     /// The store cannot be reached now, or another process has it.
     #[error("{0}")]
     Unavailable(String),

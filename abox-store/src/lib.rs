@@ -5,6 +5,7 @@
 //!
 //! This crate serves `dlog-reasoner`, which is the supported Rust API.
 
+mod aliases;
 mod changes;
 mod embedded;
 mod error;
@@ -24,6 +25,7 @@ mod turns;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use aliases::Aliases;
 pub use changes::Changes;
 pub use embedded::EmbeddedStore;
 pub use error::{Result, StoreError};
@@ -129,6 +131,16 @@ pub trait Snapshot {
     /// Counts the work, and can stop it.
     fn meter(&self) -> &Arc<Meter>;
 
+    /// Fails if it is [optimistic](Meter::allow_optimism), and was wrong from the start. Call it before any output.
+    fn confirm(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Ends any optimism, so that no later call fails for it.
+    fn hold(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// The text last given to [`Transaction::set_tbox`].
     fn tbox(&self) -> Result<Arc<str>>;
 
@@ -194,6 +206,9 @@ pub trait Transaction: Snapshot {
 }
 
 fn visit_in_parts(snapshot: &(impl Snapshot + ?Sized), table: &Table, visit: &mut Visitor<'_>) -> Result<()> {
+    if table.has_several_parts() {
+        snapshot.hold()?;
+    }
     for part in table.parts() {
         snapshot.meter().check()?;
         let (terms, width) = (snapshot.terms(part.cells())?, part.cells().len() / part.len());

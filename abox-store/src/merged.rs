@@ -1,4 +1,4 @@
-//! A view of a snapshot in which some terms are one.
+//! Terms that are one, held in memory: for facts that are not all in a store that keeps its [`Aliases`](crate::Aliases).
 
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
 use crate::plan::{Column, sorted_set};
 use crate::{Catalog, Id, Join, Meter, Result, Snapshot, Table, Term, TermKind};
 
-/// Groups of terms that are one. Each is represented by a member, a named one if it has any.
-#[derive(Debug, Default)]
+/// Groups of terms that are one. Each is represented by its oldest named member, or else by its oldest.
+#[derive(Clone, Debug, Default)]
 pub struct Merged {
     representatives: FxHashMap<Id, Id>,
     members: FxHashMap<Id, Vec<Id>>,
@@ -30,7 +30,8 @@ impl Merged {
                 group.extend(evaluate::starting_at(&links, member).iter().map(|link| link.1));
                 next += 1;
             }
-            let representative = group.iter().copied().find(|member| member.kind() == TermKind::Named).unwrap_or(start);
+            let representative =
+                group.iter().copied().filter(|member| member.kind() == TermKind::Named).min().unwrap_or(start);
             this.representatives.extend(group.iter().map(|&member| (member, representative)));
             this.members.insert(representative, group.into_iter().collect());
         }
@@ -40,6 +41,14 @@ impl Merged {
     /// The representative of `id`'s group.
     pub fn representative(&self, id: Id) -> Id {
         self.representatives.get(&id).copied().unwrap_or(id)
+    }
+
+    /// Each term that another represents, with that one.
+    pub fn aliases(&self) -> impl Iterator<Item = (Id, Id)> {
+        self.representatives
+            .iter()
+            .map(|(&term, &representative)| (term, representative))
+            .filter(|pair| pair.0 != pair.1)
     }
 
     /// The group that `representative` stands for.

@@ -19,6 +19,9 @@ pub struct Meter {
     statements: AtomicU64,
     rows: AtomicU64,
     log: Option<Mutex<IndexSet<String>>>,
+    allows_optimism: AtomicBool,
+    /// How many reads are optimistic now.
+    optimistic_reads: AtomicU64,
 }
 
 impl Meter {
@@ -43,6 +46,29 @@ impl Meter {
         if let Some(mut log) = log.filter(|log| log.len() < MAX_LOGGED) {
             log.extend(statement());
         }
+    }
+
+    /// Whether reads that start from now on may be *optimistic*: they take it that nothing has changed since the last,
+    /// and start no transaction. Each statement proves that, or fails with [`StoreError::Outdated`].
+    pub fn allow_optimism(&self, is_allowed: bool) {
+        self.allows_optimism.store(is_allowed, Relaxed);
+    }
+
+    pub(crate) fn allows_optimism(&self) -> bool {
+        self.allows_optimism.load(Relaxed)
+    }
+
+    /// Whether a read has stayed optimistic, so that any failure may be due to that.
+    pub fn was_optimistic(&self) -> bool {
+        self.optimistic_reads.load(Relaxed) > 0
+    }
+
+    pub(crate) fn note_optimism(&self, has_begun: bool) {
+        if has_begun {
+            self.optimistic_reads.fetch_add(1, Relaxed)
+        } else {
+            self.optimistic_reads.fetch_sub(1, Relaxed)
+        };
     }
 
     /// A meter for part of this one's work, which also ends at `deadline`.

@@ -88,6 +88,14 @@ impl Snapshot for Overlay<'_> {
         self.base.meter()
     }
 
+    fn confirm(&self) -> Result<()> {
+        self.base.confirm()
+    }
+
+    fn hold(&self) -> Result<()> {
+        self.base.hold()
+    }
+
     fn tbox(&self) -> Result<Arc<str>> {
         self.tbox.clone().map_or_else(|| self.base.tbox(), Ok)
     }

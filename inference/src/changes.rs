@@ -1,17 +1,18 @@
 //! How some premises differ from earlier ones, and what that means in the terms of their theory.
 
-use dlog_abox_store::{Changes, Id, StoredFact, TermKind};
+use dlog_abox_store::{Changes, Id, Join, Pairs, StoredFact, TermKind};
 use dlog_translator::PropertyKinds;
 use dlog_translator::logic::{Concept, ConceptKind, Theory};
 use dlog_translator::owl::Property;
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
+use crate::equality::{Regrouping, same_as};
 use crate::extensions::Extensions;
 use crate::ground::{GroundAtom, GroundLiteral, about};
-use crate::premises::same_as;
 use crate::stored::encoding::Key;
-use crate::stored::{Lookups, Relations, class_literal};
-use crate::{Premises, Result};
+use crate::stored::{Lookups, Relations, class_literal, rows};
+use crate::{Engine, Premises, Result};
 
 /// How some premises differ from earlier ones.
 pub struct Delta<'a> {
@@ -23,6 +24,8 @@ pub struct Delta<'a> {
     pub has_same_tbox: bool,
     /// The facts that were removed and added, unless there are too many to list.
     pub changes: Option<&'a Changes>,
+    /// The names that have other representatives now, if the store keeps those.
+    pub regrouping: &'a Regrouping,
     /// Whether anything may have been added.
     pub has_added: bool,
     /// Whether anything may have been removed.
@@ -32,11 +35,41 @@ pub struct Delta<'a> {
 impl Delta<'_> {
     /// Whether just facts have changed, and the axioms still mean the same.
     pub(crate) fn has_same_axioms(&self, now: &Premises) -> bool {
-        // Joining or parting names changes who counts as different, in either direction.
-        let has_same_names = same_as(&self.before.relations).estimate() == same_as(&now.relations).estimate();
         // The facts decide the kind of an undeclared property, so a retraction can bring an axiom into force.
         let kinds = |premises: &Premises| PropertyKinds::new(&premises.tbox.axioms, &premises.hints);
-        self.has_same_tbox && has_same_names && (self.before.hints == now.hints || kinds(self.before) == kinds(now))
+        self.has_same_tbox && (self.before.hints == now.hints || kinds(self.before) == kinds(now))
+    }
+
+    /// Joining or parting names changes who counts as different, so either can cause a contradiction or end one.
+    pub(crate) fn has_same_names(&self, now: &Premises) -> bool {
+        same_as(&self.before.relations).estimate() == same_as(&now.relations).estimate()
+            && self.regrouping.moved.is_empty()
+    }
+}
+
+impl Engine<'_> {
+    /// `facts`, with each name replaced by its representative; or by the one that it had, if it has `moved`.
+    pub(crate) fn renamed(&self, facts: &[StoredFact], moved: &FxHashMap<Id, Id>) -> Result<Vec<StoredFact>> {
+        let names: Vec<_> = facts.iter().flat_map(|&(_, subject, object)| [subject, object]).collect();
+        let now = self.premises.equality.representatives(&names, self.stored)?;
+        let chosen: Vec<_> = names.iter().zip(now).map(|(name, now)| moved.get(name).copied().unwrap_or(now)).collect();
+        Ok(facts.iter().zip(chosen.chunks(2)).map(|(fact, ends)| (fact.0, ends[0], ends[1])).collect())
+    }
+
+    /// The facts that have one of `names` in them, as they were stated.
+    pub(crate) fn facts_about(&self, names: &[Id]) -> Result<Vec<StoredFact>> {
+        let mut facts = Vec::new();
+        for (key, predicate) in self.premises.relations.iter().filter(|(key, _)| !key.is_derived()) {
+            let pairs = Pairs::stored(predicate);
+            let from = |pairs| rows::select(self.stored, &Join::pairs(pairs, Some(names.to_vec())));
+            if matches!(key, Key::Link(_) | Key::NoLink(_)) {
+                facts.extend(
+                    from(pairs.inverse())?.into_iter().map(|(object, subject)| (predicate.id, subject, object)),
+                );
+            }
+            facts.extend(from(pairs)?.into_iter().map(|(subject, object)| (predicate.id, subject, object)));
+        }
+        Ok(facts)
     }
 }
 
@@ -52,13 +85,12 @@ pub(crate) struct ChangedFacts {
 }
 
 impl ChangedFacts {
-    /// `facts` are in `relations`, and `now` says which names are one.
-    pub fn new(facts: &[StoredFact], relations: &Relations, now: &Premises, theory: &Theory) -> Self {
-        let representative = |id: Id| now.merged.as_ref().map_or(id, |merged| merged.representative(id));
+    /// `facts` are in `relations`, and have representatives in the place of their names.
+    pub fn new(facts: &[StoredFact], relations: &Relations, theory: &Theory) -> Self {
         let mut this = Self::default();
         for (key, predicate) in relations.iter() {
             let own = facts.iter().filter(|&&(relation, ..)| relation == predicate.id);
-            let rows: Vec<_> = own.map(|&(_, subject, object)| [subject, object].map(representative)).collect();
+            let rows: Vec<_> = own.map(|&(_, subject, object)| [subject, object]).collect();
             if !rows.is_empty() {
                 this.add(key, &rows, theory);
             }

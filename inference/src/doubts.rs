@@ -103,6 +103,8 @@ impl Engine<'_> {
             Join { limit: Some(1), ..Join::members(self.premises.relations.malformed(datatype).and([literals])) }
         };
         let mut found = None;
+        // The query's own statement is still to come.
+        self.stored.hold()?;
         encoding::select_terms(self.snapshot, &candidates, |row| {
             if let (None, [Term::Literal(literal)]) = (&found, row.as_slice()) {
                 found = malformation(literal);

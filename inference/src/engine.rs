@@ -23,8 +23,7 @@ pub struct Engine<'a> {
 impl Engine<'_> {
     /// Runs `work` on `premises`, whose facts `stored` shows.
     pub fn open<T>(premises: &Premises, stored: &dyn Snapshot, work: impl FnOnce(Engine<'_>) -> T) -> T {
-        let merged = premises.merged.as_ref().map(|merged| merged.view(stored));
-        work(Engine { premises, snapshot: merged.as_ref().map_or(stored, |view| view), stored })
+        premises.equality.view(stored, |snapshot| work(Engine { premises, snapshot, stored }))
     }
 
     /// The theory of the TBox alone.

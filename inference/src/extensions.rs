@@ -83,10 +83,7 @@ impl Extensions {
         let (mut this, theory) = (Self::empty(translation), &translation.theory);
         let symbols = &theory.symbols;
         this.everyone = Set::everything(relations.individuals(&theory.properties));
-        let nominals = symbols.concepts().filter_map(|concept| {
-            if let ConceptKind::Nominal(term) = symbols.concept_kind(concept) { Some(term.clone()) } else { None }
-        });
-        let nominals: Vec<_> = nominals.collect();
+        let nominals = symbols.nominals();
         this.is_general = nominals.is_empty();
         let ids = encoding::ids(snapshot, &nominals)?.into_iter().zip(&nominals);
         let ids: FxHashMap<_, _> =

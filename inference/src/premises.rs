@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use dlog_abox_store::{Catalog, Join, Merged, Pairs, Snapshot};
-use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, SAME_AS, XSD};
+use dlog_abox_store::{Catalog, Snapshot};
+use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, XSD};
 use dlog_translator::owl::{Axiom, EntityKind, Name};
 use dlog_translator::{Hints, Saturation};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
+use crate::equality::Equality;
 use crate::extensions::Extensions;
 use crate::memo::Memo;
 use crate::model::{ModelSummary, Source, StoredModel};
@@ -61,6 +62,8 @@ pub struct DataProfile {
     pub blank_properties: BTreeSet<Name>,
     /// For each property, the datatypes whose literals no load has checked, so that they may be malformed.
     pub unchecked: BTreeMap<Name, BTreeSet<Name>>,
+    /// Whether some are in mapped tables, so that nothing derived from all of them is stored.
+    pub has_mapped_facts: bool,
 }
 
 impl DataProfile {
@@ -83,7 +86,7 @@ pub struct Premises {
     pub missing_imports: Vec<String>,
     pub(crate) profile: DataProfile,
     /// The names that `owl:sameAs` joins.
-    pub(crate) merged: Option<Merged>,
+    pub(crate) equality: Equality,
     /// By relation, a sentence on one of its literals that is malformed.
     pub(crate) malformations: Memo<Key, Option<String>, 256>,
     /// The model in the store, if it has one of these facts.
@@ -103,9 +106,11 @@ impl Premises {
         model: Option<ModelSummary>,
     ) -> Result<Self> {
         let relations = Relations::new(snapshot.catalog())?;
-        let same_as = same_as(&relations);
-        let merged =
-            if same_as.is_empty() { None } else { Some(Merged::new(&snapshot.select(&Join::pairs(same_as, None))?)) };
+        let equality = if profile.has_mapped_facts {
+            Equality::in_memory(&relations, snapshot)?
+        } else {
+            Equality::stored(&relations)
+        };
         Ok(Self {
             hints: hints(&relations, &profile),
             missing_imports: tbox.missing_imports(),
@@ -113,7 +118,7 @@ impl Premises {
             tbox,
             relations,
             profile,
-            merged,
+            equality,
             malformations: Memo::default(),
             translator,
             theories: Memo::default(),
@@ -123,7 +128,7 @@ impl Premises {
     /// Premises with the same axioms and relations, but perhaps other facts. They keep only what does not depend on
     /// those. `None` if `owl:sameAs` joins names, since then nearly all does.
     pub fn with_other_facts(&self) -> Option<Self> {
-        if self.merged.is_some() {
+        if self.equality.joins_names() {
             return None;
         }
         let theories = Memo::default();
@@ -136,7 +141,7 @@ impl Premises {
             hints: self.hints.clone(),
             missing_imports: self.missing_imports.clone(),
             profile: self.profile.clone(),
-            merged: None,
+            equality: Equality::None,
             stored_model: None,
             malformations: Memo::default(),
             translator: Arc::clone(&self.translator),
@@ -207,10 +212,6 @@ impl Premises {
             Ok(Arc::new(applied))
         })
     }
-}
-
-pub(crate) fn same_as(relations: &Relations) -> Pairs {
-    relations.pairs(&Key::Link(SAME_AS.into()))
 }
 
 fn hints(relations: &Relations, profile: &DataProfile) -> Hints {

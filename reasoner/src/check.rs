@@ -30,7 +30,7 @@ pub(crate) fn check(
     destination: Destination,
 ) -> Result<()> {
     let needs_model =
-        !version.is_mapped && Engine::open(&version.premises, transaction, |engine| engine.needs_model())?;
+        !version.note.is_mapped && Engine::open(&version.premises, transaction, |engine| engine.needs_model())?;
     if !needs_model {
         version.note.consistent = in_time(version, transaction, |engine| engine.is_consistent_after(delta))?;
         if destination == Destination::Store && remove_model(transaction, &version.premises.relations)? {

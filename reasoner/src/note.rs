@@ -38,6 +38,9 @@ pub(crate) struct Note {
     /// For each property, the datatypes of the literals that it takes from mapped text, which may be malformed.
     #[serde(skip)]
     pub unchecked: BTreeMap<Name, BTreeSet<Name>>,
+    /// Whether the version has facts in mapped tables. Queries then assume that it is consistent.
+    #[serde(skip)]
+    pub is_mapped: bool,
 }
 
 impl Note {

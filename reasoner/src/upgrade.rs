@@ -1,7 +1,7 @@
 //! Knowledge bases that an earlier release wrote.
 //!
 //! Their facts and axioms stand as they are. What was derived from them may not: the canonical spellings, the list
-//! of malformed literals, the verdict on consistency and the model. The first request derives those anew and stores them.
+//! of malformed literals, the joined names, the verdict on consistency and the model. The first request derives those anew and stores them.
 
 use dlog_abox_store::{Join, Pairs, Set, Transaction};
 use dlog_inference::stored::Relations;

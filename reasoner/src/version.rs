@@ -42,7 +42,7 @@ impl Translate for SharedTranslations {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct AnswerKey {
     pub text: String,
     pub options: Options,
@@ -58,8 +58,6 @@ pub(crate) struct Version {
     /// The version that this one is a supposed change to. Its names stay known.
     pub actual: Option<Arc<Version>>,
     pub consistent: OnceLock<bool>,
-    /// Whether it has facts in mapped tables. Queries then assume that it is consistent.
-    pub is_mapped: bool,
     pub clashes: OnceLock<Vec<Clash>>,
     pub answers: Memo<AnswerKey, Answer, 64>,
     /// The stored mapping, once it has been read.
@@ -88,8 +86,11 @@ impl Version {
         })?;
         let translator =
             SharedTranslations { digest: note.tbox.clone(), translations: Arc::clone(&caches.translations) };
-        let profile =
-            DataProfile { blank_properties: note.blank_properties.clone(), unchecked: note.unchecked.clone() };
+        let profile = DataProfile {
+            blank_properties: note.blank_properties.clone(),
+            unchecked: note.unchecked.clone(),
+            has_mapped_facts: note.is_mapped,
+        };
         let premises = Premises::new(tbox, Arc::new(translator), snapshot, profile, note.model.clone())?;
         let consistent = match note.consistent {
             Some(verdict) if note.derivation >= DERIVATION => OnceLock::from(verdict),
@@ -106,7 +107,6 @@ impl Version {
             remarks: Vec::new(),
             actual: None,
             consistent: OnceLock::new(),
-            is_mapped: false,
             clashes: OnceLock::new(),
             answers: Memo::default(),
             mapping: OnceLock::new(),
@@ -121,7 +121,6 @@ impl Version {
         Some(Self {
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
-            is_mapped: self.is_mapped,
             names: Arc::clone(&self.names),
             ..Self::fresh(self.stamp, self.note.clone(), premises)
         })
@@ -130,7 +129,7 @@ impl Version {
     /// The verdict, if it is known or assumed.
     pub fn verdict(&self) -> Option<bool> {
         match self.consistent.get() {
-            None if self.is_mapped => Some(true),
+            None if self.note.is_mapped => Some(true),
             known => known.copied(),
         }
     }
@@ -147,7 +146,7 @@ impl Version {
     /// The warnings that hold for any answer.
     pub fn caveats(&self) -> Vec<String> {
         let mut caveats = Vec::new();
-        if self.is_mapped {
+        if self.note.is_mapped {
             caveats.push(Mapping::ASSUMED_CONSISTENT.into());
         }
         caveats.extend(self.remarks.iter().cloned());

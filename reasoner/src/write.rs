@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dlog_abox_store::{Overlay, Transaction};
 use dlog_inference::stored::encoding::{Attachment, Key, to_json};
-use dlog_inference::{Delta, Engine, Tbox};
+use dlog_inference::{Delta, Engine, Regrouping, Tbox, keep_up_equality};
 use dlog_translator::Batch;
 use dlog_translator::owl::{Axiom, Literal, Mention, Term, malformation};
 use indexmap::IndexSet;
@@ -149,7 +149,7 @@ impl<'a> PendingWrite<'a> {
         let Batch { clears, axioms, prefixes, warnings, relations, terms, facts } = batch;
         if clears {
             self.axioms.clear();
-            self.note = Note::default();
+            self.note = Note { is_mapped: self.note.is_mapped, ..Note::default() };
             self.is_cleared = true;
             self.transaction.clear()?;
             self.transaction.set_tbox("")?;
@@ -232,22 +232,26 @@ impl<'a> PendingWrite<'a> {
     /// The version that the statements so far lead to, with its verdict.
     fn next_version(&mut self) -> Result<Version> {
         self.write_tbox()?;
-        let changes = self.transaction.flush()?.filter(|_| !self.is_cleared);
+        let changes = self.transaction.flush()?.filter(|_| !self.is_cleared && !self.before.is_outdated());
+        let mut regrouping = Regrouping::default();
+        if !self.note.is_mapped {
+            regrouping = keep_up_equality(&mut *self.transaction, &self.before.premises.relations, changes.as_ref())?;
+        }
         self.note.derivation = upgrade::DERIVATION;
         let note = Note { consistent: None, model: None, ..self.note.clone() };
         let mut version = Version::new(self.caches, &*self.transaction, note)?;
-        version.is_mapped = self.before.is_mapped;
         let delta = Delta {
             before: &self.before.premises,
             was_consistent: self.before.verdict(),
             has_same_tbox: self.before.note.tbox == version.note.tbox,
             changes: changes.as_ref(),
+            regrouping: &regrouping,
             has_added: self.change != Change::Retract,
             has_removed: self.change != Change::Load || self.is_cleared,
         };
         check(&mut version, &delta, &mut *self.transaction, self.destination)?;
         // What was only assumed of the version before is no more than assumed of this one.
-        let verdict = version.note.consistent.filter(|&consistent| !consistent || !version.is_mapped);
+        let verdict = version.note.consistent.filter(|&consistent| !consistent || !version.note.is_mapped);
         version.consistent = verdict.map_or_else(Default::default, Into::into);
         let (facts_before, facts_after) = (self.before.premises.relations.facts(), version.premises.relations.facts());
         self.counts.facts_added += facts_after.saturating_sub(facts_before);

@@ -73,7 +73,8 @@ impl Catalogue {
         }
         let place = match table {
             LogicalTable::Name(name) => {
-                let found = transaction.0.rows(sqlx::query_as("SELECT to_regclass($1)::oid::int8").bind(name))?.pop();
+                let found =
+                    transaction.held()?.rows(sqlx::query_as("SELECT to_regclass($1)::oid::int8").bind(name))?.pop();
                 let Some((Some(oid),)) = found else {
                     return Err(StoreError::Mapping("there is no such table or view".into()));
                 };
@@ -95,7 +96,7 @@ impl Catalogue {
                 relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND NOT (relkind = 'r' AND relhassubclass), \
                 has_table_privilege(c.oid, 'SELECT') \
             FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = $1::oid";
-        let found = transaction.0.rows::<(String, i64, bool, bool)>(sqlx::query_as(select).bind(oid))?.pop();
+        let found = transaction.held()?.rows::<(String, i64, bool, bool)>(sqlx::query_as(select).bind(oid))?.pop();
         let (sql, rows, is_plain, is_open) =
             found.ok_or_else(|| StoreError::Mapping("a table was dropped meanwhile".into()))?;
         let mut table = Table {
@@ -110,7 +111,7 @@ impl Catalogue {
         let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts) FROM pg_index \
             WHERE indrelid = $1::oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL AND $2";
         for (index, numbers) in
-            transaction.0.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))?
+            transaction.held()?.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))?
         {
             table.keys.extend(table.places_of(oid, &numbers));
             self.indexes.push(index);
@@ -196,12 +197,14 @@ impl Catalogue {
                 table.sql
             );
             // In SQL_ASCII, padding counts bytes.
-            *sql_type =
-                match (transaction.0.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(), &sql_type) {
-                    (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
-                    (Some((_, _, true)), padded) => (*padded).clone(),
-                    _ => SqlType::Other { is_styled: false },
-                };
+            *sql_type = match (
+                transaction.held()?.rows::<(i64, bool, bool)>(query(select).persistent(false))?.pop(),
+                &sql_type,
+            ) {
+                (Some((collation, true, _)), SqlType::Text(_)) => SqlType::Text(collation.to_string()),
+                (Some((_, _, true)), padded) => (*padded).clone(),
+                _ => SqlType::Other { is_styled: false },
+            };
         }
         Ok(place)
     }
@@ -225,7 +228,7 @@ impl Catalogue {
             quoted(&column.name),
             table.sql
         );
-        Ok(transaction.0.rows::<(String,)>(query(select).persistent(false))?.pop().map(|(schema,)| schema.into()))
+        Ok(transaction.held()?.rows::<(String,)>(query(select).persistent(false))?.pop().map(|(schema,)| schema.into()))
     }
 
     /// Finds the constraints among the tables, and takes their fingerprint.
@@ -256,7 +259,7 @@ impl Catalogue {
             WHERE contype = 'f' AND convalidated AND conrelid::int8 = ANY ($1) AND confrelid::int8 = ANY ($1) \
             AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = c.oid AND tgenabled = 'D')";
         for (constraint, child, own, parent, its) in
-            transaction.0.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
+            transaction.held()?.rows::<(i64, i64, Vec<i16>, i64, Vec<i16>)>(sqlx::query_as(select).bind(plain))?
         {
             let [from, to] = [(child, own), (parent, its)].map(|(oid, numbers)| {
                 let place = self.tables.iter().position(|table| table.oid == oid)?;
@@ -280,7 +283,7 @@ impl Catalogue {
             AND atttypid = ANY ('{text,varchar,int2,int4,int8}'::regtype[]) \
             AND NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND contype = 'n' AND NOT convalidated)";
         for (constraint, oid, number, check) in
-            transaction.0.rows::<(i64, i64, i16, Option<String>)>(sqlx::query_as(select).bind(plain))?
+            transaction.held()?.rows::<(i64, i64, i16, Option<String>)>(sqlx::query_as(select).bind(plain))?
         {
             let Some((table, check)) = self.tables.iter_mut().find(|table| table.oid == oid).zip(check) else {
                 continue;
@@ -297,7 +300,12 @@ impl Catalogue {
     }
 
     fn take_fingerprint(&self, transaction: &SourceTransaction<'_>) -> Result<String> {
-        Ok(transaction.0.rows::<(String,)>(query(self.fingerprint.0.clone()))?.pop().unwrap_or_default().0)
+        Ok(transaction.held()?.rows::<(String,)>(query(self.fingerprint.0.clone()))?.pop().unwrap_or_default().0)
+    }
+
+    /// A query whose result changes with the tables' definitions, and the result that it had.
+    pub fn fingerprint(&self) -> (&str, &str) {
+        (&self.fingerprint.0, &self.fingerprint.1)
     }
 
     pub fn is_current(&self, transaction: &SourceTransaction<'_>) -> Result<bool> {
@@ -340,6 +348,6 @@ impl Table {
 
 /// The lines of the plan for `select`. Asking for them also checks the right to run it.
 pub(super) fn plan(transaction: &SourceTransaction<'_>, select: &str) -> Result<Vec<String>> {
-    let lines = transaction.0.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
+    let lines = transaction.held()?.rows::<(String,)>(query(format!("EXPLAIN {select}")).persistent(false))?;
     Ok(lines.into_iter().map(|(line,)| line).collect())
 }

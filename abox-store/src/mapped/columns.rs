@@ -27,12 +27,12 @@ pub(super) fn columns(transaction: &SourceTransaction<'_>, table: &str) -> Resul
     let select = "SELECT coalesce(string_agg(format(CASE typtype WHEN 'm' THEN 'NULL::daterange AS %I' ELSE '%I' END, attname), \
             ', ' ORDER BY attnum), '') \
         FROM pg_attribute JOIN pg_type t ON t.oid = atttypid WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped";
-    let (list,) = transaction.0.rows::<(String,)>(sqlx::query_as(select).bind(table))?.pop().unwrap_or_default();
+    let (list,) = transaction.held()?.rows::<(String,)>(sqlx::query_as(select).bind(table))?.pop().unwrap_or_default();
     described(transaction, &format!("SELECT {list} FROM {table}"))
 }
 
 pub(super) fn described(transaction: &SourceTransaction<'_>, select: &str) -> Result<Vec<Column>> {
-    let described = transaction.0.describe(select).map_err(|error| match error {
+    let described = transaction.held()?.describe(select).map_err(|error| match error {
         StoreError::Failed(cause) if cause.contains("typtype") => {
             StoreError::Mapping("a column is or holds a multirange; cast it to text".into())
         }
@@ -44,8 +44,11 @@ pub(super) fn described(transaction: &SourceTransaction<'_>, select: &str) -> Re
         if let (Some((oid, number)), "CHAR") = (origin, name) {
             let select =
                 "SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = $1::oid AND attnum = $2";
-            declared =
-                transaction.0.rows::<(String,)>(sqlx::query_as(select).bind(oid).bind(number))?.pop().map(|row| row.0);
+            declared = transaction
+                .held()?
+                .rows::<(String,)>(sqlx::query_as(select).bind(oid).bind(number))?
+                .pop()
+                .map(|row| row.0);
         }
         Ok(Column {
             name: column.name().to_owned(),

@@ -9,7 +9,9 @@ use crate::Result;
 
 /// Less than PostgreSQL's default `deadlock_timeout`. So we let go of our locks and start again before a job that
 /// reloads the tables in another order is ended for our sake.
-const LOCK_TIMEOUT: &str = "500ms";
+pub(super) const LOCK_TIMEOUT: &str = "500ms";
+/// Ends that for the rest of a transaction.
+pub(super) const WAIT_FOR_LOCKS: &str = "SET LOCAL lock_timeout TO DEFAULT";
 
 #[derive(Default)]
 pub(super) struct Locks {
@@ -34,7 +36,7 @@ impl Locks {
             WHERE c.oid IN (TABLE held) AND relkind IN ('r', 'p', 'v') ORDER BY c.oid";
         let mut this = Self::default();
         for (oid, name, needs_lock, is_readable) in
-            transaction.0.rows::<(i64, String, bool, bool)>(sqlx::query_as(select))?
+            transaction.held()?.rows::<(i64, String, bool, bool)>(sqlx::query_as(select))?
         {
             this.tables.push(oid);
             if needs_lock && is_readable {
@@ -48,12 +50,12 @@ impl Locks {
 
     /// The statements that take them, right after `BEGIN`.
     pub fn statements(&self) -> String {
-        let mut statements = vec![format!("SET LOCAL lock_timeout = '{LOCK_TIMEOUT}'")];
+        let mut statements = Vec::new();
         if !self.lockable.is_empty() {
             statements.push(format!("LOCK TABLE {} IN ACCESS SHARE MODE", self.lockable.join(", ")));
         }
         statements.extend(self.partly_readable.iter().map(|table| format!("SELECT FROM {table} LIMIT 0")));
-        statements.push("SET LOCAL lock_timeout TO DEFAULT".into());
+        statements.push(WAIT_FOR_LOCKS.into());
         statements.join("; ")
     }
 
@@ -65,7 +67,7 @@ impl Locks {
     pub fn any_rewritten(&self, transaction: &SourceTransaction<'_>) -> Result<bool> {
         let select = "SELECT count(*) FROM pg_class WHERE oid = ANY ($1::oid[]) \
             AND relfilenode = coalesce(pg_relation_filenode(oid), 0::oid)";
-        let unchanged = transaction.0.rows::<(i64,)>(sqlx::query_as(select).bind(&self.tables))?;
+        let unchanged = transaction.held()?.rows::<(i64,)>(sqlx::query_as(select).bind(&self.tables))?;
         Ok(unchanged != [(self.tables.len() as i64,)])
     }
 }

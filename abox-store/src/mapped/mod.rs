@@ -170,7 +170,7 @@ impl Mapping {
         limit: usize,
     ) -> Result<Vec<(Term<'static>, Assertion)>> {
         let mut terms = Vec::new();
-        sql::run(self, transaction, &[assertion.project(&[place]).0], Some(limit), &mut |row| {
+        sql::run(self, transaction, &[assertion.project(&[place]).0], Some(limit), false, &mut |row| {
             terms.extend(row.iter().flatten().cloned().map(Term::into_owned));
             Ok(())
         })?;

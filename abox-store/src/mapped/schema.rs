@@ -71,7 +71,7 @@ impl SourceTransaction<'_> {
         );
         let table = |(oid, name, key): (i64, String, Vec<String>)| {
             let columns = columns(self, &format!("{}.{}", quoted(schema), quoted(&name)))?;
-            let foreign_keys = self.0.rows(query(references.clone()).bind(oid))?;
+            let foreign_keys = self.held()?.rows(query(references.clone()).bind(oid))?;
             Ok(SchemaTable {
                 name,
                 columns: columns.into_iter().map(|column| (column.name, column.sql_type.datatype())).collect(),
@@ -87,6 +87,6 @@ impl SourceTransaction<'_> {
                     .collect(),
             })
         };
-        self.0.rows(query(select).bind(schema))?.into_iter().map(table).collect()
+        self.held()?.rows(query(select).bind(schema))?.into_iter().map(table).collect()
     }
 }

@@ -24,11 +24,14 @@ pub(super) fn check(mapping: &Mapping, transaction: &SourceTransaction<'_>, bloc
 }
 
 /// Gives `visit` up to `limit` of the distinct rows of a union. It takes a statement for each list of shapes.
+///
+/// It `is_last` if the request is unlikely to read the tables again.
 pub(super) fn run(
     mapping: &Mapping,
     transaction: &SourceTransaction<'_>,
     blocks: &[Block],
     limit: Option<usize>,
+    is_last: bool,
     visit: &mut Visitor<'_>,
 ) -> Result<()> {
     let mut groups = IndexMap::<Vec<Option<usize>>, Vec<&Block>>::new();
@@ -46,6 +49,7 @@ pub(super) fn run(
             || groups.keys().take(place).any(|other| overlap(shapes, other))
     });
     let (mut seen, mut wanted) = (FxHashSet::default(), limit.unwrap_or(usize::MAX));
+    let is_last = is_last && groups.len() == 1;
     for (shapes, blocks) in groups {
         if wanted == 0 {
             break;
@@ -59,7 +63,8 @@ pub(super) fn run(
         let shapes: Vec<_> = shapes.iter().map(|shape| shape.map(|shape| &mapping.shapes[shape])).collect();
         let (mut texts, mut number) = (vec![String::new(); shapes.len()], itoa::Buffer::new());
         let statement = Statement { text, parameters: builder.parameters, is_kept: !builder.has_lists };
-        let outcome = transaction.0.stream(statement, |row| {
+        let width = shapes.iter().flatten().map(|shape| shape.types.len()).sum();
+        let outcome = transaction.stream(statement, width, is_last, |row| {
             let mut column = 0;
             for (shape, text) in shapes.iter().zip(&mut texts) {
                 let Some(shape) = shape else { continue };

@@ -15,6 +15,9 @@ const RECURSION: f64 = 4.0;
 const HUGE: f64 = 1e18;
 
 impl Profile {
+    /// An endless cost keeps any plan from listing it.
+    pub(super) const ANYTHING: Self = Self { rows: HUGE, keys: [HUGE; 2], listing: f64::INFINITY, lookup: [0.0; 2] };
+
     /// How many rows there are at one key.
     pub fn fan(&self, backward: bool) -> f64 {
         self.rows / self.keys[usize::from(backward)].max(1.0)
@@ -64,7 +67,7 @@ impl Profile {
         Self {
             rows,
             keys: self.keys.map(|keys| keys.clamp(1.0, rows)),
-            listing: self.listing.min(HUGE),
+            listing: if self.listing.is_finite() { self.listing.min(HUGE) } else { self.listing },
             lookup: self.lookup.map(|cost| cost.min(HUGE)),
         }
     }

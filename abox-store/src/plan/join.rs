@@ -1,6 +1,6 @@
 //! Conjunctions of sets and pairs, and their solutions.
 
-use super::{Pairs, Set, total};
+use super::{Pairs, Set, SetKind, total};
 use crate::Id;
 
 const PART: usize = 16 << 10;
@@ -83,6 +83,11 @@ impl Table {
         })
     }
 
+    /// Whether it has more than one of those.
+    pub fn has_several_parts(&self) -> bool {
+        self.length > PART
+    }
+
     /// The distinct ids in a column, sorted.
     pub fn column(&self, place: usize) -> Vec<Id> {
         super::sorted_set(self.rows().map(|row| row[place]).collect())
@@ -121,6 +126,24 @@ impl Join {
     pub fn pairs(pairs: Pairs, from: Option<Vec<Id>>) -> Self {
         let from = from.map(|ids| Atom::Member(Set::ids(ids), 0));
         Self { atoms: from.into_iter().chain([Atom::Link(pairs, 0, 1)]).collect(), output: vec![0, 1], limit: None }
+    }
+
+    /// The same join, in which each [`Set::everything`] that has to be listed is just its listing. It then keeps
+    /// its meaning when more tests are added.
+    pub(crate) fn with_listings(&self) -> Self {
+        let binds = |atom: &Atom, x: &usize| {
+            atom.variables().contains(x) && !matches!(atom, Atom::Member(set, _) if set.is_everything())
+        };
+        let listed = |atom: &Atom| match atom {
+            Atom::Member(set, x)
+                if let SetKind::Everything(listed) = set.kind()
+                    && !self.atoms.iter().any(|other| binds(other, x)) =>
+            {
+                Atom::Member(listed.clone(), *x)
+            }
+            _ => atom.clone(),
+        };
+        Self { atoms: self.atoms.iter().map(listed).collect(), output: self.output.clone(), limit: self.limit }
     }
 
     pub(crate) fn is_empty(&self) -> bool {

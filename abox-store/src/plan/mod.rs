@@ -8,6 +8,7 @@ mod order;
 mod pairs;
 mod reads;
 mod set;
+mod substitution;
 #[cfg(test)]
 mod tests;
 
@@ -16,8 +17,9 @@ pub(crate) use expression::{PairsKind, Profile, SetKind};
 pub(crate) use inclusion::parts_to_list;
 pub use join::{Atom, Join, Table};
 pub(crate) use order::{Stage, Step};
+pub(crate) use substitution::Substitution;
 
-use crate::PredicateId;
+use crate::{Predicate, PredicateId};
 
 /// A stored relation, read from one of its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +32,12 @@ pub(crate) struct Column {
 }
 
 impl Column {
+    /// `predicate`, read from its subjects.
+    pub fn of(predicate: &Predicate) -> Self {
+        let &Predicate { id, facts, subjects, objects, .. } = predicate;
+        Self { from_object: false, predicate: id, facts, distinct: [subjects, objects] }
+    }
+
     /// The numbers of terms at the near end and at the far end.
     pub fn keys(&self) -> [u64; 2] {
         [self.from_object, !self.from_object].map(|end| self.distinct[usize::from(end)])

@@ -174,8 +174,8 @@ fn search(atoms: &[Atom], width: usize, badness: fn(&Prefix) -> f64) -> Vec<(usi
             // A cross product is taken only with a constant, or when nothing else is left.
             let may_follow = |&(_, atom): &(usize, &Atom)| match atom {
                 _ if atom.variables().iter().any(is_bound) => true,
-                Atom::Member(set, _) => !has_neighbour || set.is_constant(),
-                Atom::Link(_, x, y) => !has_neighbour && x != y,
+                Atom::Member(set, _) => !has_neighbour && set.profile().listing.is_finite() || set.is_constant(),
+                Atom::Link(pairs, x, y) => !has_neighbour && pairs.profile().listing.is_finite() && x != y,
             };
             longer.extend(open().filter(may_follow).map(|(place, atom)| prefix.then(place, atom)));
         }

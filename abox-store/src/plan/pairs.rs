@@ -78,8 +78,7 @@ impl Pairs {
 
     /// The facts of a relation.
     pub fn stored(predicate: &Predicate) -> Self {
-        let &Predicate { id, facts, subjects, objects, .. } = predicate;
-        Self::columns(vec![Column { from_object: false, predicate: id, facts, distinct: [subjects, objects] }])
+        Self::columns(vec![Column::of(predicate)])
     }
 
     pub(crate) fn columns(columns: Vec<Column>) -> Self {

@@ -106,6 +106,12 @@ impl Set {
         Self::new(SetKind::Everything(listed))
     }
 
+    /// Passes every test of membership, and must never be listed.
+    pub(crate) fn anything() -> Self {
+        let kind = SetKind::Everything(Self::empty());
+        Self(Arc::new(Node { kind, profile: Profile::ANYTHING, size: 1, path_depth: 0 }))
+    }
+
     /// The terms that `pairs` lead from to at least `count` others. Blank nodes may be the same
     /// as anything, so they count only where one is enough.
     pub fn at_least(count: u32, pairs: Pairs) -> Self {

@@ -90,6 +90,15 @@ impl<'a> Connection<'a> {
         }
     }
 
+    /// A connection with no transaction, if reads may be optimistic. Behind a pooler only a transaction has our settings.
+    pub fn if_optimistic(pool: &'a Pool, subject: Subject, meter: &Arc<Meter>) -> Result<Option<Self>> {
+        if !meter.allows_optimism() || pool.is_pooled() {
+            return Ok(None);
+        }
+        let (lease, meter) = (RefCell::new(pool.lend(meter)?.0), Arc::clone(meter));
+        Ok(Some(Self { lease, pool, subject, meter, committed: Cell::new(true) }).filter(|_| !pool.is_pooled()))
+    }
+
     /// Starts another transaction, once the last has been committed.
     pub fn begin_again(&self, begin: &str) -> Result<()> {
         let (begin, rest) = begin.split_once(';').unwrap_or((begin, ""));
@@ -169,7 +178,6 @@ impl<'a> Connection<'a> {
         mut visit: impl FnMut(&PgRow) -> Result<()>,
     ) -> Result<()> {
         let (started, mut count) = (Instant::now(), 0);
-        self.meter.log(|| Some(text.clone()));
         let query = sqlx::query(AssertSqlSafe(text.as_str())).persistent(is_kept);
         let query = parameters.into_iter().fold(query, |query, parameter| query.bind(parameter));
         self.with(|connection, driver| {

@@ -6,6 +6,9 @@ use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
 use crate::{Equation, Id, Pairs, Patch, Set, TermKind};
 
+/// A larger set might not fit in `work_mem`, and would then be scanned for each test.
+const MAX_HASHED: u64 = 100_000;
+
 pub(super) struct SqlBuilder<'a> {
     tables: &'a Tables,
     patch: Option<&'a Patch>,
@@ -24,6 +27,11 @@ impl Set {
             SetKind::Union(_) | SetKind::AtLeast(1, _) | SetKind::Everything(_) => true,
             _ => false,
         }
+    }
+
+    /// Whether it is a stored set that is small enough to hash, and that pays for about `rows` tests.
+    fn is_hashed_for(&self, rows: f64) -> bool {
+        self.stored_facts().is_some_and(|facts| facts <= MAX_HASHED) && self.profile().prefers_listing(rows, false)
     }
 
     /// Whether [`SqlBuilder::filter`] makes a join with it, or with a part of it.
@@ -209,9 +217,17 @@ impl<'a> SqlBuilder<'a> {
             SetKind::Intersection(parts) => {
                 parts.iter().map(|part| self.filter(part, key, rows)).collect::<Vec<_>>().join(" AND ")
             }
+            SetKind::Difference(all, except) if all.is_everything() && except.is_hashed_for(rows) => {
+                format!("NOT {}", self.hashed_test(except, key))
+            }
             _ if set.is_merged_with(rows) => format!("{key} IN ({})", self.members_to_merge(set)),
             _ => self.test(set, key),
         }
+    }
+
+    /// PostgreSQL hashes the subquery once. The `IS TRUE` keeps it from making a join of it.
+    fn hashed_test(&mut self, set: &Set, key: &str) -> String {
+        format!("(({key} IN ({})) IS TRUE)", self.members(set))
     }
 
     /// A condition on the expression `key`.
@@ -226,8 +242,7 @@ impl<'a> SqlBuilder<'a> {
                 " OR ",
             ),
             SetKind::Ids(ids) if ids.len() == 1 => format!("({key} = {}[1])", self.parameter(ids)),
-            // PostgreSQL hashes the subquery once. The `IS TRUE` keeps it from making a join of it.
-            SetKind::Ids(_) | SetKind::Fixpoint(_) => format!("(({key} IN ({})) IS TRUE)", self.members(set)),
+            SetKind::Ids(_) | SetKind::Fixpoint(_) => self.hashed_test(set, key),
             SetKind::Everything(_) => "true".to_owned(),
             SetKind::Union(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " OR "),
             SetKind::Intersection(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " AND "),

@@ -2,8 +2,10 @@
 
 pub(crate) mod connection;
 mod expressions;
+mod known;
 mod link;
 mod migrations;
+pub(crate) mod optimism;
 pub(crate) mod pool;
 mod schema;
 mod snapshot;
@@ -13,15 +15,14 @@ mod terms;
 mod text;
 mod writing;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use indexmap::IndexMap;
-
 use crate::turns::{Turn, Turns};
-use crate::{Catalog, Meter, Result, Snapshot, Store, StoreError, Transaction};
+use crate::{Meter, Result, Snapshot, Store, StoreError, Transaction};
 use connection::{Connection, Subject};
+use known::{KnownState, Recent};
 use pool::{MAX_CONNECTIONS, Pool};
 use schema::Tables;
 use snapshot::PostgresSnapshot;
@@ -55,8 +56,10 @@ pub struct PostgresStore {
     turns: Turns,
     /// Why nothing can be written, if we may not migrate the database.
     unmigrated: Option<String>,
-    /// The catalogs last read, by stamp.
-    catalogs: Mutex<IndexMap<u64, Arc<Catalog>>>,
+    /// By stamp.
+    states: Recent<u64, Arc<KnownState>, 64>,
+    /// The stamp that each knowledge base last had: on the primary, or on the standby at that place.
+    last_stamps: Recent<(Option<usize>, String), u64, 1024>,
 }
 
 impl PostgresStore {
@@ -65,7 +68,8 @@ impl PostgresStore {
         let pool = Pool::new(url, &SETTINGS)?;
         let standbys = standbys.iter().map(|url| Pool::new(url, &SETTINGS)).collect::<Result<_>>()?;
         let (unmigrated, turns) = (migrations::migrate(&pool)?, Turns::new(MAX_WRITERS));
-        Ok(Self { pool, standbys, reads: AtomicUsize::new(0), turns, unmigrated, catalogs: Mutex::default() })
+        let (states, last_stamps) = Default::default();
+        Ok(Self { pool, standbys, reads: AtomicUsize::new(0), turns, unmigrated, states, last_stamps })
     }
 
     fn take_turn(&self, name: &str, meter: &Meter) -> Result<Turn<'_>> {
@@ -75,9 +79,27 @@ impl PostgresStore {
         }
     }
 
-    fn read_from<'a>(&self, pool: &'a Pool, name: &str, meter: Arc<Meter>) -> Result<PostgresSnapshot<'a, ()>> {
-        let connection = Connection::begin(pool, BEGIN_READING, Subject::KnowledgeBase(name.to_owned()), meter)?;
-        PostgresSnapshot::open(self, connection, name, false, ())
+    /// Reads from a standby, or else from the primary. Only an optimistic read is sure to have `min_version`.
+    fn read_from(
+        &self,
+        standby: Option<usize>,
+        name: &str,
+        min_version: u64,
+        meter: Arc<Meter>,
+    ) -> Result<PostgresSnapshot<'_, ()>> {
+        let (pool, place) = (standby.map_or(&self.pool, |place| &self.standbys[place]), (standby, name.to_owned()));
+        let subject = Subject::KnowledgeBase(name.to_owned());
+        let last = self.last_stamps.get(&place).and_then(|stamp| self.states.get(&stamp));
+        if let Some(state) = last.filter(|state| state.catalog.version >= min_version || min_version == u64::MAX)
+            && let Some(connection) = Connection::if_optimistic(pool, subject.clone(), &meter)?
+        {
+            return Ok(PostgresSnapshot::optimistic(connection, state));
+        }
+        self.last_stamps.remove(&place);
+        let snapshot =
+            PostgresSnapshot::open(self, Connection::begin(pool, BEGIN_READING, subject, meter)?, name, false, ())?;
+        self.last_stamps.insert(place, snapshot.catalog.stamp);
+        Ok(snapshot)
     }
 
     fn begin(&self, begin: &str, name: &str, meter: Arc<Meter>) -> Result<Connection<'_>> {
@@ -116,18 +138,19 @@ impl Store for PostgresStore {
         // Whatever keeps a standby from serving, the primary does.
         match turn
             .filter(|_| min_version < u64::MAX)
-            .map(|turn| self.read_from(&self.standbys[turn], name, Arc::clone(&meter)))
+            .map(|turn| self.read_from(Some(turn), name, min_version, Arc::clone(&meter)))
         {
             Some(Ok(snapshot)) if snapshot.catalog.version >= min_version => return Ok(Box::new(snapshot)),
             Some(Err(error)) => tracing::debug!(%error, "a standby could not serve a read"),
             _ => {}
         }
-        Ok(Box::new(self.read_from(&self.pool, name, meter)?))
+        Ok(Box::new(self.read_from(None, name, min_version, meter)?))
     }
 
     fn write(&self, name: &str, create: bool, meter: Arc<Meter>) -> Result<Box<dyn Transaction + '_>> {
         let turn = self.take_turn(name, &meter)?;
         let connection = self.begin(BEGIN_WRITING, name, meter)?;
+        self.last_stamps.remove(&(None, name.to_owned()));
         if create {
             let insert = "INSERT INTO kb (name, stamp, version) SELECT $1, $2, coalesce((SELECT version FROM dropped WHERE name = $1), 0) \
                 WHERE NOT EXISTS (SELECT FROM kb WHERE name = $1) ON CONFLICT DO NOTHING RETURNING id";

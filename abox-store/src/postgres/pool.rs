@@ -72,7 +72,6 @@ fn no_reply() -> StoreError {
 
 pub(crate) struct Pool {
     address: Address,
-    /// Whether a pooler has been met there.
     is_pooled: AtomicBool,
     settings: &'static [(&'static str, &'static str)],
     sockets: Mutex<Sockets>,
@@ -113,6 +112,11 @@ impl Pool {
         })
     }
 
+    /// Whether a pooler has been met there.
+    pub(super) fn is_pooled(&self) -> bool {
+        self.is_pooled.load(Relaxed)
+    }
+
     fn contact(&self) -> MutexGuard<'_, Contact> {
         lock(&self.contact)
     }
@@ -128,7 +132,7 @@ impl Pool {
         let driver = Driver(Some(
             runtime.map_err(|error| StoreError::Unavailable(format!("cannot connect to PostgreSQL: {error}")))?,
         ));
-        let outcome = driver.wait(meter, self.address.connect(self.is_pooled.load(Relaxed)))?;
+        let outcome = driver.wait(meter, self.address.connect(self.is_pooled()))?;
         self.note_contact(matches!(outcome, Err(Failure::Silence)));
         let Link { mut connection, is_pooled } = outcome.map_err(|failure| match failure {
             Failure::Silence => no_reply(),

@@ -4,19 +4,24 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use sqlx::Row;
+use sqlx::postgres::PgRow;
 
 use super::connection::{Connection, Statement, query};
+use super::known::{KnownState, Recent};
+use super::optimism::Presumption;
 use super::schema::Tables;
 use super::sql::Plan;
-use super::{PostgresStore, terms, text};
+use super::{BEGIN_READING, PostgresStore, terms, text};
 use crate::evaluate::{self, BySelect, KnownPaths};
-use crate::lock::lock;
 use crate::{
     Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
     Visitor, visit_in_parts,
 };
 
-const CACHED_CATALOGS: usize = 64;
+/// A read that needs more statements is worth a transaction, which no write can make it start again.
+const MAX_OPTIMISTIC_STATEMENTS: usize = 4;
+/// The ids of more terms at once are not remembered.
+const MAX_CONSTANTS: usize = 32;
 /// A larger patch is not sent with each statement.
 const MAX_PATCH: usize = 2000;
 /// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
@@ -35,6 +40,19 @@ pub(super) struct PostgresSnapshot<'a, W> {
     pub catalog: Arc<Catalog>,
     pub paths: KnownPaths,
     pub writing: W,
+    /// The state that it shows, unless it is being written.
+    state: Option<Arc<KnownState>>,
+    /// That the knowledge base still has this state, if the read is optimistic.
+    presumption: Option<Presumption<Vec<i64>>>,
+}
+
+impl<'a> PostgresSnapshot<'a, ()> {
+    pub fn optimistic(connection: Connection<'a>, state: Arc<KnownState>) -> Self {
+        let (tables, catalog) = (state.tables.clone(), Arc::clone(&state.catalog));
+        let condition = "(SELECT stamp FROM kb WHERE id = ($?::int8[])[1]::int) = ($?::int8[])[2]".to_owned();
+        let presumption = Some(Presumption::new(&connection, condition, vec![tables.kb.into(), catalog.stamp as i64]));
+        Self { connection, tables, catalog, paths: KnownPaths::default(), writing: (), state: Some(state), presumption }
+    }
 }
 
 impl<'a, W> PostgresSnapshot<'a, W> {
@@ -53,36 +71,40 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         let found: Vec<(i32, i64, i64, i64, bool)> = connection.rows(sqlx::query_as(select).bind(name))?;
         let &(kb, version, stamp, terms, are_own) =
             found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        let catalogs = || lock(&store.catalogs);
-        let known = catalogs().get(&(stamp as u64)).cloned();
-        let catalog = match known {
-            Some(catalog) => catalog,
+        let tables = Tables::new(kb, are_own);
+        let state = match store.states.get(&(stamp as u64)) {
+            Some(state) => state,
             None => {
                 let note = text_column(&connection, "SELECT note FROM kb WHERE id = $1", kb)?;
                 let predicates =
                     predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
-                let catalog = Arc::new(Catalog {
-                    version: version as u64,
-                    stamp: stamp as u64,
-                    terms: terms as u64,
-                    note,
-                    predicates,
-                });
-                let mut catalogs = catalogs();
-                if catalogs.len() >= CACHED_CATALOGS {
-                    catalogs.shift_remove_index(0);
-                }
-                catalogs.insert(catalog.stamp, Arc::clone(&catalog));
-                catalog
+                let catalog =
+                    Catalog { version: version as u64, stamp: stamp as u64, terms: terms as u64, note, predicates };
+                let state =
+                    Arc::new(KnownState { tables: tables.clone(), catalog: catalog.into(), ids: Recent::default() });
+                store.states.insert(stamp as u64, Arc::clone(&state));
+                state
             }
         };
-        Ok(Self { connection, tables: Tables::new(kb, are_own), catalog, paths: KnownPaths::default(), writing })
+        let (catalog, state) = (Arc::clone(&state.catalog), (!for_update).then_some(state));
+        Ok(Self { connection, tables, catalog, paths: KnownPaths::default(), writing, state, presumption: None })
+    }
+
+    /// Runs a statement that has `width` columns, of which the first is an id.
+    fn stream(&self, statement: Statement, width: usize, visit: impl FnMut(&PgRow) -> Result<()>) -> Result<()> {
+        match &self.presumption {
+            Some(presumption) if !presumption.is_held() && presumption.proofs() < MAX_OPTIMISTIC_STATEMENTS => {
+                presumption.stream(&self.connection, statement, width, visit)
+            }
+            _ => self.hold().and_then(|()| self.connection.stream(statement, visit)),
+        }
     }
 
     /// Runs a statement whose first columns are ids.
     fn table(&self, statement: Statement, width: usize) -> Result<Table> {
         let (mut table, mut cells) = (Table::new(width), Vec::new());
-        self.connection.stream(statement, |row| {
+        self.meter().log(|| Some(statement.text.clone()));
+        self.stream(statement, width, |row| {
             (0..width).try_for_each(|place| row.try_get_unchecked(place).map(|id| cells.push(Id(id))))?;
             table.push(cells.drain(..));
             Ok(())
@@ -158,13 +180,31 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         &self.connection.meter
     }
 
+    fn confirm(&self) -> Result<()> {
+        self.presumption.iter().try_for_each(|presumption| presumption.confirm(&self.connection))
+    }
+
+    fn hold(&self) -> Result<()> {
+        self.presumption.iter().try_for_each(|presumption| presumption.hold(&self.connection, BEGIN_READING))
+    }
+
     fn tbox(&self) -> Result<Arc<str>> {
+        self.hold()?;
         text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.tables.kb).map(Arc::from)
     }
 
     fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {
         let hashes: Vec<_> = terms.iter().map(|term| text::hash(self.tables.kb, term)).collect();
-        terms::ids_by_hash(&self.connection, &self.tables, &hashes)
+        let remembered = self.state.as_ref().filter(|_| hashes.len() <= MAX_CONSTANTS).map(|state| &state.ids);
+        if let Some(known) = hashes.iter().map(|hash| remembered?.get(hash)).collect() {
+            return Ok(known);
+        }
+        let mut ids = vec![None; hashes.len()];
+        self.stream(terms::ids_statement(&self.tables, &hashes), 2, |row| terms::take_id(row, &mut ids))?;
+        if let Some(remembered) = remembered {
+            hashes.into_iter().zip(&ids).for_each(|(hash, &id)| remembered.insert(hash, id));
+        }
+        Ok(ids)
     }
 
     fn terms(&self, ids: &[Id]) -> Result<Vec<Term<'static>>> {
@@ -172,10 +212,13 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
             return Ok(Vec::new());
         }
         let Tables { kb, term, .. } = &self.tables;
-        let select = format!("SELECT id, text FROM {term} WHERE kb = $1 AND id = ANY ($2)");
+        let text = format!("SELECT id, text FROM {term} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)");
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
-        let texts: FxHashMap<i64, String> =
-            self.connection.rows(query(select).bind(kb).bind(wanted))?.into_iter().collect();
+        let mut texts = FxHashMap::<i64, String>::default();
+        self.stream(Statement { text, parameters: vec![vec![(*kb).into()], wanted], is_kept: true }, 2, |row| {
+            texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
+            Ok(())
+        })?;
         let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()) });
         ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
     }
@@ -195,7 +238,9 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         if let Some(table) = self.by_trial(&plan, join)? {
             return visit_in_parts(self, &table, visit);
         }
-        self.connection.stream(plan.terms(self.catalog.terms), |row| {
+        let statement = plan.terms(self.catalog.terms);
+        self.meter().log(|| Some(statement.text.clone()));
+        self.stream(statement, 2 * join.output.len(), |row| {
             let term = |place: usize| {
                 let text = row.try_get_unchecked::<Option<&str>, _>(2 * place + 1)?.ok_or_else(missing_term)?;
                 Ok(Term { kind: Id(row.try_get_unchecked(2 * place)?).kind(), text: text::unescaped(text) })
@@ -216,6 +261,7 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
             "SELECT * FROM {GIVEN_FACTS} WHERE EXISTS (SELECT FROM {} WHERE {IS_GIVEN} OFFSET 0)",
             self.tables.fact
         );
+        self.hold()?;
         self.with_facts(select, facts)
     }
 }

@@ -1,8 +1,10 @@
 //! The dictionary in PostgreSQL, and what a write keeps of it.
 
 use rustc_hash::FxHashMap;
+use sqlx::Row;
+use sqlx::postgres::PgRow;
 
-use super::connection::{Connection, CopyRows};
+use super::connection::{Connection, CopyRows, Statement};
 use super::schema::Tables;
 use super::text::{self, TermHash};
 use crate::{Id, Result, Term};
@@ -11,23 +13,28 @@ use crate::{Id, Result, Term};
 const MAX_KNOWN: usize = 3_500_000;
 const MAX_UNSENT_BYTES: usize = 8 << 20;
 
-pub(super) fn ids_by_hash(
-    connection: &Connection<'_>,
-    tables: &Tables,
-    hashes: &[TermHash],
-) -> Result<Vec<Option<Id>>> {
-    // The hash covers the knowledge base.
-    let select = format!(
-        "SELECT (SELECT id FROM {} term WHERE term.hash = wanted.hash LIMIT 1), place \
-         FROM unnest($1) WITH ORDINALITY AS wanted (hash, place)",
+/// A statement for the id of each term that has one, and its place from 1. The hash covers the knowledge base.
+pub(super) fn ids_statement(tables: &Tables, hashes: &[TermHash]) -> Statement {
+    // Each hash goes as two numbers, since all parameters of a statement are arrays of those.
+    let half = |place: usize| hashes.iter().map(|hash| i64::from_be_bytes(hash.as_chunks().0[place])).collect();
+    let text = format!(
+        "SELECT * FROM (SELECT (SELECT id FROM {} term WHERE hash = int8send(high) || int8send(low) LIMIT 1), place \
+         FROM unnest($1, $2) WITH ORDINALITY AS wanted (high, low, place) OFFSET 0) found WHERE id IS NOT NULL",
         tables.term
     );
-    let select = format!("SELECT * FROM ({select} OFFSET 0) found WHERE id IS NOT NULL");
+    Statement { text, parameters: vec![half(0), half(1)], is_kept: true }
+}
+
+/// Puts a row of [`ids_statement`] in its place.
+pub(super) fn take_id(row: &PgRow, ids: &mut [Option<Id>]) -> Result<()> {
+    ids[row.try_get_unchecked::<i64, _>(1)? as usize - 1] = Some(Id(row.try_get_unchecked(0)?));
+    Ok(())
+}
+
+fn ids_by_hash(connection: &Connection<'_>, tables: &Tables, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
     let mut ids = vec![None; hashes.len()];
     if !hashes.is_empty() {
-        for (id, place) in connection.rows::<(i64, i64)>(super::connection::query(select).bind(hashes))? {
-            ids[place as usize - 1] = Some(Id(id));
-        }
+        connection.stream(ids_statement(tables, hashes), |row| take_id(row, &mut ids))?;
     }
     Ok(ids)
 }

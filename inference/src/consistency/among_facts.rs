@@ -24,7 +24,7 @@ pub(super) fn conflicts(
         sites.extend(found.rows().map(|row| Site::Among(row.to_vec())));
     }
     // Only a change to the TBox or to `owl:sameAs` can make these fail.
-    if among.is_none() {
+    if among.is_none() || engine.premises.equality.joins_names() {
         sites.extend(same_though_different(engine)?);
     }
     sites.truncate(limit);
@@ -74,7 +74,7 @@ fn same_though_different(engine: &Engine<'_>) -> Result<Vec<Site>> {
     let mut sites = Vec::new();
     for axiom in &engine.premises.tbox.axioms {
         if let Axiom::DifferentIndividuals(terms) = axiom
-            && (engine.premises.merged.is_some() || terms.windows(2).any(|pair| pair[0] == pair[1]))
+            && (engine.premises.equality.joins_names() || terms.windows(2).any(|pair| pair[0] == pair[1]))
         {
             let mut ids: Vec<_> = encoding::ids(engine.snapshot, terms)?.into_iter().flatten().collect();
             ids.sort_unstable();

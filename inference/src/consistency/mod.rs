@@ -43,7 +43,7 @@ impl Engine<'_> {
 
     /// As [`is_consistent`](Self::is_consistent), but from just what has changed, where that is possible.
     pub fn is_consistent_after(&self, delta: &Delta<'_>) -> Result<bool> {
-        let has_same_axioms = delta.has_same_axioms(self.premises);
+        let has_same_axioms = delta.has_same_axioms(self.premises) && delta.has_same_names(self.premises);
         let is_comparable = has_same_axioms && delta.before.hints == self.premises.hints;
         let new_facts = delta.changes.map(|changes| &changes.added);
         match delta.was_consistent {

@@ -2,6 +2,7 @@
 
 use dlog_abox_store::{Set, StoredFact};
 use dlog_translator::logic::{Role, RoleKind};
+use rustc_hash::FxHashMap;
 
 use crate::changes::ChangedFacts;
 use crate::search::Search;
@@ -21,7 +22,8 @@ pub(super) fn is_consistent(engine: &Engine<'_>, new_facts: &[StoredFact]) -> Re
     if applied.analysis.to_consistency.open_groups || new_facts.len() > MAX_FACTS || symbols.roles().any(reaches_far) {
         return Ok(None);
     }
-    let added = ChangedFacts::new(new_facts, &engine.premises.relations, engine.premises, applied.theory());
+    let new_facts = engine.renamed(new_facts, &FxHashMap::default())?;
+    let added = ChangedFacts::new(&new_facts, &engine.premises.relations, applied.theory());
     if engine.do_facts_conflict(Some(Set::ids(added.terms.iter().copied().collect())))? {
         return Ok(Some(false));
     }

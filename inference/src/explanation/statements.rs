@@ -90,10 +90,8 @@ impl Refutation<'_> {
     /// The stored facts that are about no individual but these.
     fn facts_among(&self, individuals: &IndexSet<Id>, asked: Option<&str>) -> Result<Vec<Statement>> {
         let (premises, kinds) = (self.engine.premises, &self.applied.theory().properties);
-        let names: IndexSet<_> = match &premises.merged {
-            Some(merged) => individuals.iter().flat_map(|id| merged.members(id)).copied().collect(),
-            None => individuals.clone(),
-        };
+        let groups = premises.equality.groups(&Vec::from_iter(individuals.iter().copied()), self.engine.stored)?;
+        let names: IndexSet<_> = individuals.iter().flat_map(|id| groups.members(id)).copied().collect();
         let is_left_out = |key: &Key| match key {
             Key::Link(name) | Key::Value(name, _) => {
                 self.is_annotation(name) && !asked.is_some_and(|asked| kinds.includes(asked, name))

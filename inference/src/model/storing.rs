@@ -12,10 +12,9 @@ use super::stored::{ModelSummary, concept_part, role_part, spelling};
 use super::truths::{Truth, Type};
 use super::{Model, Source};
 use crate::Result;
-use crate::stored::encoding::{self, Key, ModelPart, to_json};
+use crate::stored::encoding::{self, Key, ModelPart};
+use crate::stored::rows::{self, Rows};
 use crate::stored::{Lookups, Relations};
-
-type Rows = Vec<(Id, Id)>;
 
 /// What has to be written for the store to have a model of its facts.
 pub struct ModelUpdate {
@@ -62,7 +61,8 @@ impl ModelUpdate {
             outdated = all_rows(transaction, relations)?;
         } else {
             let changed = Some(self.contents.types.keys().copied().collect());
-            let types = rows(transaction, relations.pairs(&Key::Model(ModelPart::Type)), changed)?;
+            let types =
+                rows::select(transaction, &Join::pairs(relations.pairs(&Key::Model(ModelPart::Type)), changed))?;
             outdated.insert(ModelPart::Type, types);
             for (role, from, to, truth) in edges() {
                 for other in [Truth::Certain, Truth::Supposed].into_iter().filter(|&other| other != truth) {
@@ -117,21 +117,16 @@ fn is_stored(id: Id) -> bool {
     id.unstored_number().is_none()
 }
 
-fn rows(transaction: &dyn Transaction, pairs: Pairs, from: Option<Vec<Id>>) -> Result<Rows> {
-    Ok(transaction.select(&Join::pairs(pairs, from))?.rows().map(|row| (row[0], row[1])).collect())
-}
-
 fn all_rows(transaction: &dyn Transaction, relations: &Relations) -> Result<BTreeMap<ModelPart, Rows>> {
     let mut all = BTreeMap::new();
     for (key, predicate) in relations.iter() {
         if let Key::Model(part) = key {
-            all.insert(*part, rows(transaction, Pairs::stored(predicate), None)?);
+            all.insert(*part, rows::select(transaction, &Join::pairs(Pairs::stored(predicate), None))?);
         }
     }
     Ok(all)
 }
 
-/// A row that is both `outdated` and `wanted` is left as it is.
 fn replace(
     transaction: &mut dyn Transaction,
     mut outdated: BTreeMap<ModelPart, Rows>,
@@ -139,17 +134,8 @@ fn replace(
 ) -> Result<()> {
     let parts: IndexSet<_> = outdated.keys().chain(wanted.keys()).copied().collect();
     for part in parts {
-        let (mut old, mut new) = (outdated.remove(&part).unwrap_or_default(), wanted.remove(&part).unwrap_or_default());
-        old.sort_unstable();
-        new.sort_unstable();
-        let (removed, added) = (without(&old, &new), without(&new, &old));
-        if !removed.is_empty() || !added.is_empty() {
-            transaction.change(&to_json(&Key::Model(part))?, &removed, &added)?;
-        }
+        let (old, new) = (outdated.remove(&part).unwrap_or_default(), wanted.remove(&part).unwrap_or_default());
+        rows::replace(transaction, &Key::Model(part), old, new)?;
     }
     Ok(())
-}
-
-fn without(all: &Rows, sorted: &Rows) -> Rows {
-    all.iter().copied().filter(|row| sorted.binary_search(row).is_err()).collect()
 }

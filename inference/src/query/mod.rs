@@ -50,7 +50,7 @@ pub struct Findings {
 
 /// The rows of an answer, before they are spelled out.
 enum Solutions {
-    /// The store can give them as they are.
+    /// The store can give them as they are, under all their names.
     InStore(Join),
     Fetched {
         rows: Table,
@@ -75,8 +75,11 @@ impl Engine<'_> {
             if count < wanted { sink(row) } else { Ok(()) }
         };
         match solutions {
-            Solutions::InStore(join) => encoding::select_terms(self.snapshot, &join, limited)?,
+            Solutions::InStore(join) => encoding::select_terms(self.stored, &join, limited)?,
             Solutions::Fetched { rows, unstored } => {
+                if rows.has_several_parts() {
+                    self.stored.hold().map_err(Error::from)?;
+                }
                 for part in rows.parts() {
                     let mut terms = rows::terms(&part, &unstored, self.snapshot)?.into_iter();
                     for _ in 0..part.len() {
@@ -111,15 +114,20 @@ impl Engine<'_> {
         let applied = planner.applied();
         let plan = planner.plan(wanted)?;
         let mut decider = Decider::new(self.snapshot, &applied, scope.strategy);
-        let solutions = if plan.checks.is_empty() && plan.unstored.is_empty() && self.premises.merged.is_none() {
-            Solutions::InStore(plan.join)
+        let equality = &self.premises.equality;
+        let solutions = if plan.checks.is_empty()
+            && plan.unstored.is_empty()
+            && let Some(join) = equality.under_all_names(&plan.join)
+        {
+            Solutions::InStore(join)
         } else {
             let mut rows = self.snapshot.select(&plan.join)?;
             if !plan.checks.is_empty() {
                 rows = rows::checked(&plan, &rows, query.head.len(), wanted, &mut decider)?;
             }
-            if let Some(merged) = &self.premises.merged {
-                rows = rows::with_all_names(&rows, query.head.len(), wanted, merged, self.snapshot.meter())?;
+            if equality.joins_names() {
+                let groups = equality.groups(rows.cells(), self.stored)?;
+                rows = rows::with_all_names(&rows, query.head.len(), wanted, &groups, self.snapshot.meter())?;
             }
             rows.truncate(wanted);
             Solutions::Fetched { rows, unstored: plan.unstored }

@@ -9,13 +9,16 @@ mod withdrawal;
 
 use std::sync::Arc;
 
-use dlog_abox_store::{Changes, Set};
+use dlog_abox_store::{Changes, Id, Set};
+use dlog_translator::logic::Theory;
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use crate::applied_theory::AppliedTheory;
 use crate::building::build;
 use crate::changes::{ChangedFacts, Delta};
 use crate::model::{Model, ModelUpdate, Source, StoredModel};
-use crate::stored::Lookups;
+use crate::stored::{Lookups, encoding};
 use crate::{Engine, Result};
 use withdrawal::Withdrawal;
 
@@ -47,7 +50,8 @@ impl Engine<'_> {
     pub fn revise(&self, delta: &Delta<'_>) -> Result<Revision> {
         let applied = self.theory()?;
         if delta.has_same_axioms(self.premises) {
-            if delta.was_consistent == Some(false) && !delta.has_removed && delta.before.hints == self.premises.hints {
+            let has_only_grown = !delta.has_removed && delta.has_same_names(self.premises);
+            if delta.was_consistent == Some(false) && has_only_grown && delta.before.hints == self.premises.hints {
                 return Ok(Revision::Inconsistent);
             }
             let most = FEW_CHANGES.max(self.premises.relations.facts() / COST_OF_CHANGE) as usize;
@@ -74,6 +78,15 @@ impl Engine<'_> {
         Ok(Revision::Consistent(ModelUpdate::whole(built.contents, applied.theory().base_digest)))
     }
 
+    /// Whether the individual of a nominal has another representative, to which all its edges would have to go.
+    fn has_moved_nominal(&self, theory: &Theory, moved: &FxHashMap<Id, Id>) -> Result<bool> {
+        if moved.is_empty() {
+            return Ok(false);
+        }
+        let ids = encoding::ids(self.stored, &theory.symbols.nominals())?;
+        Ok(ids.into_iter().flatten().any(|id| moved.contains_key(&id)))
+    }
+
     /// `None` if the changes reach too far.
     fn repair(
         &self,
@@ -83,8 +96,16 @@ impl Engine<'_> {
         changes: &Changes,
     ) -> Result<Option<Revision>> {
         let (extensions, theory, now) = (&*applied.extensions, applied.theory(), self.premises);
-        let removed = ChangedFacts::new(&changes.removed, &delta.before.relations, now, theory);
-        let added = ChangedFacts::new(&changes.added, &now.relations, now, theory);
+        let moved = &delta.regrouping.moved;
+        if self.has_moved_nominal(theory, moved)? {
+            return Ok(None);
+        }
+        // A fact about a name that has moved is taken from one individual, and given to another.
+        let passed_on = self.facts_about(&Vec::from_iter(moved.keys().copied()))?;
+        let removed = self.renamed(&[&changes.removed[..], &passed_on].concat(), moved)?;
+        let added = self.renamed(&[&changes.added[..], &passed_on].concat(), &FxHashMap::default())?;
+        let removed = ChangedFacts::new(&removed, &delta.before.relations, theory);
+        let added = ChangedFacts::new(&added, &now.relations, theory);
         let Some(on_old_paths) = chains::reached(&removed, extensions, self.snapshot)? else { return Ok(None) };
         let Some(on_new_paths) = chains::reached(&added, extensions, self.snapshot)? else { return Ok(None) };
         if !added.terms.is_empty() && self.do_facts_conflict(Some(Set::ids(added.terms.iter().copied().collect())))? {
@@ -92,19 +113,21 @@ impl Engine<'_> {
         }
 
         let mut lookups = Lookups::new(self.snapshot);
-        lookups.expect(removed.terms.iter().chain(&added.terms).copied());
-        let individuals = self.individuals_among(removed.terms.union(&added.terms).copied().collect())?;
+        let touched: IndexSet<_> = removed.terms.iter().chain(&added.terms).chain(moved.keys()).copied().collect();
+        lookups.expect(touched.iter().copied());
+        let individuals = self.individuals_among(touched.iter().copied().collect())?;
         let is_individual = |id: &_| individuals.binary_search(id).is_ok();
         let mut withdrawal = Withdrawal::new(extensions, stored);
         withdrawal.doubt_facts(&removed, &mut lookups)?;
         withdrawal.doubt_paths(&on_old_paths, &mut lookups)?;
-        withdrawal.forget(removed.terms.iter().copied().filter(|id| !is_individual(id)), &mut lookups)?;
+        withdrawal.forget(touched.iter().copied().filter(|id| !is_individual(id)), &mut lookups)?;
         let mut model = Model::new(Source::Stored(Arc::clone(stored)), None);
         let mut checks = withdrawal.apply_to(&mut model, &mut lookups)?;
 
         let mut search = applied.search(Some(model), &lookups);
         checks.extend(chains::checks(on_old_paths.iter().chain(&on_new_paths).copied(), extensions));
-        for &id in added.terms.iter().filter(|id| is_individual(id)) {
+        // A name that has left its group may be in no fact but one that mentions it.
+        for &id in &individuals {
             checks.extend(search.checks_for_newcomer(id));
         }
         let new_facts = added.made_true(extensions, &mut lookups)?;

@@ -33,6 +33,10 @@ pub enum Key {
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.
     Mentioned,
+    /// Derived: from each name that `owl:sameAs` joins to another, to the one that stands for all of them.
+    Representative,
+    /// Derived: the facts of a relation that have such a name in them, with the representative in its place.
+    Renamed(Box<Key>),
     /// Derived: a part of the stored model.
     Model(ModelPart),
     /// No facts: its one member is a text that is kept with the knowledge base.

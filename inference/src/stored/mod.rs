@@ -3,6 +3,7 @@
 pub mod encoding;
 mod lookups;
 mod relations;
+pub(crate) mod rows;
 
 pub(crate) use lookups::Lookups;
 pub use relations::Relations;

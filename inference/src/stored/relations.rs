@@ -30,6 +30,10 @@ impl Relations {
         self.0.iter()
     }
 
+    pub(crate) fn get(&self, key: &Key) -> Option<&Predicate> {
+        self.0.get(key)
+    }
+
     /// How many facts the user has stored.
     pub fn facts(&self) -> u64 {
         self.iter().filter(|(key, _)| !key.is_derived()).map(|(_, predicate)| predicate.facts).sum()

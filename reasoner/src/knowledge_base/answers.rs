@@ -1,8 +1,6 @@
 //! The requests whose answers are rows: whole or streamed, and perhaps from the cache.
 
 use std::io;
-use std::sync::Arc;
-use std::time::Instant;
 
 use dlog_inference::{Argument, Atom, Query};
 use dlog_translator::owl::Term;
@@ -45,7 +43,7 @@ impl KnowledgeBase<'_> {
     fn answer(
         &self,
         cache_key: Option<&str>,
-        parse: impl FnOnce(&Reading<'_>) -> Result<Query>,
+        parse: impl Fn(&Reading<'_>) -> Result<Query>,
         mut each: impl FnMut(&[String], Vec<Term>) -> io::Result<()>,
     ) -> Result<Answer> {
         let key = cache_key.filter(|_| self.options.cache).map(|text| AnswerKey {
@@ -53,7 +51,8 @@ impl KnowledgeBase<'_> {
             options: self.options,
             limit: self.limit,
         });
-        self.measured(|reading| {
+        self.measured(|reading, output| {
+            let mut each = |variables: &[String], row| output.begin().and_then(|()| Ok(each(variables, row)?));
             let answers = &reading.version.answers;
             if let Some(mut known) = key.as_ref().and_then(|key| answers.get(key)) {
                 known.rows.drain(..).try_for_each(|row| each(&known.variables, row))?;
@@ -65,23 +64,14 @@ impl KnowledgeBase<'_> {
                     Some(rows) if (rows.len() + 1) * row.len() <= MAX_CACHED_TERMS => rows.push(row.clone()),
                     _ => kept = None,
                 }
-                Ok(each(&query.head, row)?)
+                each(&query.head, row)
             })?;
             let answer = with_caveats(answer, reading)?;
-            if let Some((key, rows)) = key.zip(kept) {
+            if let Some((key, rows)) = key.clone().zip(kept) {
                 answers.insert(key, Answer { rows, ..answer.clone() });
             }
             Ok(answer)
         })
-    }
-
-    /// The cost takes in that of opening and closing the snapshot.
-    pub(crate) fn measured(&self, work: impl FnOnce(&Reading<'_>) -> Result<Answer>) -> Result<Answer> {
-        let started = Instant::now();
-        let (mut answer, meter) =
-            self.read_consistent(|reading| Ok((work(reading)?, Arc::clone(reading.engine.stored.meter()))))?;
-        answer.stats = answer.stats.with_cost(&meter, started);
-        Ok(answer)
     }
 }
 

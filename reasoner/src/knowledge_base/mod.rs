@@ -5,6 +5,7 @@ mod difference;
 mod export;
 mod insight;
 mod layers;
+mod optimism;
 mod verdicts;
 mod writes;
 
@@ -42,6 +43,8 @@ pub struct KnowledgeBase<'a> {
     creates: bool,
     is_read_only: bool,
     logs_sql: bool,
+    /// The meter that all attempts at one request share.
+    shared_meter: Option<Arc<Meter>>,
     mapping: Option<Arc<Mapping>>,
     included: Vec<Document>,
     assumed: Vec<Document>,
@@ -63,6 +66,7 @@ impl<'a> KnowledgeBase<'a> {
             creates: false,
             is_read_only: false,
             logs_sql: false,
+            shared_meter: None,
             mapping: None,
             included: Vec::new(),
             assumed: Vec::new(),
@@ -145,6 +149,9 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn meter(&self) -> Arc<Meter> {
+        if let Some(shared) = &self.shared_meter {
+            return Arc::clone(shared);
+        }
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let meter = Meter::new(deadline, Arc::clone(&self.cancelled));
         Arc::new(if self.logs_sql { meter.logging() } else { meter })
@@ -166,6 +173,11 @@ impl<'a> KnowledgeBase<'a> {
     /// Another knowledge base, with the same settings.
     pub(crate) fn renamed(&self, name: &str) -> Self {
         Self { name: name.to_owned(), ..self.clone() }
+    }
+
+    /// Whether requests read it with some documents added or left out.
+    fn has_documents(&self) -> bool {
+        [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty())
     }
 
     fn must_be_writable(&self) -> Result<()> {

@@ -15,7 +15,7 @@ impl<'a> KnowledgeBase<'a> {
         batches: impl Iterator<Item = Result<Batch>>,
     ) -> Result<PendingWrite<'a>> {
         self.must_be_writable()?;
-        if [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty()) {
+        if self.has_documents() {
             return Err(Error::Invalid("a write takes no assumptions".into()));
         }
         let mut write =

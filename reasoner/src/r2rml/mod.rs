@@ -57,6 +57,11 @@ impl Sources {
         meter: &Arc<Meter>,
     ) -> Result<(SourceTransaction<'_>, Arc<Compiled>)> {
         let (database, mut is_first_try) = (self.database(mapping.source())?, true);
+        if let Some(known) = self.compiled.get(mapping).filter(|known| Instant::now() < known.made + FRESH)
+            && let Some(transaction) = database.begin_optimistic(&known.tables, meter)?
+        {
+            return Ok((transaction, known));
+        }
         loop {
             let known = self.compiled.get(mapping);
             let locked = match &known {
@@ -110,7 +115,6 @@ impl MappedTables for Sources {
         if stored.version.consistent.get() == Some(&false) {
             version.consistent = false.into();
         }
-        version.is_mapped = true;
         version.remarks.clone_from(&stored.version.remarks);
         let version = Arc::new(version);
         work(Layer { caches: stored.caches, snapshot: &snapshot, version: Arc::clone(&version) });
@@ -128,7 +132,7 @@ fn mapped_version(
     compiled: &Compiled,
     in_rows: &[Relation],
 ) -> Result<Version> {
-    let mut note = Note { consistent: None, model: None, ..stored.version.note.clone() };
+    let mut note = Note { consistent: None, model: None, is_mapped: true, ..stored.version.note.clone() };
     note.prefixes.extend(compiled.prefixes.iter().cloned());
     note.namespaces.extend(compiled.namespaces.iter().cloned());
     for relation in compiled.relations.iter().chain(in_rows) {

@@ -50,14 +50,17 @@ pub enum SparqlPart<'a> {
     Triple(&'a [Term; 3]),
 }
 
-type Sink<'a> = dyn FnMut(SparqlPart<'_>) -> io::Result<()> + 'a;
+type Sink<'a> = dyn FnMut(SparqlPart<'_>) -> Result<()> + 'a;
 
 impl KnowledgeBase<'_> {
     /// Gives `each` the result of a SPARQL query, part by part. A failure may come after some parts.
     ///
     /// The answer has no variables and no rows. It is `complete` if no basic graph pattern may have lacked a solution.
     pub fn sparql(&self, text: &str, mut each: impl FnMut(SparqlPart<'_>) -> io::Result<()>) -> Result<Answer> {
-        self.measured(|reading| with_caveats(answer(reading, text, self.scope(), &mut each)?, reading))
+        self.measured(|reading, output| {
+            let mut each = |part: SparqlPart<'_>| output.begin().and_then(|()| Ok(each(part)?));
+            with_caveats(answer(reading, text, self.scope(), &mut each)?, reading)
+        })
     }
 }
 
@@ -75,7 +78,12 @@ pub(crate) fn answer(
         count += usize::from(is_row);
         if count < wanted { each(part) } else { Ok(()) }
     };
-    match PlainSelect::of(&query)? {
+    let plain = PlainSelect::of(&query)?;
+    // Anything but one conjunctive query reads on after its first solution.
+    if !plain.as_ref().is_some_and(|plain| plain.pattern.triples.iter().all(solve::is_about_facts)) {
+        reading.engine.stored.hold()?;
+    }
+    match plain {
         Some(plain) => plain.answer(&solver, limit.map(|_| wanted), &mut limited)?,
         None => evaluate(query, &solver, wanted, &mut limited)?,
     }
@@ -121,13 +129,16 @@ impl PlainSelect {
     }
 
     fn answer(self, solver: &Solver<'_>, wanted: Option<usize>, each: &mut Sink<'_>) -> Result<()> {
-        each(SparqlPart::Variables(self.variables))?;
+        // They wait for the first solution, so that the request can still be tried again.
+        let mut variables = Some(SparqlPart::Variables(self.variables));
         let (mut solution, unbound) = (Vec::new(), vec![None; self.pattern.variables.len()]);
         solver.solve(&self.pattern, unbound, self.limit.into_iter().chain(wanted).min(), &mut |mut row| {
+            variables.take().map_or(Ok(()), &mut *each)?;
             solution.clear();
             solution.extend(self.columns.iter().map(|column| row[(*column)?].take()));
-            Ok(each(SparqlPart::Solution(&solution))?)
-        })
+            each(SparqlPart::Solution(&solution))
+        })?;
+        variables.map_or(Ok(()), each)
     }
 }
 

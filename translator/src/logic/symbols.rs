@@ -200,6 +200,13 @@ impl Symbols {
         (0..self.concepts.len()).map(Concept::from_index)
     }
 
+    /// The individual of each nominal.
+    pub fn nominals(&self) -> Vec<Term> {
+        let individual =
+            |kind: &ConceptKind| if let ConceptKind::Nominal(term) = kind { Some(term.clone()) } else { None };
+        self.concepts.iter().filter_map(individual).collect()
+    }
+
     /// Every role, inverses included.
     pub fn roles(&self) -> impl ExactSizeIterator<Item = Role> + Clone + use<> {
         (0..2 * self.roles.len()).map(Role::from_index)

@@ -3,11 +3,13 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::Normaliser;
+use crate::Hints;
 use crate::logic::{Additions, ConceptKind, Origin, Theory};
+use crate::owl::vocabulary::SAME_AS;
 
 impl Normaliser<'_> {
     pub(super) fn add_asked(&mut self) {
-        self.theory.base_digest = digest(&self.theory);
+        self.theory.base_digest = digest(&self.theory, self.hints);
         let base_tests = self.tested_values.len();
         let mut additions = Additions { base_concepts: self.theory.symbols.concepts().len(), ..Additions::default() };
         for class in &self.hints.asked {
@@ -34,11 +36,13 @@ impl Normaliser<'_> {
 }
 
 /// It need not be the same in every build: what is stored under another digest is made anew.
-fn digest(theory: &Theory) -> u64 {
+fn digest(theory: &Theory, hints: &Hints) -> u64 {
     let mut hasher = DefaultHasher::new();
     (&theory.symbols, &theory.clauses, &theory.at_most, &theory.at_least).hash(&mut hasher);
     for role in theory.symbols.roles() {
         theory.roles.chains_into(role).for_each(|chain| chain.hash(&mut hasher));
     }
+    // Whether nominals are kept apart is settled later.
+    (hints.linking.contains(SAME_AS) && !theory.symbols.nominals().is_empty()).hash(&mut hasher);
     hasher.finish()
 }

@@ -116,7 +116,8 @@ impl<'a, 's> Mapped<'a, 's> {
     fn table(&self, blocks: &[Block], width: usize, limit: Option<usize>) -> Result<Table> {
         let (mut cells, mut length) = (Vec::new(), 0);
         let mut unknown = indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::default();
-        sql::run(self.mapping, self.transaction, blocks, limit, &mut |row| {
+        self.hold()?;
+        sql::run(self.mapping, self.transaction, blocks, limit, false, &mut |row| {
             length += 1;
             let known = self.terms.borrow();
             cells.extend(row.iter().map(|term| match term {
@@ -216,6 +217,14 @@ impl Snapshot for Mapped<'_, '_> {
         self.base.meter()
     }
 
+    fn confirm(&self) -> Result<()> {
+        self.base.confirm().and_then(|()| self.transaction.confirm())
+    }
+
+    fn hold(&self) -> Result<()> {
+        self.base.hold().and_then(|()| self.transaction.held().map(drop))
+    }
+
     fn tbox(&self) -> Result<Arc<str>> {
         self.base.tbox()
     }
@@ -246,7 +255,8 @@ impl Snapshot for Mapped<'_, '_> {
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         let blocks = if join.is_empty() || self.is_all_stored(join) { None } else { self.unfold(join)? };
         let Some(blocks) = blocks else { return visit_in_parts(self, &self.select(join)?, visit) };
-        sql::run(self.mapping, self.transaction, &blocks, join.limit, &mut |row| {
+        self.base.confirm()?;
+        sql::run(self.mapping, self.transaction, &blocks, join.limit, true, &mut |row| {
             visit(&Vec::from_iter(row.iter().flatten().cloned()))
         })
     }
