@@ -11,6 +11,10 @@ use crate::{Id, Result, Term};
 
 /// So many terms just fit in a table of 100 MiB.
 const MAX_KNOWN: usize = 3_500_000;
+/// Looking up one term costs as much as reading this many.
+const LOOKUP_COST: usize = 10;
+/// A write with no more never reads the whole dictionary.
+const FEW_LOOKUPS: usize = 5000;
 const MAX_UNSENT_BYTES: usize = 8 << 20;
 
 /// A statement for the id of each term that has one, and its place from 1. The hash covers the knowledge base.
@@ -46,6 +50,8 @@ pub(super) struct Interner {
     pub length: usize,
     known: FxHashMap<TermHash, Id>,
     knows_all: bool,
+    /// How many terms have been sought in the database.
+    lookups: usize,
     unsent: CopyRows,
     /// Whether the table is new, and its hashes have no index yet.
     lacks_index: bool,
@@ -58,10 +64,17 @@ impl Interner {
 
     /// Follows the dictionary into a table that has no index, by learning all of it.
     pub fn moved_to(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
-        let select = super::connection::query(format!("SELECT hash, id FROM {}", tables.term));
-        self.known.extend(connection.rows::<(TermHash, i64)>(select)?.into_iter().map(|(hash, id)| (hash, Id(id))));
-        (self.knows_all, self.lacks_index) = (true, true);
-        Ok(())
+        self.lacks_index = true;
+        self.learn_all(connection, tables)
+    }
+
+    fn learn_all(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
+        let text = format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb);
+        self.knows_all = true;
+        connection.stream(Statement::<Vec<i64>> { text, parameters: Vec::new(), is_kept: false }, |row| {
+            self.known.insert(row.try_get_unchecked(0)?, Id(row.try_get_unchecked(1)?));
+            Ok(())
+        })
     }
 
     /// The id of each term. One that is new gets an id if it `is_added`.
@@ -78,8 +91,13 @@ impl Interner {
             self.knows_all = false;
         }
         let hashes: Vec<_> = terms.iter().map(|term| text::hash(tables.kb, term)).collect();
+        let is_worth_reading = self.lookups > FEW_LOOKUPS && self.lookups * LOOKUP_COST > self.length;
+        if !self.knows_all && is_worth_reading && 2 * self.length < MAX_KNOWN {
+            self.learn_all(connection, tables)?;
+        }
         if !self.knows_all {
             let missed: Vec<_> = hashes.iter().copied().filter(|hash| !self.known.contains_key(hash)).collect();
+            self.lookups += missed.len();
             let found = ids_by_hash(connection, tables, &missed)?.into_iter().zip(missed);
             self.known.extend(found.filter_map(|(id, hash)| Some((hash, id?))));
         }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::connection::{Connection, CopyRows, query};
 use super::schema::Tables;
@@ -21,6 +21,8 @@ use crate::{Changes, Id, Predicate, PredicateId, Result, Rows, StoreError, Store
 
 /// A write of more facts than this is large.
 const LARGE: usize = MAX_REPORTED;
+/// So few facts go in one statement, whatever they are.
+const MAX_INSERTED: usize = 1000;
 /// A knowledge base with more facts or terms stays in the shared tables, as moving reads them all.
 const MAX_MOVED: u64 = 500_000;
 
@@ -113,6 +115,31 @@ impl PostgresSnapshot<'_, Writing<'_>> {
         Ok(changed)
     }
 
+    /// Adds sorted `facts` that are not there; see [`Connection::copy`] for `frozen`.
+    fn copy(&self, tables: &Tables, facts: &[StoredFact], frozen: bool, gains: &mut Gains) -> Result<()> {
+        let mut rows = CopyRows::default();
+        for (predicate, subject, object) in facts {
+            rows.push([&predicate.0.to_be_bytes(), &subject.0.to_be_bytes(), &object.0.to_be_bytes()]);
+        }
+        facts.chunk_by(|a, b| a.0 == b.0).for_each(|run| *gains.entry(run[0].0).or_default() += run.len() as i64);
+        self.connection.copy(&tables.fact, &rows, frozen)
+    }
+
+    /// Adds the sorted `facts`. Those with a new term or relation cannot be there, and so can go by the quicker `COPY`.
+    fn add(&self, tables: &Tables, facts: &[StoredFact], gains: &mut Gains, report: &mut Report) -> Result<()> {
+        let old_predicates: FxHashSet<_> = self.catalog.predicates.iter().map(|predicate| predicate.id).collect();
+        let is_new = |&(predicate, subject, object): &StoredFact| {
+            subject.number().max(object.number()) > self.catalog.terms as usize || !old_predicates.contains(&predicate)
+        };
+        let (new, others): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| facts.len() > MAX_INSERTED && is_new(fact));
+        self.copy(tables, &new, false, gains)?;
+        report.note_added(new.into_iter());
+        if !others.is_empty() {
+            report.note_added(self.patch(tables, &others, false, gains)?.into_iter());
+        }
+        Ok(())
+    }
+
     /// Fills the own table of facts with those in the shared one and `additions`, and indexes it.
     fn finish_moving(&self, mut additions: Sorter, gains: &mut Gains) -> Result<()> {
         let take = format!("DELETE FROM fact WHERE {} RETURNING predicate, subject, object", self.tables.its_facts());
@@ -120,14 +147,7 @@ impl PostgresSnapshot<'_, Writing<'_>> {
             *gains.entry(PredicateId(predicate)).or_default() -= 1;
             additions.push((PredicateId(predicate), Id(subject), Id(object)))?;
         }
-        additions.drain(|facts| {
-            let mut rows = CopyRows::default();
-            for (predicate, subject, object) in facts {
-                rows.push([&predicate.0.to_be_bytes(), &subject.0.to_be_bytes(), &object.0.to_be_bytes()]);
-            }
-            facts.chunk_by(|a, b| a.0 == b.0).for_each(|run| *gains.entry(run[0].0).or_default() += run.len() as i64);
-            self.connection.copy(&self.tables.fact, &rows, true)
-        })?;
+        additions.drain(|facts| self.copy(&self.tables, facts, true, gains))?;
         self.connection.execute(&self.tables.index_the_rest())
     }
 
@@ -224,10 +244,7 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         if is_moving {
             self.finish_moving(additions, &mut gains)?;
         } else {
-            additions.drain(|facts| {
-                report.note_added(self.patch(&source, facts, false, &mut gains)?.into_iter());
-                Ok(())
-            })?;
+            additions.drain(|facts| self.add(&source, facts, &mut gains, &mut report))?;
         }
         if !gains.is_empty() {
             self.update_statistics(gains)?;
@@ -255,7 +272,7 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         if self.writing.patched > LARGE
             && let Err(error) = self
                 .connection
-                .execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{fact}, dlog.{term}"))
+                .execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{fact}, dlog.{term} (kb, id)"))
         {
             tracing::warn!(%error, "the write is committed, but its statistics are not fresh");
         }
