@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import interfaces, plot, screening
+from . import interfaces, plot, relevant, screening
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -16,7 +16,7 @@ from .postgres import scratch_database
 from .workload import BenchError, Query, Source, Workload
 
 ROOT = Path(__file__).resolve().parent.parent
-EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "rules", "scaling", "counts", "update", "options"]
+EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "rules", "scaling", "counts", "open", "names", "options"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -52,7 +52,7 @@ def run_folders(bench: Bench, source: Source, folders: list[Path], chosen: list[
 
 def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chosen: list[str]) -> None:
     def sized(family: str, size: int) -> tuple[int, Workload]:
-        size = max(size // arguments.shrink, 1 if family == "lubm" else 10)
+        size = max(size // arguments.shrink, 1 if family in ("lubm", "uobm") else 10)
         return size, source.get(family, size)
 
     def get(*wanted: tuple[str, int]) -> list[Workload]:
@@ -68,6 +68,7 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         bench.against_peers(get(("lubm", 10), ("iocaste", 10_000), ("alcoholic", 1000), ("tangle", 10_000)) + uobm)
     if "load" in chosen:
         bench.loading(get(("lubm", 10), ("lubm", 100)))
+        bench.second_load(*get(("lubm", 10)))
     if "sql" in chosen:
         bench.against_sql(*get(("lubm", 100), ("lubm", 1)))
     if "mapped" in chosen:
@@ -84,8 +85,10 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         plot.write(series, arguments.plot or ROOT / "target/bench/scaling.svg")
     if "counts" in chosen:
         bench.counts(get(("noisy", 1_000_000)))
-    if "update" in chosen and uobm:
-        bench.update(uobm[0])
+    if "open" in chosen and arguments.generator:
+        relevant.open_groups(bench, *get(("uobm", 1), ("uobm", 40)))
+    if "names" in chosen:
+        relevant.joined_names(bench, *get(("lubm", 10)), count=1000)
     if "options" in chosen:
         bench.options(get(*(("iocaste", size) for size in (10, 100, 1000, 10_000)), ("noisy", 10_000)))
 

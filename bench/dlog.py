@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-from .measure import Command, Cost, Launcher
+from .measure import Command, Cost, Launcher, duration
 from .workload import BenchError, Query, Rows, Workload
 
 
@@ -54,6 +55,16 @@ class Server:
         _check(query, reply)
         return seconds, reply["stats"]
 
+    def health(self) -> str:
+        """A sentence on the time of a request that does no work."""
+        times = []
+        for _ in range(50):
+            started = time.perf_counter()
+            self.connection.request("GET", "/health")
+            self.connection.getresponse().read()
+            times.append(time.perf_counter() - started)
+        return f"`/health` took {duration(median(times))}."
+
     def peak_megabytes(self) -> float:
         status = Path(f"/proc/{self.process_id}/status").read_text()
         return int(status.split("VmHWM:")[1].split()[0]) / 1024
@@ -83,7 +94,7 @@ class Dlog:
 
     @contextmanager
     def serve(self, *store: str | Path) -> Iterator[Server]:
-        log = self.launcher.output.with_name("server.log")
+        log = self.launcher.output.with_name(f"server-{time.monotonic_ns()}.log")
         with open(log, "w") as errors:
             process = subprocess.Popen([self.binary, "serve", "--listen", "127.0.0.1:0", *store], stderr=errors)
         try:

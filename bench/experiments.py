@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from . import hand_sql, plot, university
+from . import hand_sql, plot
 from .dlog import Dlog
 from .measure import Cost, duration, table
 from .peers import Peers
@@ -31,7 +31,6 @@ SETTINGS: dict[str, dict[str, object]] = {
     "`resolution`": {"resolution": False},
 }
 SETTING_TIMEOUT_MS = 10_000
-UOBM = "http://uob.iodt.ibm.com/univ-bench-dl.owl#"
 
 
 @dataclass
@@ -91,6 +90,18 @@ class Bench:
 
         table("Loading into PostgreSQL", ["Workload", "dlog", "COPY and indexes", "Ratio"], rows())
 
+    def second_load(self, lubm: Workload) -> None:
+        """Loads as many facts again, about other universities, into the same knowledge base."""
+        others = self.dlog.launcher.output.with_name("others.nt")
+        others.write_text(lubm.files[1].read_text().replace(".edu", ".org"))
+        first, second = list[float](), list[float]()
+        for _ in range(self.runs):
+            kb, cost = self.store(lubm)
+            first.append(cost.seconds)
+            second.append(self.dlog.run("load", *self.flags(kb), others).seconds)
+        row = lubm.name, duration(median(first)), duration(median(second)), f"{median(second) / median(first):.1f}"
+        table("A second load", ["Workload", "The first", "The second", "Ratio"], [row])
+
     def against_sql(self, workload: Workload, small: Workload) -> None:
         kb, small_kb = (self.store(each)[0] for each in (workload, small))
         self.database.rows("CHECKPOINT")
@@ -119,7 +130,7 @@ class Bench:
                 f"At `{small.name}`",
             ]
             table(f"`{workload.name}` on PostgreSQL, over HTTP", header, map(row, workload.queries, small.queries))
-            print(f"\nThe server's peak memory was {server.peak_megabytes():.0f} MB.")
+            print(f"\nThe server's peak memory was {server.peak_megabytes():.0f} MB. {server.health()}")
 
     def scaling(self, families: dict[str, list[tuple[int, Workload]]]) -> plot.Series:
         series: plot.Series = {"Embedded": {}, "PostgreSQL": {}}
@@ -174,32 +185,6 @@ class Bench:
 
         header = ["Workload", "Query", "Request", "Time", "Statements", "Rows"]
         table("As pg_stat_statements counts, and `stats` too", header, rows())
-
-    def update(self, uobm: Workload) -> None:
-        course = f"{university.DEPARTMENT}/Course0"
-        text = f"UndergraduateStudent(?x), takesCourse(?x, <{course}>)"
-        kb, load = self.store(uobm)
-        with self.dlog.serve(*self.flags(kb)) as server:
-
-            def ask(body: str) -> tuple[float, set[str]]:
-                seconds, reply = server.send(
-                    "POST", f"{kb}/query", f'{{"query": "{body}", "options": {{"cache": false}}}}'.encode()
-                )
-                return seconds, {name for [name] in reply["rows"]}
-
-            (cold, students), takers, times = ask("UndergraduateStudent(?x)"), ask(text)[1], []
-            for student in sorted(students - takers)[: 5 * self.runs]:
-                written, report = server.send(
-                    "POST", f"{kb}/load", f"<{student}> <{UOBM}takesCourse> <{course}> .".encode()
-                )
-                asked, found = ask(text)
-                takers.add(student)
-                if found != takers or report["consistent"] is not True:
-                    raise BenchError(f"after the write of {student}, the verdict or the answer is wrong")
-                times.append(written + asked)
-        row = duration(load.seconds), duration(cold), duration(median(times)), f"{load.seconds / median(times):.0f}"
-        header = ["Load", "A new server's first query", "A write, its verdict and a query", "Load over that"]
-        table("One more fact in UOBM on PostgreSQL", header, [row])
 
     def options(self, workloads: list[Workload]) -> None:
         with self.dlog.serve("--data", self.dlog.launcher.output.with_name("options")) as server:

@@ -50,6 +50,7 @@ def mapped(bench: Bench, workload: Workload) -> None:
             return _compared(bench, query, by_rest, lambda count: bench.database.seconds(sql, settings, count))
 
         _print(f"`{workload.name}` in mapped tables", ("dlog", "SQL"), map(row, workload.queries))
+        print(f"\n{server.health()}")
 
 
 def _as_sparql(query: Query, namespace: str) -> str:

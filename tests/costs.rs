@@ -1,9 +1,12 @@
 //! How many statements and rows a request takes. Times are for the benchmark.
 
-use dlog_reasoner::Answer;
+use dlog_reasoner::{Answer, Mapping, Reasoner};
 use serde_json::json;
 
-use crate::support::{Kb, embedded, in_repository, iocaste, options, postgres, rows, stores, turtle};
+use crate::mapping::{map, r2rml};
+use crate::support::{
+    Kb, NAMESPACE, document, embedded, in_repository, iocaste, options, postgres, rows, sql, stores, turtle,
+};
 
 fn ask(kb: &Kb, query: &str) -> Answer {
     kb.ask(query, options(json!({})))
@@ -36,6 +39,59 @@ fn a_selective_query_fetches_the_same_few_rows_at_any_size() {
         let [small, large] = kbs.each_ref().map(|kb| least(kb).unwrap());
         assert!(small == large && large.0 <= 6 && large.1 <= expected + 3, "{query}: {small:?} and {large:?}");
         assert_eq!(large.2 as u64, expected);
+    }
+}
+
+#[test]
+fn a_warm_query_is_one_statement_and_never_misses_a_write() {
+    let url = sql::new_database("one_statement");
+    sql::execute(&url, "CREATE TABLE pet (id int PRIMARY KEY, owner int); INSERT INTO pet VALUES (1, 1), (2, 2)");
+    let (reader, writer) = (Reasoner::postgres(&url).unwrap(), Reasoner::postgres(&url).unwrap());
+    let load = |name: &str, text: &str| writer.kb(name).or_create().load(&document(turtle(text))).unwrap();
+    let ask = |name: &str, query: &str, is_cached: bool| {
+        let mut options = options(json!({}));
+        options.cache = is_cached;
+        let answer = reader.kb(name).with_options(options).query(query).unwrap();
+        (rows(&answer).join(" "), answer.stats.statements)
+    };
+    let warm = |name: &str, query: &str| [(); 2].map(|()| ask(name, query, false))[1].clone();
+
+    load("stored", ":Cat rdfs:subClassOf :Pet . :tom a :Cat ; :owner :ann . :Dog a owl:Class .");
+    assert_eq!(warm("stored", "Pet(?x), owner(?x, ann)"), ("tom".into(), 1));
+    load("stored", ":kit a :Cat ; :owner :ann .");
+    assert_eq!(ask("stored", "Pet(?x), owner(?x, ann)", true).0, "kit tom");
+    // None of these would need a statement, but for the write before it.
+    load("stored", ":kit :owner :bob . :pip a :Cat ; :owner :ann .");
+    assert_eq!(ask("stored", "Pet(?x), owner(?x, ann)", true).0, "kit pip tom");
+    load("stored", ":rex a :Dog .");
+    assert_eq!(ask("stored", "Dog(?x)", false).0, "rex");
+    load("stored", ":nemo a :Fish .");
+    assert_eq!(ask("stored", "Fish(?x)", false).0, "nemo");
+    writer.kb("stored").remove().unwrap();
+    assert_eq!(reader.kb("stored").query("Fish(?x)").unwrap_err().code(), "kb_not_found");
+
+    load("mapped", ":Cat rdfs:subClassOf :Pet .");
+    let maps = map("pet", r#"rr:template "p{id}" ; rr:class :Cat"#, &[(":owner", r#"rr:template "o{owner}""#)]);
+    let mapping = Mapping::new(&document(r2rml(&maps))[0], Mapping::DEFAULT_SOURCE).unwrap();
+    writer.kb("mapped").set_mapping(Some(&mapping)).unwrap();
+    let query = format!("Pet(?x), owner(?x, <{NAMESPACE}o1>)");
+    assert_eq!(warm("mapped", &query), ("p1".into(), 2));
+    // Without its key, the table can give a row twice.
+    sql::execute(&url, "ALTER TABLE pet DROP CONSTRAINT pet_pkey; INSERT INTO pet VALUES (1, 1), (3, 1)");
+    assert_eq!(ask("mapped", &query, false).0, "p1 p3");
+}
+
+#[test]
+fn joined_names_leave_joins_in_the_store() {
+    let facts = lines(5000, |k| format!(":s{k} a :Student ; :takes :c{} .", k / 5));
+    let joined = lines(200, |k| format!(":s{} owl:sameAs :other{k} . :other{k} :takes :extra .", 25 * k));
+    for reasoner in stores() {
+        let kb = Kb::from_text(reasoner, turtle(&format!("{facts} {joined} :course0 owl:sameAs :c0 .")));
+        let query = "Student(?x), takes(?x, course0), takes(?x, extra)";
+        let answer = (0..3).map(|_| ask(&kb, query)).min_by_key(|answer| answer.stats.rows_fetched).unwrap();
+        assert_eq!(rows(&answer), ["other0", "s0"]);
+        assert!(answer.stats.rows_fetched <= 8, "{:?}", answer.stats);
+        assert_eq!(kb.rows("(takes min 2)(?x)").len(), 400);
     }
 }
 

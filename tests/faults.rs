@@ -239,11 +239,7 @@ fn servers_that_start_together_migrate_once() {
 #[test]
 fn a_standby_serves_reads_unless_it_lags_behind_what_is_asked() {
     let (mut database, folder) = (Postgres::start().unwrap(), tempfile::tempdir().unwrap());
-    database.run(r#"pg_basebackup -h "$PWD" -U dlog -D standby -R -c fast --no-sync"#);
-    database.run(
-        r#"pg_ctl -D standby -l standby.log -o "-k $PWD -p 5433 -c listen_addresses= -c max_connections=200" start"#,
-    );
-    let standby = format!("{}&port=5433", database.url);
+    let standby = database.start_standby();
     let server = Server::start(folder.path(), &["--database-url", &database.url, "--standby-url", &standby]);
     let load = |name: &str| {
         server.call("POST", &format!("{KB}/load"), turtle(&format!(":{name} a :Cat ."))).json()["version"].to_string()

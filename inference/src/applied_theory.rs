@@ -12,10 +12,15 @@ use crate::extensions::Extensions;
 use crate::memo::{Memo, lock};
 use crate::model::{AddedConcepts, Model, Source, StoredModel};
 use crate::resolution::Views;
-use crate::search::Search;
+use crate::search::{Background, Search};
 use crate::stored::Lookups;
 use crate::translation::{Analysis, Translation};
 use crate::{Error, Result, Strategy};
+
+/// A search may always fetch so many keys and rows.
+const FEW_ROWS: usize = 20_000;
+/// Each of them costs as much as building a model of this many facts.
+const COST_OF_LOOKUP: usize = 4;
 
 pub(crate) struct AppliedTheory {
     pub extensions: Arc<Extensions>,
@@ -28,8 +33,14 @@ pub(crate) struct AppliedTheory {
     /// One model of the facts: the stored one, or else one that something has needed.
     source: Mutex<Option<Source>>,
     bounds: Memo<Lit, Bounds, 1024>,
+    views: Arc<Programs>,
+}
+
+#[derive(Default)]
+struct Programs {
     /// By the compiler's options, and by whether work is pushed down to the store.
-    views: Arc<Memo<(CompileOptions, bool), Arc<Views>, 4>>,
+    own: Memo<(CompileOptions, bool), Arc<Views>, 4>,
+    upper_bound: OnceLock<Arc<Views>>,
 }
 
 impl AppliedTheory {
@@ -40,11 +51,7 @@ impl AppliedTheory {
         Self { base, ..Self::fresh(Arc::new(extensions), analysis, Arc::default()) }
     }
 
-    fn fresh(
-        extensions: Arc<Extensions>,
-        analysis: Arc<Analysis>,
-        views: Arc<Memo<(CompileOptions, bool), Arc<Views>, 4>>,
-    ) -> Self {
+    fn fresh(extensions: Arc<Extensions>, analysis: Arc<Analysis>, views: Arc<Programs>) -> Self {
         let (counts_blank_node, base, added, source, bounds) = Default::default();
         Self { extensions, analysis, counts_blank_node, base, added, source, bounds, views }
     }
@@ -69,9 +76,26 @@ impl AppliedTheory {
     }
 
     pub fn views(&self, strategy: &Strategy) -> Arc<Views> {
-        self.views.get_or((strategy.compiler, strategy.pushdown), |_| {
+        self.views.own.get_or((strategy.compiler, strategy.pushdown), |_| {
             Arc::new(Views::new(Arc::clone(&self.extensions), Arc::clone(&self.analysis), strategy))
         })
+    }
+
+    /// The program of a Horn theory that derives all that this one entails.
+    pub fn upper_bound(&self) -> Arc<Views> {
+        Arc::clone(self.views.upper_bound.get_or_init(|| {
+            let extensions = self.extensions.for_theory(self.translation().upper_bound());
+            let analysis = extensions.translation.analysis(extensions.signature());
+            Arc::new(Views::new(Arc::new(extensions), analysis, &Background::strategy()))
+        }))
+    }
+
+    /// A search that needs no model, even for open groups. It gives up when building one would cost little more.
+    pub fn search_nearby(&self, lookups: &Lookups<'_>) -> Search<'_> {
+        let facts: u64 = lookups.snapshot.catalog().predicates.iter().map(|predicate| predicate.facts).sum();
+        let most_fetched = lookups.size() + FEW_ROWS.max(facts as usize / COST_OF_LOOKUP);
+        let background = Background::new(self.views(&Background::strategy()), self.upper_bound());
+        self.search(None, lookups).against(background, most_fetched)
     }
 
     /// A search under all clauses: in `model`, or else in a partial interpretation.

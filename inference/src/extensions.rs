@@ -176,6 +176,12 @@ impl Extensions {
         Ok(Set::ids(inside))
     }
 
+    /// The same facts, for a theory with the same symbols and role box.
+    pub fn for_theory(&self, translation: &Arc<Translation>) -> Self {
+        let possible = vec![OnceLock::new(); self.possible.len()];
+        Self { translation: Arc::clone(translation), possible, ..self.clone() }
+    }
+
     /// The same extensions, but with these facts for `lit`.
     #[must_use]
     pub fn with_members(mut self, lit: Lit, members: Set) -> Self {

@@ -44,6 +44,13 @@ pub(crate) struct GroundLiteral {
     pub sign: bool,
 }
 
+impl GroundLiteral {
+    /// What it says of its individual, unless it is about an edge.
+    pub fn class(self) -> Option<Lit> {
+        if let GroundAtom::Class(concept, _) = self.atom { Some(concept.lit(self.sign)) } else { None }
+    }
+}
+
 impl Not for GroundLiteral {
     type Output = Self;
 

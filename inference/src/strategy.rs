@@ -53,6 +53,13 @@ pub struct Effort {
     pub settled: Settled,
 }
 
+impl Effort {
+    pub(crate) fn note_search(&mut self) {
+        self.sat_goals += 1;
+        self.settled.search += 1;
+    }
+}
+
 /// How many candidates each method settled. A candidate is one atom of a query, with a value for each variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -62,10 +69,10 @@ pub struct Settled {
     pub store: u64,
     /// Those that a lower bound showed to hold.
     pub lower_bound: u64,
+    /// Those that an upper bound showed not to. Those that it kept from leaving the store are not counted.
+    pub upper_bound: u64,
     /// Those that the compiled program proved or failed to.
     pub resolution: u64,
-    /// Those that a model had true for certain, or false.
-    pub model: u64,
     /// Those that took a search for a counter-model.
     pub search: u64,
 }
@@ -77,8 +84,8 @@ impl std::ops::Add for Settled {
         Self {
             store: self.store + other.store,
             lower_bound: self.lower_bound + other.lower_bound,
+            upper_bound: self.upper_bound + other.upper_bound,
             resolution: self.resolution + other.resolution,
-            model: self.model + other.model,
             search: self.search + other.search,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use dlog_translator::compile::{CompileOptions, Program, compile};
 use dlog_translator::logic::{Lit, Role, Signature, Theory};
 use dlog_translator::owl::Axiom;
-use dlog_translator::{Hints, Relevance, Relevant, Saturation, StarOracle, translate};
+use dlog_translator::{Hints, Relevance, Relevant, Saturation, StarOracle, translate, upper_bound};
 
 use crate::clause_index::ClauseIndex;
 use crate::memo::Memo;
@@ -20,6 +20,7 @@ pub struct Translation {
     /// What it learns follows from the TBox alone, so it is kept for good.
     oracle: OnceLock<Mutex<StarOracle>>,
     all_clauses: OnceLock<Arc<ClauseIndex>>,
+    upper_bound: OnceLock<Arc<Self>>,
     analyses: Memo<Signature, Arc<Analysis>, 8>,
 }
 
@@ -27,13 +28,18 @@ impl Translation {
     /// Translates `axioms`.
     pub fn new(axioms: &[Axiom], hints: &Hints, saturation: Saturation) -> Self {
         let started = std::time::Instant::now();
-        let theory = Arc::new(translate(axioms, hints, saturation));
+        let theory = translate(axioms, hints, saturation);
         let open_groups = theory.groups.iter().filter(|group| group.open).count();
         tracing::debug!(clauses = theory.clauses.len(), groups = theory.groups.len(), open_groups, elapsed = ?started.elapsed(), "translated");
+        Self::of(theory)
+    }
+
+    fn of(theory: Theory) -> Self {
         Self {
             edge_sources: theory.edge_sources(),
             derivable: theory.derivable_roles(),
-            theory,
+            theory: Arc::new(theory),
+            upper_bound: OnceLock::new(),
             oracle: OnceLock::new(),
             all_clauses: OnceLock::new(),
             analyses: Memo::default(),
@@ -62,6 +68,11 @@ impl Translation {
 
     pub(crate) fn oracle(&self) -> &Mutex<StarOracle> {
         self.oracle.get_or_init(|| Mutex::new(StarOracle::new(&self.theory)))
+    }
+
+    /// A Horn theory that derives all that this one entails.
+    pub(crate) fn upper_bound(&self) -> &Arc<Self> {
+        self.upper_bound.get_or_init(|| Arc::new(Self::of(upper_bound(&self.theory))))
     }
 
     pub(crate) fn all_clauses(&self) -> &Arc<ClauseIndex> {

@@ -1,6 +1,8 @@
 //! The model that is kept in the store for ontologies with open groups.
 
+mod clubs;
 mod costs;
+mod kills;
 mod random;
 
 use crate::support::generator::ROLES;

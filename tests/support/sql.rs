@@ -34,6 +34,15 @@ impl Postgres {
         self.url.split_once("host=").unwrap().1
     }
 
+    /// Starts a standby of it in the folder `standby`, and returns the URL of that.
+    pub fn start_standby(&mut self) -> String {
+        self.run(r#"pg_basebackup -h "$PWD" -U dlog -D standby -R -c fast --no-sync"#);
+        self.run(
+            r#"pg_ctl -D standby -l standby.log -o "-k $PWD -p 5433 -c listen_addresses= -c max_connections=200" start"#,
+        );
+        format!("{}&port=5433", self.url)
+    }
+
     /// Starts a PgBouncer in front of it, and returns the URL of that.
     pub fn start_pgbouncer(&mut self, mode: &str, port: u16) -> Result<String, String> {
         if self.status_of(&format!("pgbouncer {mode} {port}")) != "0" {

@@ -17,6 +17,7 @@ pub mod sat;
 mod saturate;
 #[cfg(test)]
 mod tests;
+mod upper_bound;
 mod write;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,6 +29,7 @@ pub use read::{
 };
 pub use relevance::{Relevance, Relevant};
 pub use saturate::{Neighbour, Saturation, Star, StarOracle};
+pub use upper_bound::upper_bound;
 pub use write::{RdfFormat, RdfWriter};
 
 /// What a warning says of a SWRL rule.

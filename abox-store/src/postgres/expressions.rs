@@ -16,6 +16,8 @@ pub(super) struct SqlBuilder<'a> {
     parameters: Vec<Vec<i64>>,
     /// The statement's `WITH` clause. Each may use those before it.
     named_queries: Vec<String>,
+    /// About how many rows the part that is being written is evaluated for.
+    pub rows: f64,
 }
 
 impl Set {
@@ -64,7 +66,7 @@ fn union(parts: impl IntoIterator<Item = String>) -> String {
 
 impl<'a> SqlBuilder<'a> {
     pub fn new(tables: &'a Tables, patch: Option<&'a Patch>) -> Self {
-        Self { tables, patch, aliases: 0, parameters: Vec::new(), named_queries: Vec::new() }
+        Self { tables, patch, aliases: 0, parameters: Vec::new(), named_queries: Vec::new(), rows: 1.0 }
     }
 
     pub fn finish(self, query: String) -> Statement {
@@ -161,6 +163,7 @@ impl<'a> SqlBuilder<'a> {
             }
             SetKind::Difference(all, except) => {
                 let mut listed = self.distinct_members(all);
+                self.rows = all.profile().rows;
                 let test = if except.profile().prefers_listing(all.profile().rows, false) {
                     listed = self.merge_side(listed);
                     format!("EXISTS (SELECT FROM ({}) m WHERE m.a = {key})", self.members_to_merge(except))
@@ -213,6 +216,7 @@ impl<'a> SqlBuilder<'a> {
 
     /// A condition on `key` that has to stand at the top of a `WHERE`, for about `rows` rows.
     pub fn filter(&mut self, set: &Set, key: &str, rows: f64) -> String {
+        self.rows = rows;
         match set.kind() {
             SetKind::Intersection(parts) => {
                 parts.iter().map(|part| self.filter(part, key, rows)).collect::<Vec<_>>().join(" AND ")
@@ -293,8 +297,11 @@ impl<'a> SqlBuilder<'a> {
             }
             (PairsKind::Into(inner, set), _) => {
                 let end = if backward { from.unwrap_or(&a) } else { &b };
-                let test =
-                    if from.is_some() { self.test(set, end) } else { self.filter(set, end, inner.profile().rows) };
+                let test = match from {
+                    None => self.filter(set, end, inner.profile().rows),
+                    Some(_) if set.is_hashed_for(self.rows) => self.hashed_test(set, end),
+                    Some(_) => self.test(set, end),
+                };
                 let mut links = self.wrapped(inner, backward, from);
                 if from.is_none() && set.is_merged_with(inner.profile().rows) {
                     links = self.merge_side(links);

@@ -210,6 +210,7 @@ impl Prefix {
 fn after_from(builder: &mut SqlBuilder<'_>, step: &Step, rows: f64) -> String {
     let [x, y] = step.variables().map(|variable| format!("s.v{variable}"));
     let is_joined = is_merge(step, rows);
+    builder.rows = rows;
     match step {
         Step::List(set, _) => format!(", ({}) n", builder.members(set)),
         Step::ListPairs(pairs, ..) => format!(", ({}) n", builder.links(pairs, false, None)),

@@ -116,8 +116,15 @@ impl<'a> Refutation<'a> {
             _ => return Ok(this),
         };
         let mut lookups = Lookups::new(engine.snapshot);
-        let model = if relevant.open_groups { Some(applied.model(engine.snapshot)?) } else { None };
-        if let Some(instances) = applied.search(model, &lookups).refutation(Some(!goal), &[], &mut lookups)? {
+        let mut instances = None;
+        if relevant.open_groups && applied.known_source().is_none() {
+            instances = applied.search_nearby(&lookups).refutation(Some(!goal), &[], &mut lookups)?;
+        }
+        if instances.is_none() {
+            let model = if relevant.open_groups { Some(applied.model(engine.snapshot)?) } else { None };
+            instances = applied.search(model, &lookups).refutation(Some(!goal), &[], &mut lookups)?;
+        }
+        if let Some(instances) = instances {
             this.goal = Some(goal);
             this.instances = sourced(instances, &applied, applied.translation().all_clauses());
         }

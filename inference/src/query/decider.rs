@@ -58,6 +58,7 @@ struct Methods<'a> {
     subset_credit: FxHashMap<Lit, u32>,
     partial: Option<Search<'a>>,
     /// By the class of their goals; `None` for edges.
+    nearby: FxHashMap<Option<Lit>, Search<'a>>,
     in_model: FxHashMap<Option<Lit>, Search<'a>>,
 }
 
@@ -152,6 +153,7 @@ impl<'a> Methods<'a> {
             resolutions: FxHashMap::default(),
             subset_credit: FxHashMap::default(),
             partial: None,
+            nearby: FxHashMap::default(),
             in_model: FxHashMap::default(),
         }
     }
@@ -199,6 +201,9 @@ impl<'a> Methods<'a> {
 
     fn entails(&mut self, candidate: &Candidate, lookups: &mut Lookups<'_>, effort: &mut Effort) -> Result<bool> {
         let search = if candidate.is_open {
+            if let Some(verdict) = self.entails_nearby(candidate.literal, lookups, effort)? {
+                return Ok(verdict);
+            }
             self.in_model(candidate.literal, lookups)?
         } else {
             let attempt = self.resolve(candidate.goal, lookups, effort)?;
@@ -211,16 +216,40 @@ impl<'a> Methods<'a> {
         let searches_before = search.searches();
         let verdict = search.entails(candidate.literal, lookups)?;
         if search.searches() > searches_before {
-            effort.sat_goals += 1;
-            effort.settled.search += 1;
+            effort.note_search();
+        } else if verdict {
+            effort.settled.lower_bound += 1;
         } else {
-            effort.settled.model += 1;
+            effort.settled.upper_bound += 1;
+        }
+        Ok(verdict)
+    }
+
+    /// `None` if a model is there, or has to be built after all.
+    fn entails_nearby(
+        &mut self,
+        goal: GroundLiteral,
+        lookups: &mut Lookups<'_>,
+        effort: &mut Effort,
+    ) -> Result<Option<bool>> {
+        if !self.strategy.bounds || self.applied.known_source().is_some() {
+            return Ok(None);
+        }
+        let class = goal.class();
+        let search = self.nearby.entry(class).or_insert_with(|| self.applied.search_nearby(lookups).only_for(class));
+        let searches_before = search.searches();
+        let verdict = search.try_entails(goal, lookups)?;
+        match verdict {
+            None => {}
+            Some(_) if search.searches() > searches_before => effort.note_search(),
+            Some(true) => effort.settled.lower_bound += 1,
+            Some(false) => effort.settled.upper_bound += 1,
         }
         Ok(verdict)
     }
 
     fn in_model(&mut self, goal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<&mut Search<'a>> {
-        let class = if let GroundAtom::Class(concept, _) = goal.atom { Some(concept.lit(goal.sign)) } else { None };
+        let class = goal.class();
         let search = match self.in_model.entry(class) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {

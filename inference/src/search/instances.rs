@@ -1,15 +1,13 @@
 //! Finds the clause instances that an interpretation does not satisfy.
 
 use dlog_abox_store::{Id, TermKind};
-use dlog_translator::logic::{AtMost, Concept, Lit, Role, Spoke};
-use dlog_translator::{Neighbour, Star, StarOracle};
+use dlog_translator::logic::{AtMost, Lit, Role, Spoke};
 
 use super::agenda::Agenda;
 use super::interpretation::Interpretation;
 use crate::Result;
 use crate::clause_index::Item;
 use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task, about, different_representatives};
-use crate::memo::lock;
 use crate::stored::Lookups;
 
 /// An individual with more neighbours is not scanned again for each change.
@@ -62,7 +60,7 @@ impl Interpretation<'_> {
                 }
             }
         }
-        if self.model.is_some() && !index.guards.is_empty() {
+        if self.may_change_star(atom) {
             for centre in atom.individuals() {
                 agenda.delay(Task::Check(Item::Stars, centre));
             }
@@ -165,7 +163,7 @@ impl Interpretation<'_> {
     }
 
     /// The neighbours that a bound may count.
-    fn counted(&self, place: usize, centre: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
+    pub(super) fn counted(&self, place: usize, centre: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
         let (at_most, key) = (&self.extensions.translation.theory.at_most[place], (Item::AtMost(place), centre));
         let neighbours = self.neighbours(at_most.role, centre, lookups)?;
         let mut candidates = self.hubs.borrow_mut().remove(&key).unwrap_or_else(|| neighbours.to_vec());
@@ -192,66 +190,6 @@ impl Interpretation<'_> {
         Ok(!self.extensions.translation.is_derivable(role)
             || !self.holds(GroundAtom::edge(role, from, to).is(false), lookups)?)
     }
-
-    fn check_stars(&self, centre: Id, lookups: &mut Lookups<'_>, found: &mut Vec<Instance>) -> Result<()> {
-        let (translation, concepts) = (&self.extensions.translation, self.concepts(centre, lookups)?);
-        if !concepts.iter().any(|concept| self.index.guards.contains(concept)) {
-            return Ok(());
-        }
-        let groups = lock(translation.oracle()).active_groups(&concepts);
-        for group in groups {
-            let Some(counted) = self.counted_neighbours(group, centre, &concepts, lookups)? else { continue };
-            let mut neighbours = Vec::new();
-            for &y in &counted {
-                let mut roles = Vec::new();
-                for &role in &translation.theory.groups[group].roles {
-                    if self.holds(GroundAtom::edge(role, centre, y).is(true), lookups)? {
-                        roles.push(role);
-                    }
-                }
-                neighbours.push(Neighbour { roles, concepts: self.concepts(y, lookups)? });
-            }
-            let refutation =
-                lock(translation.oracle()).refute(&Star { group, centre: concepts.clone(), neighbours }, &self.stop)?;
-            if let Some((clause, places)) = refutation {
-                let spokes = clause
-                    .spokes
-                    .iter()
-                    .zip(places)
-                    .flat_map(|(spoke, place)| spoke_literals(spoke, centre, counted[place], 0));
-                let literals = about_all(&clause.centre, centre).chain(spokes).collect();
-                found.push(Instance {
-                    item: Item::Stars,
-                    centre,
-                    literals,
-                    bound: None,
-                    learned_from: Some(clause.origin),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// `None` while a bound is violated, as repairing that will bring the star up again.
-    fn counted_neighbours(
-        &self,
-        group: usize,
-        centre: Id,
-        concepts: &[Concept],
-        lookups: &mut Lookups<'_>,
-    ) -> Result<Option<Vec<Id>>> {
-        let (theory, mut counted) = (&self.extensions.translation.theory, std::collections::BTreeSet::new());
-        for place in StarOracle::active_bounds(theory, group, concepts) {
-            let neighbours = self.counted(place, centre, lookups)?;
-            if neighbours.iter().filter(|y| y.kind() == TermKind::Named).count() > theory.at_most[place].bound as usize
-            {
-                return Ok(None);
-            }
-            counted.extend(neighbours);
-        }
-        // A star's neighbours are all different, which a blank node is only when it is alone.
-        Ok(Some(counted.iter().copied().filter(|y| counted.len() == 1 || y.kind() == TermKind::Named).collect()))
-    }
 }
 
 fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<Item = GroundAtom> {
@@ -262,12 +200,17 @@ fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<
     )])
 }
 
-fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = GroundLiteral> {
+pub(super) fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = GroundLiteral> {
     lits.iter().map(move |&lit| about(lit, individual))
 }
 
 /// The literals of a spoke, without the first `skipped` of its required roles.
-fn spoke_literals(spoke: &Spoke, centre: Id, neighbour: Id, skipped: usize) -> impl Iterator<Item = GroundLiteral> {
+pub(super) fn spoke_literals(
+    spoke: &Spoke,
+    centre: Id,
+    neighbour: Id,
+    skipped: usize,
+) -> impl Iterator<Item = GroundLiteral> {
     let roles = spoke.requires[skipped..]
         .iter()
         .map(|role| (role, false))

@@ -9,6 +9,7 @@ use dlog_translator::logic::{Concept, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use rustc_hash::FxHashMap;
 
+use super::background::Background;
 use super::blocked::is_blocked;
 use crate::Result;
 use crate::clause_index::{ClauseIndex, Item};
@@ -57,6 +58,8 @@ pub(super) struct Interpretation<'a> {
     pub index: Arc<ClauseIndex>,
     /// `None` for a partial interpretation.
     pub model: Option<Model>,
+    /// Lets a partial interpretation satisfy stars.
+    pub background: Option<Background>,
     pub purpose: Purpose,
     /// What is less true than this in the model is taken as false.
     pub least_true: Truth,
@@ -82,6 +85,7 @@ impl<'a> Interpretation<'a> {
             extensions,
             index,
             model,
+            background: None,
             purpose: Purpose::Model,
             least_true: Truth::Supposed,
             proved: FxHashMap::default(),
@@ -120,6 +124,15 @@ impl<'a> Interpretation<'a> {
         let in_model = self.in_model(atom, lookups)?;
         if in_model == Some(Truth::Certain) && !self.doubts_all {
             return Ok(Value::Fixed(true));
+        }
+        if let (Some(background), GroundAtom::Class(concept, x)) = (&self.background, atom) {
+            match background.truth(concept, x, lookups)? {
+                Some(true) if !self.doubts_all => return Ok(Value::Fixed(true)),
+                Some(false) if !lookups.contains(self.extensions.members(concept.lit(false)), x)? => {
+                    return Ok(Value::Free(Some(false)));
+                }
+                _ => {}
+            }
         }
         Ok(match self.by_facts(atom, in_model, lookups)?.or_else(|| self.proved.get(&atom).copied()) {
             Some(truth) => Value::Fixed(truth),

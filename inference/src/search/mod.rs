@@ -7,15 +7,17 @@
 //!
 //! The interpretation is either *partial* or a *model*. A partial one starts empty; once every
 //! instance that it touches is satisfied, it can be laid over any model of a consistent knowledge
-//! base. That reads few rows, but cannot handle open groups, whose stars need every atom decided.
-//! For those there is one [`Model`] of all the facts, which is repaired around each goal.
+//! base. The stars of open groups need all their atoms decided, so for those it takes a `background`
+//! that decides most. A [`Model`] of all the facts decides every atom, and is repaired around each goal.
 
 mod agenda;
+mod background;
 mod blocked;
 mod instances;
 mod interpretation;
 mod repair;
 mod solver;
+mod stars;
 
 use std::sync::Arc;
 
@@ -29,6 +31,7 @@ use crate::extensions::Extensions;
 use crate::ground::{GroundAtom, GroundLiteral, Instance, Task};
 use crate::model::{Model, Truth};
 use crate::stored::Lookups;
+pub(crate) use background::Background;
 use interpretation::{Interpretation, Purpose, Value};
 use repair::{Mode, Round};
 use solver::Solver;
@@ -42,6 +45,7 @@ pub(crate) struct Search<'a> {
     /// Literals that some model makes false.
     refuted: FxHashSet<GroundLiteral>,
     searches: u64,
+    most_fetched: usize,
 }
 
 /// What came of trying to satisfy an assumption and some tasks.
@@ -50,11 +54,13 @@ enum Settled {
     /// Forced repairs alone ran into a conflict.
     RefutedByPropagation,
     RefutedBy(Box<Solver>),
+    /// It has fetched too much.
+    GaveUp,
 }
 
 impl Settled {
     fn is_refuted(&self) -> bool {
-        !matches!(self, Self::Satisfied)
+        matches!(self, Self::RefutedByPropagation | Self::RefutedBy(_))
     }
 }
 
@@ -69,7 +75,13 @@ impl<'a> Search<'a> {
         let meter = Arc::clone(lookups.snapshot.meter());
         let interpretation =
             Interpretation::new(extensions, Arc::clone(index), model, Arc::new(move || meter.is_stopped()));
-        Self { interpretation, refuted: FxHashSet::default(), searches: 0 }
+        Self { interpretation, refuted: FxHashSet::default(), searches: 0, most_fetched: usize::MAX }
+    }
+
+    /// The same partial search, for goals that open groups bear on. It gives up once `lookups` have this size.
+    pub fn against(mut self, background: Background, most_fetched: usize) -> Self {
+        (self.interpretation.background, self.most_fetched) = (Some(background), most_fetched);
+        self
     }
 
     /// The same search, for goals that are all of this class, or all edges. Its model then serves no other goal.
@@ -157,19 +169,28 @@ impl<'a> Search<'a> {
 
     /// Whether `goal` holds in every model.
     pub fn entails(&mut self, goal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<bool> {
+        // Only a search against a background can give up.
+        Ok(self.try_entails(goal, lookups)? == Some(true))
+    }
+
+    /// As [`entails`](Self::entails); `None` if it gives up.
+    pub fn try_entails(&mut self, goal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<Option<bool>> {
         let value = self.interpretation.value(goal.atom, lookups)?;
         if let Value::Fixed(truth) = value {
-            return Ok(truth == goal.sign);
+            return Ok(Some(truth == goal.sign));
         }
         if value.truth() == Some(!goal.sign) || self.refuted.contains(&goal) {
-            return Ok(false);
+            return Ok(Some(false));
         }
         self.searches += 1;
-        let is_entailed = self.settle(Some(!goal), &[], lookups)?.is_refuted();
-        if is_entailed {
-            self.interpretation.proved.insert(goal.atom, goal.sign);
-        }
-        Ok(is_entailed)
+        Ok(match self.settle(Some(!goal), &[], lookups)? {
+            Settled::GaveUp => None,
+            Settled::Satisfied => Some(false),
+            Settled::RefutedByPropagation | Settled::RefutedBy(_) => {
+                self.interpretation.proved.insert(goal.atom, goal.sign);
+                Some(true)
+            }
+        })
     }
 
     /// The instances by which the stored facts refute `assumption` or fail `tasks`, if they do.
@@ -187,7 +208,7 @@ impl<'a> Search<'a> {
             return Ok(if truth == assumption.sign { None } else { Some(Vec::new()) });
         }
         Ok(match self.settle(assumption, tasks, lookups)? {
-            Settled::Satisfied => None,
+            Settled::Satisfied | Settled::GaveUp => None,
             Settled::RefutedByPropagation => Some(Vec::new()),
             Settled::RefutedBy(solver) => Some(solver.into_core()),
         })
@@ -209,7 +230,11 @@ impl<'a> Search<'a> {
             if let Some(assumption) = assumption {
                 round.choose(assumption, lookups)?;
             }
-            let report = round.run(lookups)?;
+            let report = round.fetching_at_most(self.most_fetched).run(lookups)?;
+            if report.has_given_up {
+                self.interpretation.undo_choices();
+                return Ok(Settled::GaveUp);
+            }
             if report.conflicts.is_empty() {
                 self.refuted.extend(self.interpretation.keep_choices().map(|chosen| !chosen));
                 return Ok(Settled::Satisfied);

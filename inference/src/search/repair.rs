@@ -11,6 +11,7 @@ use super::agenda::Agenda;
 use super::interpretation::{Interpretation, Value};
 use super::solver::Solver;
 use crate::Result;
+use crate::clause_index::Item;
 use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task};
 use crate::model::Truth;
 use crate::stored::Lookups;
@@ -42,6 +43,7 @@ pub(super) struct Round<'r, 'a> {
     is_after_guesses: bool,
     /// In such a round, the centre of the instance that is being repaired.
     guessing_at: Option<Id>,
+    most_fetched: usize,
 }
 
 #[derive(Default)]
@@ -51,6 +53,7 @@ pub(super) struct Report {
     /// The checks whose instances could not be repaired.
     pub conflicts: IndexSet<Task, FxBuildHasher>,
     pub has_guessed: bool,
+    pub has_given_up: bool,
     /// What was false, and is now certain, in a round that is deducing.
     pub deduced: Vec<GroundLiteral>,
 }
@@ -107,6 +110,7 @@ impl<'r, 'a> Round<'r, 'a> {
             report: Report::default(),
             is_after_guesses: false,
             guessing_at: None,
+            most_fetched: usize::MAX,
         }
     }
 
@@ -114,6 +118,11 @@ impl<'r, 'a> Round<'r, 'a> {
     pub fn after_guesses(mut self) -> Self {
         (self.report.has_guessed, self.is_after_guesses) = (true, true);
         self
+    }
+
+    /// The same round, which gives up once the lookups have this size.
+    pub fn fetching_at_most(self, most_fetched: usize) -> Self {
+        Self { most_fetched, ..self }
     }
 
     /// Makes `literal` true.
@@ -135,6 +144,10 @@ impl<'r, 'a> Round<'r, 'a> {
         for steps in 0_usize.. {
             if steps % 256 == 0 {
                 lookups.snapshot.meter().check()?;
+            }
+            if lookups.size() > self.most_fetched {
+                self.report.has_given_up = true;
+                break;
             }
             match self.agenda.next_task(self.report.has_guessed) {
                 Some(Task::Follow(literal)) => {
@@ -170,7 +183,10 @@ impl<'r, 'a> Round<'r, 'a> {
         let mut is_forced = ways.are_all && ways.literals.len() <= 1;
         let mut relief = None;
         if let Some(bound) = &mut instance.bound {
-            let Excess::Members { relief: found, is_certain } = self.excess(bound, lookups)? else { return Ok(()) };
+            let Excess::Members { relief: found, is_certain } = self.excess(bound, lookups)? else {
+                self.look_at_star(instance.centre);
+                return Ok(());
+            };
             relief = found;
             is_forced &= is_certain;
         }
@@ -190,7 +206,8 @@ impl<'r, 'a> Round<'r, 'a> {
         }
         match (self.best(&ways.literals), relief) {
             (way, Some(relief)) if way.is_none_or(|way| self.prefers_relief(way, &relief)) => {
-                relief.into_iter().try_for_each(|literal| self.choose(literal, lookups))?
+                relief.into_iter().try_for_each(|literal| self.choose(literal, lookups))?;
+                self.look_at_star(instance.centre);
             }
             (Some(way), _) => {
                 self.choose(way, lookups)?;
@@ -208,6 +225,13 @@ impl<'r, 'a> Round<'r, 'a> {
     fn look_again(&mut self, instance: &Instance) {
         if self.interpretation.index.counts(instance.item) {
             self.agenda.delay(Task::Check(instance.item, instance.centre));
+        }
+    }
+
+    /// A star is not checked while its centre passes a bound, and a neighbour that leaves the count does not bring it up.
+    fn look_at_star(&mut self, centre: Id) {
+        if !self.interpretation.index.guards.is_empty() {
+            self.agenda.delay(Task::Check(Item::Stars, centre));
         }
     }
 

@@ -53,8 +53,10 @@ impl Console {
         }
         if let (stats, true) = (answer.stats, with_stats) {
             self.say(&format!(
-                "rows={rows} elapsed_ms={} rows_fetched={} statements={} loop_eliminations={} ancestor_resolutions={} sat_goals={}",
-                stats.elapsed_ms, stats.rows_fetched, stats.statements, stats.loop_eliminations, stats.ancestor_resolutions, stats.sat_goals
+                "rows={rows} elapsed_ms={} rows_fetched={} statements={} loop_eliminations={} ancestor_resolutions={} sat_goals={} \
+                settled: store={} lower_bound={} upper_bound={} resolution={} search={}",
+                stats.elapsed_ms, stats.rows_fetched, stats.statements, stats.loop_eliminations, stats.ancestor_resolutions, stats.sat_goals,
+                stats.settled.store, stats.settled.lower_bound, stats.settled.upper_bound, stats.settled.resolution, stats.settled.search
             ));
         }
     }

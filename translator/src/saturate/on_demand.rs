@@ -24,6 +24,8 @@ pub struct StarOracle {
     group_of_guard: FxHashMap<Concept, usize>,
     /// By group.
     sights: Vec<Sight>,
+    /// All that any group can see of a centre.
+    seen: FxHashSet<Concept>,
     stars: IndexMap<Star, Visit, FxBuildHasher>,
     /// Stars that are taken as good and have yet to be completed.
     pending: Vec<usize>,
@@ -97,6 +99,7 @@ impl StarOracle {
                     group.at_least.iter().map(move |&place| (theory.at_least[place].guard, index))
                 })
                 .collect(),
+            seen: sights.iter().flat_map(|sight| &sight.centre).copied().collect(),
             sights,
             stars: IndexMap::default(),
             pending: Vec::new(),
@@ -106,6 +109,16 @@ impl StarOracle {
     /// The open groups that demand witnesses of an individual with these concepts.
     pub fn active_groups(&self, concepts: &[Concept]) -> BTreeSet<usize> {
         concepts.iter().filter_map(|concept| self.group_of_guard.get(concept).copied()).collect()
+    }
+
+    /// Whether `concept` can bear on a star of its centre.
+    pub fn sees(&self, concept: Concept) -> bool {
+        self.seen.contains(&concept)
+    }
+
+    /// The concepts of a centre that can bear on its star in `group`, sorted.
+    pub fn seen_at_centre(&self, group: usize) -> Vec<Concept> {
+        BTreeSet::from_iter(self.sights[group].centre.iter().copied()).into_iter().collect()
     }
 
     /// The places of the bounds of `group` that hold for an individual with these sorted concepts.

@@ -66,7 +66,7 @@ impl Planner<'_> {
         }
         // A model in memory has to list its members, which pays only if nothing else narrows the candidates.
         let is_alone = !self.is_constant(x) && linking.is_empty();
-        let has_bounds = applied.stored_model().is_some() || relevant.open_groups && is_alone;
+        let has_bounds = applied.stored_model().is_some() || applied.known_source().is_some() && is_alone;
         if has_bounds && self.strategy.bounds && !self.may_be_newcomer(x) {
             let bounds = applied.bounds(lit, self.engine.snapshot)?;
             self.require(bounds.upper, x);
@@ -74,10 +74,18 @@ impl Planner<'_> {
                 return Ok(());
             }
         } else if relevant.open_groups {
-            self.require(applied.extensions.everyone.clone(), x);
+            self.require(self.derived_by_upper_bound(lit), x);
         }
         self.plan.checks.push(Check { claim: Claim::Class(lit), variables: [x, x] });
         Ok(())
+    }
+
+    /// A set that holds all instances of `lit`, and that takes no model.
+    fn derived_by_upper_bound(&self, lit: Lit) -> Set {
+        if !self.strategy.bounds || !lit.is_positive() || self.applied.known_source().is_some() {
+            return self.applied.extensions.everyone.clone();
+        }
+        self.applied.upper_bound().cover(lit.into())
     }
 
     /// The class of `check`, if resolution is to settle it.

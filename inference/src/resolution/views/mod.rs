@@ -28,6 +28,7 @@ pub(crate) struct Views {
     /// By predicate.
     definite: Vec<OnceLock<Option<Set>>>,
     subsets: Memo<Pred, Set, 256>,
+    covers: Memo<Pred, Set, 256>,
     contexts: Memo<Pred, Arc<FxHashSet<Pred>>, 256>,
 }
 
@@ -41,6 +42,7 @@ impl Views {
             pushdown: strategy.pushdown,
             analysis,
             subsets: Memo::default(),
+            covers: Memo::default(),
             contexts: Memo::default(),
         }
     }
@@ -115,6 +117,11 @@ impl Views {
             Set::union(parts.iter().map(|part| extensions.everyone.clone().and(part.iter().filter_map(projection))))
         });
         parts.filter(|superset| superset.size() <= MAX_VIEW_SIZE).unwrap_or_else(|| extensions.everyone.clone())
+    }
+
+    /// The solutions of a query for the unary `root` if the store can find them, and otherwise a superset.
+    pub fn cover(&self, root: Pred) -> Set {
+        self.covers.get_or(root, |_| self.exact(root).unwrap_or_else(|| self.superset(root)))
     }
 
     fn can_succeed(&self, rule: &Rule) -> bool {

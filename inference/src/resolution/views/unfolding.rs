@@ -58,7 +58,9 @@ impl<'a> Unfolding<'a> {
             .into_iter()
             .filter(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee)))
         {
-            let solutions = self.budget.checked_sub(1).and_then(|left| {
+            // Domains make one lookup together, however many there are.
+            let is_domain = matches!(flattened(&rule.body)[..], [Goal::Call(_, [x, y], _)] if x != y);
+            let solutions = self.budget.checked_sub(usize::from(!is_domain)).and_then(|left| {
                 self.budget = left;
                 self.conditions(&flattened(&rule.body), 0, None, &cut)
             });
