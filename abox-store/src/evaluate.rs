@@ -1,10 +1,9 @@
 //! Solves joins a set at a time, for a store that offers only scans.
 
-use std::cell::RefCell;
-
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::known_paths::KnownPaths;
 use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, Stage, Step, parts_to_list, sorted_set};
 use crate::{Atom, Equation, Id, Join, Meter, Pairs, Result, Set, Table, TermKind};
@@ -20,6 +19,11 @@ pub(crate) trait Scan {
     /// Those of `keys` at which a pair starts, in any order.
     fn starts(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Vec<Id>>;
 
+    /// Whether each scan is a statement to a database.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
     /// The members of `set` among `keys`, sorted, if the source can find them in one go.
     fn members(&self, _set: &Set, _keys: Option<&[Id]>) -> Result<Option<Vec<Id>>> {
         Ok(None)
@@ -31,24 +35,11 @@ pub(crate) trait Scan {
     }
 }
 
-/// The pairs of nested paths that were found on one snapshot, by identity and direction. Property
-/// chains share their parts many times over.
-#[derive(Default)]
-pub(crate) struct KnownPaths(RefCell<FxHashMap<(usize, bool), KnownPath>>);
-
-struct KnownPath {
-    /// Keeps the identity in use.
-    _pairs: Pairs,
-    links: Links,
-    /// The keys that `links` has all the pairs of; `None` for every key.
-    keys: Option<Vec<Id>>,
-}
-
 pub(crate) fn select(source: &dyn Scan, meter: &Meter, known: &KnownPaths, join: &Join) -> Result<Table> {
     if join.is_empty() {
         return Ok(Table::new(join.output.len()));
     }
-    let evaluator = Evaluator { source, meter, known };
+    let evaluator = Evaluator { source, meter, known, keeps_columns: source.is_remote() && join.path_depth() >= 2 };
     let (mut table, mut variables) = (Table::new(0), Vec::new());
     if let ([Atom::Member(set, _)], [_], Some(limit)) = (join.atoms.as_slice(), join.output.as_slice(), join.limit)
         && let SetKind::Fixpoint(equations) = set.kind()
@@ -122,6 +113,8 @@ struct Evaluator<'a> {
     source: &'a dyn Scan,
     meter: &'a Meter,
     known: &'a KnownPaths,
+    /// Nested paths come back to the same few relations again and again.
+    keeps_columns: bool,
 }
 
 impl Evaluator<'_> {
@@ -230,29 +223,16 @@ impl Evaluator<'_> {
         if keys.is_some_and(<[Id]>::is_empty) {
             return Ok(Vec::new());
         }
-        if pairs.path_depth() < 2 || !matches!(pairs.kind(), PairsKind::Then(..) | PairsKind::Closure(_)) {
-            return self.compute_links(pairs, backward, keys);
-        }
-        let known = self.known.0.borrow_mut().remove(&(pairs.identity(), backward));
-        let mut known =
-            known.unwrap_or_else(|| KnownPath { _pairs: pairs.clone(), links: Vec::new(), keys: Some(Vec::new()) });
-        match (&known.keys, keys) {
-            (Some(_), None) => (known.links, known.keys) = (self.compute_links(pairs, backward, None)?, None),
-            (Some(done), Some(keys))
-                if let missing = without(keys.to_vec(), done)
-                    && !missing.is_empty() =>
-            {
-                known.links = sorted_set([known.links, self.compute_links(pairs, backward, Some(&missing))?].concat());
-                known.keys = Some(sorted_set([done.as_slice(), &missing].concat()));
+        let compute = |keys: Option<&[Id]>| self.compute_links(pairs, backward, keys);
+        match pairs.kind() {
+            PairsKind::Stored(columns) if self.keeps_columns => {
+                self.known.of_columns(columns, backward, keys, &compute)
             }
-            _ => {}
+            PairsKind::Then(..) | PairsKind::Closure(_) if pairs.path_depth() >= 2 => {
+                self.known.of_path(pairs, backward, keys, &compute)
+            }
+            _ => compute(keys),
         }
-        let links = keys.map_or_else(
-            || known.links.clone(),
-            |keys| keys.iter().flat_map(|&key| starting_at(&known.links, key)).copied().collect(),
-        );
-        self.known.0.borrow_mut().insert((pairs.identity(), backward), known);
-        Ok(links)
     }
 
     fn compute_links(&self, pairs: &Pairs, backward: bool, keys: Option<&[Id]>) -> Result<Links> {
@@ -347,6 +327,10 @@ impl Evaluator<'_> {
 pub(crate) struct BySelect<F>(pub F);
 
 impl<F: Fn(&Join) -> Result<Table>> Scan for BySelect<F> {
+    fn is_remote(&self) -> bool {
+        true
+    }
+
     fn scan(&self, columns: &[Column], keys: Option<&[Id]>) -> Result<Links> {
         let table = self.0(&Join::pairs(Pairs::columns(columns.to_vec()), keys.map(<[Id]>::to_vec)))?;
         Ok(table.rows().map(|row| (row[0], row[1])).collect())

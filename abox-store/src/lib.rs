@@ -11,6 +11,7 @@ mod embedded;
 mod error;
 mod evaluate;
 mod extension;
+mod known_paths;
 mod lock;
 pub mod mapped;
 mod merged;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
+use crate::evaluate::{self, BySelect, Links, Scan};
+use crate::known_paths::KnownPaths;
 use crate::plan::{Column, sorted_set};
 use crate::{Catalog, Id, Join, Meter, Result, Snapshot, Table, Term, TermKind};
 

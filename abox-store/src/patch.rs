@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::evaluate::{self, KnownPaths, Links, Scan, starting_at};
+use crate::evaluate::{self, Links, Scan, starting_at};
+use crate::known_paths::KnownPaths;
 use crate::plan::Column;
 use crate::{Id, Join, Meter, PredicateId, Result, StoredFact, Table};
 

@@ -126,7 +126,7 @@ fn on_mapped_tables_a_candidate_is_settled_in_its_neighbourhood() {
     let links = [(":in", r#"rr:template "c{club}""#), (":paid", r#"rr:template "f{fee}""#)];
     let maps = map("person", r#"rr:template "p{id}" ; rr:class :Person"#, &links)
         + &map("liking", r#"rr:template "p{id}""#, &[(":likes", r#"rr:template "h{hobby}""#)]);
-    let kb: Kb = tables.map(&maps, "");
+    let kb: Kb = tables.map(&maps, ":Club a owl:Class .");
     kb.load(&document(tbox())).unwrap();
     for (class, expected) in [("Member", &["p0", "p1", "p2", "p9"][..]), ("Woman", &[]), ("not Man", &[])] {
         let answer = ask(&kb, &format!("({class})(?x), in(?x, <{NAMESPACE}c0>)"));

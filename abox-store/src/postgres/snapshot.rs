@@ -12,7 +12,8 @@ use super::optimism::Presumption;
 use super::schema::Tables;
 use super::sql::Plan;
 use super::{BEGIN_READING, PostgresStore, terms, text};
-use crate::evaluate::{self, BySelect, KnownPaths};
+use crate::evaluate::{self, BySelect};
+use crate::known_paths::KnownPaths;
 use crate::{
     Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
     Visitor, visit_in_parts,

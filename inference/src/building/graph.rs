@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dlog_abox_store::{Id, Join, Snapshot, TermKind};
+use dlog_abox_store::{Id, Join, Pairs, Snapshot, TermKind};
 use dlog_translator::logic::{Concept, Role, RoleKind};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -94,7 +94,7 @@ impl<'a> Graph<'a> {
         };
         let mut told = Vec::new();
         for role in theory.symbols.roles().filter(|role| !role.is_inverse()) {
-            let pairs = extensions.own(role);
+            let pairs = edges_to_read(role, extensions);
             let is_property = matches!(theory.symbols.role_kind(role), RoleKind::Named(_));
             if !is_property || pairs.is_empty() || !theory.roles.superroles(role).any(|sup| is_seen(sup.forward())) {
                 continue;
@@ -141,6 +141,11 @@ impl<'a> Graph<'a> {
 
     pub fn state(&self, node: Node) -> StateId {
         self.state_of[node as usize]
+    }
+
+    /// Returns the one that it had.
+    pub fn replace_state(&mut self, node: Node, state: StateId) -> StateId {
+        std::mem::replace(&mut self.state_of[node as usize], state)
     }
 
     pub fn links(&self, node: Node) -> &[Link] {
@@ -223,4 +228,15 @@ impl<'a> Graph<'a> {
         }
         contents
     }
+}
+
+/// The edges of `role` that those of its subroles do not give.
+///
+/// Above a chain, the told edges are closed under transitivity, which can square their number. The clauses follow paths
+/// anyway, so only a bound needs that closure.
+fn edges_to_read(role: Role, extensions: &Extensions) -> Pairs {
+    let theory = &extensions.translation.theory;
+    let is_concluded = theory.roles.chains_into(role).any(|(_, concluded, _)| concluded == role);
+    let is_counted = theory.at_most.iter().any(|at_most| at_most.role.forward() == role);
+    if is_concluded || is_counted { extensions.own(role) } else { extensions.stored(role).clone() }
 }

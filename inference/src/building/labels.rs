@@ -9,6 +9,12 @@ use crate::model::{Truth, Truths};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct LabelId(u32);
 
+impl LabelId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// The roles that lead from one individual to another.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Label {

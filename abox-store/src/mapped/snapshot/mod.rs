@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 use super::block::Block;
 use super::sql_type::Sought;
 use super::{Assertion, Mapping, SourceTransaction, sql};
-use crate::evaluate::{self, BySelect, KnownPaths, Links, Scan};
+use crate::evaluate::{self, BySelect, Links, Scan};
 use crate::extension::{Extension, new_predicate};
+use crate::known_paths::KnownPaths;
 use crate::lock::lock;
 use crate::plan::{Column, sorted_set};
 use crate::{

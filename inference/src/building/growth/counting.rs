@@ -11,7 +11,7 @@ use crate::Result;
 use crate::building::graph::{Atom, Link, Node};
 use crate::building::labels::LabelId;
 use crate::building::states::StateId;
-use crate::building::verdict::judge;
+use crate::building::verdict::{Verdict, judge};
 use crate::clause_index::Item;
 use crate::ground::different_representatives;
 use crate::memo::lock;
@@ -52,12 +52,7 @@ impl Candidates {
 impl Growth<'_> {
     pub(super) fn count(&mut self, centre: Node) -> Result<()> {
         self.check_meter()?;
-        let (state, mut candidates) = (self.graph.state(centre), Candidates(Vec::new()));
-        for number in 0..self.graph.links(centre).len() {
-            let link = self.graph.links(centre)[number];
-            candidates.0.extend(self.watched(centre, self.graph.label(link)).counting.iter().map(|&item| (item, link)));
-        }
-        candidates.0.sort_by_key(|candidate| candidate.0);
+        let (state, candidates) = (self.graph.state(centre), self.candidates(centre));
         for run in candidates.0.chunk_by(|a, b| a.0 == b.0) {
             match run[0].0 {
                 Item::Clause(place) => self.check_clause(place, centre, &candidates),
@@ -68,10 +63,42 @@ impl Growth<'_> {
         for group in self.active_groups(state).iter() {
             // After a change, the node is counted again anyway.
             if self.graph.state(centre) == state {
-                self.check_star(group, centre, &candidates)?;
+                let verdict = self.judge_star(group, centre, &candidates)?;
+                self.obey(verdict, Item::Stars, centre);
             }
         }
         Ok(())
+    }
+
+    fn candidates(&mut self, centre: Node) -> Candidates {
+        let mut candidates = Vec::new();
+        for number in 0..self.graph.links(centre).len() {
+            let link = self.graph.links(centre)[number];
+            let label = self.graph.label(link);
+            if self.is_counted(label) {
+                candidates.extend(self.watched(centre, label).counting.iter().map(|&item| (item, link)));
+            }
+        }
+        candidates.sort_by_key(|candidate| candidate.0);
+        Candidates(candidates)
+    }
+
+    /// How many stars `centre` could not complete by itself, if it had this state.
+    pub(super) fn stuck_stars(&mut self, centre: Node, state: StateId) -> usize {
+        let actual = self.graph.replace_state(centre, state);
+        let (candidates, mut stuck) = (self.candidates(centre), 0);
+        let is_own = |atom: &Atom| matches!(*atom, Atom::Class(_, node) if node == centre);
+        for group in self.active_groups(state).iter() {
+            stuck += usize::from(match self.judge_star(group, centre, &candidates) {
+                // A failure comes up again when the star is checked in earnest.
+                Ok(Verdict::Satisfied) | Err(_) => false,
+                Ok(Verdict::Forces(atom, _)) => !is_own(&atom),
+                Ok(Verdict::Choice(atoms)) => !atoms.iter().any(is_own),
+                Ok(Verdict::Violated) => true,
+            });
+        }
+        self.graph.replace_state(centre, actual);
+        stuck
     }
 
     fn check_clause(&mut self, place: usize, centre: Node, candidates: &Candidates) {
@@ -141,12 +168,12 @@ impl Growth<'_> {
         Rc::clone(self.stars.groups.entry(state).or_insert(groups.into()))
     }
 
-    fn check_star(&mut self, active: &ActiveGroup, centre: Node, candidates: &Candidates) -> Result<()> {
+    fn judge_star(&mut self, active: &ActiveGroup, centre: Node, candidates: &Candidates) -> Result<Verdict<Atom>> {
         let mut links = Vec::new();
         for &place in &active.bounds {
             // Repairing the bound will bring the star up again.
             if self.excess(place, candidates) != Truth::False {
-                return Ok(());
+                return Ok(Verdict::Satisfied);
             }
             links.extend(self.counted(place, candidates).map(|(link, _)| link));
         }
@@ -159,13 +186,10 @@ impl Growth<'_> {
             links.retain(|&link| graph.is_named(graph.far_end(link)));
         }
         let neighbours = links.iter().map(|&link| seen(link)).collect();
-        if let Some(refutation) =
-            self.refute(StarKey { group: active.group, centre: graph.state(centre), neighbours })?
-        {
-            let (clause, places) = &*refutation;
-            self.apply(Item::Stars, clause, centre, &places.iter().map(|&place| links[place]).collect::<Vec<_>>());
-        }
-        Ok(())
+        let key = StarKey { group: active.group, centre: graph.state(centre), neighbours };
+        let Some(refutation) = self.refute(key)? else { return Ok(Verdict::Satisfied) };
+        let (clause, places) = &*refutation;
+        Ok(self.judge(clause, centre, &places.iter().map(|&place| links[place]).collect::<Vec<_>>()))
     }
 
     fn refute(&mut self, key: StarKey) -> Result<Option<Rc<(Clause, Vec<usize>)>>> {

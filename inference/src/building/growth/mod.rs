@@ -23,11 +23,13 @@ use crate::ground::Task;
 use crate::model::Truth;
 use counting::KnownStars;
 
+/// So few clauses are checked as quickly as their outcome is looked up.
+const FEW_CLAUSES: usize = 2;
+
 /// What can go wrong along a link with some label, from an individual in some state.
-#[derive(Default)]
 struct Watched {
     /// The places of edge clauses.
-    clauses: Vec<usize>,
+    clauses: Rc<[usize]>,
     /// The items that may count the link.
     counting: Vec<Item>,
 }
@@ -37,8 +39,9 @@ struct Watched {
 struct GuessCost {
     /// The unary clauses that it would violate.
     violations: usize,
-    /// A neighbour may be a hub, whose guesses reach many.
-    is_elsewhere: bool,
+    /// The stars that would then need a neighbour to change. That may be a hub, whose guesses reach many, so a guess
+    /// about a neighbour counts as the most.
+    stuck_stars: usize,
     /// Each named class that it adds makes a candidate that some query has to refute.
     classes: usize,
     /// The items that it could violate.
@@ -63,6 +66,10 @@ pub(super) struct Growth<'a> {
     may_guess: bool,
     conflicts: IndexSet<Task, FxBuildHasher>,
     watched: FxHashMap<(StateId, LabelId), Rc<Watched>>,
+    /// Those of the watched clauses that a link does not satisfy, by its label and the states at its ends.
+    unsatisfied: FxHashMap<(StateId, LabelId, StateId), Rc<[usize]>>,
+    /// By label.
+    counted_labels: Vec<Option<bool>>,
     /// By state, the roles that lead from it to the individual of a `hasValue`.
     towards: FxHashMap<StateId, Rc<[Role]>>,
     stars: KnownStars,
@@ -85,6 +92,8 @@ impl<'a> Growth<'a> {
             may_guess: false,
             conflicts: IndexSet::default(),
             watched: FxHashMap::default(),
+            unsatisfied: FxHashMap::default(),
+            counted_labels: Vec::new(),
             towards: FxHashMap::default(),
             stars: KnownStars::default(),
             visits: 0,
@@ -140,14 +149,44 @@ impl<'a> Growth<'a> {
         self.add_links_to_values(node);
         for number in 0..self.graph.links(node).len() {
             let link = self.graph.links(node)[number];
-            for &place in &self.watched(node, self.graph.label(link)).clauses {
-                self.apply(Item::Clause(place), &index.clauses[place], node, &[link]);
-            }
-            if !index.at_neighbour.is_empty() {
+            self.follow_link(node, link);
+            if !index.at_neighbour.is_empty() && self.is_counted(self.graph.labels.inverse(self.graph.label(link))) {
                 self.uncounted.push(self.graph.far_end(link));
             }
         }
         Ok(())
+    }
+
+    fn follow_link(&mut self, node: Node, link: Link) {
+        let (label, index) = (self.graph.label(link), self.index);
+        let watched = self.watched(node, label);
+        let mut places = Rc::clone(&watched.clauses);
+        if places.len() > FEW_CLAUSES {
+            let key = (self.graph.state(node), label, self.graph.state(self.graph.far_end(link)));
+            let is_unsatisfied =
+                |&place: &usize| !matches!(self.judge(&index.clauses[place], node, &[link]), Verdict::Satisfied);
+            places = match self.unsatisfied.get(&key) {
+                Some(known) => Rc::clone(known),
+                None => {
+                    let found: Rc<[_]> = places.iter().copied().filter(is_unsatisfied).collect();
+                    Rc::clone(self.unsatisfied.entry(key).or_insert(found))
+                }
+            };
+        }
+        for &place in places.iter() {
+            self.apply(Item::Clause(place), &index.clauses[place], node, &[link]);
+        }
+    }
+
+    /// Whether any item may count a link with this label, from its start.
+    fn is_counted(&mut self, label: LabelId) -> bool {
+        let (index, roles) = (self.index, &self.graph.labels.get(label).roles);
+        let counts =
+            |(role, _)| index.on_edge.get(&(role, false)).into_iter().flatten().any(|&item| index.counts(item));
+        if self.counted_labels.len() <= label.index() {
+            self.counted_labels.resize(label.index() + 1, None);
+        }
+        *self.counted_labels[label.index()].get_or_insert_with(|| roles.iter().any(counts))
     }
 
     /// Everyone is linked to the individual of each `hasValue`. Only those get the link for whom it matters.
@@ -188,7 +227,7 @@ impl<'a> Growth<'a> {
             self.meets_conditions(state, lits)
                 && !lits.iter().any(|lit| lit.is_positive() && concepts.get(lit.concept()) == Truth::Certain)
         };
-        let mut watched = Watched::default();
+        let (mut clauses, mut counting) = (Vec::new(), Vec::new());
         for (role, _) in self.graph.labels.get(label).roles.iter() {
             for &item in index.on_edge.get(&(role, false)).into_iter().flatten() {
                 match item {
@@ -197,20 +236,20 @@ impl<'a> Growth<'a> {
                         let centre = &index.clauses[place].centre;
                         let is_range = centre.is_empty() && !spoke.classes.is_empty();
                         if role == spoke.requires[0] && !is_range && is_open(centre) {
-                            watched.clauses.push(place);
+                            clauses.push(place);
                         }
                     }
-                    Item::Clause(place) if is_open(&index.clauses[place].centre) => watched.counting.push(item),
+                    Item::Clause(place) if is_open(&index.clauses[place].centre) => counting.push(item),
                     Item::AtMost(place) if is_open(&self.extensions.translation.theory.at_most[place].side) => {
-                        watched.counting.push(item)
+                        counting.push(item)
                     }
                     _ => {}
                 }
             }
         }
-        watched.counting.sort_unstable();
-        watched.counting.dedup();
-        Rc::clone(self.watched.entry((state, label)).or_insert(Rc::new(watched)))
+        counting.sort_unstable();
+        counting.dedup();
+        Rc::clone(self.watched.entry((state, label)).or_insert(Rc::new(Watched { clauses: clauses.into(), counting })))
     }
 
     fn spoke_literals(&self, spoke: &Spoke, link: Link) -> impl Iterator<Item = (Atom, bool)> + Clone {
@@ -227,11 +266,14 @@ impl<'a> Growth<'a> {
         }
     }
 
-    /// Satisfies the instance of `clause` that has one of `links` for each spoke.
-    fn apply(&mut self, item: Item, clause: &Clause, centre: Node, links: &[Link]) {
+    /// The verdict on the instance of `clause` that has one of `links` for each spoke.
+    fn judge(&self, clause: &Clause, centre: Node, links: &[Link]) -> Verdict<Atom> {
         let spokes = clause.spokes.iter().zip(links).flat_map(|(spoke, &link)| self.spoke_literals(spoke, link));
-        let verdict = judge(spokes.chain(about(&clause.centre, centre)), Truth::Certain, |atom| self.truth(atom));
-        self.obey(verdict, item, centre);
+        judge(spokes.chain(about(&clause.centre, centre)), Truth::Certain, |atom| self.truth(atom))
+    }
+
+    fn apply(&mut self, item: Item, clause: &Clause, centre: Node, links: &[Link]) {
+        self.obey(self.judge(clause, centre, links), item, centre);
     }
 
     fn obey(&mut self, verdict: Verdict<Atom>, item: Item, centre: Node) {
@@ -259,7 +301,7 @@ impl<'a> Growth<'a> {
 
     fn cost(&mut self, atom: Atom, centre: Node) -> GuessCost {
         let Atom::Class(concept, node) = atom else {
-            return GuessCost { violations: 0, is_elsewhere: true, classes: 0, risk: usize::MAX };
+            return GuessCost { violations: 0, stuck_stars: usize::MAX, classes: 0, risk: usize::MAX };
         };
         let state = self.graph.state(node);
         let (states, symbols) = (&mut self.graph.states, &self.extensions.translation.theory.symbols);
@@ -270,7 +312,7 @@ impl<'a> Growth<'a> {
         let violated = [state, next].map(|state| states.unsatisfied(state).violated.len());
         GuessCost {
             violations: violated[1].saturating_sub(violated[0]),
-            is_elsewhere: node != centre,
+            stuck_stars: if node == centre { self.stuck_stars(node, next) } else { usize::MAX },
             classes: classes[1] - classes[0],
             risk: self.index.risk(concept.lit(true)),
         }

@@ -1,7 +1,7 @@
 //! Rules without recursion, unfolded into expressions for the store.
 
 use dlog_abox_store::{Pairs, Set};
-use dlog_translator::compile::{Goal, Pred, Symbol, Var};
+use dlog_translator::compile::{Goal, Pred, Rule, Symbol, Var};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
@@ -10,6 +10,8 @@ use super::{MAX_VIEW_SIZE, Views};
 /// How many rules one view may unfold, and how deeply.
 const MAX_UNFOLDINGS: usize = 2000;
 const MAX_PARTIAL_UNFOLDINGS: usize = 24;
+/// How many of its own rules a part of a predicate may use.
+const MAX_PARTIAL_RULES: usize = 64;
 const MAX_DEPTH: usize = 24;
 
 pub(super) struct Unfolding<'a> {
@@ -54,24 +56,41 @@ impl<'a> Unfolding<'a> {
         let cut: FxHashSet<_> = cut.iter().chain(&below).copied().collect();
         let mut parts: Vec<_> = below.iter().map(|&sub| self.views.facts(sub)).collect();
         self.open.push(pred);
-        for rule in rules
-            .into_iter()
-            .filter(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee)))
-        {
-            // Domains make one lookup together, however many there are.
-            let is_domain = matches!(flattened(&rule.body)[..], [Goal::Call(_, [x, y], _)] if x != y);
-            let solutions = self.budget.checked_sub(usize::from(!is_domain)).and_then(|left| {
-                self.budget = left;
-                self.conditions(&flattened(&rule.body), 0, None, &cut)
-            });
-            match solutions {
-                Some(solutions) => parts.push(solutions),
-                None if self.is_partial => {}
-                None => return None,
+        rules.retain(|rule| !rule.calls().any(|(callee, arguments)| arguments == [0, 0] && cut.contains(&callee)));
+        if self.is_partial && self.open.len() == 1 {
+            parts.extend(self.shortest_rules(rules, &cut));
+        } else {
+            for rule in rules {
+                let solutions = self.budget.checked_sub(usize::from(!is_domain(rule))).and_then(|left| {
+                    self.budget = left;
+                    self.conditions(&flattened(&rule.body), 0, None, &cut)
+                });
+                match solutions {
+                    Some(solutions) => parts.push(solutions),
+                    None if self.is_partial => {}
+                    None => return None,
+                }
             }
         }
         self.open.pop();
         Some(Set::union(parts)).filter(|view| view.size() <= MAX_VIEW_SIZE)
+    }
+
+    /// Solutions by as many of the root's `rules` as fit in a view. Each has its own share of the budget, so that a
+    /// plain one is not left out for an intricate one.
+    fn shortest_rules(&mut self, mut rules: Vec<&Rule>, cut: &FxHashSet<Pred>) -> Vec<Set> {
+        rules.sort_by_key(|rule| rule.calls().count());
+        let (domains, others): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| is_domain(rule));
+        let (share, mut parts) = (MAX_PARTIAL_UNFOLDINGS / others.len().max(1), Vec::new());
+        for rule in domains.into_iter().chain(others.into_iter().take(MAX_PARTIAL_RULES)) {
+            self.budget = share;
+            parts.extend(self.conditions(&flattened(&rule.body), 0, None, cut));
+            // One more node is for the facts.
+            if !is_domain(rule) && Set::union(parts.clone()).size() + 1 >= MAX_VIEW_SIZE {
+                parts.pop();
+            }
+        }
+        parts
     }
 
     /// The individuals that satisfy all of `goals` that are connected to `variable`.
@@ -137,6 +156,11 @@ impl<'a> Unfolding<'a> {
             Edge::Elsewhere
         }
     }
+}
+
+/// Whether the body is just an edge. However many such rules there are, they make one lookup together.
+fn is_domain(rule: &Rule) -> bool {
+    matches!(flattened(&rule.body)[..], [Goal::Call(_, [x, y], _)] if x != y)
 }
 
 /// A role goal, as seen from one variable.
