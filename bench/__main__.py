@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import interfaces, plot, relevant, screening
+from . import bsbm, interfaces, plot, relevant, screening
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -16,7 +16,20 @@ from .postgres import scratch_database
 from .workload import BenchError, Query, Source, Workload
 
 ROOT = Path(__file__).resolve().parent.parent
-EXPERIMENTS = ["peers", "load", "sql", "mapped", "interfaces", "rules", "scaling", "counts", "open", "names", "options"]
+EXPERIMENTS = [
+    "peers",
+    "load",
+    "sql",
+    "mapped",
+    "interfaces",
+    "bsbm",
+    "rules",
+    "scaling",
+    "counts",
+    "open",
+    "names",
+    "options",
+]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -26,6 +39,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", action="append", choices=EXPERIMENTS, help="run this experiment; may be repeated")
     add("--generator", type=Path, metavar="PROGRAM", help="make the data by `PROGRAM FAMILY SIZE FOLDER`")
     add("--uobm", nargs="+", type=Path, metavar="FILE", help="the TBox of UOBM, and then its data")
+    add("--bsbm", type=Path, metavar="FOLDER", help="the tables, mapping and queries of BSBM; see bench/bsbm.py")
     add("--zika", nargs="+", type=Path, default=[], metavar="FILE", help="more N3 rules for zk:testForZika")
     add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
     add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
@@ -88,7 +102,9 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
     if "open" in chosen and arguments.generator:
         relevant.open_groups(bench, *get(("uobm", 1), ("uobm", 40)))
     if "names" in chosen:
-        relevant.joined_names(bench, *get(("lubm", 10)), count=1000)
+        relevant.joined_names(bench, sized("lubm", 10)[1], count=1000)
+    if "bsbm" in chosen and arguments.bsbm:
+        bsbm.against_sql(bench, arguments.bsbm)
     if "options" in chosen:
         bench.options(get(*(("iocaste", size) for size in (10, 100, 1000, 10_000)), ("noisy", 10_000)))
 
