@@ -98,6 +98,7 @@ fn has_todays_values(reasoner: &Reasoner) {
         assert_eq!(answer.complete, !expected.is_empty(), "{query}");
     }
     assert_eq!(rows(&kb.query("p(?x, ?y)").unwrap()), fresh.rows("p(?x, ?y)"));
+    assert_eq!(rows(&kb.query("(p some owl:real[> 0.3, < 0.4])(?x)").unwrap()), ["long"]);
     assert_eq!(kb.describe().unwrap().version, 1);
     assert!(!reasoner.kb("nan").consistency().unwrap().consistent);
 }

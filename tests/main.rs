@@ -18,6 +18,7 @@ mod openapi;
 mod operation;
 mod postgres;
 mod properties;
+mod pushdown;
 mod queries;
 mod reading;
 mod reasoning;

@@ -160,6 +160,10 @@ impl Evaluator<'_> {
             (_, Some([])) => Vec::new(),
             _ if let Some(members) = self.source.members(set, keys)? => members,
             (SetKind::Stored(columns), _) => sorted_set(self.source.starts(columns, keys)?),
+            (SetKind::Between(column, range), _) => {
+                let links = self.source.scan(&[*column], keys)?.into_iter();
+                sorted_set(links.filter(|link| range.contains(&link.1)).map(|link| link.0).collect())
+            }
             (SetKind::Ids(ids), None) => ids.clone(),
             (SetKind::Ids(ids), Some(keys)) => keys.iter().copied().filter(|&key| has(ids, key)).collect(),
             (SetKind::Everything(listed), None) => self.members(listed, None)?,

@@ -21,7 +21,7 @@ impl Extension {
     }
 
     pub fn has(&self, id: Id) -> bool {
-        id.number() >= self.first
+        id.term_number() >= self.first
     }
 
     pub fn find(&self, term: &Term<'_>) -> Option<Id> {

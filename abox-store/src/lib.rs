@@ -1,10 +1,11 @@
 //! Facts: a term dictionary, unary and binary relations, and snapshots. It knows no logic.
 //!
 //! A [`Store`] holds named knowledge bases. Every read goes through one [`Snapshot`] and asks for a
-//! whole [`Join`] at a time; every write is one [`Transaction`].
+//! whole [`Join`] at a time, or for all of a query in the [`algebra`]; every write is one [`Transaction`].
 //!
 //! This crate serves `dlog-reasoner`, which is the supported Rust API.
 
+pub mod algebra;
 mod aliases;
 mod changes;
 mod embedded;
@@ -20,6 +21,7 @@ mod overlay;
 mod patch;
 mod plan;
 mod postgres;
+mod statement;
 mod term;
 mod turns;
 
@@ -157,6 +159,25 @@ pub trait Snapshot {
     /// Gives `visit` the same solutions as terms, without holding them all. Their ids must be stored ones.
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         visit_in_parts(self, &self.select(join)?, visit)
+    }
+
+    /// Whether it is worth trying to [`prepare`](Self::prepare) a query.
+    fn runs_sql(&self) -> bool {
+        false
+    }
+
+    /// One statement for all of `query`, if it can answer that exactly.
+    fn prepare(&self, _query: &algebra::Query<'_>) -> Result<Option<algebra::Prepared>> {
+        Ok(None)
+    }
+
+    /// Gives `visit` the solutions of a query that it has prepared, as they arrive.
+    fn run(
+        &self,
+        _prepared: &algebra::Prepared,
+        _visit: &mut algebra::SolutionVisitor<'_>,
+    ) -> Result<algebra::Findings> {
+        Err(StoreError::Failed("this store runs no SQL".into()))
     }
 
     /// The distinct solutions of `join` on this state as `patch` changes it.

@@ -51,6 +51,21 @@ impl Id {
         (self.0 >> 62 == 1).then_some((self.0 >> 2) as u32)
     }
 
+    /// An object that is no term, but sorts by a `number` from 1 to below 2⁶⁰.
+    pub fn place(number: u64) -> Self {
+        Self((number as i64) << 2)
+    }
+
+    /// Whether it is neither [`Id::NONE`] nor a [place](Id::place).
+    pub fn is_term(self) -> bool {
+        self.0 & 3 != 0
+    }
+
+    /// That in the dictionary; 0 if it is no term.
+    pub(crate) fn term_number(self) -> usize {
+        if self.is_term() { self.number() } else { 0 }
+    }
+
     pub(crate) fn number(self) -> usize {
         (self.0 >> 2) as usize
     }

@@ -99,7 +99,7 @@ impl ChangedFacts {
     }
 
     fn add(&mut self, key: &Key, rows: &[[Id; 2]], theory: &Theory) {
-        self.terms.extend(rows.iter().flatten().filter(|&&id| id != Id::NONE && id.kind() != TermKind::Literal));
+        self.terms.extend(rows.iter().flatten().filter(|id| id.is_term() && id.kind() != TermKind::Literal));
         let symbols = &theory.symbols;
         if let Key::Member(class) = key {
             let (kind, positive) = match class_literal(class) {

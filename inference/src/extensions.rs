@@ -142,8 +142,16 @@ impl Extensions {
                     continue;
                 }
                 _ => {
-                    let literals = self.literals_in_range(concept, wanted, &values, snapshot)?;
-                    values.ending_in(literals)
+                    let literals = Set::at_least(1, values.inverse());
+                    let (sure, unsure) = match wanted
+                        .range
+                        .facets_for(datatype)
+                        .and_then(|facets| relations.sifted(datatype, &facets))
+                    {
+                        Some(sifted) => (sifted.inside, sifted.unsure.and([literals])),
+                        None => (Set::empty(), literals),
+                    };
+                    values.ending_in(Set::union([sure, self.literals_in_range(concept, wanted, unsure, snapshot)?]))
                 }
             };
             inside.push(if wanted.count > 1 { relations.canonical(Some(datatype), values) } else { values });
@@ -155,15 +163,15 @@ impl Extensions {
         Ok(Set::at_least(wanted.count, Pairs::union(inside)))
     }
 
-    /// Reads the literals of `values`, and tests each against the range.
+    /// Reads the `literals`, and tests each against the range.
     fn literals_in_range(
         &mut self,
         concept: Concept,
         wanted: &Values,
-        values: &Pairs,
+        literals: Set,
         snapshot: &dyn Snapshot,
     ) -> Result<Set> {
-        let ids = snapshot.select(&Join::members(Set::at_least(1, values.inverse())))?.column(0);
+        let ids = snapshot.select(&Join::members(literals))?.column(0);
         let mut inside = Vec::new();
         for (term, id) in encoding::terms(snapshot, &ids)?.into_iter().zip(ids) {
             let Term::Literal(literal) = term else { continue };

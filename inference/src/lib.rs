@@ -49,7 +49,7 @@ pub use explanation::{ProofRule, ProofStep, Refutation, Support};
 pub use memo::{Memo, lock};
 pub use model::{ModelSummary, ModelUpdate, remove_model};
 pub use premises::{DataProfile, Premises, Tbox, Translate};
-pub use query::{Argument, Atom, Findings, Query, RolledUp, Scope};
+pub use query::{Argument, Atom, Findings, Planned, Query, Restriction, RolledUp, Scope};
 pub use revision::Revision;
 pub use strategy::{Effort, Settled, Strategy};
 pub use translation::Translation;

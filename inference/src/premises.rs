@@ -105,7 +105,10 @@ impl Premises {
         profile: DataProfile,
         model: Option<ModelSummary>,
     ) -> Result<Self> {
-        let relations = Relations::new(snapshot.catalog())?;
+        let mut relations = Relations::new(snapshot.catalog())?;
+        if profile.has_mapped_facts {
+            relations = relations.without_places();
+        }
         let equality = if profile.has_mapped_facts {
             Equality::in_memory(&relations, snapshot)?
         } else {
@@ -176,6 +179,11 @@ impl Premises {
             Some(known) => !stored.fits(known.theory()),
             None => !stored.fits(&translation().theory),
         })
+    }
+
+    /// Whether the TBox has a property chain.
+    pub fn has_chains(&self) -> bool {
+        self.tbox.axioms.iter().any(|axiom| matches!(axiom, Axiom::Chain(..)))
     }
 
     /// Whether the TBox has been translated and applied to the relations already.

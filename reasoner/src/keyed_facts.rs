@@ -1,12 +1,14 @@
 //! Facts on their way into or out of a store.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use dlog_abox_store::Rows;
+use dlog_abox_store::algebra::Domain;
+use dlog_abox_store::{Id, Rows, Transaction};
 use dlog_inference::Tbox;
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::Relation;
 use dlog_translator::owl::{Axiom, Literal, Meaning, Mention, Term};
+use dlog_values::{Datatype, Line, Place, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -19,6 +21,8 @@ pub(crate) struct KeyedFacts {
     pub terms: Vec<Term>,
     /// A place in `keys`, and one or two in `terms`.
     pub facts: Vec<(u32, u32, Option<u32>)>,
+    /// Derived: literals for the index of values.
+    placed: Vec<(Term, Place)>,
 }
 
 impl KeyedFacts {
@@ -40,7 +44,7 @@ impl KeyedFacts {
                 keys.len() as u32 - 1
             });
         }
-        Self { keys, terms, facts }
+        Self { keys, terms, facts, placed: Vec::new() }
     }
 
     /// Facts of one unary relation.
@@ -65,18 +69,25 @@ impl KeyedFacts {
         self.terms.extend([subject.clone()].into_iter().chain(object));
     }
 
-    /// Notes the canonical spelling of `term`, or that it is malformed.
+    /// Notes the canonical spelling of `term` and its place, or that it is malformed.
     pub fn derive_from_literal(&mut self, term: &Term) {
         let Term::Literal(literal) = term else { return };
         if literal.is_plain() {
             return;
         }
         match Meaning::of(literal) {
-            Meaning::Value(value, _) => {
-                let canonical = Literal::from(value.spelling());
+            Meaning::Value(value, datatype) => {
+                self.index(literal, &value, datatype);
+                let spelling = value.spelling();
+                let (datatype, canonical) = (spelling.datatype, Literal::from(spelling));
                 if canonical != *literal {
+                    self.index(&canonical, &value, datatype);
                     let key = self.place_of(Key::Canonical);
                     self.push(key, term, Some(Term::Literal(canonical)));
+                    let (known, key) = (self.keys.len(), self.place_of(Key::Respelled(literal.datatype.clone())));
+                    if self.keys.len() > known {
+                        self.push(key, &Term::Literal(Literal::string("")), None);
+                    }
                 }
             }
             Meaning::Malformed(_) => {
@@ -85,6 +96,37 @@ impl KeyedFacts {
             }
             Meaning::Unknown => {}
         }
+    }
+
+    fn index(&mut self, literal: &Literal, value: &Value, datatype: Datatype) {
+        if Domain::of(datatype).is_empty() {
+            return;
+        }
+        let term = Term::Literal(literal.clone());
+        if !value.is_plainly_spelled(&literal.value) {
+            let key = self.place_of(Key::Irregular(literal.datatype.clone()));
+            self.push(key, &term, None);
+        } else if let Some(place) = value.place() {
+            self.placed.push((term, place));
+        }
+    }
+
+    /// Adds them, with any places.
+    pub fn insert_into(&self, transaction: &mut dyn Transaction) -> Result<()> {
+        transaction.insert(&self.rows()?)?;
+        if self.placed.is_empty() {
+            return Ok(());
+        }
+        let ids =
+            transaction.intern(&self.placed.iter().map(|(term, _)| encoding::encode(term)).collect::<Vec<_>>())?;
+        let mut by_line = BTreeMap::<Line, Vec<_>>::new();
+        for ((_, place), id) in self.placed.iter().zip(ids) {
+            by_line.entry(place.line).or_default().push((id, Id::place(place.number)));
+        }
+        for (line, rows) in by_line {
+            transaction.change(&encoding::to_json(&Key::Places(line))?, &[], &rows)?;
+        }
+        Ok(())
     }
 
     /// The literals that these derived facts call malformed.

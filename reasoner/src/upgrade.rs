@@ -1,7 +1,8 @@
 //! Knowledge bases that an earlier release wrote.
 //!
 //! Their facts and axioms stand as they are. What was derived from them may not: the canonical spellings, the list
-//! of malformed literals, the joined names, the verdict on consistency and the model. The first request derives those anew and stores them.
+//! of malformed literals, the index of values, the joined names, the verdict on consistency and the model. The first
+//! request derives those anew and stores them.
 
 use dlog_abox_store::{Join, Pairs, Set, Transaction};
 use dlog_inference::stored::Relations;
@@ -13,23 +14,14 @@ use crate::keyed_facts::KeyedFacts;
 
 /// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
 /// stored verdict may be wrong.
-pub(crate) const DERIVATION: u32 = 2;
+pub(crate) const DERIVATION: u32 = 3;
 
 /// Replaces the derived facts about literals.
 pub(crate) fn derive_anew(transaction: &mut dyn Transaction, relations: &Relations) -> Result<()> {
     for (key, predicate) in relations.iter() {
-        let rows = match key {
-            Key::Canonical => Join::pairs(Pairs::stored(predicate), None),
-            Key::Malformed(_) => Join::members(Set::stored(predicate)),
-            _ => continue,
-        };
-        for part in transaction.select(&rows)?.parts() {
-            let (terms, mut outdated) = (encoding::terms(transaction, part.cells())?, KeyedFacts::default());
-            let place = outdated.place_of(key.clone());
-            for row in terms.chunks(rows.output.len()) {
-                outdated.push(place, &row[0], row.get(1).cloned());
-            }
-            transaction.delete(&outdated.rows()?)?;
+        if matches!(key, Key::Canonical | Key::Malformed(_) | Key::Places(_) | Key::Irregular(_) | Key::Respelled(_)) {
+            let rows = transaction.select(&Join::pairs(Pairs::stored(predicate), None))?;
+            transaction.change(&predicate.key, &Vec::from_iter(rows.rows().map(|row| (row[0], row[1]))), &[])?;
         }
     }
     for (key, predicate) in relations.iter() {
@@ -42,7 +34,7 @@ pub(crate) fn derive_anew(transaction: &mut dyn Transaction, relations: &Relatio
         for part in transaction.select(&objects)?.parts() {
             let mut derived = KeyedFacts::default();
             encoding::terms(transaction, part.cells())?.iter().for_each(|term| derived.derive_from_literal(term));
-            transaction.insert(&derived.rows()?)?;
+            derived.insert_into(transaction)?;
         }
     }
     Ok(())

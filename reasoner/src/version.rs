@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use dlog_abox_store::algebra::Prepared;
 use dlog_abox_store::{Join, Snapshot};
 use dlog_inference::stored::encoding::{self, Attachment, Key, from_json};
 use dlog_inference::{DataProfile, Engine, Hierarchy, Memo, Premises, Query, Scope, Tbox, Translate, Translation};
@@ -49,6 +50,18 @@ pub(crate) struct AnswerKey {
     pub limit: Option<usize>,
 }
 
+/// The one statement for a whole SPARQL query.
+pub(crate) struct QueryStatement {
+    pub prepared: Prepared,
+    /// Those of a `SELECT`; `None` for an `ASK`.
+    pub variables: Option<Vec<String>>,
+    /// Why its patterns may lack a solution.
+    pub doubts: Vec<String>,
+}
+
+/// By the text of the query, and the number of solutions that are wanted.
+type Statements = Memo<(String, usize), Arc<QueryStatement>, 128>;
+
 pub(crate) struct Version {
     pub stamp: u64,
     pub note: Note,
@@ -60,6 +73,7 @@ pub(crate) struct Version {
     pub consistent: OnceLock<bool>,
     pub clashes: OnceLock<Vec<Clash>>,
     pub answers: Memo<AnswerKey, Answer, 64>,
+    pub statements: Arc<Statements>,
     /// The stored mapping, once it has been read.
     mapping: OnceLock<Option<Arc<Mapping>>>,
     hierarchy: OnceLock<Hierarchy>,
@@ -109,6 +123,7 @@ impl Version {
             consistent: OnceLock::new(),
             clashes: OnceLock::new(),
             answers: Memo::default(),
+            statements: Arc::default(),
             mapping: OnceLock::new(),
             hierarchy: OnceLock::new(),
             names: Arc::default(),
@@ -122,6 +137,7 @@ impl Version {
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
             names: Arc::clone(&self.names),
+            statements: Arc::clone(&self.statements),
             ..Self::fresh(self.stamp, self.note.clone(), premises)
         })
     }

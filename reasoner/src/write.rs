@@ -170,7 +170,7 @@ impl<'a> PendingWrite<'a> {
                 self.warnings.extend(malformation(literal).map(|malformation| format!("{malformation}{KEPT}")));
             }
         }
-        Ok(self.transaction.insert(&derived.rows()?)?)
+        derived.insert_into(&mut *self.transaction)
     }
 
     fn write_tbox(&mut self) -> Result<()> {

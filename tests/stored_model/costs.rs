@@ -128,6 +128,8 @@ fn on_mapped_tables_a_candidate_is_settled_in_its_neighbourhood() {
         + &map("liking", r#"rr:template "p{id}""#, &[(":likes", r#"rr:template "h{hobby}""#)]);
     let kb: Kb = tables.map(&maps, ":Club a owl:Class .");
     kb.load(&document(tbox())).unwrap();
+    // The first request also reads the definitions of the tables.
+    assert_eq!(rows(&ask(&kb, &format!("in(<{NAMESPACE}p0>, ?c)"))), ["c0"]);
     for (class, expected) in [("Member", &["p0", "p1", "p2", "p9"][..]), ("Woman", &[]), ("not Man", &[])] {
         let answer = ask(&kb, &format!("({class})(?x), in(?x, <{NAMESPACE}c0>)"));
         assert_eq!(rows(&answer), expected);

@@ -65,7 +65,7 @@ fn survives_kills(arguments: &[&str], open: impl Fn(&std::path::Path) -> Reasone
 
 #[test]
 fn in_the_embedded_store() {
-    survives_kills(&["--data", "store"], |folder| Reasoner::embedded(&folder.join("store")).unwrap());
+    survives_kills(&["--data", "store"], |folder| Reasoner::embedded(folder.join("store")).unwrap());
 }
 
 #[test]

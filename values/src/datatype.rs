@@ -25,7 +25,7 @@ macro_rules! rdf {
 macro_rules! datatypes {
     ($($variant:ident = $iri:expr,)*) => {
         /// A datatype whose values we know.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Datatype {
             $(#[doc = concat!("<", $iri, ">")] $variant,)*
         }
@@ -116,6 +116,11 @@ pub enum Space {
     GMonthDay,
     GDay,
     Duration,
+}
+
+/// A warning for a query that compares values of two datatypes which have no order.
+pub fn mismatch(a: Datatype, b: Datatype) -> String {
+    format!("values of {a} and {b} are never equal, less or greater; cast one to the other")
 }
 
 /// How many of one datatype's values another holds.

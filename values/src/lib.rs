@@ -16,15 +16,17 @@
 mod datatype;
 mod exact;
 mod facet;
+mod line;
 mod moment;
 mod numeric;
 mod sorting;
 mod text;
 mod value;
 
-pub use datatype::{Datatype, Overlap, Space};
+pub use datatype::{Datatype, Overlap, Space, mismatch};
 pub use exact::Exact;
 pub use facet::Facet;
+pub use line::{Line, Place};
 pub use moment::Moment;
 pub use numeric::Numeric;
 pub use oxsdatatypes::Duration;

@@ -39,6 +39,10 @@ impl Relation {
     /// The numbers of facts, subjects and objects.
     pub fn counts(&self) -> [u64; 3] {
         let [subjects, objects] = *self.distinct.get_or_init(|| {
+            // Places lie too far apart for a bitmap, and few subjects share one.
+            if self.by_subject.first().is_some_and(|fact| fact.1 != Id::NONE && !fact.1.is_term()) {
+                return [self.by_subject.len() as u64; 2];
+            }
             let numbers = || self.by_subject.iter().map(|fact| fact.1.number());
             let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
             let mut objects = vec![0_u64; (greatest - least) / 64 + 1];

@@ -1,5 +1,6 @@
 //! A database that mappings read.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use sqlx::postgres::PgRow;
@@ -7,9 +8,10 @@ use sqlx::postgres::PgRow;
 use super::Mapping;
 use super::locks::{LOCK_TIMEOUT, WAIT_FOR_LOCKS};
 use crate::postgres::BEGIN_READING;
-use crate::postgres::connection::{Connection, Statement, Subject};
+use crate::postgres::connection::{Connection, Subject};
 use crate::postgres::optimism::Presumption;
 use crate::postgres::pool::Pool;
+use crate::statement::{Parameter, Statement};
 use crate::{Meter, Result, StoreError};
 
 /// The planner keeps its own settings, since it knows these tables. The last two are for optimistic statements, which
@@ -27,18 +29,19 @@ pub struct Database(Pool);
 pub struct SourceTransaction<'a> {
     connection: Connection<'a>,
     optimism: Option<Optimism>,
+    has_read_rows: Cell<bool>,
 }
 
 struct Optimism {
     /// That the tables are defined as they were.
-    presumption: Presumption<Vec<String>>,
+    presumption: Presumption,
     /// What starts a transaction, should one be needed.
     begin: String,
 }
 
 impl<'a> SourceTransaction<'a> {
     fn new(connection: Connection<'a>) -> Self {
-        Self { connection, optimism: None }
+        Self { connection, optimism: None, has_read_rows: Cell::new(false) }
     }
 
     /// The connection, in a transaction.
@@ -57,6 +60,14 @@ impl<'a> SourceTransaction<'a> {
         self.optimism.as_ref().filter(|optimism| !optimism.presumption.is_held())
     }
 
+    pub(super) fn has_read_rows(&self) -> bool {
+        self.has_read_rows.get()
+    }
+
+    pub(super) fn is_utf8(&self) -> bool {
+        self.connection.is_utf8()
+    }
+
     pub(super) fn confirm(&self) -> Result<()> {
         self.unheld().map_or(Ok(()), |optimism| optimism.presumption.confirm(&self.connection))
     }
@@ -64,11 +75,12 @@ impl<'a> SourceTransaction<'a> {
     /// Runs a statement with `width` columns. If it `is_last`, it needs no transaction.
     pub(super) fn stream(
         &self,
-        statement: Statement<Vec<String>>,
+        statement: Statement,
         width: usize,
         is_last: bool,
         visit: impl FnMut(&PgRow) -> Result<()>,
     ) -> Result<()> {
+        self.has_read_rows.set(true);
         self.connection.meter.log(|| Some(statement.text.clone()));
         match self.unheld().map(|optimism| &optimism.presumption) {
             Some(presumption) if is_last && presumption.proofs() == 0 => {
@@ -94,11 +106,14 @@ impl Database {
             return Ok(None);
         };
         let (select, found) = mapping.catalogue.fingerprint();
-        let presumption =
-            Presumption::new(&connection, format!("({select}) = ($?::text[])[1]"), vec![found.to_owned()]);
+        let presumption = Presumption::new(
+            &connection,
+            format!("({select}) = ($?::text[])[1]"),
+            Parameter::texts([found.to_owned()]),
+        );
         Ok(Some(SourceTransaction {
-            connection,
             optimism: Some(Optimism { presumption, begin: begin_locked(mapping) }),
+            ..SourceTransaction::new(connection)
         }))
     }
 

@@ -4,8 +4,8 @@
 //! is empty. See "Caveats" under "Concurrency Control" in the PostgreSQL manual. `LOCK TABLE` takes no snapshot, so
 //! with it first, such a change either has been committed or has to wait.
 
-use super::SourceTransaction;
 use crate::Result;
+use crate::postgres::connection::Connection;
 
 /// Less than PostgreSQL's default `deadlock_timeout`. So we let go of our locks and start again before a job that
 /// reloads the tables in another order is ended for our sake.
@@ -25,7 +25,7 @@ pub(super) struct Locks {
 
 impl Locks {
     /// Describing a mapping has locked all that it reads.
-    pub fn held_by(transaction: &SourceTransaction<'_>) -> Result<Self> {
+    pub fn held_by(connection: &Connection<'_>) -> Result<Self> {
         // A lock on a table covers its partitions. Oids below 16384 are the system's own.
         let select = "WITH held AS (SELECT DISTINCT relation FROM pg_locks WHERE pid = pg_backend_pid() AND relation >= 16384) \
             SELECT c.oid::int8, format('%I.%I', nspname, relname), \
@@ -36,7 +36,7 @@ impl Locks {
             WHERE c.oid IN (TABLE held) AND relkind IN ('r', 'p', 'v') ORDER BY c.oid";
         let mut this = Self::default();
         for (oid, name, needs_lock, is_readable) in
-            transaction.held()?.rows::<(i64, String, bool, bool)>(sqlx::query_as(select))?
+            connection.rows::<(i64, String, bool, bool)>(sqlx::query_as(select))?
         {
             this.tables.push(oid);
             if needs_lock && is_readable {
@@ -64,10 +64,10 @@ impl Locks {
     }
 
     /// Whether a table's rows are now in another file than the snapshot shows.
-    pub fn any_rewritten(&self, transaction: &SourceTransaction<'_>) -> Result<bool> {
+    pub fn any_rewritten(&self, connection: &Connection<'_>) -> Result<bool> {
         let select = "SELECT count(*) FROM pg_class WHERE oid = ANY ($1::oid[]) \
             AND relfilenode = coalesce(pg_relation_filenode(oid), 0::oid)";
-        let unchanged = transaction.held()?.rows::<(i64,)>(sqlx::query_as(select).bind(&self.tables))?;
+        let unchanged = connection.rows::<(i64,)>(sqlx::query_as(select).bind(&self.tables))?;
         Ok(unchanged != [(self.tables.len() as i64,)])
     }
 }

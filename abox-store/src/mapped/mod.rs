@@ -19,6 +19,7 @@ mod shape;
 mod snapshot;
 mod sql;
 mod sql_type;
+mod template;
 
 use std::sync::{Arc, Mutex};
 
@@ -146,7 +147,7 @@ impl Mapping {
     /// Ends the making of assertions.
     pub fn finish(&mut self, transaction: &SourceTransaction<'_>) -> Result<()> {
         self.catalogue.finish(transaction)?;
-        self.locks = Locks::held_by(transaction)?;
+        self.locks = Locks::held_by(transaction.held()?)?;
         Ok(())
     }
 
@@ -158,7 +159,7 @@ impl Mapping {
     /// Whether the snapshot of `session` has the rows of every table. That is in doubt for those that were locked
     /// only after it was taken: all, if this mapping `is_new` in that session.
     pub fn is_visible(&self, transaction: &SourceTransaction<'_>, is_new: bool) -> Result<bool> {
-        Ok(!is_new && self.locks.are_all_early() || !self.locks.any_rewritten(transaction)?)
+        Ok(!is_new && self.locks.are_all_early() || !self.locks.any_rewritten(transaction.held()?)?)
     }
 
     /// Up to `limit` of the distinct terms at `place`, each with the rows that have it there.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
+use sqlx::Row;
+use sqlx::postgres::PgRow;
 
 use super::sql_type::{Sought, SqlType};
 use crate::{Result, StoreError, Term, TermKind};
@@ -106,6 +108,15 @@ impl Shape {
         self.spelling.kind
     }
 
+    /// What comes before, between and after the values.
+    pub fn texts(&self) -> &[String] {
+        &self.spelling.texts
+    }
+
+    pub fn is_escaped(&self) -> bool {
+        self.escape().is_some()
+    }
+
     fn escape(&self) -> Option<Escape> {
         if self.kind() == TermKind::Blank {
             Some(Escape::LABEL)
@@ -119,8 +130,28 @@ impl Shape {
         self.types.is_empty().then(|| Term { kind: self.kind(), text: Cow::Borrowed(&self.spelling.texts[0]) })
     }
 
+    /// Puts in `text` the term whose values were fetched into `row`, from its column `first` on.
+    pub fn read(
+        &self,
+        row: &PgRow,
+        first: usize,
+        canonical: fn(&Term<'_>) -> Term<'static>,
+        text: &mut String,
+    ) -> Result<()> {
+        let mut number = itoa::Buffer::new();
+        text.clear();
+        for (place, sql_type) in self.types.iter().enumerate() {
+            let lexical = match sql_type {
+                SqlType::Integer => Cow::Borrowed(number.format(row.try_get_unchecked::<i64, _>(first + place)?)),
+                _ => sql_type.lexical(row, first + place)?,
+            };
+            self.push_value(place, &lexical, text);
+        }
+        self.finish(text, canonical)
+    }
+
     /// Adds the text that comes before the value at `place`, and that value.
-    pub fn push_value(&self, place: usize, lexical: &str, text: &mut String) {
+    fn push_value(&self, place: usize, lexical: &str, text: &mut String) {
         text.push_str(&self.spelling.texts[place]);
         match self.escape() {
             Some(escape) if !lexical.bytes().all(|byte| byte.is_ascii_alphanumeric()) => escape.apply(lexical, text),
@@ -129,7 +160,7 @@ impl Shape {
     }
 
     /// Ends a `text` that has all its values.
-    pub fn finish(&self, text: &mut String, canonical: fn(&Term<'_>) -> Term<'static>) -> Result<()> {
+    fn finish(&self, text: &mut String, canonical: fn(&Term<'_>) -> Term<'static>) -> Result<()> {
         text.push_str(&self.spelling.texts[self.types.len()]);
         match &self.spelling.finish {
             Finish::Plain => {}

@@ -2,17 +2,14 @@
 //!
 //! PostgreSQL plans these statements, since it knows the tables. Values reach it only as parameters.
 
-use std::borrow::Cow;
-
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use sqlx::Row as _;
 
 use super::block::{Block, Filter, Row, Variable};
 use super::catalogue::{self, quoted};
-use super::sql_type::SqlType;
 use super::{Mapping, SourceTransaction};
-use crate::postgres::connection::Statement;
+use crate::algebra::sql::TableRow;
+use crate::statement::{Parameter, Statement};
 use crate::{Result, StoreError, Term};
 
 /// Takes the terms of a head.
@@ -61,23 +58,15 @@ pub(super) fn run(
             text += &format!(" LIMIT {}", wanted.min(i64::MAX as usize));
         }
         let shapes: Vec<_> = shapes.iter().map(|shape| shape.map(|shape| &mapping.shapes[shape])).collect();
-        let (mut texts, mut number) = (vec![String::new(); shapes.len()], itoa::Buffer::new());
+        let mut texts = vec![String::new(); shapes.len()];
         let statement = Statement { text, parameters: builder.parameters, is_kept: !builder.has_lists };
         let width = shapes.iter().flatten().map(|shape| shape.types.len()).sum();
         let outcome = transaction.stream(statement, width, is_last, |row| {
             let mut column = 0;
             for (shape, text) in shapes.iter().zip(&mut texts) {
                 let Some(shape) = shape else { continue };
-                text.clear();
-                for (place, sql_type) in shape.types.iter().enumerate() {
-                    let lexical = match sql_type {
-                        SqlType::Integer => Cow::Borrowed(number.format(row.try_get_unchecked::<i64, _>(column)?)),
-                        _ => sql_type.lexical(row, column)?,
-                    };
-                    shape.push_value(place, &lexical, text);
-                    column += 1;
-                }
-                shape.finish(text, mapping.canonical)?;
+                shape.read(row, column, mapping.canonical, text)?;
+                column += shape.types.len();
             }
             let terms =
                 shapes.iter().zip(&texts).map(|(shape, text)| Some(Term { kind: (*shape)?.kind(), text: text.into() }));
@@ -102,10 +91,20 @@ fn in_tables(error: StoreError, mapping: &Mapping, blocks: &[&Block]) -> StoreEr
     StoreError::Mapping(format!("cannot read the facts in {}: {cause}", Vec::from_iter(tables).join(", ")))
 }
 
-struct SelectBuilder<'a> {
+/// The parts of the `SELECT` for a block.
+pub(super) struct Clauses {
+    pub from: Vec<String>,
+    pub conditions: Vec<String>,
+    pub columns: Columns,
+    /// Those that `from` has.
+    pub rows: Vec<TableRow>,
+    /// Whether two of its rows may have the same head.
+    pub may_repeat: bool,
+}
+
+pub(super) struct SelectBuilder<'a> {
     mapping: &'a Mapping,
-    /// Each is an array of text.
-    parameters: Vec<Vec<String>>,
+    pub parameters: Vec<Parameter>,
     /// Whether a filter has several keys. The best plan then depends on how many.
     has_lists: bool,
     /// For each alias, the columns that are used.
@@ -121,6 +120,51 @@ type Named<'r> = (usize, &'r Row);
 impl<'a> SelectBuilder<'a> {
     fn new(mapping: &'a Mapping) -> Self {
         Self { mapping, parameters: Vec::new(), has_lists: false, aliases: Vec::new() }
+    }
+
+    /// For a part of a statement, which has these `parameters` and so many `aliases` so far.
+    pub fn within(mapping: &'a Mapping, parameters: Vec<Parameter>, aliases: usize) -> Self {
+        Self { parameters, aliases: vec![Vec::new(); aliases], ..Self::new(mapping) }
+    }
+
+    pub fn alias_count(&self) -> usize {
+        self.aliases.len()
+    }
+
+    /// `block` with no table of its own, if each of its rows has the key of one of `outer`, given the `known` variables.
+    pub fn in_rows(&mut self, block: &Block, known: &[(Variable, String)], outer: &[TableRow]) -> Option<Clauses> {
+        let (tables, mut columns) = (&self.mapping.catalogue.tables, vec![None; block.variables]);
+        for (variable, column) in known {
+            columns[*variable].get_or_insert_with(|| column.clone());
+        }
+        let same_row = |row: &Row, columns: &Columns| {
+            let agrees = |other: &TableRow, column: &usize| {
+                row.at(*column).is_some_and(|variable| {
+                    columns[variable].is_some() && columns[variable].as_ref() == other.cells.get(column)
+                })
+            };
+            // A row has a column for a condition only if it was picked by that.
+            let has_conditions = |other: &TableRow| {
+                row.cells.iter().all(|(column, _)| {
+                    tables[row.table].columns[*column].condition.is_none() || other.cells.contains_key(column)
+                })
+            };
+            let has_key = |other: &TableRow| {
+                tables[row.table].keys.iter().any(|key| key.iter().all(|column| agrees(other, column)))
+            };
+            outer
+                .iter()
+                .find(|other| other.table == row.table && has_key(other) && has_conditions(other))
+                .map(|other| other.alias)
+        };
+        let (mut rest, mut conditions) = (Vec::from_iter(&block.rows), Vec::new());
+        while !rest.is_empty() {
+            let (place, alias) =
+                rest.iter().enumerate().find_map(|(place, row)| Some((place, same_row(row, &columns)?)))?;
+            conditions.extend(self.cells(block, alias, rest.remove(place), &mut columns));
+        }
+        conditions.extend(self.scope(block, &[], &mut columns, &mut Vec::from_iter(&block.filters)).conditions);
+        Some(Clauses { from: Vec::new(), conditions, columns, rows: Vec::new(), may_repeat: false })
     }
 
     /// The rows that the head determines, through keys. Joining those repeats no result.
@@ -147,7 +191,7 @@ impl<'a> SelectBuilder<'a> {
     }
 
     /// Rows that only have to exist become semi-joins.
-    fn select(&mut self, block: &Block, must_be_distinct: bool) -> String {
+    pub fn clauses(&mut self, block: &Block) -> Clauses {
         let (mut is_joined, mut may_repeat) = (self.determined(block), false);
         for variable in block.head_variables() {
             let holders =
@@ -159,7 +203,13 @@ impl<'a> SelectBuilder<'a> {
         let (joined, mut rest): (Vec<_>, Vec<_>) =
             block.rows.iter().enumerate().partition(|&(place, _)| is_joined[place]);
         let (mut columns, mut filters) = (vec![None; block.variables], Vec::from_iter(&block.filters));
-        let (from, mut conditions) = self.scope(block, &joined, &mut columns, &mut filters);
+        let first_alias = self.aliases.len();
+        let Scope { from, mut conditions } = self.scope(block, &joined, &mut columns, &mut filters);
+        let table_row = |(alias, (_, row)): (usize, &(usize, &Row))| {
+            let cells = row.cells.iter().filter_map(|&(column, variable)| Some((column, columns[variable].clone()?)));
+            TableRow { table: row.table, alias, cells: cells.collect() }
+        };
+        let rows = (first_alias..).zip(&joined).map(table_row).collect();
         while let Some(first) = rest.pop() {
             let (mut part, mut next) = (vec![first], 0);
             while let Some(&(_, row)) = part.get(next) {
@@ -174,9 +224,13 @@ impl<'a> SelectBuilder<'a> {
                 part.extend(rest.extract_if(.., |(_, other)| other.variables().any(is_tied)));
                 next += 1;
             }
-            let (from, inner) = self.scope(block, &part, &mut columns.clone(), &mut filters);
-            conditions.push(format!("EXISTS (SELECT{from}{})", clause(" WHERE ", &inner, " AND ")));
+            conditions.push(self.scope(block, &part, &mut columns.clone(), &mut filters).exists());
         }
+        Clauses { from, conditions, columns, rows, may_repeat }
+    }
+
+    fn select(&mut self, block: &Block, must_be_distinct: bool) -> String {
+        let Clauses { from, conditions, columns, may_repeat, .. } = self.clauses(block);
         let values = block
             .head
             .iter()
@@ -186,7 +240,7 @@ impl<'a> SelectBuilder<'a> {
             values.filter_map(|(&variable, sql_type)| Some(sql_type.fetched(columns[variable].as_ref()?))).collect();
         let distinct = if must_be_distinct && may_repeat { " DISTINCT" } else { "" };
         let values = if values.is_empty() { " 1".to_owned() } else { clause(" ", &values, ", ") };
-        format!("SELECT{distinct}{values}{from}{}", clause(" WHERE ", &conditions, " AND "))
+        format!("SELECT{distinct}{values}{}", Scope { from, conditions }.text())
     }
 
     /// The `FROM` and the conditions for `rows`, with those of `filters` that they give all the columns for.
@@ -196,7 +250,7 @@ impl<'a> SelectBuilder<'a> {
         rows: &[(usize, &Row)],
         columns: &mut Columns,
         filters: &mut Vec<&Filter>,
-    ) -> (String, Vec<String>) {
+    ) -> Scope {
         let named = Vec::from_iter((self.aliases.len()..).zip(rows.iter().map(|(_, row)| *row)));
         self.aliases.resize(self.aliases.len() + rows.len(), Vec::new());
         let mut conditions: Vec<_> =
@@ -214,7 +268,7 @@ impl<'a> SelectBuilder<'a> {
             let table = &self.mapping.catalogue.tables[row.table];
             format!("{} t{alias}", table.with_conditions(|column| self.aliases[alias].contains(&column)))
         };
-        (clause(" FROM ", &Vec::from_iter(named.iter().map(table)), ", "), conditions)
+        Scope { from: named.iter().map(table).collect(), conditions }
     }
 
     /// What has to hold of the columns of a row.
@@ -261,11 +315,11 @@ impl<'a> SelectBuilder<'a> {
             {
                 conditions.extend(self.cells(block, alias, rest.remove(place).1, &mut columns));
             }
-            match self.scope(block, &rest, &mut columns, &mut filters) {
-                (_, inner) if rest.is_empty() => conditions.extend(inner),
-                (from, inner) => {
-                    conditions.push(format!("EXISTS (SELECT{from}{})", clause(" WHERE ", &inner, " AND ")))
-                }
+            let scope = self.scope(block, &rest, &mut columns, &mut filters);
+            if rest.is_empty() {
+                conditions.extend(scope.conditions);
+            } else {
+                conditions.push(scope.exists());
             }
             tests.push((rest.len(), if conditions.is_empty() { "true".into() } else { conditions.join(" AND ") }));
         }
@@ -282,7 +336,7 @@ impl<'a> SelectBuilder<'a> {
         };
         let (mut own, mut given) = (Vec::new(), Vec::new());
         for (place, (column, sql_type)) in columns.iter().zip(&self.mapping.shapes[term.shape].types).enumerate() {
-            self.parameters.push(keys.iter().map(|key| key[place].clone()).collect());
+            self.parameters.push(Parameter::texts(keys.iter().map(|key| key[place].clone())));
             let (array, cast) = (format!("${}", self.parameters.len()), sql_type.native().unwrap_or("text"));
             own.push(if sql_type.is_native() { (*column).to_owned() } else { sql_type.fetched(column) });
             // A subquery is evaluated once, also where the column has no index.
@@ -295,6 +349,22 @@ impl<'a> SelectBuilder<'a> {
         self.has_lists |= keys.len() > 1;
         let (own, given) = (own.join(", "), given.join(", "));
         if keys.len() == 1 { format!("({own}) = ({given})") } else { format!("({own}) IN (SELECT {given})") }
+    }
+}
+
+/// Some tables, and what has to hold of their rows.
+struct Scope {
+    from: Vec<String>,
+    conditions: Vec<String>,
+}
+
+impl Scope {
+    fn text(&self) -> String {
+        clause(" FROM ", &self.from, ", ") + &clause(" WHERE ", &self.conditions, " AND ")
+    }
+
+    fn exists(&self) -> String {
+        format!("EXISTS (SELECT{})", self.text())
     }
 }
 

@@ -11,6 +11,9 @@ pub(crate) const LOOKUP: f64 = 16.0;
 const SORTING: f64 = 2.0;
 /// How many steps a recursion is taken to go.
 const RECURSION: f64 = 4.0;
+/// A range is taken to hold the number of all values to this power. People ask for narrow ones, and if one is wide,
+/// starting from it costs a few times a scan.
+const RANGE_EXPONENT: f64 = 0.5;
 /// Keeps products of guesses finite.
 const HUGE: f64 = 1e18;
 
@@ -107,6 +110,10 @@ impl Profile {
             SetKind::AtLeast(count, pairs) => {
                 let (pairs, count) = (pairs.profile(), f64::from(*count));
                 Self::members(pairs.keys[0].min(pairs.rows / count), pairs.listing, pairs.lookup[0])
+            }
+            SetKind::Between(column, _) => {
+                let rows = (column.facts as f64).powf(RANGE_EXPONENT);
+                Self::members(rows, LOOKUP + rows, LOOKUP)
             }
             SetKind::Everything(listed) => Self::members(listed.profile().rows, listed.profile().listing, 0.0),
             SetKind::Fixpoint(equations) => {

@@ -1,5 +1,6 @@
 //! Sets and pairs, which are defined in terms of each other. `set` and `pairs` build them.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::Column;
@@ -21,6 +22,8 @@ pub(crate) enum SetKind {
     Difference(Set, Set),
     AtLeast(u32, Pairs),
     Everything(Set),
+    /// The subjects whose one object is in the range.
+    Between(Column, RangeInclusive<Id>),
     /// The first of the least sets that solve these.
     Fixpoint(Vec<Equation>),
 }

@@ -40,7 +40,7 @@ impl Set {
             SetKind::Intersection(parts) => parts.iter().any(|part| part.is_within(columns)),
             SetKind::Difference(all, _) => all.is_within(columns),
             SetKind::AtLeast(_, pairs) => pairs.starts_within(false, columns),
-            SetKind::Ids(_) | SetKind::Everything(_) | SetKind::Fixpoint(_) => false,
+            SetKind::Ids(_) | SetKind::Everything(_) | SetKind::Fixpoint(_) | SetKind::Between(..) => false,
         }
     }
 }

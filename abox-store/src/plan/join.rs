@@ -130,7 +130,8 @@ impl Join {
 
     /// The same join, in which each [`Set::everything`] that has to be listed is just its listing. It then keeps
     /// its meaning when more tests are added.
-    pub(crate) fn with_listings(&self) -> Self {
+    #[must_use]
+    pub fn with_listings(&self) -> Self {
         let binds = |atom: &Atom, x: &usize| {
             atom.variables().contains(x) && !matches!(atom, Atom::Member(set, _) if set.is_everything())
         };

@@ -23,6 +23,7 @@ impl Set {
         match self.kind() {
             SetKind::Stored(columns) => columns.iter().all(test),
             SetKind::Ids(_) => true,
+            SetKind::Between(column, _) => test(column),
             SetKind::Union(parts) | SetKind::Intersection(parts) => parts.iter().all(|part| part.reads_only(test)),
             SetKind::Difference(all, except) => all.reads_only(test) && except.reads_only(test),
             SetKind::AtLeast(_, pairs) => pairs.reads_only(test),

@@ -1,16 +1,17 @@
 //! Sets of terms.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::expression::{Equation, Node, Pairs, PairsKind, Profile, Set, SetKind};
-use super::{sorted_set, total};
+use super::{Column, sorted_set, total};
 use crate::{Id, Predicate};
 
 impl Set {
     fn new(kind: SetKind) -> Self {
         let of_sets = |sets: &[&Self]| sets.iter().map(|set| (set.size(), set.path_depth())).collect();
         let parts: Vec<_> = match &kind {
-            SetKind::Stored(_) | SetKind::Ids(_) | SetKind::Everything(_) => Vec::new(),
+            SetKind::Stored(_) | SetKind::Ids(_) | SetKind::Everything(_) | SetKind::Between(..) => Vec::new(),
             SetKind::Union(parts) | SetKind::Intersection(parts) => of_sets(&Vec::from_iter(parts)),
             SetKind::Difference(all, except) => of_sets(&[all, except]),
             SetKind::AtLeast(_, pairs) => vec![(pairs.size(), pairs.path_depth())],
@@ -99,6 +100,14 @@ impl Set {
     /// The members of a unary relation, or the subjects of a binary one.
     pub fn stored(predicate: &Predicate) -> Self {
         Self::at_least(1, Pairs::stored(predicate))
+    }
+
+    /// The subjects of a relation that gives each one [place](Id::place), whose places are in `range`.
+    pub fn between(places: &Predicate, range: RangeInclusive<u64>) -> Self {
+        if range.is_empty() {
+            return Self::empty();
+        }
+        Self::new(SetKind::Between(Column::of(places), Id::place(*range.start())..=Id::place(*range.end())))
     }
 
     /// Passes every test of membership, and enumerates as `listed`.

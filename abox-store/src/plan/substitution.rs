@@ -38,7 +38,7 @@ impl SetKind {
             steps: steps.iter().map(|(from, pairs)| (*from, by.pairs(pairs))).collect(),
         };
         match self {
-            Self::Stored(_) | Self::Ids(_) => self.clone(),
+            Self::Stored(_) | Self::Ids(_) | Self::Between(..) => self.clone(),
             Self::Union(parts) => Self::Union(all(parts)),
             Self::Intersection(parts) => Self::Intersection(all(parts)),
             Self::Difference(all, except) => Self::Difference(by.set(all), by.set(except)),

@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 use futures_util::TryStreamExt;
 use sqlx::postgres::{PgArguments, PgColumn, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{AssertSqlSafe, Encode, Executor, FromRow, PgConnection, Postgres, SqlSafeStr, Statement as _, Type};
+use sqlx::{AssertSqlSafe, Executor, FromRow, PgConnection, Postgres, SqlSafeStr, Statement as _};
 
 use super::pool::{Driver, Lease, Pool, SILENCE, Socket};
+use crate::statement::Statement;
 use crate::{Meter, Result, StoreError};
 
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
@@ -35,13 +36,6 @@ pub(crate) struct Connection<'a> {
     subject: Subject,
     pub meter: Arc<Meter>,
     committed: Cell<bool>,
-}
-
-pub(crate) struct Statement<P = Vec<i64>> {
-    pub text: String,
-    pub parameters: Vec<P>,
-    /// Whether the connection keeps it prepared. If not, it is planned for these parameters.
-    pub is_kept: bool,
 }
 
 /// A query whose text holds none of the user's.
@@ -154,6 +148,11 @@ impl<'a> Connection<'a> {
         self.with(|connection, driver| self.wait(driver, meter, work(connection)))
     }
 
+    /// Whether that is the encoding of the database.
+    pub fn is_utf8(&self) -> bool {
+        self.pool.is_utf8()
+    }
+
     /// Runs statements that hold no text of the user's.
     pub fn execute(&self, sql: &str) -> Result<()> {
         let started = Instant::now();
@@ -172,11 +171,12 @@ impl<'a> Connection<'a> {
     }
 
     /// Gives `visit` the rows as they arrive. It runs outside the runtime, so it may block.
-    pub fn stream<P: for<'q> Encode<'q, Postgres> + Type<Postgres>>(
-        &self,
-        Statement { text, parameters, is_kept }: Statement<P>,
-        mut visit: impl FnMut(&PgRow) -> Result<()>,
-    ) -> Result<()> {
+    pub fn stream(&self, statement: Statement, mut visit: impl FnMut(&PgRow) -> Result<()>) -> Result<()> {
+        self.stream_to(statement, &mut visit)
+    }
+
+    fn stream_to(&self, statement: Statement, visit: &mut dyn FnMut(&PgRow) -> Result<()>) -> Result<()> {
+        let Statement { text, parameters, is_kept } = statement;
         let (started, mut count) = (Instant::now(), 0);
         let query = sqlx::query(AssertSqlSafe(text.as_str())).persistent(is_kept);
         let query = parameters.into_iter().fold(query, |query, parameter| query.bind(parameter));

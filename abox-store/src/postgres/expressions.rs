@@ -1,7 +1,9 @@
 //! Sets and pairs to SQL. Each has a form that lists it, and one that looks up a key.
 
-use super::connection::Statement;
 use super::schema::Tables;
+use crate::statement::{Parameter, Statement};
+use std::ops::RangeInclusive;
+
 use crate::plan::cost::is_led_by_ends;
 use crate::plan::{Column, PairsKind, SetKind, parts_to_list};
 use crate::{Equation, Id, Pairs, Patch, Set, TermKind};
@@ -13,7 +15,9 @@ pub(super) struct SqlBuilder<'a> {
     tables: &'a Tables,
     patch: Option<&'a Patch>,
     aliases: usize,
-    parameters: Vec<Vec<i64>>,
+    parameters: Vec<Parameter>,
+    /// Ids that stand for expressions of an enclosing query.
+    outer_ids: Vec<(Id, String)>,
     /// The statement's `WITH` clause. Each may use those before it.
     named_queries: Vec<String>,
     /// About how many rows the part that is being written is evaluated for.
@@ -66,7 +70,20 @@ fn union(parts: impl IntoIterator<Item = String>) -> String {
 
 impl<'a> SqlBuilder<'a> {
     pub fn new(tables: &'a Tables, patch: Option<&'a Patch>) -> Self {
-        Self { tables, patch, aliases: 0, parameters: Vec::new(), named_queries: Vec::new(), rows: 1.0 }
+        Self {
+            tables,
+            patch,
+            aliases: 0,
+            parameters: Vec::new(),
+            outer_ids: Vec::new(),
+            named_queries: Vec::new(),
+            rows: 1.0,
+        }
+    }
+
+    /// For a part of a statement, which has these `parameters` so far.
+    pub fn within(tables: &'a Tables, parameters: Vec<Parameter>, outer_ids: Vec<(Id, String)>) -> Self {
+        Self { parameters, outer_ids, ..Self::new(tables, None) }
     }
 
     pub fn finish(self, query: String) -> Statement {
@@ -96,7 +113,10 @@ impl<'a> SqlBuilder<'a> {
 
     /// An array.
     pub fn parameter(&mut self, ids: &[Id]) -> String {
-        self.parameters.push(ids.iter().map(|id| id.0).collect());
+        if let Some((_, outer)) = self.outer_ids.iter().find(|(stand_in, _)| ids == [*stand_in]) {
+            return format!("(ARRAY[{outer}])");
+        }
+        self.parameters.push(Parameter::Numbers(ids.iter().map(|id| id.0).collect()));
         format!("${}", self.parameters.len())
     }
 
@@ -151,6 +171,7 @@ impl<'a> SqlBuilder<'a> {
             SetKind::Ids(ids) if ids.len() == 1 => format!("SELECT {}[1] AS a", self.parameter(ids)),
             SetKind::Ids(ids) => format!("SELECT unnest({}) AS a", self.parameter(ids)),
             SetKind::Everything(listed) => self.members(listed),
+            SetKind::Between(column, range) => self.between(*column, range, None),
             SetKind::Union(parts) => union(parts_to_list(parts).map(|part| self.members(&part))),
             SetKind::Intersection(parts) => {
                 let rows = parts[0].profile().rows;
@@ -180,6 +201,16 @@ impl<'a> SqlBuilder<'a> {
             ),
             SetKind::Fixpoint(equations) => self.fixpoint(equations, &t),
         }
+    }
+
+    /// The subjects, or just `key`, whose objects are in `range`.
+    fn between(&mut self, column: Column, range: &RangeInclusive<Id>, key: Option<&str>) -> String {
+        let rows = union(self.stored(&[column], key.is_none(), key));
+        let (ends, t) = (self.parameter(&[*range.start(), *range.end()]), self.alias());
+        let (subject, object) = if key.is_some() { ("a", "b") } else { ("b", "a") };
+        // A lookup by the subject must not take the index of the objects.
+        let fence = if key.is_some() { " OFFSET 0" } else { "" };
+        format!("SELECT {t}.{subject} AS a FROM ({rows}{fence}) {t} WHERE {t}.{object} BETWEEN {ends}[1] AND {ends}[2]")
     }
 
     /// [`SqlBuilder::members`] as one plain `SELECT` that repeats no row.
@@ -248,6 +279,7 @@ impl<'a> SqlBuilder<'a> {
             SetKind::Ids(ids) if ids.len() == 1 => format!("({key} = {}[1])", self.parameter(ids)),
             SetKind::Ids(_) | SetKind::Fixpoint(_) => self.hashed_test(set, key),
             SetKind::Everything(_) => "true".to_owned(),
+            SetKind::Between(column, range) => format!("EXISTS ({} OFFSET 0)", self.between(*column, range, Some(key))),
             SetKind::Union(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " OR "),
             SetKind::Intersection(parts) => joined(parts.iter().map(|part| self.test(part, key)).collect(), " AND "),
             SetKind::Difference(all, except) => format!("({} AND NOT {})", self.test(all, key), self.test(except, key)),

@@ -6,6 +6,7 @@ mod known;
 mod link;
 mod migrations;
 pub(crate) mod optimism;
+mod patterns;
 pub(crate) mod pool;
 mod schema;
 mod snapshot;

@@ -3,24 +3,25 @@
 use std::cell::Cell;
 
 use sqlx::postgres::PgRow;
-use sqlx::{Encode, Postgres, Row, Type, ValueRef};
+use sqlx::{Row, ValueRef};
 
-use super::connection::{Connection, Statement};
+use super::connection::Connection;
+use crate::statement::{Parameter, Statement};
 use crate::{Result, StoreError};
 
 /// What an optimistic read takes for granted.
-pub(crate) struct Presumption<P> {
+pub(crate) struct Presumption {
     /// A condition in SQL, in which `$?` stands for the parameter.
     condition: String,
-    parameter: P,
+    parameter: Parameter,
     /// How many statements have proved it.
     proofs: Cell<usize>,
     /// Whether a transaction has begun, and proved it for good.
     is_held: Cell<bool>,
 }
 
-impl<P: Clone + for<'q> Encode<'q, Postgres> + Type<Postgres>> Presumption<P> {
-    pub fn new(connection: &Connection<'_>, condition: String, parameter: P) -> Self {
+impl Presumption {
+    pub fn new(connection: &Connection<'_>, condition: String, parameter: Parameter) -> Self {
         connection.meter.note_optimism(true);
         Self { condition, parameter, proofs: Cell::new(0), is_held: Cell::new(false) }
     }
@@ -38,7 +39,7 @@ impl<P: Clone + for<'q> Encode<'q, Postgres> + Type<Postgres>> Presumption<P> {
     pub fn stream(
         &self,
         connection: &Connection<'_>,
-        mut statement: Statement<P>,
+        mut statement: Statement,
         width: usize,
         mut visit: impl FnMut(&PgRow) -> Result<()>,
     ) -> Result<()> {

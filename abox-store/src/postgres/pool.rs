@@ -4,7 +4,7 @@
 //! socket. With sqlx's pool, handing each reply on from a shared runtime took longer than a lookup.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
@@ -73,6 +73,8 @@ fn no_reply() -> StoreError {
 pub(crate) struct Pool {
     address: Address,
     is_pooled: AtomicBool,
+    /// Known once it has connected.
+    is_utf8: OnceLock<bool>,
     settings: &'static [(&'static str, &'static str)],
     sockets: Mutex<Sockets>,
     returned: Condvar,
@@ -105,6 +107,7 @@ impl Pool {
         Ok(Self {
             address: Address::new(url)?,
             is_pooled: AtomicBool::new(false),
+            is_utf8: OnceLock::new(),
             settings,
             sockets: Mutex::default(),
             returned: Condvar::new(),
@@ -138,15 +141,24 @@ impl Pool {
             Failure::Silence => no_reply(),
             Failure::Error(error) => error,
         })?;
+        let patience = meter.until(Instant::now() + QUEUE_TIMEOUT);
+        let late = |_| meter.check().err().unwrap_or_else(no_reply);
+        if self.is_utf8.get().is_none() {
+            let show = sqlx::raw_sql("SHOW server_encoding").fetch_one(&mut connection);
+            let row = driver.wait(&patience, show).map_err(late)??;
+            _ = self.is_utf8.set(sqlx::Row::try_get_unchecked::<&str, _>(&row, 0)? == "UTF8");
+        }
         if is_pooled {
             self.is_pooled.store(true, Relaxed);
             return Ok(Socket { connection, driver, local_settings: Some(self.settings("LOCAL")) });
         }
         let set = sqlx::raw_sql(AssertSqlSafe(self.settings("SESSION"))).execute(&mut connection);
-        driver
-            .wait(&meter.until(Instant::now() + QUEUE_TIMEOUT), set)
-            .map_err(|_| meter.check().err().unwrap_or_else(no_reply))??;
+        driver.wait(&patience, set).map_err(late)??;
         Ok(Socket { connection, driver, local_settings: None })
+    }
+
+    pub(super) fn is_utf8(&self) -> bool {
+        self.is_utf8.get() == Some(&true)
     }
 
     fn settings(&self, scope: &str) -> String {

@@ -6,14 +6,17 @@ use rustc_hash::FxHashMap;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 
-use super::connection::{Connection, Statement, query};
+use super::connection::{Connection, query};
 use super::known::{KnownState, Recent};
 use super::optimism::Presumption;
+use super::patterns::StoredFacts;
 use super::schema::Tables;
-use super::sql::Plan;
+use super::sql::{Plan, is_one_statement};
 use super::{BEGIN_READING, PostgresStore, terms, text};
+use crate::algebra::{self, Findings, Prepared, Query, SolutionVisitor};
 use crate::evaluate::{self, BySelect};
 use crate::known_paths::KnownPaths;
+use crate::statement::{Parameter, Statement};
 use crate::{
     Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
     Visitor, visit_in_parts,
@@ -25,10 +28,6 @@ const MAX_OPTIMISTIC_STATEMENTS: usize = 4;
 const MAX_CONSTANTS: usize = 32;
 /// A larger patch is not sent with each statement.
 const MAX_PATCH: usize = 2000;
-/// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
-const MAX_STATEMENT_SIZE: u64 = 400;
-/// PostgreSQL would find the inner paths again for each row of the outer ones.
-const MAX_PATH_DEPTH: u32 = 1;
 
 pub(super) const GIVEN_FACTS: &str = "unnest($1, $2, $3) given (predicate, subject, object)";
 pub(super) const IS_GIVEN: &str =
@@ -44,14 +43,18 @@ pub(super) struct PostgresSnapshot<'a, W> {
     /// The state that it shows, unless it is being written.
     state: Option<Arc<KnownState>>,
     /// That the knowledge base still has this state, if the read is optimistic.
-    presumption: Option<Presumption<Vec<i64>>>,
+    presumption: Option<Presumption>,
 }
 
 impl<'a> PostgresSnapshot<'a, ()> {
     pub fn optimistic(connection: Connection<'a>, state: Arc<KnownState>) -> Self {
         let (tables, catalog) = (state.tables.clone(), Arc::clone(&state.catalog));
         let condition = "(SELECT stamp FROM kb WHERE id = ($?::int8[])[1]::int) = ($?::int8[])[2]".to_owned();
-        let presumption = Some(Presumption::new(&connection, condition, vec![tables.kb.into(), catalog.stamp as i64]));
+        let presumption = Some(Presumption::new(
+            &connection,
+            condition,
+            Parameter::Numbers(vec![tables.kb.into(), catalog.stamp as i64]),
+        ));
         Self { connection, tables, catalog, paths: KnownPaths::default(), writing: (), state: Some(state), presumption }
     }
 }
@@ -137,10 +140,6 @@ impl<'a, W> PostgresSnapshot<'a, W> {
     }
 }
 
-fn is_one_statement(join: &Join) -> bool {
-    !join.is_empty() && join.size() <= MAX_STATEMENT_SIZE && join.path_depth() <= MAX_PATH_DEPTH
-}
-
 /// The statement for `join` on the shared tables, if one would do.
 pub(crate) fn sql_for(join: &Join) -> Option<String> {
     is_one_statement(join).then(|| Plan::new(&Tables::new(0, false), None, join).ids().text)
@@ -216,10 +215,14 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         let text = format!("SELECT id, text FROM {term} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)");
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
         let mut texts = FxHashMap::<i64, String>::default();
-        self.stream(Statement { text, parameters: vec![vec![(*kb).into()], wanted], is_kept: true }, 2, |row| {
-            texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
-            Ok(())
-        })?;
+        self.stream(
+            Statement { text, parameters: [vec![(*kb).into()], wanted].map(Parameter::Numbers).into(), is_kept: true },
+            2,
+            |row| {
+                texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
+                Ok(())
+            },
+        )?;
         let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()) });
         ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
     }
@@ -248,6 +251,22 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
             };
             visit(&(0..join.output.len()).map(term).collect::<Result<Vec<_>>>()?)
         })
+    }
+
+    fn runs_sql(&self) -> bool {
+        true
+    }
+
+    fn prepare(&self, query: &Query<'_>) -> Result<Option<Prepared>> {
+        algebra::sql::prepare(
+            &StoredFacts { snapshot: self, tables: &self.tables, is_utf8: self.connection.is_utf8() },
+            query,
+        )
+    }
+
+    fn run(&self, prepared: &Prepared, visit: &mut SolutionVisitor<'_>) -> Result<Findings> {
+        self.meter().log(|| Some(prepared.statement.text.clone()));
+        prepared.run(&|statement, visit| self.stream(statement, prepared.width, visit), visit)
     }
 
     fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {

@@ -8,15 +8,14 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use crate::{Id, PredicateId, Result, StoreError, StoredFact};
 
 /// So many facts take 32 MiB.
-const RUN: usize = 2 << 20;
+const RUN: usize = (32 << 20) / size_of::<StoredFact>();
 const PART: usize = 100_000;
-const ID_BITS: u32 = 48;
 
 /// Facts in runs, all but the last of which are sorted and in temporary files.
 pub(super) struct Sorter {
     run_length: usize,
     spilled: Vec<File>,
-    last: Vec<u128>,
+    last: Vec<StoredFact>,
     length: usize,
 }
 
@@ -24,15 +23,6 @@ impl Default for Sorter {
     fn default() -> Self {
         Self { run_length: RUN, spilled: Vec::new(), last: Vec::new(), length: 0 }
     }
-}
-
-fn packed((PredicateId(predicate), Id(subject), Id(object)): StoredFact) -> u128 {
-    ((predicate as u128) << ID_BITS | subject as u128) << ID_BITS | object as u128
-}
-
-fn unpacked(fact: u128) -> StoredFact {
-    let id = |bits: u128| Id(bits as i64 & ((1 << ID_BITS) - 1));
-    (PredicateId((fact >> (2 * ID_BITS)) as i32), id(fact >> ID_BITS), id(fact))
 }
 
 fn failed(error: io::Error) -> StoreError {
@@ -47,14 +37,14 @@ impl Sorter {
 
     pub fn push(&mut self, fact: StoredFact) -> Result<()> {
         self.length += 1;
-        self.last.push(packed(fact));
+        self.last.push(fact);
         if self.last.len() < self.run_length { Ok(()) } else { self.spill().map_err(failed) }
     }
 
     fn spill(&mut self) -> io::Result<()> {
         self.last.sort_unstable();
         let mut file = BufWriter::with_capacity(1 << 20, tempfile::tempfile()?);
-        self.last.drain(..).try_for_each(|fact| file.write_all(&fact.to_ne_bytes()))?;
+        self.last.drain(..).try_for_each(|fact| write_fact(&mut file, fact))?;
         file.rewind()?;
         self.spilled.push(file.into_inner()?);
         Ok(())
@@ -74,7 +64,7 @@ impl Sorter {
         while let Some(Reverse((fact, run))) = heads.pop() {
             heads.extend(next_of(run)?);
             if previous.replace(fact) != Some(fact) {
-                part.push(unpacked(fact));
+                part.push(fact);
             }
             if part.len() == PART || heads.is_empty() && !part.is_empty() {
                 take(&part)?;
@@ -85,13 +75,18 @@ impl Sorter {
     }
 }
 
-fn read_fact(file: &mut BufReader<File>) -> io::Result<Option<u128>> {
-    let mut bytes = [0; 16];
+fn write_fact(file: &mut impl Write, (PredicateId(predicate), Id(subject), Id(object)): StoredFact) -> io::Result<()> {
+    file.write_all([predicate.into(), subject, object].map(i64::to_ne_bytes).as_flattened())
+}
+
+fn read_fact(file: &mut BufReader<File>) -> io::Result<Option<StoredFact>> {
     if file.fill_buf()?.is_empty() {
-        Ok(None)
-    } else {
-        file.read_exact(&mut bytes).map(|()| Some(u128::from_ne_bytes(bytes)))
+        return Ok(None);
     }
+    let mut bytes = [[0; 8]; 3];
+    file.read_exact(bytes.as_flattened_mut())?;
+    let [predicate, subject, object] = bytes.map(i64::from_ne_bytes);
+    Ok(Some((PredicateId(predicate as i32), Id(subject), Id(object))))
 }
 
 #[cfg(test)]
@@ -100,7 +95,7 @@ mod tests {
 
     #[test]
     fn runs_in_files_merge_without_repeats() -> Result<()> {
-        let fact = |k: i64| (PredicateId((k % 3) as i32 * 1_000_000_000), Id((k * 37 % 101) << 40), Id(k % 2));
+        let fact = |k: i64| (PredicateId((k % 3) as i32 * 1_000_000_000), Id((k * 37 % 101) << 40), Id((k % 2) << 61));
         let (mut sorter, mut sorted) = (Sorter { run_length: 64, ..Sorter::default() }, Vec::new());
         (0..1000).try_for_each(|k| sorter.push(fact(k)))?;
         assert_eq!(sorter.spilled.len(), 15);

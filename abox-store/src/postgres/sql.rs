@@ -8,10 +8,10 @@
 //!
 //! Ids are parameters, so the plan that a connection has prepared serves all queries of its shape.
 
-use super::connection::Statement;
 use super::expressions::SqlBuilder;
 use super::schema::Tables;
 use crate::plan::{Stage, Step};
+use crate::statement::Statement;
 use crate::{Id, Join, Patch};
 
 /// Looking up a term costs as much as scanning this many.
@@ -24,6 +24,15 @@ const TRIAL_SHARE: f64 = 0.25;
 const LIMIT_MARGIN: f64 = 32.0;
 /// A smaller saving is not worth a statement.
 const MIN_TRIAL_BUDGET: f64 = 2500.0;
+
+/// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
+const MAX_STATEMENT_SIZE: u64 = 400;
+/// PostgreSQL would find the inner paths again for each row of the outer ones.
+const MAX_PATH_DEPTH: u32 = 1;
+
+pub(super) fn is_one_statement(join: &Join) -> bool {
+    !join.is_empty() && join.size() <= MAX_STATEMENT_SIZE && join.path_depth() <= MAX_PATH_DEPTH
+}
 
 /// A join, and the way to solve it.
 pub(super) struct Plan<'a> {
@@ -51,7 +60,10 @@ impl<'a> Plan<'a> {
 
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
-        let mut builder = SqlBuilder::new(self.tables, self.patch);
+        self.ids_by(SqlBuilder::new(self.tables, self.patch))
+    }
+
+    pub fn ids_by(&self, mut builder: SqlBuilder<'_>) -> Statement {
         let solutions = self.solutions(&mut builder);
         builder.finish(solutions)
     }

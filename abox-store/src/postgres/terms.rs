@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 
-use super::connection::{Connection, CopyRows, Statement};
+use super::connection::{Connection, CopyRows};
 use super::schema::Tables;
 use super::text::{self, TermHash};
+use crate::statement::{Parameter, Statement};
 use crate::{Id, Result, Term};
 
 /// So many terms just fit in a table of 100 MiB.
@@ -26,7 +27,7 @@ pub(super) fn ids_statement(tables: &Tables, hashes: &[TermHash]) -> Statement {
          FROM unnest($1, $2) WITH ORDINALITY AS wanted (high, low, place) OFFSET 0) found WHERE id IS NOT NULL",
         tables.term
     );
-    Statement { text, parameters: vec![half(0), half(1)], is_kept: true }
+    Statement { text, parameters: [half(0), half(1)].map(Parameter::Numbers).into(), is_kept: true }
 }
 
 /// Puts a row of [`ids_statement`] in its place.
@@ -71,7 +72,7 @@ impl Interner {
     fn learn_all(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
         let text = format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb);
         self.knows_all = true;
-        connection.stream(Statement::<Vec<i64>> { text, parameters: Vec::new(), is_kept: false }, |row| {
+        connection.stream(Statement { text, parameters: Vec::new(), is_kept: false }, |row| {
             self.known.insert(row.try_get_unchecked(0)?, Id(row.try_get_unchecked(1)?));
             Ok(())
         })

@@ -129,7 +129,8 @@ impl PostgresSnapshot<'_, Writing<'_>> {
     fn add(&self, tables: &Tables, facts: &[StoredFact], gains: &mut Gains, report: &mut Report) -> Result<()> {
         let old_predicates: FxHashSet<_> = self.catalog.predicates.iter().map(|predicate| predicate.id).collect();
         let is_new = |&(predicate, subject, object): &StoredFact| {
-            subject.number().max(object.number()) > self.catalog.terms as usize || !old_predicates.contains(&predicate)
+            subject.number().max(object.term_number()) > self.catalog.terms as usize
+                || !old_predicates.contains(&predicate)
         };
         let (new, others): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| facts.len() > MAX_INSERTED && is_new(fact));
         self.copy(tables, &new, false, gains)?;

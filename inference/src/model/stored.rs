@@ -64,7 +64,7 @@ pub(super) fn spelling(concepts: &Type) -> Term {
     let word = |(concept, truth): (Concept, Truth)| {
         format!("{}{}", concept.index(), if truth == Truth::Certain { "" } else { "?" })
     };
-    Term::Literal(Literal::string(&concepts.iter().map(word).collect::<Vec<_>>().join(" ")))
+    Term::Literal(Literal::string(concepts.iter().map(word).collect::<Vec<_>>().join(" ")))
 }
 
 fn parse(term: &Term) -> Option<Type> {

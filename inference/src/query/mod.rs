@@ -5,6 +5,7 @@
 
 mod atoms;
 mod decider;
+mod patterns;
 mod plan;
 mod rolling_up;
 mod rows;
@@ -20,7 +21,9 @@ use crate::stored::encoding;
 use crate::{Effort, Engine, Error, Result, Settled, Strategy};
 pub use atoms::{Argument, Atom, Query};
 use decider::Decider;
+pub use patterns::Planned;
 use plan::Planner;
+pub use plan::Restriction;
 pub(crate) use plan::{Target, target};
 pub use rolling_up::RolledUp;
 
@@ -33,6 +36,8 @@ pub struct Scope<'a> {
     pub limit: Option<usize>,
     /// Variables that range over just these terms.
     pub among: &'a [(String, Vec<Term>)],
+    /// Tests that the caller is going to make on variables.
+    pub restrictions: &'a [(String, Restriction)],
 }
 
 /// All of an answer but its rows.

@@ -6,6 +6,7 @@ use dlog_abox_store::{Id, Join, Snapshot, StoreError, Term as StoredTerm, TermKi
 use dlog_translator::Relation;
 use dlog_translator::owl::vocabulary::{LANG_STRING, STRING, XSD};
 use dlog_translator::owl::{Expression, Fact, Literal, Name, Term};
+use dlog_values::Line;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +30,12 @@ pub enum Key {
     MappedCanonical(Name),
     /// Derived: the malformed literals of one datatype that have ever been loaded.
     Malformed(Name),
+    /// Derived: from each literal on a line to its [place](dlog_values::Place) there, unless it is irregular.
+    Places(#[serde(with = "LineName")] Line),
+    /// Derived: the literals of one datatype that are well formed, but that SQL would read as other values or not at all.
+    Irregular(Name),
+    /// Derived: it has one member if some literal of the datatype is not in its canonical spelling.
+    Respelled(Name),
     /// Derived: the names of classes, properties and ontologies, which annotations make no individuals.
     Vocabulary,
     /// Derived: the individuals that axioms and class expressions mention.
@@ -41,6 +48,15 @@ pub enum Key {
     Model(ModelPart),
     /// No facts: its one member is a text that is kept with the knowledge base.
     Attached(Attachment),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Line")]
+enum LineName {
+    Numbers,
+    Dates,
+    LocalTimes,
+    ZonedTimes,
 }
 
 /// A relation of the stored model. Concepts and roles go by their numbers in the theory that it was made for.
@@ -163,8 +179,12 @@ pub fn terms(snapshot: &dyn Snapshot, ids: &[Id]) -> Result<Vec<Term>> {
 }
 
 fn decode_all<'a>(terms: impl IntoIterator<Item = StoredTerm<'a>>) -> Result<Vec<Term>> {
-    let terms = terms.into_iter().map(decode).collect::<Option<_>>();
-    terms.ok_or_else(|| Error::Damaged("the store is damaged: a literal is malformed".into()))
+    terms.into_iter().map(decoded).collect()
+}
+
+/// As [`decode`], with an error for a damaged text.
+pub fn decoded(term: StoredTerm<'_>) -> Result<Term> {
+    decode(term).ok_or_else(|| Error::Damaged("the store is damaged: a literal is malformed".into()))
 }
 
 /// Gives `sink` each solution of `join`, as the store finds it.
@@ -191,6 +211,13 @@ pub fn canonical(term: &Term) -> Term {
         Term::Literal(literal) => literal.canonical().map_or_else(|| term.clone(), Term::Literal),
         _ => term.clone(),
     }
+}
+
+/// [`canonical`], for a term as a store has it.
+pub fn canonical_stored(term: &StoredTerm<'_>) -> StoredTerm<'static> {
+    let canonical = decode(term.clone()).map(|term| canonical(&term));
+    let text = canonical.as_ref().map_or_else(|| term.text.clone(), |term| encode(term).text);
+    StoredTerm { kind: term.kind, text: text.into_owned().into() }
 }
 
 /// The facts for some rows of the relation `key`.

@@ -2,6 +2,7 @@
 
 pub mod encoding;
 mod lookups;
+mod ranges;
 mod relations;
 pub(crate) mod rows;
 

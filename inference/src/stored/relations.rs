@@ -25,6 +25,12 @@ impl Relations {
             .map(|relations| Self(Arc::new(relations)))
     }
 
+    /// The same, but for the index of values, which has none of those in mapped tables.
+    pub(crate) fn without_places(&self) -> Self {
+        let others = self.0.iter().filter(|(key, _)| !matches!(key, Key::Places(_)));
+        Self(Arc::new(others.map(|(key, predicate)| (key.clone(), predicate.clone())).collect()))
+    }
+
     /// Each relation, with its key.
     pub fn iter(&self) -> impl Iterator<Item = (&Key, &Predicate)> {
         self.0.iter()

@@ -197,7 +197,7 @@ impl<'a> KnowledgeBase<'a> {
 
     /// The rows that a query is to give, and its methods.
     pub(crate) fn scope(&self) -> Scope<'static> {
-        Scope { strategy: self.options.strategy(), limit: self.limit, among: &[] }
+        Scope { strategy: self.options.strategy(), limit: self.limit, ..Scope::default() }
     }
 
     pub(crate) fn logging_sql(&self) -> Self {

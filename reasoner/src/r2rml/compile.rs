@@ -67,12 +67,6 @@ pub(super) struct Compiled {
     base: String,
 }
 
-fn canonical(term: &StoredTerm<'_>) -> StoredTerm<'static> {
-    let canonical = encoding::decode(term.clone()).map(|term| encoding::canonical(&term));
-    let text = canonical.as_ref().map_or_else(|| term.text.clone(), |term| encoding::encode(term).text);
-    StoredTerm { kind: term.kind, text: text.into_owned().into() }
-}
-
 fn logical_table(map: &TriplesMap) -> LogicalTable {
     if map.is_query { LogicalTable::Query(map.table.clone()) } else { LogicalTable::Name(map.table.clone()) }
 }
@@ -96,7 +90,7 @@ impl Compiled {
     pub(super) fn new(mapping: &Mapping, transaction: &SourceTransaction<'_>) -> Result<Self> {
         let r2rml::Mapping { base, prefixes, maps } = r2rml::parse("mapping", mapping.text())?;
         let (relations, open, namespaces, warnings) = Default::default();
-        let (tables, made) = (mapped::Mapping::new(canonical), Instant::now());
+        let (tables, made) = (mapped::Mapping::new(encoding::canonical_stored), Instant::now());
         let mut this =
             Self { tables, relations, open, prefixes, namespaces, warnings, made, prepared: Mutex::default(), base };
         // First each map by itself, so that an error in a parent is reported there.

@@ -1,4 +1,4 @@
-//! The solutions of basic graph patterns, as spareval reads them.
+//! Tables of solutions, as spareval reads them.
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
@@ -9,17 +9,17 @@ use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
+use spargebra::term::TermPattern;
 
 use super::pattern::Pattern;
 use super::solve::Solver;
+use super::table::Table;
 use super::{interrupt, operators, unsupported};
 use crate::{Error, Result};
 
 const COLUMN: &str = "x-dlog-column:";
-/// A pattern is solved for so many values from outside it, one by one, and then once for all.
-const MAX_LOOKUPS: usize = 1000;
 
 pub(super) fn column_name(table: usize, column: usize) -> NamedNode {
     NamedNode::new_unchecked(format!("{COLUMN}{table}:{column}"))
@@ -67,80 +67,34 @@ impl Hash for Value {
     }
 }
 
-/// The solutions of one pattern that have been needed so far.
-struct Table {
-    pattern: Pattern,
-    rows: IndexSet<Vec<Rc<Term>>, FxBuildHasher>,
-    is_whole: bool,
-    /// By column, the rows for each canonical term; for all terms if the column is in `indexed`.
-    found: FxHashMap<(usize, Term), Rc<[usize]>>,
-    indexed: Vec<usize>,
+/// The values that a query gives a variable by `VALUES`.
+pub(super) struct Listed {
+    pub variable: TermPattern,
+    pub terms: Vec<Term>,
 }
 
-impl Table {
-    fn new(pattern: Pattern) -> Self {
-        Self { pattern, rows: IndexSet::default(), is_whole: false, found: FxHashMap::default(), indexed: Vec::new() }
-    }
+/// A column of a table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Column {
+    table: usize,
+    place: usize,
+}
 
-    fn solutions(&self, solver: &Solver<'_>, given: Vec<Option<Term>>) -> Result<Vec<Vec<Option<Term>>>> {
-        let mut solutions = Vec::new();
-        solver.solve(&self.pattern, given, None, &mut |row| {
-            solutions.push(row);
-            Ok(())
-        })?;
-        Ok(solutions)
-    }
-
-    fn keep(&mut self, solution: Vec<Option<Term>>) -> usize {
-        self.rows.insert_full(solution.into_iter().flatten().map(Rc::new).collect()).0
-    }
-
-    fn all(&mut self, solver: &Solver<'_>) -> Result<Rc<[usize]>> {
-        if !self.is_whole {
-            self.solutions(solver, vec![None; self.pattern.variables.len()])?
-                .into_iter()
-                .for_each(|row| _ = self.keep(row));
-            self.is_whole = true;
-        }
-        Ok((0..self.rows.len()).collect())
-    }
-
-    /// The rows that have the value of `term` in `column`.
-    fn with(&mut self, solver: &Solver<'_>, column: usize, term: &Term) -> Result<Rc<[usize]>> {
-        let key = (column, canonical(term));
-        if self.found.contains_key(&key) || self.indexed.contains(&column) {
-            return Ok(self.found.get(&key).cloned().unwrap_or_default());
-        }
-        if self.is_whole || self.found.len() >= MAX_LOOKUPS {
-            let mut index = FxHashMap::<_, Vec<_>>::default();
-            for &row in self.all(solver)?.iter() {
-                index.entry((column, canonical(&self.rows[row][column]))).or_default().push(row);
-            }
-            self.found.extend(index.into_iter().map(|(key, rows)| (key, rows.into())));
-            self.indexed.push(column);
-            return self.with(solver, column, term);
-        }
-        let given = (0..self.pattern.variables.len()).map(|place| (place == column).then(|| term.clone())).collect();
-        let mut solutions = self.solutions(solver, given)?;
-        if let Term::Literal(_) = term {
-            // A row has a literal as the store spells it, however it was found.
-            let spelled = solutions.into_iter().map(|mut row| {
-                row[column] = None;
-                self.solutions(solver, row)
-            });
-            solutions = spelled.collect::<Result<Vec<_>>>()?.concat();
-            solutions.retain(|row| row[column].as_ref().is_some_and(|value| canonical(value) == key.1));
-        }
-        let rows: Rc<[usize]> = solutions.into_iter().map(|row| self.keep(row)).collect();
-        Ok(Rc::clone(self.found.entry(key).or_insert(rows)))
-    }
+/// Somewhere that the evaluator may be taking keys from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Supply {
+    Column(Column),
+    Listed(usize),
 }
 
 pub(super) struct Tables<'a, 'r> {
     solver: &'a Solver<'r>,
-    patterns: RefCell<Vec<Table>>,
-    /// For paths and `DESCRIBE`, by predicate.
-    triples: RefCell<FxHashMap<Option<Rc<Term>>, Table>>,
+    tables: RefCell<Vec<Table>>,
+    listed: Vec<Listed>,
+    /// For paths and `DESCRIBE`: by predicate, the table of its triples.
+    triples: RefCell<FxHashMap<Option<Rc<Term>>, usize>>,
+    /// How many terms of a supply have been sought in a column.
+    taken: RefCell<FxHashMap<(Column, Supply), usize>>,
     /// The evaluator takes a failure within `EXISTS` for a solution, so it is kept here.
     failure: RefCell<Option<Error>>,
 }
@@ -154,9 +108,9 @@ fn is_same(left: &Term, right: &Term) -> bool {
 }
 
 impl<'a, 'r> Tables<'a, 'r> {
-    pub fn new(solver: &'a Solver<'r>, patterns: Vec<Pattern>) -> Self {
-        let patterns = RefCell::new(patterns.into_iter().map(Table::new).collect());
-        Self { solver, patterns, triples: RefCell::default(), failure: RefCell::default() }
+    pub fn new(solver: &'a Solver<'r>, tables: Vec<Table>, listed: Vec<Listed>) -> Self {
+        let (triples, taken, failure) = Default::default();
+        Self { solver, tables: RefCell::new(tables), listed, triples, taken, failure }
     }
 
     /// Runs `work` with an evaluator that stops when the request does.
@@ -174,49 +128,97 @@ impl<'a, 'r> Tables<'a, 'r> {
         })
     }
 
-    fn cells(
-        &self,
-        (table, column): (usize, usize),
-        row: Option<&Value>,
-        cell: Option<&Value>,
-    ) -> Result<Vec<[Value; 3]>> {
-        let mut tables = self.patterns.borrow_mut();
-        let Some(read) = tables.get_mut(table) else { return Ok(Vec::new()) };
+    /// The rows that have the value of `term` in `column`. The evaluator asks for one key at a time, so a miss also
+    /// fetches for those that it is likely to ask for next.
+    fn with(&self, column: Column, term: &Term) -> Result<Rc<[usize]>> {
+        let (mut tables, key) = (self.tables.borrow_mut(), canonical(term));
+        if let Some(known) = tables[column.table].known(column.place, &key) {
+            return Ok(known);
+        }
+        let (own, mut keys) = (&tables[column.table], IndexSet::from([key.clone()]));
+        for supply in self.supplies(&tables, column) {
+            let mut taken = self.taken.borrow_mut();
+            let next = taken.entry((column, supply)).or_default();
+            while keys.len() < own.batch() {
+                let term = match supply {
+                    Supply::Column(its) if *next < tables[its.table].len() => {
+                        tables[its.table].cell(*next, its.place).map(|term| &**term)
+                    }
+                    Supply::Listed(list) if *next < self.listed[list].terms.len() => self.listed[list].terms.get(*next),
+                    _ => break,
+                };
+                keys.extend(term.map(canonical).filter(|key| !own.has_sought(column.place, key)));
+                *next += 1;
+            }
+        }
+        tables[column.table].fetch(self.solver, column.place, keys)?;
+        Ok(tables[column.table].known(column.place, &key).unwrap_or_default())
+    }
+
+    /// The other places that have the variable of `column`. A step of a path goes on from any individual.
+    fn supplies(&self, tables: &[Table], column: Column) -> Vec<Supply> {
+        let is_step = self.triples.borrow().values().any(|&table| table == column.table);
+        let variable = &tables[column.table].variables[column.place];
+        let mut supplies = Vec::new();
+        for (table, its) in tables.iter().enumerate() {
+            let is_supply = |&(place, own): &(usize, &TermPattern)| match (is_step, table == column.table) {
+                (true, true) => place == 1 - column.place,
+                (true, false) => false,
+                (false, is_itself) => own == variable && !is_itself,
+            };
+            supplies.extend(
+                its.variables
+                    .iter()
+                    .enumerate()
+                    .filter(is_supply)
+                    .map(|(place, _)| Supply::Column(Column { table, place })),
+            );
+        }
+        let lists = self.listed.iter().enumerate().filter(|(_, list)| list.variable == *variable);
+        supplies.extend(lists.map(|(list, _)| Supply::Listed(list)));
+        supplies
+    }
+
+    fn cells(&self, column: Column, row: Option<&Value>, cell: Option<&Value>) -> Result<Vec<[Value; 3]>> {
+        let Some(width) = self.tables.borrow().get(column.table).map(|table| table.variables.len()) else {
+            return Ok(Vec::new());
+        };
         let rows = match (row, cell) {
             (Some(&Value::Row(row)), _) => [row].into(),
-            (None, Some(Value::Term(term))) if column < read.pattern.variables.len() => {
-                read.with(self.solver, column, term)?
-            }
-            (None, None) => read.all(self.solver)?,
+            (None, Some(Value::Term(term))) if column.place < width => self.with(column, term)?,
+            (None, None) => self.tables.borrow_mut()[column.table].all(self.solver)?,
             _ => Rc::default(),
         };
+        let read = &self.tables.borrow()[column.table];
         let triple = |&row: &usize| {
-            let value = match (read.rows.get_index(row)?.get(column), cell) {
-                (None, _) => Value::Row(row),
-                (Some(own), None) => Value::Term(Rc::clone(own)),
-                (Some(own), Some(asked)) => {
-                    matches!(asked, Value::Term(term) if is_same(own, term)).then(|| asked.clone())?
-                }
+            let value = match cell {
+                _ if column.place >= width => Value::Row(row),
+                None => Value::Term(Rc::clone(read.cell(row, column.place)?)),
+                Some(asked @ Value::Term(term)) if is_same(read.cell(row, column.place)?, term) => asked.clone(),
+                Some(_) => return None,
             };
-            Some([Value::Row(row), Value::Column(table, column), value])
+            Some([Value::Row(row), Value::Column(column.table, column.place), value])
         };
         Ok(rows.iter().filter_map(triple).collect())
     }
 
     fn triples(&self, [subject, predicate, object]: [Option<&Rc<Term>>; 3]) -> Result<Vec<[Value; 3]>> {
-        let mut tables = self.triples.borrow_mut();
-        let read = tables
-            .entry(predicate.cloned())
-            .or_insert_with(|| Table::new(Pattern::any_triple(predicate.map(|name| &**name))));
+        let table = *self.triples.borrow_mut().entry(predicate.cloned()).or_insert_with(|| {
+            let mut tables = self.tables.borrow_mut();
+            tables.push(Table::of_pattern(Pattern::any_triple(predicate.map(|name| &**name)), Vec::new(), u64::MAX));
+            tables.len() - 1
+        });
         let rows = match (subject, object) {
-            (Some(subject), _) => read.with(self.solver, 0, subject)?,
-            (None, Some(object)) => read.with(self.solver, 1, object)?,
-            (None, None) => read.all(self.solver)?,
+            (Some(subject), _) => self.with(Column { table, place: 0 }, subject)?,
+            (None, Some(object)) => self.with(Column { table, place: 1 }, object)?,
+            (None, None) => self.tables.borrow_mut()[table].all(self.solver)?,
         };
-        let rows =
-            rows.iter().map(|&row| &read.rows[row]).filter(|row| object.is_none_or(|object| is_same(&row[1], object)));
-        let triples = rows.filter_map(|row| Some([&row[0], predicate.or(row.get(2))?, object.unwrap_or(&row[1])]));
-        Ok(triples.map(|triple| triple.map(|term| Value::Term(Rc::clone(term)))).collect())
+        let read = &self.tables.borrow()[table];
+        let triple = |&row: &usize| {
+            let own = read.cell(row, 1).filter(|own| object.is_none_or(|object| is_same(own, object)))?;
+            Some([read.cell(row, 0)?, predicate.or(read.cell(row, 2))?, object.unwrap_or(own)])
+        };
+        Ok(rows.iter().filter_map(triple).map(|triple| triple.map(|term| Value::Term(Rc::clone(term)))).collect())
     }
 }
 
@@ -235,7 +237,7 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
         let terms = asked.map(|value| if let Some(Value::Term(term)) = value { Some(term) } else { None });
         let found = match predicate {
             _ if graph != Some(None) => Ok(Vec::new()),
-            Some(&Value::Column(table, column)) => self.cells((table, column), subject, object),
+            Some(&Value::Column(table, column)) => self.cells(Column { table, place: column }, subject, object),
             _ if terms.iter().flatten().count() == asked.iter().flatten().count() => self.triples(terms),
             _ => Ok(Vec::new()),
         };

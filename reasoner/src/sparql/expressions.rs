@@ -1,6 +1,9 @@
-//! Puts calls of our [operators](super::operators) in the place of those of SPARQL that look at values.
+//! Puts calls of our [operators](super::operators) in the place of those of SPARQL that look at values, and
+//! says which functions the store has.
 
+use dlog_abox_store::algebra;
 use oxrdf::Literal;
+use oxrdf::vocab::xsd;
 use spargebra::algebra::{AggregateFunction, Expression, Function};
 
 use super::operators::{Aggregate, Operator, is_own_cast};
@@ -11,6 +14,69 @@ pub(super) fn call<const N: usize>(operator: Operator, arguments: [Expression; N
 
 pub(super) fn take(expression: &mut Expression) -> Expression {
     std::mem::replace(expression, Expression::Coalesce(Vec::new()))
+}
+
+/// The expressions that it is made of, but for those within `EXISTS`.
+pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
+    use Expression as E;
+    match expression {
+        E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) | E::Exists(_) => Vec::new(),
+        E::Not(a) | E::UnaryPlus(a) | E::UnaryMinus(a) => vec![a],
+        E::Or(a, b) | E::And(a, b) | E::Equal(a, b) | E::SameTerm(a, b) => vec![a, b],
+        E::Greater(a, b) | E::GreaterOrEqual(a, b) | E::Less(a, b) | E::LessOrEqual(a, b) => vec![a, b],
+        E::Add(a, b) | E::Subtract(a, b) | E::Multiply(a, b) | E::Divide(a, b) => vec![a, b],
+        E::If(a, b, c) => vec![a, b, c],
+        E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
+        E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().collect(),
+    }
+}
+
+/// A call that the store can make.
+pub(super) struct StoreCall {
+    pub function: algebra::Function,
+    /// The text that a regular expression stands for, in the place of the arguments after the first.
+    pub sought: Option<String>,
+}
+
+pub(super) fn store_function(function: &Function, arguments: &[Expression]) -> Option<StoreCall> {
+    use algebra::Function as To;
+    let function = match function {
+        Function::Regex => return plain_search(arguments),
+        Function::Str => To::Str,
+        Function::Lang => To::Lang,
+        Function::LangMatches => To::LangMatches,
+        Function::Datatype => To::Datatype,
+        Function::Abs => To::Abs,
+        Function::Ceil => To::Ceil,
+        Function::Floor => To::Floor,
+        Function::Round => To::Round,
+        Function::Concat => To::Concat,
+        Function::StrLen => To::StrLen,
+        Function::Contains => To::Contains,
+        Function::StrStarts => To::StrStarts,
+        Function::StrEnds => To::StrEnds,
+        Function::Year => To::Year,
+        Function::Month => To::Month,
+        Function::Day => To::Day,
+        Function::IsIri => To::IsIri,
+        Function::IsBlank => To::IsBlank,
+        Function::IsLiteral => To::IsLiteral,
+        Function::IsNumeric => To::IsNumeric,
+        _ => return None,
+    };
+    Some(StoreCall { function, sought: None })
+}
+
+/// A regular expression that is just a text, perhaps tied to one end.
+fn plain_search(arguments: &[Expression]) -> Option<StoreCall> {
+    let [_, Expression::Literal(pattern)] = arguments else { return None };
+    let (function, text) = match (pattern.value().strip_prefix('^'), pattern.value().strip_suffix('$')) {
+        (Some(text), _) => (algebra::Function::StrStarts, text),
+        (None, Some(text)) => (algebra::Function::StrEnds, text),
+        (None, None) => (algebra::Function::Contains, pattern.value()),
+    };
+    let is_plain = pattern.datatype() == xsd::STRING && !text.contains(|c| r"\.+*?()|[]{}^$".contains(c));
+    is_plain.then(|| StoreCall { function, sought: Some(text.to_owned()) })
 }
 
 fn wrap(expression: &mut Expression, operator: Operator) {

@@ -1,38 +1,50 @@
 //! SPARQL 1.1 over what is entailed.
 //!
-//! `rewrite` takes each basic graph pattern out of a query, and `solve` answers it whole, by the
-//! reasoner. The rest of the algebra is spareval's, to which `dataset` shows those answers as tables.
+//! A query is first brought to a better form by `normalise`. If `pushdown` can give all of it to the store, it is one
+//! `statement`. Otherwise `rewrite` takes out the largest parts that it can give, and the other basic graph patterns,
+//! which `solve` answers by the reasoner. Each of those is a `table`. The rest of the algebra is spareval's, which
+//! `evaluation` runs on the `dataset` of those tables.
 
+mod conjunction;
 mod dataset;
+mod evaluation;
 mod expressions;
 mod interrupt;
+mod normalise;
 mod operators;
 mod pattern;
+mod pushdown;
+mod restrictions;
 mod rewrite;
 mod schema;
 mod size;
 mod solve;
 mod spellings;
+mod statement;
 mod syntax;
+mod table;
 mod update;
 mod vocabulary;
 mod why;
 
 use std::io;
+use std::sync::Arc;
 
 use dlog_inference::{Scope, summarised};
 use dlog_translator::owl::Term;
-use spareval::QueryResults;
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
 use crate::knowledge_base::with_caveats;
 use crate::version::Reading;
 use crate::{Answer, Error, KnowledgeBase, Result};
-use dataset::Tables;
 use pattern::Pattern;
+use pushdown::Pushdown;
 use solve::Solver;
 pub(crate) use why::ground;
+
+/// The statement for a longer query is not kept.
+const MAX_KEPT_LENGTH: usize = 16 << 10;
 
 /// A part of the result of a SPARQL query.
 #[derive(Debug)]
@@ -71,27 +83,64 @@ pub(crate) fn answer(
     Scope { strategy, limit, .. }: Scope<'_>,
     each: &mut Sink<'_>,
 ) -> Result<Answer> {
-    let (query, solver) = (syntax::query(text, &reading.version.note)?, Solver::new(reading, strategy));
+    let solver = Solver::new(reading, strategy);
     let (wanted, mut count) = (limit.map_or(usize::MAX, |limit| limit.saturating_add(1)), 0);
     let mut limited = |part: SparqlPart<'_>| {
         let is_row = matches!(part, SparqlPart::Solution(_) | SparqlPart::Triple(_));
         count += usize::from(is_row);
         if count < wanted { each(part) } else { Ok(()) }
     };
-    let plain = PlainSelect::of(&query)?;
-    // Anything but one conjunctive query reads on after its first solution.
-    if !plain.as_ref().is_some_and(|plain| plain.pattern.triples.iter().all(solve::is_about_facts)) {
-        reading.engine.stored.hold()?;
-    }
-    match plain {
-        Some(plain) => plain.answer(&solver, limit.map(|_| wanted), &mut limited)?,
-        None => evaluate(query, &solver, wanted, &mut limited)?,
-    }
+    give_result(reading, text, &solver, wanted, &mut limited)?;
     let (stats, remarks) = (solver.stats(), solver.notes.remarks());
     let mut warnings = summarised(solver.into_doubts());
     let (complete, truncated) = (warnings.is_empty(), count >= wanted);
     warnings.extend(remarks);
     Ok(Answer { variables: Vec::new(), rows: Vec::new(), complete, truncated, warnings, stats })
+}
+
+/// Takes the first way that can answer the query.
+fn give_result(
+    reading: &Reading<'_>,
+    text: &str,
+    solver: &Solver<'_>,
+    wanted: usize,
+    each: &mut Sink<'_>,
+) -> Result<()> {
+    let (statements, key) = (&reading.version.statements, (text.to_owned(), wanted));
+    if let Some(known) = statements.get(&key).filter(|_| solver.may_push_down()) {
+        return statement::answer(&known, solver, each);
+    }
+    let mut query = syntax::query(text, &reading.version.note)?;
+    normalise::normalise(body(&mut query));
+    let (plain, limit) = (PlainSelect::of(&query)?, Some(wanted).filter(|&wanted| wanted < usize::MAX));
+    let is_conjunctive = plain.as_ref().is_some_and(|plain| plain.pattern.triples.iter().all(solve::is_about_facts));
+    let mut pushdown = Pushdown::new(solver);
+    // For one join, a store has plans that a part of a statement cannot have.
+    if (!is_conjunctive || solver.is_mapped())
+        && let Some(found) = statement::of(&query, &mut pushdown, limit)?
+    {
+        let found = Arc::new(found);
+        if found.prepared.is_lasting && text.len() <= MAX_KEPT_LENGTH {
+            statements.insert(key, Arc::clone(&found));
+        }
+        return statement::answer(&found, solver, each);
+    }
+    // Anything but one conjunctive query reads on after its first solution.
+    if !is_conjunctive {
+        reading.engine.stored.hold()?;
+    }
+    match plain {
+        Some(plain) => plain.answer(solver, limit, each),
+        None => evaluation::evaluate(query, pushdown, wanted, each),
+    }
+}
+
+fn body(query: &mut Query) -> &mut GraphPattern {
+    let (Query::Select { pattern, .. }
+    | Query::Ask { pattern, .. }
+    | Query::Construct { pattern, .. }
+    | Query::Describe { pattern, .. }) = query;
+    pattern
 }
 
 fn unsupported(form: impl std::fmt::Display) -> Error {
@@ -132,43 +181,18 @@ impl PlainSelect {
         // They wait for the first solution, so that the request can still be tried again.
         let mut variables = Some(SparqlPart::Variables(self.variables));
         let (mut solution, unbound) = (Vec::new(), vec![None; self.pattern.variables.len()]);
-        solver.solve(&self.pattern, unbound, self.limit.into_iter().chain(wanted).min(), &mut |mut row| {
-            variables.take().map_or(Ok(()), &mut *each)?;
-            solution.clear();
-            solution.extend(self.columns.iter().map(|column| row[(*column)?].take()));
-            each(SparqlPart::Solution(&solution))
-        })?;
+        solver.solve(
+            &self.pattern,
+            unbound,
+            &Vec::new(),
+            self.limit.into_iter().chain(wanted).min(),
+            &mut |mut row| {
+                variables.take().map_or(Ok(()), &mut *each)?;
+                solution.clear();
+                solution.extend(self.columns.iter().map(|column| row[(*column)?].take()));
+                each(SparqlPart::Solution(&solution))
+            },
+        )?;
         variables.map_or(Ok(()), each)
     }
-}
-
-fn evaluate(mut query: Query, solver: &Solver<'_>, wanted: usize, each: &mut Sink<'_>) -> Result<()> {
-    let (Query::Select { pattern, .. }
-    | Query::Ask { pattern, .. }
-    | Query::Construct { pattern, .. }
-    | Query::Describe { pattern, .. }) = &mut query;
-    let tables = Tables::new(solver, rewrite::rewrite(pattern)?.patterns);
-    tables.evaluate(|evaluator| {
-        match tables.checked(evaluator.prepare(&query).execute(&tables))? {
-            QueryResults::Boolean(truth) => each(SparqlPart::Truth(truth))?,
-            QueryResults::Solutions(solutions) => {
-                each(SparqlPart::Variables(
-                    solutions.variables().iter().map(|name| name.as_str().to_owned()).collect(),
-                ))?;
-                for solution in solutions.take(wanted) {
-                    let terms: Vec<_> =
-                        tables.checked(solution)?.values().iter().map(|term| term.clone().map(Term::from)).collect();
-                    each(SparqlPart::Solution(&terms))?;
-                }
-            }
-            QueryResults::Graph(triples) => {
-                each(SparqlPart::Graph)?;
-                for triple in triples.take(wanted) {
-                    let oxrdf::Triple { subject, predicate, object } = tables.checked(triple)?;
-                    each(SparqlPart::Triple(&[subject.into(), predicate.into(), object].map(Term::from)))?;
-                }
-            }
-        }
-        Ok(())
-    })
 }

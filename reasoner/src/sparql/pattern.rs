@@ -10,7 +10,7 @@ use super::unsupported;
 use super::vocabulary::relates_classes;
 use crate::{Error, Result};
 
-const MAX_TRIPLES: usize = 200;
+pub(super) const MAX_TRIPLES: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(super) enum Node {

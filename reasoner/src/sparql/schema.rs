@@ -30,8 +30,8 @@ impl<'a> Schema<'a> {
         Self { reading, lattices: OnceCell::new(), doubts: RefCell::default() }
     }
 
-    pub fn into_doubts(self) -> IndexSet<String> {
-        self.doubts.into_inner()
+    pub fn doubts(&self) -> IndexSet<String> {
+        self.doubts.borrow().clone()
     }
 
     fn lattices(&self) -> Result<&[Lattice<'a>; 2]> {

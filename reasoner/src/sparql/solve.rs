@@ -6,23 +6,25 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use dlog_abox_store::Meter;
+use dlog_abox_store::algebra::Prepared;
+use dlog_abox_store::{Meter, StoreError};
 use dlog_inference::stored::encoding;
-use dlog_inference::{Argument, Atom, Query, Scope, Strategy};
-use dlog_translator::owl::vocabulary::{OWL, RDF};
-use dlog_translator::owl::{Expression, Property, Term};
+use dlog_inference::{Engine, Planned, Restriction, Scope, Strategy};
+use dlog_translator::owl::Term;
+use dlog_translator::owl::vocabulary::RDF;
 use indexmap::IndexSet;
 
+use super::conjunction::Conjunction;
 use super::operators::Notes;
 use super::pattern::{Node, Pattern};
+use super::restrictions::Restrictions;
 use super::schema::Schema;
-use super::unsupported;
 use super::vocabulary::{is_kind, is_relation};
 use crate::version::Reading;
-use crate::{Result, Stats};
+use crate::{Error, Result, Stats};
 
 /// A term for each variable of a pattern that is bound.
-type Row = Vec<Option<Term>>;
+pub(super) type Row = Vec<Option<Term>>;
 type Sink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
 
 pub(super) struct Solver<'a> {
@@ -34,6 +36,13 @@ pub(super) struct Solver<'a> {
     doubts: RefCell<IndexSet<String>>,
     stats: Cell<Stats>,
     pub notes: Arc<Notes>,
+}
+
+/// What is left of a pattern once it has its classes and properties.
+pub(super) struct Expansion {
+    pub row: Row,
+    /// They are about facts.
+    pub triples: Vec<[Node; 3]>,
 }
 
 /// What to do about a triple, the most urgent first.
@@ -92,69 +101,149 @@ impl<'a> Solver<'a> {
 
     /// Why a solution may have been missed.
     pub fn into_doubts(self) -> IndexSet<String> {
-        self.doubts.into_inner().into_iter().chain(self.schema.into_doubts()).chain(self.notes.doubts()).collect()
+        self.doubts.into_inner().into_iter().chain(self.schema.doubts()).chain(self.notes.doubts()).collect()
     }
 
-    /// Gives `sink` the solutions that extend `given`, up to `limit` of them.
-    pub fn solve(&self, pattern: &Pattern, given: Row, limit: Option<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    pub fn engine(&self) -> Engine<'a> {
+        self.reading.engine
+    }
+
+    pub fn is_mapped(&self) -> bool {
+        self.reading.version.note.is_mapped
+    }
+
+    /// Whether the store may be asked for more than basic graph patterns.
+    pub fn may_push_down(&self) -> bool {
+        self.strategy.pushdown && self.reading.engine.stored.runs_sql()
+    }
+
+    /// The doubts that patterns have left so far.
+    pub fn pattern_doubts(&self) -> Vec<String> {
+        self.doubts.borrow().iter().cloned().chain(self.schema.doubts()).collect()
+    }
+
+    pub fn add_doubts(&self, doubts: &[String]) {
+        self.doubts.borrow_mut().extend(doubts.iter().cloned());
+    }
+
+    /// Gives `sink` the solutions of a statement.
+    pub fn run(&self, prepared: &Prepared, sink: &mut Sink<'_>) -> Result<()> {
+        let (mut failure, mut count) = (None, 0);
+        let outcome = self.reading.engine.stored.run(prepared, &mut |terms| {
+            count += 1;
+            let decoded = |term: &Option<dlog_abox_store::Term<'_>>| term.clone().map(encoding::decoded).transpose();
+            let row = terms.iter().map(decoded).collect::<Result<_, _>>();
+            failure = row.map_err(Error::from).and_then(&mut *sink).err();
+            if failure.is_some() { Err(StoreError::Stopped) } else { Ok(()) }
+        });
+        failure.map_or(Ok(()), Err)?;
+        self.notes.add(outcome?);
+        self.stats.update(|mut stats| {
+            stats.settled.store += count;
+            stats
+        });
+        Ok(())
+    }
+
+    /// Gives `sink` the solutions that extend `given`, up to `limit` of them. Some may fail the `restrictions`.
+    pub fn solve(
+        &self,
+        pattern: &Pattern,
+        given: Row,
+        restrictions: &Restrictions,
+        limit: Option<usize>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
         self.wanted.set(limit);
-        self.extend(&pattern.triples, given, sink)
+        self.expand(&pattern.triples, given, restrictions, &mut |expansion| self.facts(expansion, restrictions, sink))
     }
 
-    fn extend(&self, triples: &[[Node; 3]], row: Row, sink: &mut Sink<'_>) -> Result<()> {
+    /// All expansions of `pattern`; `None` if there are more than the `most`.
+    pub fn expansions(
+        &self,
+        pattern: &Pattern,
+        restrictions: &Restrictions,
+        most: usize,
+    ) -> Result<Option<Vec<Expansion>>> {
+        let mut expansions = Vec::new();
+        self.wanted.set(None);
+        self.expand(&pattern.triples, vec![None; pattern.variables.len()], restrictions, &mut |expansion| {
+            expansions.push(expansion);
+            self.wanted.set(Some((most + 1).saturating_sub(expansions.len())));
+            Ok(())
+        })?;
+        Ok((expansions.len() <= most).then_some(expansions))
+    }
+
+    fn expand(
+        &self,
+        triples: &[[Node; 3]],
+        row: Row,
+        restrictions: &Restrictions,
+        visit: &mut dyn FnMut(Expansion) -> Result<()>,
+    ) -> Result<()> {
         self.meter().check()?;
         let mut triples = filled(triples, &row);
+        let each = |place: usize, names: Vec<Term>| names.into_iter().map(|name| vec![(place, name)]).collect();
+        let given = |node: &Node| {
+            let &Node::Variable(place) = node else { return None };
+            restrictions.iter().find_map(|(its, restriction)| match restriction {
+                Restriction::Among(terms) | Restriction::Equal(terms) if *its == place => {
+                    let names = terms.iter().filter(|term| matches!(term, Term::Named(_)));
+                    Some((place, Vec::from_iter(names.cloned().collect::<IndexSet<_>>())))
+                }
+                _ => None,
+            })
+        };
+        let among = |place: usize, mut names: Vec<Term>| {
+            if let Some((_, given)) = given(&Node::Variable(place)) {
+                names.retain(|name| given.contains(name));
+            }
+            each(place, names)
+        };
         let bindings: Vec<Vec<(usize, Term)>> = match triples.iter().map(need).zip(0..).min() {
             _ if self.wanted.get() == Some(0) => return Ok(()),
-            None | Some((Need::Facts, _)) => return self.facts(triples, row, sink),
-            Some((Need::Property(place), _)) => {
-                self.schema.predicates()?.into_iter().map(|name| vec![(place, name)]).collect()
-            }
-            Some((Need::Class(place), _)) => self.schema.types()?.into_iter().map(|name| vec![(place, name)]).collect(),
-            Some((Need::Schema(_), place)) => self.schema.matches(&triples.remove(place))?,
+            None | Some((Need::Facts, _)) => return visit(Expansion { row, triples }),
+            Some((Need::Property(place), _)) => among(place, self.schema.predicates()?),
+            Some((Need::Class(place), _)) => among(place, self.schema.types()?),
+            Some((Need::Schema(_), place)) => match triples[place].iter().find_map(given) {
+                Some((variable, names)) => each(variable, names),
+                None => self.schema.matches(&triples.remove(place))?,
+            },
         };
         bindings.into_iter().try_for_each(|binding| {
             let mut row = row.clone();
             let fits = binding.into_iter().all(|(place, term)| *row[place].get_or_insert_with(|| term.clone()) == term);
-            if fits { self.extend(&triples, row, sink) } else { Ok(()) }
+            if fits { self.expand(&triples, row, restrictions, visit) } else { Ok(()) }
         })
     }
 
-    fn facts(&self, triples: Vec<[Node; 3]>, row: Row, sink: &mut Sink<'_>) -> Result<()> {
-        let (mut places, mut atoms, mut must_be_named) = (IndexSet::new(), Vec::new(), Vec::new());
-        for [subject, predicate, object] in triples {
-            let mut argument = |node: Node| match node {
-                Node::Variable(place) => Ok(Argument::Variable(places.insert_full(place).0.to_string())),
-                Node::Term(term) => Ok(Argument::Constant(term)),
-                Node::Class(_) => Err(unsupported("a class expression in the place of an individual")),
-            };
-            let (Node::Term(Term::Named(predicate)), false) =
-                (predicate, matches!(subject, Node::Term(Term::Literal(_))))
-            else {
-                return Ok(());
-            };
-            if predicate.strip_prefix(RDF) != Some("type") {
-                atoms.push(Atom::Property(Property::named(predicate), argument(subject)?, argument(object)?));
-                continue;
-            }
-            // Whatever has a name is entailed to be a thing, but only the individuals of the data are solutions.
-            if matches!(&subject, Node::Term(term) if !self.is_individual(term)?) {
-                return Ok(());
-            }
-            let class = match (object, &subject) {
-                (Node::Term(Term::Named(name)), _) if name.strip_prefix(OWL) != Some("NamedIndividual") => {
-                    Expression::Name(name)
-                }
-                (Node::Term(Term::Named(_)), Node::Term(Term::Named(_))) => Expression::thing(),
-                (Node::Term(Term::Named(_)), &Node::Variable(place)) => {
-                    must_be_named.push(place);
-                    Expression::thing()
-                }
-                (Node::Class(class), _) => class,
-                _ => return Ok(()),
-            };
-            atoms.push(Atom::Class(class, argument(subject)?));
-        }
+    /// Plans triples about facts, whose variables have these `numbers`. `None` if they plainly have no solution.
+    pub fn plan(
+        &self,
+        triples: Vec<[Node; 3]>,
+        restrictions: &Restrictions,
+        numbers: &[usize],
+    ) -> Result<Option<Planned>> {
+        let Some(conjunction) = Conjunction::new(triples, restrictions)? else { return Ok(None) };
+        let scope = Scope { strategy: self.strategy, restrictions: &conjunction.restrictions, ..Scope::default() };
+        let variables: Vec<_> = conjunction.places.iter().map(|&place| numbers[place]).collect();
+        let mut planned = self.reading.engine.plan(&conjunction.query, &scope, &variables)?;
+        self.add_doubts(&planned.doubts);
+        planned.pattern = planned.pattern.filter(|_| conjunction.must_be_named.is_empty());
+        Ok(Some(planned))
+    }
+
+    fn facts(
+        &self,
+        Expansion { row, triples }: Expansion,
+        restrictions: &Restrictions,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let Some(Conjunction { query, places, restrictions, must_be_named }) = Conjunction::new(triples, restrictions)?
+        else {
+            return Ok(());
+        };
         let mut emit = |terms: Vec<Term>| {
             let mut row = row.clone();
             places.iter().zip(terms).for_each(|(&place, term)| row[place] = Some(term));
@@ -166,19 +255,14 @@ impl<'a> Solver<'a> {
             self.wanted.set(self.wanted.get().map(|wanted| wanted - 1));
             sink(row)
         };
-        if atoms.is_empty() {
+        if query.atoms.is_empty() {
             return emit(Vec::new());
         }
-        let query = Query { head: (0..places.len()).map(|number| number.to_string()).collect(), atoms };
         let limit = self.wanted.get().filter(|_| must_be_named.is_empty());
-        let answer = self.reading.answer(&query, &Scope { strategy: self.strategy, limit, among: &[] }, &mut emit)?;
+        let scope = Scope { strategy: self.strategy, limit, restrictions: &restrictions, ..Scope::default() };
+        let answer = self.reading.answer(&query, &scope, &mut emit)?;
         self.stats.update(|sum| sum.and(answer.stats));
         self.doubts.borrow_mut().extend(answer.warnings.into_iter().filter(|_| !answer.complete));
         Ok(())
-    }
-
-    fn is_individual(&self, term: &Term) -> Result<bool> {
-        let ids = encoding::ids(self.reading.engine.snapshot, std::slice::from_ref(term))?;
-        Ok(!self.reading.engine.individuals_among(ids.into_iter().flatten().collect())?.is_empty())
     }
 }

@@ -9,8 +9,9 @@ use spareval::DeleteInsertQuad;
 use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern};
 use spargebra::{GraphUpdateOperation as Operation, algebra::GraphPattern, term};
 
-use super::dataset::Tables;
-use super::rewrite::{Rewritten, rewrite};
+use super::normalise::normalise;
+use super::pushdown::Pushdown;
+use super::rewrite::{Rewriter, Traits};
 use super::solve::Solver;
 use super::spellings::as_stored;
 use super::{syntax, unsupported};
@@ -100,8 +101,9 @@ impl KnowledgeBase<'_> {
         }
         must_be_consistent(reading)?;
         let solver = Solver::new(reading, self.scope().strategy);
-        let Rewritten { patterns, reads_spellings, has_negation } = rewrite(&mut pattern)?;
-        let (tables, mut deleted) = (Tables::new(&solver, patterns), Vec::new());
+        let Traits { reads_spellings, has_negation } = Traits::of(&mut pattern);
+        normalise(&mut pattern);
+        let (tables, mut deleted) = (Rewriter::of(&mut pattern, Pushdown::new(&solver))?.into_tables(), Vec::new());
         tables.evaluate(|evaluator| {
             for change in tables
                 .checked(evaluator.prepare_delete_insert(delete, insert, base, None, &pattern).execute(&tables))?

@@ -10,10 +10,11 @@ use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{TermPattern, Variable};
 
-use super::dataset::Tables;
 use super::pattern::{Node, Pattern};
+use super::pushdown::Pushdown;
+use super::rewrite::Rewriter;
 use super::solve::{Solver, filled, is_about_facts};
-use super::{rewrite, syntax, unsupported};
+use super::{syntax, unsupported};
 use crate::Result;
 use crate::explain::Grounding;
 use crate::version::Reading;
@@ -28,7 +29,7 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
     let (mut body, mut grounding, mut patterns) = (without_modifiers(pattern), Grounding::default(), Vec::new());
     positive_patterns(&body, &mut patterns, &mut grounding.unexplained)?;
     let solver = Solver::new(reading, Strategy::default());
-    let tables = Tables::new(&solver, rewrite::rewrite(&mut body)?.patterns);
+    let tables = Rewriter::of(&mut body, Pushdown::new(&solver))?.into_tables();
     // SPARQL has no way to write a blank node as a value, so the solutions are also sifted.
     let given = row
         .iter()
@@ -61,7 +62,7 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
         };
         // An unbound variable shows an OPTIONAL or a UNION that took no part.
         let Some(given) = pattern.variables.iter().map(value).collect() else { continue };
-        solver.solve(&pattern, given, Some(1), &mut |whole| {
+        solver.solve(&pattern, given, &Vec::new(), Some(1), &mut |whole| {
             for triple in filled(&pattern.triples, &whole) {
                 add(triple, &mut grounding);
             }

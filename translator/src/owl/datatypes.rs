@@ -114,6 +114,17 @@ fn datatype_coverage(range: &str, datatype: &str) -> Coverage {
 }
 
 impl Expression {
+    /// Its facets, each with its bound, if it holds just those values of `datatype` that meet them all.
+    pub fn facets_for(&self, datatype: &str) -> Option<Vec<(Facet, Value)>> {
+        let Self::Facets(range, facets) = self else { return None };
+        let own = Datatype::named(datatype).filter(|_| datatype_coverage(range, datatype) == Coverage::Whole(true))?;
+        let with_bound = |(facet, bound): &(String, Literal)| {
+            let facet = Facet::named(facet)?;
+            Some((facet, bound_for(own, facet, bound)?))
+        };
+        facets.iter().map(with_bound).collect()
+    }
+
     /// What this data range says about the literals of `datatype`.
     pub fn coverage(&self, datatype: &str) -> Coverage {
         // `deciding` is the verdict of one part that settles the whole.

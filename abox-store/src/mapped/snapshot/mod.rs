@@ -1,5 +1,6 @@
 //! The facts of a store and of mapped tables, as one snapshot.
 
+mod patterns;
 mod unfold;
 
 use std::cell::RefCell;
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::block::Block;
 use super::sql_type::Sought;
 use super::{Assertion, Mapping, SourceTransaction, sql};
+use crate::algebra::{self, Findings, Prepared, Query, SolutionVisitor};
 use crate::evaluate::{self, BySelect, Links, Scan};
 use crate::extension::{Extension, new_predicate};
 use crate::known_paths::KnownPaths;
@@ -178,7 +180,7 @@ impl Mapping {
             return Ok(known);
         }
         let facts = base.select(&Join::pairs(Pairs::union(catalog.predicates.iter().map(Pairs::stored)), None))?;
-        let ids = sorted_set(facts.cells().iter().copied().filter(|&id| id != Id::NONE).collect());
+        let ids = sorted_set(facts.cells().iter().copied().filter(|id| id.is_term()).collect());
         let terms =
             Arc::new(StoredTerms { stamp: catalog.stamp, ids: base.terms(&ids)?.into_iter().zip(ids).collect() });
         Ok(Some(Arc::clone(kept().insert(terms))))
@@ -251,6 +253,30 @@ impl Snapshot for Mapped<'_, '_> {
             Some(blocks) => self.table(&blocks, join.output.len(), join.limit),
             None => evaluate::select(self, self.meter(), &self.paths, join),
         }
+    }
+
+    fn runs_sql(&self) -> bool {
+        true
+    }
+
+    fn prepare(&self, query: &Query<'_>) -> Result<Option<Prepared>> {
+        let mut patterns = query.algebra.patterns();
+        patterns.retain(|pattern| !pattern.join.is_empty());
+        let is_all_stored = !patterns.is_empty() && patterns.iter().all(|pattern| self.is_all_stored(&pattern.join));
+        let mut prepared = if is_all_stored { self.base.prepare(query)? } else { algebra::sql::prepare(self, query)? };
+        if let Some(prepared) = &mut prepared {
+            prepared.is_lasting = !self.transaction.has_read_rows();
+        }
+        Ok(prepared)
+    }
+
+    fn run(&self, prepared: &Prepared, visit: &mut SolutionVisitor<'_>) -> Result<Findings> {
+        if prepared.is_stored {
+            self.transaction.confirm()?;
+            return self.base.run(prepared, visit);
+        }
+        self.base.confirm()?;
+        prepared.run(&|statement, visit| self.transaction.stream(statement, prepared.width, true, visit), visit)
     }
 
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {

@@ -21,8 +21,14 @@ use crate::model::Truth;
 #[derive(Default)]
 pub(super) struct KnownStars {
     groups: FxHashMap<StateId, Rc<[ActiveGroup]>>,
-    /// The violated clause, with the place of a neighbour for each spoke.
-    refutations: FxHashMap<StarKey, Option<Rc<(Clause, Vec<usize>)>>>,
+    refutations: FxHashMap<StarKey, Option<Rc<Refutation>>>,
+}
+
+/// A clause that a star violates.
+struct Refutation {
+    clause: Clause,
+    /// For each spoke, the place of a neighbour.
+    neighbours: Vec<usize>,
 }
 
 /// An open group that demands witnesses.
@@ -188,11 +194,11 @@ impl Growth<'_> {
         let neighbours = links.iter().map(|&link| seen(link)).collect();
         let key = StarKey { group: active.group, centre: graph.state(centre), neighbours };
         let Some(refutation) = self.refute(key)? else { return Ok(Verdict::Satisfied) };
-        let (clause, places) = &*refutation;
-        Ok(self.judge(clause, centre, &places.iter().map(|&place| links[place]).collect::<Vec<_>>()))
+        let links: Vec<_> = refutation.neighbours.iter().map(|&place| links[place]).collect();
+        Ok(self.judge(&refutation.clause, centre, &links))
     }
 
-    fn refute(&mut self, key: StarKey) -> Result<Option<Rc<(Clause, Vec<usize>)>>> {
+    fn refute(&mut self, key: StarKey) -> Result<Option<Rc<Refutation>>> {
         if let Some(known) = self.stars.refutations.get(&key) {
             return Ok(known.clone());
         }
@@ -202,7 +208,8 @@ impl Growth<'_> {
         };
         let neighbours = key.neighbours.iter().map(neighbour).collect();
         let star = Star { group: key.group, centre: self.concepts(key.centre), neighbours };
-        let refutation = lock(self.extensions.translation.oracle()).refute(&star, &self.stop)?.map(Rc::new);
+        let refutation = lock(self.extensions.translation.oracle()).refute(&star, &self.stop)?;
+        let refutation = refutation.map(|(clause, neighbours)| Rc::new(Refutation { clause, neighbours }));
         self.stars.refutations.insert(key, refutation.clone());
         Ok(refutation)
     }

@@ -46,7 +46,8 @@ impl Planner<'_> {
         // An annotation may be about a class, and a query may name someone unknown. Neither is an individual of the data.
         let is_annotated =
             !linking.is_empty() && linking.iter().all(|kind| matches!(kind, None | Some(PropertyKind::Annotation)));
-        if !self.is_constant(x) && (is_annotated || self.is_given(x) || !applied.extensions.unstored.is_empty()) {
+        let is_given = self.is_given(x) || self.is_restricted(x) && linking.is_empty();
+        if !self.is_constant(x) && (is_annotated || is_given || !applied.extensions.unstored.is_empty()) {
             self.require(relations.individuals(kinds), x);
         }
         let lit = match target(relations, &applied, class) {
@@ -65,7 +66,7 @@ impl Planner<'_> {
             return Ok(());
         }
         // A model in memory has to list its members, which pays only if nothing else narrows the candidates.
-        let is_alone = !self.is_constant(x) && linking.is_empty();
+        let is_alone = !self.is_constant(x) && !self.is_restricted(x) && linking.is_empty();
         let has_bounds = applied.stored_model().is_some() || applied.known_source().is_some() && is_alone;
         if has_bounds && self.strategy.bounds && !self.may_be_newcomer(x) {
             let bounds = applied.bounds(lit, self.engine.snapshot)?;

@@ -1,9 +1,11 @@
 //! A query to one join for the store, and the checks that its rows still have to pass.
 
 mod classes;
+mod literals;
 mod properties;
+mod restrictions;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use dlog_abox_store::{Atom as Condition, Id, Join, Set};
@@ -20,11 +22,15 @@ use crate::extensions::unstored_id;
 use crate::stored::{encoding, needs_own_concept};
 use crate::{Engine, Result, Strategy};
 pub(crate) use classes::{Target, target};
+pub(super) use literals::Literals;
+pub use restrictions::Restriction;
 
 pub(super) struct Plan {
     /// It returns the head, and then the other variables of the checks.
     pub join: Join,
     pub checks: Vec<Check>,
+    /// For each variable that may have some.
+    pub literals: BTreeMap<usize, Literals>,
     /// The terms for unstored ids.
     pub unstored: IndexSet<Term>,
     /// Why rows may be missing.
@@ -50,6 +56,7 @@ pub(super) struct Planner<'a> {
     variables: IndexSet<Argument>,
     /// The variables that range over given terms.
     given: Vec<(usize, &'a [Term])>,
+    restricted: Vec<(usize, &'a Restriction)>,
     plan: Plan,
 }
 
@@ -64,21 +71,19 @@ impl<'a> Planner<'a> {
         let mut variables = IndexSet::new();
         let head = query.head.iter().map(|name| variables.insert_full(Argument::Variable(name.clone())).0).collect();
         variables.extend(rolled.atoms.iter().flat_map(Atom::arguments).cloned());
-        let mut given = Vec::new();
-        for (name, terms) in scope.among {
-            if let Some(variable) = variables.get_index_of(&Argument::Variable(name.clone())) {
-                given.push((variable, terms.as_slice()));
-            }
-        }
+        let number = |name: &String| variables.get_index_of(&Argument::Variable(name.clone()));
+        let given = scope.among.iter().filter_map(|(name, terms)| Some((number(name)?, terms.as_slice()))).collect();
+        let restricted = scope.restrictions.iter().filter_map(|(name, test)| Some((number(name)?, test))).collect();
         let plan = Plan {
             join: Join { atoms: Vec::new(), output: head, limit: None },
             checks: Vec::new(),
+            literals: BTreeMap::new(),
             unstored: applied.extensions.unstored.clone(),
             doubts: rolled.doubts,
             remarks: Vec::new(),
         };
         let (atoms, inhabited) = (rolled.atoms, rolled.inhabited);
-        Ok(Self { engine, strategy: scope.strategy, applied, atoms, inhabited, variables, given, plan })
+        Ok(Self { engine, strategy: scope.strategy, applied, atoms, inhabited, variables, given, restricted, plan })
     }
 
     /// The theory of the TBox, with the query's class expressions.
@@ -100,6 +105,7 @@ impl<'a> Planner<'a> {
         for class in std::mem::take(&mut self.inhabited) {
             self.add_inhabited(&class)?;
         }
+        self.add_restrictions()?;
         self.push_down_recursion();
         let supersets = self.supersets();
 
@@ -178,6 +184,10 @@ impl<'a> Planner<'a> {
 
     fn is_given(&self, variable: usize) -> bool {
         self.given.iter().any(|&(given, _)| given == variable)
+    }
+
+    fn is_restricted(&self, variable: usize) -> bool {
+        self.restricted.iter().any(|&(restricted, _)| restricted == variable)
     }
 
     fn is_constant(&self, variable: usize) -> bool {

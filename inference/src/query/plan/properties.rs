@@ -5,7 +5,7 @@ use dlog_translator::logic::{Concept, ConceptKind, Values};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
 use dlog_translator::owl::{Expression, Property, Term};
 
-use super::{Check, Planner};
+use super::{Check, Literals, Planner};
 use crate::applied_theory::AppliedTheory;
 use crate::bounds::{self, Bounds};
 use crate::query::atoms::{Argument, Atom};
@@ -26,8 +26,12 @@ impl Planner<'_> {
             || self.properties_from(y).next().is_some()
             || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if member == object));
         let is_compared = self.is_constant(y) || self.is_given(y) || self.properties_to(y).count() > 1;
-        let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared)? };
+        let mut literals = Literals::default();
+        let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared, &mut literals)? };
         let links = if is_literal { Pairs::empty() } else { self.links(property, [x, y])? };
+        if !values.is_empty() {
+            self.plan.literals.insert(y, Literals { has_links: !links.is_empty(), ..literals });
+        }
         self.plan.join.atoms.push(Condition::Link(Pairs::union([links, values]), x, y));
         Ok(())
     }
@@ -42,7 +46,13 @@ impl Planner<'_> {
                 let doubt = "owl:differentFrom gives the stated pairs only, though any two names are different";
                 self.plan.doubts.insert(doubt.into());
             }
-            return Ok(if property.name == SAME_AS { Pairs::union([stated, loops()]) } else { stated });
+            if property.name != SAME_AS {
+                return Ok(stated);
+            }
+            // A query may name someone unknown, but a variable is an individual of the data, however it is bound.
+            let is_about_constant = variables.iter().any(|&end| self.is_constant(end) || self.is_given(end));
+            let individuals = || Pairs::loops(self.engine.premises.relations.individuals(&theory.properties));
+            return Ok(Pairs::union([stated, if is_about_constant { loops() } else { individuals() }]));
         };
         let entailed = extensions.entailed(role);
         let concepts = path_classes(property).map(|class| theory.symbols.concept(&ConceptKind::Asked(class)));
@@ -72,7 +82,7 @@ impl Planner<'_> {
     }
 
     /// The literals of `property`: those that a `hasValue` implies, and those stored.
-    fn values(&mut self, property: &Property, is_compared: bool) -> Result<Pairs> {
+    fn values(&mut self, property: &Property, is_compared: bool, literals: &mut Literals) -> Result<Pairs> {
         let (base, relations) = (self.engine.theory()?, &self.engine.premises.relations);
         let theory = base.theory();
         let is_below = |sub: &str| theory.properties.includes(&property.name, sub);
@@ -98,9 +108,11 @@ impl Planner<'_> {
         if is_compared {
             self.plan.doubts.extend(self.engine.malformed_value(is_below)?);
         }
-        let needs_one_spelling = is_compared || !parts.is_empty();
+        literals.has_implied = !parts.is_empty();
+        literals.is_respelled = is_compared || literals.has_implied;
         for (datatype, values) in relations.values(&theory.properties, &property.name) {
-            parts.push(if needs_one_spelling { relations.canonical(Some(datatype), values) } else { values });
+            literals.stored.push((datatype.clone(), values.clone()));
+            parts.push(if literals.is_respelled { relations.canonical(Some(datatype), values) } else { values });
         }
         Ok(Pairs::union(parts))
     }

@@ -43,10 +43,7 @@ fn undecided(a: &Term, b: &Term, notes: &Notes) -> Option<bool> {
 fn remark_on_mismatch(a: &Operand, b: &Operand, notes: &Notes) {
     let is_moment = |operand: &Operand| matches!(operand.value, Value::Moment(_));
     if (is_moment(a) || is_moment(b)) && a.value.space() != b.value.space() {
-        let (a, b) = (a.datatype, b.datatype);
-        note(&notes.remarks, || {
-            format!("values of {a} and {b} are never equal, less or greater; cast one to the other")
-        });
+        note(&notes.remarks, || dlog_values::mismatch(a.datatype, b.datatype));
     }
 }
 

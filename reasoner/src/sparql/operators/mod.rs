@@ -10,6 +10,7 @@ mod comparison;
 
 use std::sync::{Arc, Mutex};
 
+use dlog_abox_store::algebra::Findings;
 use dlog_inference::lock;
 use dlog_translator::owl::{Literal, Meaning, malformation};
 use dlog_values::{Datatype, Numeric, Spelling, Value};
@@ -46,6 +47,12 @@ impl Notes {
     /// Errors that SPARQL prescribes, but that the user hardly meant.
     pub fn remarks(&self) -> IndexSet<String> {
         lock(&self.remarks).clone()
+    }
+
+    /// Takes in those of a statement.
+    pub fn add(&self, findings: Findings) {
+        findings.doubts.into_iter().for_each(|doubt| note(&self.doubts, || doubt));
+        findings.remarks.into_iter().for_each(|remark| note(&self.remarks, || remark));
     }
 
     /// The meaning of `term`, if it is a literal. One that is malformed leaves a doubt.

@@ -1,0 +1,49 @@
+//! SQL with its parameters.
+
+use sqlx::encode::IsNull;
+use sqlx::error::BoxDynError;
+use sqlx::postgres::{PgArgumentBuffer, PgTypeInfo};
+use sqlx::{Encode, Postgres, Type};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub text: String,
+    pub parameters: Vec<Parameter>,
+    /// Whether the connection keeps it prepared. If not, it is planned for these parameters.
+    pub is_kept: bool,
+}
+
+/// Every parameter is an array.
+#[derive(Clone, Debug)]
+pub(crate) enum Parameter {
+    Numbers(Vec<i64>),
+    Texts(Vec<Option<String>>),
+}
+
+impl Parameter {
+    pub fn texts(texts: impl IntoIterator<Item = String>) -> Self {
+        Self::Texts(texts.into_iter().map(Some).collect())
+    }
+}
+
+impl Type<Postgres> for Parameter {
+    fn type_info() -> PgTypeInfo {
+        <Vec<i64> as Type<Postgres>>::type_info()
+    }
+}
+
+impl Encode<'_, Postgres> for Parameter {
+    fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
+        match self {
+            Self::Numbers(numbers) => Encode::<Postgres>::encode_by_ref(numbers, buffer),
+            Self::Texts(texts) => Encode::<Postgres>::encode_by_ref(texts, buffer),
+        }
+    }
+
+    fn produces(&self) -> Option<PgTypeInfo> {
+        Some(match self {
+            Self::Numbers(_) => <Vec<i64> as Type<Postgres>>::type_info(),
+            Self::Texts(_) => <Vec<String> as Type<Postgres>>::type_info(),
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! Brings a query to a form in which the store can take larger parts of it. Its solutions stay the same.
+
+use indexmap::IndexSet;
+use oxrdf::{BlankNode, Variable};
+use spargebra::algebra::{
+    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression as Path,
+};
+use spargebra::term::{GroundTerm, TermPattern};
+
+use super::expressions::{operands, store_function};
+use super::pattern::MAX_TRIPLES;
+
+pub(super) fn fresh_variable() -> Variable {
+    Variable::new_unchecked(BlankNode::default().into_string())
+}
+
+/// The variables that some solution may bind.
+pub(super) fn in_scope(algebra: &GraphPattern) -> IndexSet<Variable> {
+    let mut variables = IndexSet::new();
+    algebra.on_in_scope_variable(|variable| _ = variables.insert(variable.clone()));
+    variables
+}
+
+/// Some of the variables that every solution binds.
+pub(super) fn certain(algebra: &GraphPattern) -> IndexSet<Variable> {
+    match algebra {
+        GraphPattern::Bgp { .. } | GraphPattern::Path { .. } => in_scope(algebra),
+        GraphPattern::Join { left, right } => &certain(left) | &certain(right),
+        GraphPattern::Union { left, right } => &certain(left) & &certain(right),
+        GraphPattern::LeftJoin { left: inner, .. }
+        | GraphPattern::Minus { left: inner, .. }
+        | GraphPattern::Filter { inner, .. }
+        | GraphPattern::Extend { inner, .. }
+        | GraphPattern::OrderBy { inner, .. }
+        | GraphPattern::Distinct { inner }
+        | GraphPattern::Reduced { inner }
+        | GraphPattern::Slice { inner, .. } => certain(inner),
+        GraphPattern::Project { inner, variables } | GraphPattern::Group { inner, variables, .. } => {
+            certain(inner).into_iter().filter(|variable| variables.contains(variable)).collect()
+        }
+        _ => IndexSet::new(),
+    }
+}
+
+/// The variables of a `SELECT`, if it is one.
+pub(super) fn selected(algebra: &GraphPattern) -> Option<&[Variable]> {
+    match algebra {
+        GraphPattern::Project { variables, .. } => Some(variables),
+        GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
+            selected(inner)
+        }
+        _ => None,
+    }
+}
+
+/// Its operands, and the expressions that it has itself.
+pub(super) fn parts(algebra: &mut GraphPattern) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
+    match algebra {
+        GraphPattern::Bgp { .. } | GraphPattern::Path { .. } | GraphPattern::Values { .. } => (Vec::new(), Vec::new()),
+        GraphPattern::Join { left, right }
+        | GraphPattern::Lateral { left, right }
+        | GraphPattern::Union { left, right }
+        | GraphPattern::Minus { left, right } => (vec![left, right], Vec::new()),
+        GraphPattern::LeftJoin { left, right, expression } => (vec![left, right], expression.iter_mut().collect()),
+        GraphPattern::Filter { inner, expr: expression } | GraphPattern::Extend { inner, expression, .. } => {
+            (vec![inner], vec![expression])
+        }
+        GraphPattern::OrderBy { inner, expression } => (
+            vec![inner],
+            expression.iter_mut().map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key).collect(),
+        ),
+        GraphPattern::Group { inner, aggregates, .. } => {
+            let arguments = aggregates.iter_mut().filter_map(|(_, aggregate)| match aggregate {
+                AggregateExpression::FunctionCall { expr, .. } => Some(expr),
+                AggregateExpression::CountSolutions { .. } => None,
+            });
+            (vec![inner], arguments.collect())
+        }
+        GraphPattern::Graph { inner, .. }
+        | GraphPattern::Service { inner, .. }
+        | GraphPattern::Project { inner, .. }
+        | GraphPattern::Distinct { inner }
+        | GraphPattern::Reduced { inner }
+        | GraphPattern::Slice { inner, .. } => (vec![inner], Vec::new()),
+    }
+}
+
+pub(super) fn normalise(algebra: &mut GraphPattern) {
+    let (patterns, expressions) = parts(algebra);
+    patterns.into_iter().for_each(normalise);
+    expressions.into_iter().for_each(normalise_within);
+    *algebra = match std::mem::take(algebra) {
+        GraphPattern::Path { subject, path, object } => simple_paths(subject, path, object),
+        GraphPattern::Filter { expr, inner } => {
+            // What SQL can test goes first, and so stays in one piece with the patterns.
+            let (plain, others): (Vec<_>, Vec<_>) =
+                conjuncts(expr).into_iter().partition(|part| variables_if_plain(part).is_some());
+            let filter = |inner, expr| GraphPattern::Filter { expr, inner: Box::new(inner) };
+            others.into_iter().fold(plain.into_iter().fold(*inner, pushed_down), filter)
+        }
+        GraphPattern::LeftJoin { left, mut right, expression: Some(condition) } => {
+            let (own, mut rest) = (certain(&right), Vec::new());
+            for part in conjuncts(condition) {
+                if variables_if_plain(&part).is_some_and(|used| used.is_subset(&own)) {
+                    *right = pushed_down(*right, part);
+                } else {
+                    rest.push(part);
+                }
+            }
+            let expression = rest.into_iter().reduce(|a, b| Expression::And(a.into(), b.into()));
+            GraphPattern::LeftJoin { left, right, expression }
+        }
+        GraphPattern::Join { left, right } => match (*left, *right) {
+            (GraphPattern::Bgp { patterns }, GraphPattern::Bgp { patterns: more })
+                if patterns.len() + more.len() <= MAX_TRIPLES =>
+            {
+                GraphPattern::Bgp { patterns: [patterns, more].concat() }
+            }
+            (left, right) => GraphPattern::Join { left: left.into(), right: right.into() },
+        },
+        other => other,
+    };
+}
+
+fn normalise_within(expression: &mut Expression) {
+    match expression {
+        Expression::Exists(pattern) => normalise(pattern),
+        _ => operands(expression).into_iter().for_each(normalise_within),
+    }
+}
+
+fn conjuncts(condition: Expression) -> Vec<Expression> {
+    match condition {
+        Expression::And(left, right) => conjuncts(*left).into_iter().chain(conjuncts(*right)).collect(),
+        other => vec![other],
+    }
+}
+
+/// Its variables, if it has no `EXISTS` and no function that SQL lacks.
+fn variables_if_plain(expression: &Expression) -> Option<IndexSet<Variable>> {
+    fn collect(expression: &mut Expression, variables: &mut IndexSet<Variable>) -> bool {
+        match expression {
+            Expression::Variable(variable) | Expression::Bound(variable) => _ = variables.insert(variable.clone()),
+            Expression::Exists(_) => return false,
+            Expression::FunctionCall(function, arguments) if store_function(function, arguments).is_none() => {
+                return false;
+            }
+            _ => {}
+        }
+        operands(expression).into_iter().all(|operand| collect(operand, variables))
+    }
+    let mut variables = IndexSet::new();
+    collect(&mut expression.clone(), &mut variables).then_some(variables)
+}
+
+/// `algebra` with a plain `condition`, which is tested as soon as its variables are bound.
+fn pushed_down(mut algebra: GraphPattern, condition: Expression) -> GraphPattern {
+    let used = variables_if_plain(&condition).unwrap_or_default();
+    let binds_all = |operand: &GraphPattern| used.is_subset(&certain(operand));
+    let operand = match &mut algebra {
+        GraphPattern::Join { left, .. } | GraphPattern::LeftJoin { left, .. } | GraphPattern::Minus { left, .. }
+            if binds_all(left) =>
+        {
+            left
+        }
+        GraphPattern::Join { right, .. } if binds_all(right) => right,
+        GraphPattern::Filter { inner, .. } | GraphPattern::Extend { inner, .. } if binds_all(inner) => inner,
+        GraphPattern::Union { left, right } => {
+            **right = pushed_down(std::mem::take(right), condition.clone());
+            left
+        }
+        _ => return GraphPattern::Filter { expr: condition, inner: algebra.into() },
+    };
+    **operand = pushed_down(std::mem::take(operand), condition);
+    algebra
+}
+
+/// A path as joins and unions of triples and closures, after section 18.2.2.4 of the SPARQL 1.1 Query Language.
+fn simple_paths(subject: TermPattern, path: Path, object: TermPattern) -> GraphPattern {
+    let part = |subject: &TermPattern, path: Path, object: &TermPattern| {
+        Box::new(simple_paths(subject.clone(), path, object.clone()))
+    };
+    match (path, &subject, &object) {
+        (Path::Reverse(inner), ..) => simple_paths(object, *inner, subject),
+        // A blank node would be taken for another in each part.
+        (path, TermPattern::BlankNode(_), _) | (path, _, TermPattern::BlankNode(_)) => {
+            GraphPattern::Path { subject, path, object }
+        }
+        (Path::NamedNode(name), ..) => GraphPattern::Bgp {
+            patterns: vec![spargebra::term::TriplePattern { subject, predicate: name.into(), object }],
+        },
+        // A constant is reached by no step, even if no triple has it.
+        (Path::ZeroOrMore(step), TermPattern::NamedNode(start), TermPattern::Variable(end))
+        | (Path::ZeroOrMore(step), TermPattern::Variable(end), TermPattern::NamedNode(start)) => {
+            let itself = GraphPattern::Values {
+                variables: vec![end.clone()],
+                bindings: vec![vec![Some(GroundTerm::from(start.clone()))]],
+            };
+            let is_other = Expression::Not(
+                Expression::SameTerm(Box::new(end.clone().into()), Box::new(start.clone().into())).into(),
+            );
+            let others = GraphPattern::Filter { expr: is_other, inner: part(&subject, Path::OneOrMore(step), &object) };
+            GraphPattern::Union { left: itself.into(), right: others.into() }
+        }
+        (path, ..) => GraphPattern::Path { subject, path, object },
+    }
+}
+
+/// A path that gives a solution once for each alternative that matches, as section 18.4 has it. spareval would give one.
+pub(super) fn with_repeats(subject: &TermPattern, path: &Path, object: &TermPattern) -> GraphPattern {
+    let part = |subject, path, object| Box::new(with_repeats(subject, path, object));
+    match path {
+        Path::Reverse(inner) => with_repeats(object, inner, subject),
+        Path::Alternative(left, right) => {
+            GraphPattern::Union { left: part(subject, left, object), right: part(subject, right, object) }
+        }
+        Path::Sequence(first, second) => {
+            let middle = BlankNode::default().into();
+            GraphPattern::Join { left: part(subject, first, &middle), right: part(&middle, second, object) }
+        }
+        _ => GraphPattern::Path { subject: subject.clone(), path: path.clone(), object: object.clone() },
+    }
+}

@@ -1,0 +1,181 @@
+//! The solutions of one part of a query, as far as they have been needed.
+
+use std::rc::Rc;
+
+use dlog_abox_store::algebra::{self, Algebra, Prepared};
+use dlog_inference::Restriction;
+use dlog_inference::stored::encoding::canonical;
+use dlog_translator::owl::Term;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use spargebra::term::TermPattern;
+
+use super::pattern::Pattern;
+use super::pushdown::{prepare, stored_term};
+use super::restrictions::Restrictions;
+use super::solve::{Row, Solver};
+use crate::Result;
+
+const FIRST_BATCH: usize = 64;
+const LARGEST_BATCH: usize = 4096;
+/// Looking up one key costs about as much as reading this many solutions.
+const ROWS_PER_LOOKUP: u64 = 4;
+
+/// Where the solutions come from.
+pub(super) enum Source {
+    /// The reasoner.
+    Pattern(Pattern, Restrictions),
+    /// The store alone.
+    Statement { algebra: Algebra, output: Vec<algebra::Variable>, prepared: Box<Prepared> },
+}
+
+/// A solution, and how many equal ones come before it.
+#[derive(PartialEq, Eq, Hash)]
+struct Occurrence {
+    terms: Vec<Option<Rc<Term>>>,
+    number: usize,
+}
+
+/// Invariant: a solution has the same row, however it was found.
+pub(super) struct Table {
+    source: Source,
+    /// One for each column.
+    pub variables: Vec<TermPattern>,
+    /// A guess at the number of all solutions.
+    estimate: u64,
+    rows: IndexSet<Occurrence, FxBuildHasher>,
+    is_whole: bool,
+    /// By column, the rows for each canonical term that has been sought; for all terms if the column is in `indexed`.
+    found: FxHashMap<(usize, Term), Rc<[usize]>>,
+    indexed: Vec<usize>,
+    batch: usize,
+}
+
+impl Table {
+    pub fn new(source: Source, variables: Vec<TermPattern>, estimate: u64) -> Self {
+        let (rows, found, indexed) = Default::default();
+        Self { source, variables, estimate, rows, is_whole: false, found, indexed, batch: FIRST_BATCH }
+    }
+
+    pub fn of_pattern(pattern: Pattern, restrictions: Restrictions, estimate: u64) -> Self {
+        let variables = pattern.variables.clone();
+        Self::new(Source::Pattern(pattern, restrictions), variables, estimate)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> Option<&Rc<Term>> {
+        self.rows.get_index(row)?.terms.get(column)?.as_ref()
+    }
+
+    /// Gives `sink` all solutions, and keeps none.
+    pub fn stream(&self, solver: &Solver<'_>, sink: &mut dyn FnMut(Row) -> Result<()>) -> Result<()> {
+        match &self.source {
+            Source::Pattern(pattern, restrictions) => {
+                solver.solve(pattern, vec![None; self.variables.len()], restrictions, None, sink)
+            }
+            Source::Statement { prepared, .. } => solver.run(prepared, sink),
+        }
+    }
+
+    /// A table that has just these solutions.
+    pub fn of_rows(variables: &[TermPattern], solutions: Vec<Row>) -> Self {
+        let mut table = Self::of_pattern(Pattern { variables: variables.to_vec(), triples: Vec::new() }, Vec::new(), 0);
+        table.keep(solutions);
+        Self { is_whole: true, ..table }
+    }
+
+    /// Returns their rows. With any solution, `solutions` have all that are equal to it.
+    fn keep(&mut self, solutions: Vec<Row>) -> Vec<usize> {
+        let mut counts = FxHashMap::<usize, usize>::default();
+        let keep = |solution: Row| {
+            let terms = solution.into_iter().map(|term| term.map(Rc::new)).collect();
+            let first = self.rows.insert_full(Occurrence { terms, number: 0 }).0;
+            match *counts.entry(first).and_modify(|count| *count += 1).or_default() {
+                0 => first,
+                number => self.rows.insert_full(Occurrence { terms: self.rows[first].terms.clone(), number }).0,
+            }
+        };
+        solutions.into_iter().map(keep).collect()
+    }
+
+    pub fn all(&mut self, solver: &Solver<'_>) -> Result<Rc<[usize]>> {
+        if !self.is_whole {
+            let mut solutions = Vec::new();
+            self.stream(solver, &mut |row| {
+                solutions.push(row);
+                Ok(())
+            })?;
+            self.keep(solutions);
+            self.is_whole = true;
+        }
+        Ok((0..self.rows.len()).collect())
+    }
+
+    /// The rows that have the canonical `key` in `column`, if that needs no more fetching.
+    pub fn known(&mut self, column: usize, key: &Term) -> Option<Rc<[usize]>> {
+        if self.is_whole && !self.indexed.contains(&column) {
+            self.found.retain(|(its, _), _| *its != column);
+            self.index(column, 0..self.rows.len());
+            self.indexed.push(column);
+        }
+        let found = self.found.get(&(column, key.clone())).cloned();
+        if self.is_whole { Some(found.unwrap_or_default()) } else { found }
+    }
+
+    pub fn has_sought(&self, column: usize, key: &Term) -> bool {
+        self.found.contains_key(&(column, key.clone()))
+    }
+
+    fn index(&mut self, column: usize, rows: impl Iterator<Item = usize>) {
+        let mut index = FxHashMap::<_, Vec<_>>::default();
+        for row in rows {
+            if let Some(term) = self.cell(row, column) {
+                index.entry((column, canonical(term))).or_default().push(row);
+            }
+        }
+        self.found.extend(index.into_iter().map(|(key, rows)| (key, rows.into())));
+    }
+
+    /// How many keys the next fetch may have.
+    pub fn batch(&self) -> usize {
+        self.batch
+    }
+
+    /// Fetches the solutions that have one of the canonical `keys` in `column`; or all, once that costs less.
+    pub fn fetch(&mut self, solver: &Solver<'_>, column: usize, keys: IndexSet<Term>) -> Result<()> {
+        if ROWS_PER_LOOKUP * (self.found.len() + keys.len()) as u64 >= self.estimate {
+            return self.all(solver).map(drop);
+        }
+        let mut solutions = Vec::new();
+        let mut sink = |row: Row| {
+            if row[column].as_ref().is_some_and(|term| keys.contains(&canonical(term))) {
+                solutions.push(row);
+            }
+            Ok(())
+        };
+        match &self.source {
+            Source::Pattern(pattern, restrictions) => {
+                let among = (column, Restriction::Among(keys.iter().cloned().collect()));
+                let restrictions = [among].into_iter().chain(restrictions.iter().cloned()).collect();
+                solver.solve(pattern, vec![None; self.variables.len()], &restrictions, None, &mut sink)?;
+            }
+            Source::Statement { algebra, output, .. } => {
+                let rows = keys.iter().map(|key| vec![Some(stored_term(key))]).collect();
+                let joined =
+                    Algebra::Join(vec![Algebra::Values { variables: vec![output[column]], rows }, algebra.clone()]);
+                let Some(prepared) = prepare(solver, &joined, output)? else { return self.all(solver).map(drop) };
+                solver.run(&prepared, &mut sink)?;
+            }
+        }
+        if keys.len() == self.batch {
+            self.batch = LARGEST_BATCH.min(4 * self.batch);
+        }
+        self.found.extend(keys.into_iter().map(|key| ((column, key), Rc::default())));
+        let rows = self.keep(solutions);
+        self.index(column, rows.into_iter());
+        Ok(())
+    }
+}
