@@ -30,5 +30,6 @@ mod stored_model;
 mod stores;
 mod support;
 mod values;
+mod verbatim;
 mod verdicts;
 mod what_if;

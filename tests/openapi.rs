@@ -143,6 +143,9 @@ fn every_operation_keeps_to_the_document() {
     api.call("put", &kb("/mapping?source=default"), mapping, 200);
     api.call("get", &kb("/mapping"), "", 200);
     api.call("delete", &kb("/mapping"), "", 200);
+    for method in ["put", "post", "get", "delete"] {
+        api.call(method, &kb("/data?default"), if method.starts_with('p') { "<urn:a> <urn:p> 1 ." } else { "" }, 200);
+    }
     api.call("delete", &kb(""), "", 204);
     assert_eq!(api.untried, BTreeSet::new());
 

@@ -85,8 +85,6 @@ fn what_is_not_supported_is_named() {
         ("SELECT * { SERVICE SILENT <urn:elsewhere> { ?s ?p ?o } }", "SERVICE"),
         ("SELECT * { ?x a :Cat FILTER EXISTS { GRAPH ?g { ?x ?p ?o } } }", "GRAPH"),
         ("SELECT * FROM <urn:g> { ?s ?p ?o }", "FROM"),
-        ("SELECT * { ?x a :Cat FILTER NOT EXISTS { ?c owl:hasKey ?k } }", "hasKey"),
-        ("SELECT * { ?p a owl:TransitiveProperty }", "TransitiveProperty"),
         ("SELECT * { ?x a [ owl:onProperty ?p ; owl:someValuesFrom :Cat ] }", "variable within"),
         ("SELECT * { ?x a :Cat FILTER(<urn:f>(?x)) }", "urn:f"),
     ] {
@@ -183,7 +181,16 @@ fn the_protocol_takes_three_forms_and_gives_each_format() {
     assert_eq!(server.call("POST", path, "update=INSERT+DATA%7B%3Abo+a+%3ADog%7D").json()["facts_added"], 1);
     assert_eq!(server.get(&format!("{path}?update=INSERT+DATA%7B%7D")).status, 405);
     assert_eq!(server.get(&format!("{path}?query=ASK%7B%7D&default-graph-uri=urn:g")).status, 501);
-    assert_eq!(server.get(path).status, 400);
+    assert_eq!(server.call("POST", path, "").status, 400);
+    let description = server.get(path);
+    assert!(
+        description.media_type == "text/turtle" && description.text.contains(&format!("{path}>")),
+        "{}",
+        description.text
+    );
+    assert_eq!(server.get("/v1/kbs/missing/sparql").status, 404);
+    assert_eq!(server.get(&format!("{path}?query=ASK%7B%3Arex+a+%3APet%7D&infer=false")).json()["boolean"], false);
+    assert_eq!(server.get(&format!("{path}?query=ASK%7B%7D&infer=no")).status, 400);
     for pattern in ["%3Fx+a+%3APet", "%3Fx+a+%3APet+FILTER(true)"] {
         for (limit, truncated) in [(3, "true"), (4, "false")] {
             let reply = server.get(&format!("{path}?query=SELECT*%7B{pattern}%7D&limit={limit}"));
@@ -215,6 +222,58 @@ fn the_protocol_takes_three_forms_and_gives_each_format() {
 }
 
 #[test]
+fn the_graph_store_reads_and_writes_the_default_graph_and_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let (server, path) = (Server::start(folder.path(), &[]), "/v1/kbs/default/data?default");
+    let triples = || server.call_with("GET", path, &[("accept", "application/n-triples")], "").text;
+    assert_eq!(server.call("PUT", path, turtle(ZOO)).json()["axioms_added"], 6);
+    let report = server.call("PUT", path, "<urn:a> <urn:p> 1 .").json();
+    assert_eq!([&report["axioms_removed"], &report["facts_removed"], &report["facts_added"]], [6, 9, 1]);
+    assert_eq!(server.call("PUT", path, "<urn:a> <urn:p>").status, 400);
+    server.call("POST", path, "<urn:a> <urn:p> <urn:b> .");
+    assert_eq!(triples().lines().count(), 2);
+    assert_eq!(server.call_with("GET", path, &[("accept", "application/ld+json")], "").status, 406);
+    for other in ["data?graph=urn:g", "data", "data/g"] {
+        assert_eq!(server.call("DELETE", &format!("/v1/kbs/default/{other}"), "").status, 501);
+    }
+    assert_eq!(server.call("DELETE", path, "").json()["facts_removed"], 2);
+    assert_eq!(triples(), "");
+    assert!(!server.get(path).text.contains("Ontology"));
+}
+
+#[test]
+fn each_operand_of_a_join_keeps_its_own_meaning() {
+    let cases: &[(&str, &[&str])] = &[
+        ("SELECT ?x { :tom :knows ?x { ?y a :Dog FILTER(!BOUND(?x)) } }", &["kit"]),
+        ("SELECT ?x ?n { VALUES ?n { 3 } { ?x a :Pet OPTIONAL { ?x :age ?n } } }", &["kit 3", "tom 3"]),
+        ("SELECT ?x { VALUES ?n { 4 } { ?x :age ?m BIND(?m + 1 AS ?n) } }", &["tom"]),
+        ("SELECT ?x { VALUES ?x { :tom } { SELECT ?x { ?x a :Cat } ORDER BY ?x LIMIT 1 } }", &NO_ROWS),
+        ("SELECT ?x ?n { ?x a :Cat VALUES (?x ?n) { (UNDEF 1) (:tom 2) (:rex 3) } }", &["kit 1", "tom 1", "tom 2"]),
+        ("SELECT ?y { :nobody :knows? ?y }", &["nobody"]),
+        ("ASK { :nobody :knows* :nobody }", &HOLDS),
+        (
+            "SELECT (COUNT(DISTINCT ?a) AS ?n) { ?x a :Cat BIND(BNODE('a') AS ?a) BIND(BNODE('a') AS ?b) FILTER(?a = ?b) }",
+            &["2"],
+        ),
+        ("SELECT (LANG(GROUP_CONCAT(?t)) AS ?l) { VALUES ?t { 'a'@en 'b'@en } }", &[""]),
+    ];
+    for kb in zoo() {
+        cases.iter().for_each(|(query, expected)| assert_eq!(kb.select(query), *expected, "{query}"));
+    }
+}
+
+/// Comparing each pair of solutions would take 900 million steps.
+#[test]
+fn a_filtered_operand_is_looked_up_by_whichever_variable_it_shares() {
+    let facts: String = (0..30_000).map(|k| format!(":a{k} :p :b{k} . :c{k} :q :b{k} .")).collect();
+    let kb = Kb::from_text(embedded(), turtle(&facts));
+    for right in ["?c :q ?b FILTER(UCASE(STR(?c)) != '')", "SELECT DISTINCT ?b { ?c :q ?b }"] {
+        let query = format!("SELECT (COUNT(*) AS ?n) {{ {{ ?a :p ?b FILTER(UCASE(STR(?a)) != '') }} {{ {right} }} }}");
+        assert_eq!(kb.select(&query), ["30000"]);
+    }
+}
+
+#[test]
 fn the_command_line_takes_a_file() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("zoo.ttl"), turtle(ZOO)).unwrap();
@@ -222,4 +281,7 @@ fn the_command_line_takes_a_file() {
         .unwrap();
     let run = dlog(folder.path(), &["query", "zoo.ttl", "--sparql", "q.rq", "--format", "tsv"]);
     assert_eq!(run.out, "n\tx\n3\thttp://example.org/kb#tom\n\thttp://example.org/kb#kit\n");
+    std::fs::write(folder.path().join("q.rq"), "SELECT ?c { :tom a ?c }").unwrap();
+    let run = dlog(folder.path(), &["query", "zoo.ttl", "--sparql", "q.rq", "--stated", "--format", "tsv"]);
+    assert_eq!(run.out, "c\nhttp://example.org/kb#Cat\n");
 }

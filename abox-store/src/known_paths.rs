@@ -6,10 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::plan::{Column, sorted_set};
-use crate::{Id, Pairs, Result};
-
-/// Looking up one key costs about as much as reading this many rows in order.
-const ROWS_PER_LOOKUP: u64 = 4;
+use crate::{Id, Pairs, ROWS_PER_LOOKUP, Result};
 
 type Links = Vec<(Id, Id)>;
 /// Finds the sorted pairs that start at some keys, or at any.

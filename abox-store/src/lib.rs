@@ -40,6 +40,9 @@ pub use plan::{Atom, Equation, Join, Pairs, Set, Table};
 pub use postgres::PostgresStore;
 pub use term::{Id, Term, TermKind};
 
+/// Looking up one key costs about as much as reading this many rows in order.
+pub const ROWS_PER_LOOKUP: u64 = 4;
+
 /// Identifies a relation within a knowledge base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(i32);

@@ -2,8 +2,13 @@
 
 use sqlx::encode::IsNull;
 use sqlx::error::BoxDynError;
+use sqlx::postgres::types::Oid;
 use sqlx::postgres::{PgArgumentBuffer, PgTypeInfo};
 use sqlx::{Encode, Postgres, Type};
+
+const DATE: Oid = Oid(1082);
+const TIMESTAMP: Oid = Oid(1114);
+const TIMESTAMP_WITH_ZONE: Oid = Oid(1184);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
@@ -13,11 +18,17 @@ pub(crate) struct Statement {
     pub is_kept: bool,
 }
 
-/// Every parameter is an array.
 #[derive(Clone, Debug)]
 pub(crate) enum Parameter {
     Numbers(Vec<i64>),
     Texts(Vec<Option<String>>),
+    /// Days since 2000.
+    Date(i32),
+    /// Microseconds since 2000.
+    Timestamp {
+        microseconds: i64,
+        has_zone: bool,
+    },
 }
 
 impl Parameter {
@@ -37,6 +48,8 @@ impl Encode<'_, Postgres> for Parameter {
         match self {
             Self::Numbers(numbers) => Encode::<Postgres>::encode_by_ref(numbers, buffer),
             Self::Texts(texts) => Encode::<Postgres>::encode_by_ref(texts, buffer),
+            Self::Date(days) => Encode::<Postgres>::encode_by_ref(days, buffer),
+            Self::Timestamp { microseconds, .. } => Encode::<Postgres>::encode_by_ref(microseconds, buffer),
         }
     }
 
@@ -44,6 +57,9 @@ impl Encode<'_, Postgres> for Parameter {
         Some(match self {
             Self::Numbers(_) => <Vec<i64> as Type<Postgres>>::type_info(),
             Self::Texts(_) => <Vec<String> as Type<Postgres>>::type_info(),
+            Self::Date(_) => PgTypeInfo::with_oid(DATE),
+            Self::Timestamp { has_zone: false, .. } => PgTypeInfo::with_oid(TIMESTAMP),
+            Self::Timestamp { has_zone: true, .. } => PgTypeInfo::with_oid(TIMESTAMP_WITH_ZONE),
         })
     }
 }

@@ -23,7 +23,8 @@ pub struct Term<'a> {
 }
 
 impl Term<'_> {
-    pub(crate) fn into_owned(self) -> Term<'static> {
+    /// The same term, with a text of its own.
+    pub fn into_owned(self) -> Term<'static> {
         Term { kind: self.kind, text: self.text.into_owned().into() }
     }
 }

@@ -85,6 +85,8 @@ pub struct Premises {
     /// A warning for each import that is not loaded. With one, no answer is complete.
     pub missing_imports: Vec<String>,
     pub(crate) profile: DataProfile,
+    /// Whether just what is [stated](Self::stated) is to be found.
+    pub(crate) is_stated: bool,
     /// The names that `owl:sameAs` joins.
     pub(crate) equality: Equality,
     /// By relation, a sentence on one of its literals that is malformed.
@@ -121,6 +123,7 @@ impl Premises {
             tbox,
             relations,
             profile,
+            is_stated: false,
             equality,
             malformations: Memo::default(),
             translator,
@@ -144,12 +147,35 @@ impl Premises {
             hints: self.hints.clone(),
             missing_imports: self.missing_imports.clone(),
             profile: self.profile.clone(),
+            is_stated: false,
             equality: Equality::None,
             stored_model: None,
             malformations: Memo::default(),
             translator: Arc::clone(&self.translator),
             theories,
         })
+    }
+
+    /// The same triples, from which nothing follows. Queries match them as they are spelled. `translator` is for no axioms.
+    pub fn stated(&self, translator: Arc<dyn Translate>) -> Self {
+        Self {
+            tbox: Arc::default(),
+            relations: self.relations.clone(),
+            hints: Hints::default(),
+            missing_imports: Vec::new(),
+            profile: self.profile.clone(),
+            is_stated: true,
+            equality: Equality::None,
+            stored_model: None,
+            malformations: Memo::default(),
+            translator,
+            theories: Memo::default(),
+        }
+    }
+
+    /// Whether they are [`stated`](Self::stated) ones.
+    pub fn is_stated(&self) -> bool {
+        self.is_stated
     }
 
     /// Takes note that the store has been given a `model`, or has lost one, and now has this `catalog`.

@@ -7,7 +7,8 @@ use dlog_abox_store::{Id, Rows, Transaction};
 use dlog_inference::Tbox;
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::Relation;
-use dlog_translator::owl::{Axiom, Literal, Meaning, Mention, Term};
+use dlog_translator::owl::vocabulary::TYPE;
+use dlog_translator::owl::{Axiom, Expression, Literal, Meaning, Mention, Term, Triple};
 use dlog_values::{Datatype, Line, Place, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -45,6 +46,23 @@ impl KeyedFacts {
             });
         }
         Self { keys, terms, facts, placed: Vec::new() }
+    }
+
+    /// Triples that are kept verbatim.
+    pub fn verbatim(triples: Vec<Triple>) -> Self {
+        let (mut relations, mut terms) =
+            (IndexSet::<_, FxBuildHasher>::default(), IndexSet::<_, FxBuildHasher>::default());
+        let mut place = |term: Term| terms.insert_full(term).0 as u32;
+        let row = |Triple { subject, predicate, object }: Triple| {
+            let (relation, object) = match object {
+                Term::Named(class) if predicate == TYPE => (Relation::Member(Expression::Name(class)), None),
+                other => (Relation::Link(predicate), Some(place(other))),
+            };
+            (relations.insert_full(relation).0 as u32, place(subject), object)
+        };
+        let facts = triples.into_iter().map(row).collect();
+        let keyed = Self::new(&Vec::from_iter(relations), terms.into_iter().collect(), facts);
+        Self { keys: keyed.keys.into_iter().map(Key::verbatim).collect(), ..keyed }
     }
 
     /// Facts of one unary relation.
@@ -111,6 +129,13 @@ impl KeyedFacts {
         }
     }
 
+    /// Adds them, and the facts that are derived from them. Returns those.
+    pub fn insert_with_derived(&self, transaction: &mut dyn Transaction) -> Result<Self> {
+        transaction.insert(&self.rows()?)?;
+        let derived = self.derived();
+        derived.insert_into(transaction).map(|()| derived)
+    }
+
     /// Adds them, with any places.
     pub fn insert_into(&self, transaction: &mut dyn Transaction) -> Result<()> {
         transaction.insert(&self.rows()?)?;
@@ -140,7 +165,7 @@ impl KeyedFacts {
     }
 
     /// The derived facts that have to be stored with these.
-    pub fn derived(&self) -> Self {
+    fn derived(&self) -> Self {
         let mut derived = Self::default();
         self.terms.iter().for_each(|term| derived.derive_from_literal(term));
         for key in &self.keys {

@@ -39,6 +39,7 @@ mod results;
 mod sparql;
 mod temporary;
 mod upgrade;
+mod verbatim;
 mod version;
 #[doc(hidden)]
 pub mod view;

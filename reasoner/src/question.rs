@@ -31,7 +31,10 @@ impl KnowledgeBase<'_> {
     /// Answers `question`, and returns the first 50 distinct SQL statements that fetched its facts. The
     /// embedded store runs none, and returns those that PostgreSQL would get.
     pub fn sql(&self, question: Question<'_>) -> Result<Vec<String>> {
-        self.logging_sql().read_consistent(|reading| {
+        if matches!(question, Question::Conjunctive(_)) {
+            self.must_infer()?;
+        }
+        self.logging_sql().read_for_sparql(|reading| {
             match question {
                 Question::Conjunctive(text) => {
                     reading.answer(&conjunctive::parse(text, reading)?, &self.scope(), &mut |_| Ok(()))

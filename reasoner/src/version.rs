@@ -8,9 +8,10 @@ use dlog_abox_store::algebra::Prepared;
 use dlog_abox_store::{Join, Snapshot};
 use dlog_inference::stored::encoding::{self, Attachment, Key, from_json};
 use dlog_inference::{DataProfile, Engine, Hierarchy, Memo, Premises, Query, Scope, Tbox, Translate, Translation};
-use dlog_translator::owl::Term;
 use dlog_translator::owl::vocabulary::{PREFIXES, is_builtin_datatype};
+use dlog_translator::owl::{Name, Term};
 use dlog_translator::{Hints, Saturation};
+use rustc_hash::FxHashMap;
 
 use crate::names::Names;
 use crate::note::Note;
@@ -59,8 +60,22 @@ pub(crate) struct QueryStatement {
     pub doubts: Vec<String>,
 }
 
-/// By the text of the query, and the number of solutions that are wanted.
-type Statements = Memo<(String, usize), Arc<QueryStatement>, 128>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct StatementKey {
+    pub text: String,
+    /// The number of solutions.
+    pub wanted: usize,
+    pub is_stated: bool,
+}
+
+type Statements = Memo<StatementKey, Arc<QueryStatement>, 128>;
+
+/// Some verbatim triples of one predicate.
+#[derive(Default)]
+pub(crate) struct SchemaTriples {
+    pub objects: FxHashMap<Term, Vec<Term>>,
+    pub subjects: FxHashMap<Term, Vec<Term>>,
+}
 
 pub(crate) struct Version {
     pub stamp: u64,
@@ -74,6 +89,9 @@ pub(crate) struct Version {
     pub clashes: OnceLock<Vec<Clash>>,
     pub answers: Memo<AnswerKey, Answer, 64>,
     pub statements: Arc<Statements>,
+    /// By predicate, and for `rdf:type` also by class.
+    pub schema_triples: Arc<Memo<(Name, Option<Name>), Arc<SchemaTriples>, 16>>,
+    stated: OnceLock<Premises>,
     /// The stored mapping, once it has been read.
     mapping: OnceLock<Option<Arc<Mapping>>>,
     hierarchy: OnceLock<Hierarchy>,
@@ -124,6 +142,8 @@ impl Version {
             clashes: OnceLock::new(),
             answers: Memo::default(),
             statements: Arc::default(),
+            schema_triples: Arc::default(),
+            stated: OnceLock::new(),
             mapping: OnceLock::new(),
             hierarchy: OnceLock::new(),
             names: Arc::default(),
@@ -138,6 +158,7 @@ impl Version {
             actual: self.actual.clone(),
             names: Arc::clone(&self.names),
             statements: Arc::clone(&self.statements),
+            schema_triples: Arc::clone(&self.schema_triples),
             ..Self::fresh(self.stamp, self.note.clone(), premises)
         })
     }
@@ -195,6 +216,15 @@ pub(crate) struct Layer<'a> {
 impl Layer<'_> {
     pub fn open<T>(&self, work: impl FnOnce(&Reading<'_>) -> T) -> T {
         Engine::open(&self.version.premises, self.snapshot, |engine| work(&Reading { version: &self.version, engine }))
+    }
+
+    /// As [`open`](Self::open), on just what is stated.
+    pub fn open_stated<T>(&self, work: impl FnOnce(&Reading<'_>) -> T) -> T {
+        let premises = self.version.stated.get_or_init(|| {
+            let translations = Arc::clone(&self.caches.translations);
+            self.version.premises.stated(Arc::new(SharedTranslations { digest: String::new(), translations }))
+        });
+        Engine::open(premises, self.snapshot, |engine| work(&Reading { version: &self.version, engine }))
     }
 
     /// The text that is kept under this name.

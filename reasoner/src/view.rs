@@ -122,9 +122,9 @@ impl<'a> View<'a> {
         let is_literal = |atom: &Atom| matches!(atom.arguments()[0], inference::Argument::Constant(Term::Literal(_)));
         let (limit, query) =
             (atoms.iter().any(is_literal).then_some(0), Query { head: head.into_iter().collect(), atoms });
-        let answer = self
-            .layer()
-            .open(|reading| reading.ask(&query, &Scope { strategy: self.strategy, limit, among, restrictions: &[] }))?;
+        let answer = self.layer().open(|reading| {
+            reading.ask(&query, &Scope { strategy: self.strategy, limit, among, ..Scope::default() })
+        })?;
         Ok(Answer { truncated: false, ..answer })
     }
 

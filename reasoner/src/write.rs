@@ -6,14 +6,17 @@ use std::sync::Arc;
 use dlog_abox_store::{Overlay, Transaction};
 use dlog_inference::stored::encoding::{Attachment, Key, to_json};
 use dlog_inference::{Delta, Engine, Regrouping, Tbox, keep_up_equality};
-use dlog_translator::Batch;
-use dlog_translator::owl::{Axiom, Literal, Mention, Term, malformation};
+use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
+use dlog_translator::owl::{Axiom, Fact, Literal, Mention, Term, Triple, malformation};
+use dlog_translator::verbatim::plain_fact;
+use dlog_translator::{Batch, Relation, Statement};
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
 use crate::check::{Destination, check};
 use crate::keyed_facts::{KeyedFacts, TboxTerms};
 use crate::note::Note;
+use crate::verbatim::{Retraction, Stored};
 use crate::version::{Caches, Layer, Version};
 use crate::{Mapping, Result, WriteReport, upgrade};
 
@@ -61,6 +64,7 @@ pub(crate) struct PendingWrite<'a> {
     is_cleared: bool,
     note: Note,
     axioms: IndexSet<Axiom>,
+    retraction: Retraction,
     warnings: Vec<String>,
     malformed_count: usize,
 }
@@ -70,6 +74,10 @@ impl<'a> PendingWrite<'a> {
         let before = Version::of(caches, &*transaction)?;
         let mut write = Self::after(before, transaction, caches, change);
         write.upgrade()?;
+        if change == Change::ReplaceTbox {
+            let replaced = write.stored().of_tbox()?;
+            write.delete_verbatim(replaced)?;
+        }
         Ok(write)
     }
 
@@ -95,6 +103,7 @@ impl<'a> PendingWrite<'a> {
             counts: Counts::default(),
             is_cleared: false,
             axioms: IndexSet::new(),
+            retraction: Retraction::default(),
             warnings: Vec::new(),
             malformed_count: 0,
         }
@@ -108,7 +117,7 @@ impl<'a> PendingWrite<'a> {
     /// Brings what an earlier release derived up to date, if it is not.
     pub fn upgrade(&mut self) -> Result<()> {
         if self.before.is_outdated() {
-            upgrade::derive_anew(&mut *self.transaction, &self.before.premises.relations)?;
+            upgrade::derive_anew(&mut *self.transaction, &self.before)?;
             self.apply()?;
         }
         Ok(())
@@ -134,19 +143,77 @@ impl<'a> PendingWrite<'a> {
     /// Keeps `text` in the place of any that has this name.
     pub fn attach(&mut self, attachment: Attachment, text: Option<&str>) -> Result<()> {
         let old = self.layer()?.attached(attachment.clone())?;
-        let [old, new] = [old.as_deref(), text].map(|text| {
-            let term = text.map(|text| Term::Literal(Literal::string(text)));
-            KeyedFacts::members(Key::Attached(attachment.clone()), term.iter())
-        });
+        let [old, new] = [old.as_deref(), text].map(|text| attachment_rows(attachment.clone(), text));
         self.has_waiting = true;
         self.transaction.delete(&old.rows()?)?;
         Ok(self.transaction.insert(&new.rows()?)?)
     }
 
+    /// Removes just these triples, and then adds those.
+    pub fn edit(&mut self, removed: Vec<Triple>, added: Vec<Triple>) -> Result<()> {
+        let [(plain_removed, removed), (plain_added, added)] = [removed, added].map(|triples| {
+            let (mut facts, mut others) = (Vec::new(), Vec::new());
+            for triple in triples {
+                match plain_fact(&triple) {
+                    Some(fact) => facts.push(Statement::Fact(fact)),
+                    None => others.push(triple),
+                }
+            }
+            (Batch::from_iter(facts), others)
+        });
+        if self.has_waiting && !(removed.is_empty() && added.is_empty()) {
+            self.apply()?;
+        }
+        let edit = self.stored().edit(&removed, &added)?;
+        for (change, batch) in [
+            (Change::Retract, plain_removed),
+            (Change::Retract, edit.removed),
+            (Change::Load, edit.added),
+            (Change::Load, plain_added),
+        ] {
+            if !batch.is_empty() {
+                self.switch_to(change)?;
+                self.take_as_it_stands(batch)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes all axioms and facts. The prefixes and the attachments stay.
+    pub fn clear_graph(&mut self) -> Result<()> {
+        let layer = self.layer()?;
+        let mut attached = Vec::new();
+        for (key, _) in layer.version.premises.relations.iter() {
+            if let Key::Attached(attachment) = key {
+                attached.push((attachment.clone(), layer.attached(attachment.clone())?));
+            }
+        }
+        let prefixes = self.note.prefixes.clone();
+        self.switch_to(Change::Load)?;
+        self.take(Batch { clears: true, prefixes: prefixes.into_iter().collect(), ..Batch::default() })?;
+        for (attachment, text) in attached {
+            self.transaction.insert(&attachment_rows(attachment, text.as_deref()).rows()?)?;
+        }
+        self.counts.axioms_removed += self.before.premises.tbox.axioms.len() as u64;
+        self.apply()
+    }
+
+    /// Takes a part of a document. A retraction removes its statements, however they were written when they were loaded.
     pub fn take(&mut self, batch: Batch) -> Result<()> {
+        if self.change == Change::Retract {
+            for mut batch in [differences_in_other_form(&batch), batch] {
+                self.retraction.take_from(&mut batch);
+                self.take_as_it_stands(batch)?;
+            }
+            return Ok(());
+        }
+        self.take_as_it_stands(batch)
+    }
+
+    fn take_as_it_stands(&mut self, batch: Batch) -> Result<()> {
         self.transaction.meter().check()?;
         self.has_waiting = true;
-        let Batch { clears, axioms, prefixes, warnings, relations, terms, facts } = batch;
+        let Batch { clears, axioms, prefixes, warnings, relations, terms, facts, verbatim } = batch;
         if clears {
             self.axioms.clear();
             self.note = Note { is_mapped: self.note.is_mapped, ..Note::default() };
@@ -158,19 +225,34 @@ impl<'a> PendingWrite<'a> {
         self.warnings.extend(warnings);
         let keyed = KeyedFacts::new(&relations, terms, facts);
         if self.change == Change::Retract {
+            self.delete_verbatim(verbatim)?;
             return Ok(self.transaction.delete(&keyed.rows()?)?);
         }
         self.note.prefixes.extend(prefixes);
         self.note.observe(&keyed);
-        self.transaction.insert(&keyed.rows()?)?;
-        let derived = keyed.derived();
-        for literal in derived.malformed() {
+        for literal in keyed.insert_with_derived(&mut *self.transaction)?.malformed() {
             self.malformed_count += 1;
             if self.malformed_count <= MAX_MALFORMED_NAMED {
                 self.warnings.extend(malformation(literal).map(|malformation| format!("{malformation}{KEPT}")));
             }
         }
-        derived.insert_into(&mut *self.transaction)
+        if !verbatim.is_empty() {
+            KeyedFacts::verbatim(verbatim).insert_with_derived(&mut *self.transaction)?;
+        }
+        Ok(())
+    }
+
+    /// The verbatim triples before the statements that wait.
+    fn stored(&self) -> Stored<'_> {
+        Stored { snapshot: &*self.transaction, relations: &self.before.premises.relations }
+    }
+
+    fn delete_verbatim(&mut self, triples: Vec<Triple>) -> Result<()> {
+        if !triples.is_empty() {
+            self.has_waiting = true;
+            self.transaction.delete(&KeyedFacts::verbatim(triples).rows()?)?;
+        }
+        Ok(())
     }
 
     fn write_tbox(&mut self) -> Result<()> {
@@ -179,9 +261,11 @@ impl<'a> PendingWrite<'a> {
         }
         let old = if self.is_cleared { Arc::default() } else { Arc::clone(&self.before.premises.tbox) };
         let given = std::mem::take(&mut self.axioms);
+        let retracted =
+            IndexSet::<_>::from_iter(given.iter().filter(|_| self.change == Change::Retract).map(Axiom::abridged));
         let stays = |axiom: &&Axiom| match self.change {
             Change::Load => true,
-            Change::Retract => !given.contains(*axiom),
+            Change::Retract => !retracted.contains(&axiom.abridged()),
             Change::ReplaceTbox => given.contains(*axiom) || matches!(axiom, Axiom::DifferentIndividuals(_)),
         };
         let mut axioms: IndexSet<_> = old.axioms.iter().filter(stays).collect();
@@ -231,6 +315,8 @@ impl<'a> PendingWrite<'a> {
 
     /// The version that the statements so far lead to, with its verdict.
     fn next_version(&mut self) -> Result<Version> {
+        let retracted = std::mem::take(&mut self.retraction).triples(self.stored())?;
+        self.delete_verbatim(retracted)?;
         self.write_tbox()?;
         let changes = self.transaction.flush()?.filter(|_| !self.is_cleared && !self.before.is_outdated());
         let mut regrouping = Regrouping::default();
@@ -339,4 +425,25 @@ impl<'a> PendingWrite<'a> {
         caches.versions.insert(version.stamp, version);
         Ok(report)
     }
+}
+
+fn attachment_rows(attachment: Attachment, text: Option<&str>) -> KeyedFacts {
+    KeyedFacts::members(Key::Attached(attachment), text.map(|text| Term::Literal(Literal::string(text))).iter())
+}
+
+/// That two individuals differ is a fact, or an axiom if an `owl:AllDifferent` says so. Retracting either removes both.
+fn differences_in_other_form(batch: &Batch) -> Batch {
+    let facts = batch.facts_of(|relation| matches!(relation, Relation::Link(name) if name == DIFFERENT_FROM));
+    let axioms = facts.into_iter().filter_map(|fact| {
+        let Fact::Link(_, one, other) = fact else { return None };
+        let pair = if one < other { vec![one, other] } else { vec![other, one] };
+        Some(Statement::Axiom(Axiom::DifferentIndividuals(pair)))
+    });
+    let links = batch.axioms.iter().filter_map(|axiom| match axiom {
+        Axiom::DifferentIndividuals(pair) if let [one, other] = pair.as_slice() => {
+            Some(Statement::Fact(Fact::Link(DIFFERENT_FROM.into(), one.clone(), other.clone())))
+        }
+        _ => None,
+    });
+    axioms.chain(links).collect()
 }

@@ -115,7 +115,7 @@ fn joins_and_constants_reach_the_key_columns() {
     assert_eq!(kb.rows("Person(?x)"), ["p1", "p2", "p3"]);
     let sql = |query| kb.sql(Question::Conjunctive(query)).unwrap();
     // The foreign key makes the range idle, and the primary key the self-joins and the DISTINCT.
-    assert_eq!(sql("Person(?x)"), [r#"SELECT t0."id"::int8 FROM public.person t0 WHERE t0."id" IS NOT NULL"#]);
+    assert_eq!(sql("Person(?x)"), [r#"SELECT t0."id"::int8 FROM public.person t0"#]);
     let [joined] = &sql("Person(?x), name(?x, ?n), team(?x, t1), Team(t1)")[..] else { panic!("not one statement") };
     assert!(joined.matches(" FROM ").count() <= 2 && joined.contains(r#"(t0."team") = ((SELECT $1"#), "{joined}");
     let subjects = ["t1", "p01", "p99999999999999999999"].map(|name| format!("team(<{NAMESPACE}{name}>, ?y)"));
@@ -164,7 +164,7 @@ fn kinds_that_cover_a_table_are_that_table() {
         let kb = pets(column, rows, conditions);
         assert_eq!((kb.rows("Pet(?x)").join(" "), kb.rows("Dog(?x)").join(" ")), ("p1 p2".into(), "p2".into()));
         let sql = kb.sql(Question::Conjunctive("Pet(?x)")).unwrap();
-        assert_eq!(sql, [r#"SELECT t0."id"::int8 FROM public.pet t0 WHERE t0."id" IS NOT NULL"#], "{column}");
+        assert_eq!(sql, [r#"SELECT t0."id"::int8 FROM public.pet t0"#], "{column}");
     }
     // In each, the third row is neither.
     let three = "kind text NOT NULL CHECK (kind IN ('c', 'd', 'e'))";

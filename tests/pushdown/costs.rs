@@ -87,6 +87,32 @@ fn each_shape_is_one_statement_that_fetches_just_its_solutions() {
 }
 
 #[test]
+fn a_bound_on_a_key_reaches_the_tables_that_are_joined_on_it() {
+    let maps = map("shop", r#"rr:template "shop{id}""#, &[(":number", r#"rr:column "id""#)])
+        + &map("sale", r#"rr:template "sale{id}""#, &[(":in", r#"rr:template "shop{shop}""#)]);
+    let kb = Tables::new("pushdown_bounds", TABLES)
+        .map(&maps, ":number a owl:DatatypeProperty . :in a owl:ObjectProperty .");
+    for (rest, expected) in [("?s :in ?x", 24), ("OPTIONAL { ?s :in ?x }", 24), ("MINUS { ?s :in ?x }", 0)] {
+        let query = format!("SELECT * {{ ?x :number ?n FILTER(3 > ?n) {rest} }}");
+        assert_eq!(kb.select(&query).len(), expected, "{query}");
+        assert!(kb.sql(Question::Sparql(&query)).unwrap().concat().contains(r#"."shop" < "#), "{query}");
+    }
+}
+
+#[test]
+fn classes_that_the_hierarchy_gives_are_looked_up_together() {
+    let body: String = (0..300).map(|k| format!(":C{k} rdfs:subClassOf :Top ; rdfs:label 'c{k}' . ")).collect();
+    let kb = Kb::from_text(postgres(), turtle(&body));
+    for query in [
+        "SELECT * { ?c rdfs:subClassOf :Top ; rdfs:label ?l }",
+        "SELECT (COUNT(*) AS ?n) { ?c a owl:Class ; rdfs:label ?l }",
+    ] {
+        let [rows, _, statements] = cost(&kb, query);
+        assert!([1, 300].contains(&rows) && statements <= 10, "{query}: {rows} {statements}");
+    }
+}
+
+#[test]
 fn what_is_left_to_the_server_is_joined_in_batches_from_the_cheaper_side() {
     let mapped = mapped("pushdown_batches");
     let stored = Kb::from_text(postgres(), mapped.exported());

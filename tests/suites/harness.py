@@ -89,10 +89,11 @@ class Setting:
         return url
 
     @contextlib.contextmanager
-    def server(self, *arguments: str | Path) -> Iterator[Server]:
-        """One with an empty embedded store."""
+    def server(self, *arguments: str | Path, database_url: str | None = None) -> Iterator[Server]:
+        """One with an empty embedded store, unless it is given a database."""
         with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
-            command = [self.binary, "serve", "--listen", "127.0.0.1:0", "--data", Path(folder, "store"), *arguments]
+            store = ["--database-url", database_url] if database_url else ["--data", Path(folder, "store")]
+            command = [self.binary, "serve", "--listen", "127.0.0.1:0", *store, *arguments]
             process = subprocess.Popen(command, stdout=log, stderr=log)
             try:
                 while not (found := re.search(r"http://127\.0\.0\.1:\d+", Path(log.name).read_text())):

@@ -1,4 +1,7 @@
-"""Runs suites that others have written, and holds each against its list of exceptions. It needs rdflib and psql."""
+"""Runs suites that others have written, and holds each against its list of exceptions.
+
+It needs rdflib, pyoxigraph and psql.
+"""
 
 import argparse
 import logging
@@ -11,9 +14,11 @@ import exceptions
 import n3
 import npd
 import r2rml
+import round_trip
+import sparql
 from harness import Setting
 
-SUITES = {"dig": dig.run, "entailment": entailment.run, "n3": n3.run, "npd": npd.run, "r2rml": r2rml.run}
+SUITES = {suite.__name__: suite.run for suite in (dig, entailment, n3, npd, r2rml, round_trip, sparql)}
 
 
 def main() -> int:

@@ -91,6 +91,7 @@ pub fn document(text: impl Into<Vec<u8>>) -> [Document; 1] {
 pub struct Kb {
     pub name: String,
     handle: KnowledgeBase<'static>,
+    is_owner: bool,
 }
 
 impl Kb {
@@ -98,7 +99,7 @@ impl Kb {
         let name = fresh_name();
         let handle = reasoner.kb(&name);
         assert!(handle.create().unwrap());
-        Self { name, handle }
+        Self { name, handle, is_owner: true }
     }
 
     pub fn from_text(reasoner: &'static Reasoner, text: impl Into<Vec<u8>>) -> Self {
@@ -114,6 +115,11 @@ impl Kb {
 
     pub fn on_both_stores(body: &str) -> [Self; 2] {
         stores().map(|reasoner| Self::from_text(reasoner, functional(body)))
+    }
+
+    /// The same knowledge base, as `infer=false` shows it. It is not dropped with the value.
+    pub fn just_stated(&self) -> Self {
+        Self { name: self.name.clone(), handle: self.handle.clone().stated(), is_owner: false }
     }
 
     pub fn ask(&self, query: &str, options: Options) -> Answer {
@@ -184,7 +190,9 @@ impl std::ops::Deref for Kb {
 
 impl Drop for Kb {
     fn drop(&mut self) {
-        _ = self.handle.remove();
+        if self.is_owner {
+            _ = self.handle.remove();
+        }
     }
 }
 

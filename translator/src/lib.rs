@@ -13,6 +13,7 @@ mod normalise;
 pub mod owl;
 mod read;
 mod relevance;
+mod rendering;
 pub mod sat;
 mod saturate;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use kinds::{PropertyKind, PropertyKinds};
 use owl::{Axiom, Expression, Name};
 pub use read::{
     Batch, Document, DocumentLimits, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig, r2rml, read,
+    verbatim,
 };
 pub use relevance::{Relevance, Relevant};
 pub use saturate::{Neighbour, Saturation, Star, StarOracle};

@@ -28,6 +28,8 @@ pub struct Query<'a> {
     pub algebra: &'a Algebra,
     /// The variables to return.
     pub output: &'a [Variable],
+    /// Whether literals are the same if their values are. If not, `canonical` and `spellings` must change none.
+    pub is_by_value: bool,
     /// Gives a literal the spelling that all of its value share.
     pub canonical: fn(&Term<'_>) -> Term<'static>,
     /// From each stored literal to that spelling, where it is another.

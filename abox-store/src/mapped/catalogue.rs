@@ -108,12 +108,16 @@ impl Catalogue {
             is_open,
             ..Table::default()
         };
-        let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts) FROM pg_index \
+        let select = "SELECT indexrelid::int8, ARRAY(SELECT unnest(indkey) LIMIT indnkeyatts), indisprimary FROM pg_index \
             WHERE indrelid = $1::oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL AND $2";
-        for (index, numbers) in
-            transaction.held()?.rows::<(i64, Vec<i16>)>(sqlx::query_as(select).bind(oid).bind(is_plain))?
+        for (index, numbers, is_primary) in
+            transaction.held()?.rows::<(i64, Vec<i16>, bool)>(sqlx::query_as(select).bind(oid).bind(is_plain))?
         {
-            table.keys.extend(table.places_of(oid, &numbers));
+            let key = table.places_of(oid, &numbers);
+            for &place in key.iter().flatten().filter(|_| is_primary) {
+                table.columns[place].is_never_null = true;
+            }
+            table.keys.extend(key);
             self.indexes.push(index);
         }
         self.tables.push(table);
@@ -155,6 +159,12 @@ impl Catalogue {
             if is_filter {
                 let own = |its: &usize| pairs.iter().find(|pair| pair[1] == *its).map(|pair| pair[0]);
                 table.keys.extend(source.keys.iter().filter_map(|key| key.iter().map(own).collect::<Option<Vec<_>>>()));
+            }
+            // An outer join that needs no scan makes nulls all the same.
+            if is_filter && !text.to_ascii_lowercase().contains("join") {
+                pairs
+                    .iter()
+                    .for_each(|&[own, its]| table.columns[own].is_never_null = source.columns[its].is_never_null);
             }
             let parts = pairs.chunks(if is_filter { pairs.len().max(1) } else { 1 });
             table.references.extend(parts.map(|columns| Reference {
@@ -324,7 +334,13 @@ impl Table {
         known.unwrap_or_else(|| {
             let (name, condition) =
                 (format!("dlog condition {}", self.columns.len()), Some((condition.to_owned(), rows)));
-            self.columns.push(Column { name, sql_type: SqlType::Other { is_styled: false }, origin: None, condition });
+            self.columns.push(Column {
+                name,
+                sql_type: SqlType::Other { is_styled: false },
+                origin: None,
+                is_never_null: false,
+                condition,
+            });
             self.columns.len() - 1
         })
     }

@@ -11,6 +11,8 @@ pub(super) struct Column {
     pub sql_type: SqlType,
     /// The table that it is, or is selected from, and its number there.
     pub origin: Option<(i64, i16)>,
+    /// Whether a primary key shows that each row has a value there.
+    pub is_never_null: bool,
     /// If it is no column, but has a value in the rows that meet a condition: that, and their number.
     pub condition: Option<(String, u64)>,
 }
@@ -54,6 +56,7 @@ pub(super) fn described(transaction: &SourceTransaction<'_>, select: &str) -> Re
             name: column.name().to_owned(),
             sql_type: SqlType::new(column.type_info(), declared.as_deref()),
             origin,
+            is_never_null: false,
             condition: None,
         })
     };

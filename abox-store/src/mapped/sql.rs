@@ -109,6 +109,8 @@ pub(super) struct SelectBuilder<'a> {
     has_lists: bool,
     /// For each alias, the columns that are used.
     aliases: Vec<Vec<usize>>,
+    /// Tests for each column of the next block that has the variable.
+    pub bounds: Vec<(Variable, String)>,
 }
 
 /// By variable, a column that has it.
@@ -119,7 +121,7 @@ type Named<'r> = (usize, &'r Row);
 
 impl<'a> SelectBuilder<'a> {
     fn new(mapping: &'a Mapping) -> Self {
-        Self { mapping, parameters: Vec::new(), has_lists: false, aliases: Vec::new() }
+        Self { mapping, parameters: Vec::new(), has_lists: false, aliases: Vec::new(), bounds: Vec::new() }
     }
 
     /// For a part of a statement, which has these `parameters` and so many `aliases` so far.
@@ -282,11 +284,19 @@ impl<'a> SelectBuilder<'a> {
             match columns[variable].get_or_insert_with(|| own.clone()) {
                 _ if column.condition.is_some() => Some(own),
                 // A join excludes nulls, and the planner would count a test for them a second time.
-                first if *first == own => (!will_be_joined).then(|| column.sql_type.has_value(&own)),
+                first if *first == own => {
+                    (!will_be_joined && !column.is_never_null).then(|| column.sql_type.has_value(&own))
+                }
                 first => Some(format!("{own} = {first}")),
             }
         };
-        row.cells.iter().filter_map(condition).collect()
+        let mut conditions = Vec::from_iter(row.cells.iter().filter_map(condition));
+        for &(column, variable) in &row.cells {
+            let name = quoted(&self.mapping.catalogue.tables[row.table].columns[column].name);
+            let tests = self.bounds.iter().filter(|(its, _)| *its == variable);
+            conditions.extend(tests.map(|(_, test)| format!("t{alias}.{name} {test}")));
+        }
+        conditions
     }
 
     /// Whether one of `blocks` yields the term in the columns `term`. A row that has the key of one of `outer` is that row.
@@ -300,6 +310,8 @@ impl<'a> SelectBuilder<'a> {
                 |other: &Row| tables[row.table].keys.iter().any(|key| key.iter().all(|column| agrees(other, column)));
             outer.iter().find(|(_, other)| other.table == row.table && has_key(other)).map(|&(alias, _)| alias)
         };
+        // They are about the variables of the outer block.
+        let bounds = std::mem::take(&mut self.bounds);
         for block in blocks {
             let (mut columns, mut conditions) = (vec![None; block.variables], Vec::new());
             for (variable, own) in block.head_variables().zip(term) {
@@ -323,6 +335,7 @@ impl<'a> SelectBuilder<'a> {
             }
             tests.push((rest.len(), if conditions.is_empty() { "true".into() } else { conditions.join(" AND ") }));
         }
+        self.bounds = bounds;
         // PostgreSQL tries them in this order.
         tests.sort_by_key(|test| test.0);
         format!("({})", Vec::from_iter(tests.into_iter().map(|test| test.1)).join(" OR "))

@@ -46,9 +46,11 @@ impl Presumption {
         statement.parameters.push(self.parameter.clone());
         let condition = self.condition.replace("$?", &format!("${}", statement.parameters.len()));
         let columns = if width == 0 { "1" } else { "*" };
+        // With the `OFFSET` it is planned by itself, and so may run in parallel.
         statement.text = format!(
             "WITH presumed (holds) AS MATERIALIZED (SELECT {condition}) \
-             SELECT {} WHERE (TABLE presumed) IS NOT TRUE UNION ALL SELECT {columns} FROM ({}) wanted WHERE (TABLE presumed)",
+             SELECT {} WHERE (TABLE presumed) IS NOT TRUE UNION ALL \
+             SELECT {columns} FROM (SELECT * FROM ({}) planned OFFSET 0) wanted WHERE (TABLE presumed)",
             vec!["NULL"; width.max(1)].join(", "),
             statement.text
         );

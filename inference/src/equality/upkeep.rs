@@ -48,7 +48,8 @@ pub fn keep_up_equality(
     let now = Relations::new(transaction.catalog())?;
     let stated = |key: &Key| match key {
         Key::Renamed(stated) => Some((**stated).clone()),
-        _ => (!key.is_derived() || matches!(key, Key::Mentioned | Key::Vocabulary)).then(|| key.clone()),
+        _ => (!key.is_derived() || matches!(key, Key::Mentioned | Key::Vocabulary | Key::Verbatim(_)))
+            .then(|| key.clone()),
     };
     let mut has_changed = false;
     for key in now.iter().filter_map(|(key, _)| stated(key)).collect::<IndexSet<_>>() {
@@ -105,7 +106,7 @@ fn subjects_with_aliases(facts: Rows, relations: &Relations, transaction: &dyn T
 /// Returns whether that changes a row.
 fn rename(transaction: &mut dyn Transaction, relations: &Relations, key: &Key, stale: &Stale) -> Result<bool> {
     let renamed_key = Key::Renamed(Box::new(key.clone()));
-    let places = if matches!(key, Key::Link(_) | Key::NoLink(_)) { 0..2 } else { 0..1 };
+    let places = if matches!(key.form(), Key::Link(_) | Key::NoLink(_)) { 0..2 } else { 0..1 };
     let conditions: Vec<_> = match stale {
         Stale::All => vec![None],
         Stale::At(names) => {

@@ -38,6 +38,8 @@ pub struct Scope<'a> {
     pub among: &'a [(String, Vec<Term>)],
     /// Tests that the caller is going to make on variables.
     pub restrictions: &'a [(String, Restriction)],
+    /// Whether atoms match the verbatim triples too.
+    pub with_verbatim: bool,
 }
 
 /// All of an answer but its rows.

@@ -60,7 +60,7 @@ impl Engine<'_> {
         Ok(PatternColumn {
             variable,
             sorts,
-            is_canonical: literals.is_respelled || datatypes.iter().all(has_one_spelling),
+            is_canonical: self.premises.is_stated || literals.is_respelled || datatypes.iter().all(has_one_spelling),
             places,
         })
     }

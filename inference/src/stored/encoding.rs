@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use dlog_abox_store::{Id, Join, Snapshot, StoreError, Term as StoredTerm, TermKind};
 use dlog_translator::Relation;
-use dlog_translator::owl::vocabulary::{LANG_STRING, STRING, XSD};
-use dlog_translator::owl::{Expression, Fact, Literal, Name, Term};
+use dlog_translator::owl::vocabulary::{LANG_STRING, STRING, TYPE, XSD};
+use dlog_translator::owl::{Expression, Fact, Literal, Name, Term, Triple};
 use dlog_values::Line;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -24,6 +24,8 @@ pub enum Key {
     Value(Name, Name),
     /// The pairs that a property is denied for.
     NoLink(Name),
+    /// No facts: the triples that are kept [verbatim](dlog_translator::verbatim), each where it would be as a plain fact.
+    Verbatim(Box<Key>),
     /// Derived: from a literal to its canonical spelling, where that is another.
     Canonical,
     /// Never stored: as `Canonical`, for the literals of one datatype in mapped tables. It may lead from one to itself.
@@ -102,6 +104,26 @@ impl Key {
             Self::NoLink(property) => Some(Fact::NoLink(property.clone(), subject, object?)),
             _ => None,
         }
+    }
+
+    /// The relation that has the verbatim triples of this one's form.
+    pub fn verbatim(self) -> Self {
+        Self::Verbatim(Box::new(self))
+    }
+
+    /// The relation itself; or for verbatim triples, that of their form.
+    pub fn form(&self) -> &Self {
+        if let Self::Verbatim(form) = self { form } else { self }
+    }
+
+    /// The triple for a row of this relation, if it has plain facts or verbatim triples.
+    pub fn triple(&self, subject: Term, object: Option<Term>) -> Option<Triple> {
+        let (predicate, object) = match self.form() {
+            Self::Member(Expression::Name(class)) => (TYPE, Term::Named(class.clone())),
+            Self::Link(property) | Self::Value(property, _) => (property.as_str(), object?),
+            _ => return None,
+        };
+        Some(Triple { subject, predicate: predicate.to_owned(), object })
     }
 
     /// Whether its rows are none of the user's facts.

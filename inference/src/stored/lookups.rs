@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot, TermKind};
+use dlog_abox_store::{Equation, Id, Join, Pairs, ROWS_PER_LOOKUP, Set, Snapshot, TermKind};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -10,8 +10,6 @@ use crate::Result;
 
 const FIRST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 16 << 10;
-/// Looking up one key costs about as much as reading this many rows in order.
-const ROWS_PER_LOOKUP: u64 = 4;
 /// After this many batches that had next to no keys, the proof is taken to be on a chain.
 const LEAN_BATCHES: usize = 6;
 const FIRST_LOOK_AHEAD: usize = 64;

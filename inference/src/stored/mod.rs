@@ -5,6 +5,7 @@ mod lookups;
 mod ranges;
 mod relations;
 pub(crate) mod rows;
+mod triples;
 
 pub(crate) use lookups::Lookups;
 pub use relations::Relations;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dlog_abox_store::{Catalog, Pairs, Predicate, Set};
-use dlog_translator::owl::vocabulary::{LANG_STRING, NOTHING, STRING, THING};
+use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Expression, Name};
 use dlog_translator::{PropertyKind, PropertyKinds};
 use indexmap::IndexMap;
@@ -98,7 +98,7 @@ impl Relations {
     /// all of `datatype`, if that is given.
     pub(crate) fn canonical(&self, datatype: Option<&Name>, values: Pairs) -> Pairs {
         let applies = |key: &Key| match key {
-            Key::Canonical => datatype.is_none_or(|datatype| datatype != STRING && datatype != LANG_STRING),
+            Key::Canonical => datatype.is_none_or(|datatype| self.get(&Key::Respelled(datatype.clone())).is_some()),
             Key::MappedCanonical(its) => datatype.is_none_or(|datatype| datatype == its),
             _ => false,
         };

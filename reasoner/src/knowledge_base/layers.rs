@@ -97,7 +97,16 @@ impl KnowledgeBase<'_> {
         self.actual(|actual| self.supposed(actual, |layer| layer.open(work)))
     }
 
+    /// As [`read_consistent`](Self::read_consistent), unless just the [stated](Self::stated) triples are wanted.
+    pub(crate) fn read_for_sparql<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        if !self.is_stated {
+            return self.read_consistent(work);
+        }
+        self.actual(|actual| self.supposed(actual, |layer| layer.open_stated(work)))
+    }
+
     pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        self.must_infer()?;
         self.read(|reading| match must_be_consistent(reading).and_then(|()| work(reading)) {
             // Consistency was assumed, and then the work found no model.
             Err(Error::Inconsistent(found)) if found.is_empty() => Err(Error::Inconsistent(clashes(reading)?)),

@@ -43,6 +43,7 @@ pub struct KnowledgeBase<'a> {
     creates: bool,
     is_read_only: bool,
     logs_sql: bool,
+    pub(crate) is_stated: bool,
     /// The meter that all attempts at one request share.
     shared_meter: Option<Arc<Meter>>,
     mapping: Option<Arc<Mapping>>,
@@ -66,6 +67,7 @@ impl<'a> KnowledgeBase<'a> {
             creates: false,
             is_read_only: false,
             logs_sql: false,
+            is_stated: false,
             shared_meter: None,
             mapping: None,
             included: Vec::new(),
@@ -78,6 +80,12 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn with_options(self, options: Options) -> Self {
         Self { options, ..self }
+    }
+
+    /// Has SPARQL match just the triples that were stated, as they were spelled. They need not be consistent.
+    #[must_use]
+    pub fn stated(self) -> Self {
+        Self { is_stated: true, ..self }
     }
 
     /// Returns at most this many rows for a query.
@@ -178,6 +186,11 @@ impl<'a> KnowledgeBase<'a> {
     /// Whether requests read it with some documents added or left out.
     fn has_documents(&self) -> bool {
         [&self.included, &self.assumed, &self.hidden].iter().any(|documents| !documents.is_empty())
+    }
+
+    pub(crate) fn must_infer(&self) -> Result<()> {
+        let cause = "only SPARQL can ask for just the stated triples";
+        if self.is_stated { Err(Error::Invalid(cause.into())) } else { Ok(()) }
     }
 
     fn must_be_writable(&self) -> Result<()> {

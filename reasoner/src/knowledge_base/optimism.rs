@@ -30,12 +30,21 @@ impl Output<'_> {
 
 impl KnowledgeBase<'_> {
     /// Runs `work`, perhaps twice. The cost takes in that of opening and closing the snapshots.
-    pub(crate) fn measured(&self, mut work: impl FnMut(&Reading<'_>, &Output<'_>) -> Result<Answer>) -> Result<Answer> {
+    pub(crate) fn measured(&self, work: impl FnMut(&Reading<'_>, &Output<'_>) -> Result<Answer>) -> Result<Answer> {
+        self.must_infer()?;
+        self.measured_sparql(work)
+    }
+
+    /// The same, for work that can be done on the [stated](Self::stated) triples.
+    pub(crate) fn measured_sparql(
+        &self,
+        mut work: impl FnMut(&Reading<'_>, &Output<'_>) -> Result<Answer>,
+    ) -> Result<Answer> {
         let (started, meter, has_begun) = (Instant::now(), self.meter(), Cell::new(false));
         let request = Self { shared_meter: Some(Arc::clone(&meter)), ..self.clone() };
         let mut attempt = |is_optimistic: bool| {
             meter.allow_optimism(is_optimistic);
-            request.read_consistent(|reading| {
+            request.read_for_sparql(|reading| {
                 let output = Output { snapshot: reading.engine.stored, has_begun: &has_begun };
                 let answer = work(reading, &output)?;
                 output.begin().map(|()| answer)

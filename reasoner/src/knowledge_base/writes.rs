@@ -72,6 +72,23 @@ impl<'a> KnowledgeBase<'a> {
         self.write_documents(Change::ReplaceTbox, documents)
     }
 
+    /// Loads `documents` in place of all axioms and facts. The prefixes and the programs of rules stay.
+    pub fn replace(&self, documents: &[Document]) -> Result<WriteReport> {
+        let mut write = self.begin_write(Change::Load, std::iter::empty())?;
+        self.clear(&mut write)?;
+        write.exchange(None, batches(documents))?;
+        self.commit(write)
+    }
+
+    pub(crate) fn clear(&self, write: &mut PendingWrite<'_>) -> Result<()> {
+        if write.layer()?.version.has_mapping() {
+            let cause =
+                "the graph cannot be emptied, since the rows of mapped tables are in it; drop the mapping first";
+            return Err(Error::Invalid(cause.into()));
+        }
+        write.clear_graph()
+    }
+
     /// Makes the rows of some tables facts of it, from now on; or with `None`, no longer. A mapping runs any SQL that
     /// it holds. It is checked against the tables first.
     pub fn set_mapping(&self, mapping: Option<&Mapping>) -> Result<WriteReport> {

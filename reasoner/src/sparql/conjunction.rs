@@ -1,7 +1,7 @@
 //! Triples about facts, as a conjunctive query.
 
 use dlog_inference::{Argument, Atom, Query, Restriction};
-use dlog_translator::owl::vocabulary::{OWL, RDF};
+use dlog_translator::owl::vocabulary::{NAMED_INDIVIDUAL, TYPE};
 use dlog_translator::owl::{Expression, Property, Term};
 use indexmap::IndexSet;
 
@@ -28,21 +28,20 @@ impl Conjunction {
             let mut argument = |node: Node| match node {
                 Node::Variable(place) => Ok(Argument::Variable(places.insert_full(place).0.to_string())),
                 Node::Term(term) => Ok(Argument::Constant(term)),
-                Node::Class(_) => Err(unsupported("a class expression in the place of an individual")),
+                Node::Class(_) | Node::Plain(_) => Err(unsupported("a class expression in the place of an individual")),
             };
-            let (Node::Term(Term::Named(predicate)), false) =
-                (predicate, matches!(subject, Node::Term(Term::Literal(_))))
-            else {
-                return Ok(None);
+            let (is_typing, predicate) = match predicate {
+                _ if matches!(subject, Node::Term(Term::Literal(_))) => return Ok(None),
+                Node::Term(Term::Named(name)) => (name == TYPE, name),
+                Node::Plain(name) => (false, name),
+                _ => return Ok(None),
             };
-            if predicate.strip_prefix(RDF) != Some("type") {
+            if !is_typing {
                 atoms.push(Atom::Property(Property::named(predicate), argument(subject)?, argument(object)?));
                 continue;
             }
             let class = match (object, &subject) {
-                (Node::Term(Term::Named(name)), _) if name.strip_prefix(OWL) != Some("NamedIndividual") => {
-                    Expression::Name(name)
-                }
+                (Node::Term(Term::Named(name)), _) if name != NAMED_INDIVIDUAL => Expression::Name(name),
                 (Node::Term(Term::Named(_)), Node::Term(Term::Named(_))) => Expression::thing(),
                 (Node::Term(Term::Named(_)), &Node::Variable(place)) => {
                     must_be_named.push(place);

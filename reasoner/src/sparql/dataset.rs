@@ -4,31 +4,58 @@ use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use dlog_inference::stored::encoding::canonical;
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
 use rustc_hash::FxHashMap;
-use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryResults, QueryableDataset};
+use spargebra::Query;
 use spargebra::term::TermPattern;
 
+use super::identity::Identity;
 use super::pattern::Pattern;
-use super::solve::Solver;
+use super::solve::{Row, Solver};
 use super::table::Table;
 use super::{interrupt, operators, unsupported};
 use crate::{Error, Result};
 
-const COLUMN: &str = "x-dlog-column:";
+/// A column of a table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Column {
+    pub table: usize,
+    pub place: usize,
+}
 
-pub(super) fn column_name(table: usize, column: usize) -> NamedNode {
-    NamedNode::new_unchecked(format!("{COLUMN}{table}:{column}"))
+/// A predicate whose subjects are rows.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Cell {
+    /// It leads to the term that a row has in the column.
+    Filled(Column),
+    /// It leads from a row that has none to itself.
+    Empty(Column),
+}
+
+impl Cell {
+    const SCHEME: &str = "x-dlog-cell:";
+
+    pub fn name(self) -> NamedNode {
+        let (Self::Filled(Column { table, place }) | Self::Empty(Column { table, place })) = self;
+        let state = if matches!(self, Self::Filled(_)) { "filled" } else { "empty" };
+        NamedNode::new_unchecked(format!("{}{state}:{table}:{place}", Self::SCHEME))
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        let (state, column) = name.strip_prefix(Self::SCHEME)?.split_once(':')?;
+        let (table, place) = column.split_once(':')?;
+        let column = Column { table: table.parse().ok()?, place: place.parse().ok()? };
+        Some(if state == "filled" { Self::Filled(column) } else { Self::Empty(column) })
+    }
 }
 
 pub(super) enum Value {
-    Term(Rc<Term>),
-    /// A table, and a column of it.
-    Column(usize, usize),
+    Term(Rc<Term>, Identity),
+    Cell(Cell),
     Row(usize),
 }
 
@@ -36,19 +63,18 @@ impl Clone for Value {
     fn clone(&self) -> Self {
         interrupt::on_copy();
         match *self {
-            Self::Term(ref term) => Self::Term(Rc::clone(term)),
-            Self::Column(table, column) => Self::Column(table, column),
+            Self::Term(ref term, identity) => Self::Term(Rc::clone(term), identity),
+            Self::Cell(cell) => Self::Cell(cell),
             Self::Row(row) => Self::Row(row),
         }
     }
 }
 
-/// Literals are equal by value, so that a join finds the same whichever side it starts from.
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Term(left), Self::Term(right)) => is_same(left, right),
-            (Self::Column(table, column), Self::Column(other, its)) => (table, column) == (other, its),
+            (Self::Term(left, identity), Self::Term(right, _)) => identity.is_same(left, right),
+            (Self::Cell(left), Self::Cell(right)) => left == right,
             (Self::Row(left), Self::Row(right)) => left == right,
             _ => false,
         }
@@ -58,43 +84,23 @@ impl PartialEq for Value {
 impl Eq for Value {}
 
 impl Hash for Value {
-    fn hash<H: Hasher>(&self, layer: &mut H) {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
         match self {
-            Self::Term(term) if matches!(**term, Term::Literal(_)) => canonical(term).hash(layer),
-            Self::Term(term) => term.hash(layer),
-            Self::Column(_, place) | Self::Row(place) => place.hash(layer),
+            Self::Term(term, identity) if matches!(**term, Term::Literal(_)) => identity.key(term).hash(hasher),
+            Self::Term(term, _) => term.hash(hasher),
+            Self::Cell(cell) => cell.hash(hasher),
+            Self::Row(row) => row.hash(hasher),
         }
     }
-}
-
-/// The values that a query gives a variable by `VALUES`.
-pub(super) struct Listed {
-    pub variable: TermPattern,
-    pub terms: Vec<Term>,
-}
-
-/// A column of a table.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Column {
-    table: usize,
-    place: usize,
-}
-
-/// Somewhere that the evaluator may be taking keys from.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Supply {
-    Column(Column),
-    Listed(usize),
 }
 
 pub(super) struct Tables<'a, 'r> {
     solver: &'a Solver<'r>,
     tables: RefCell<Vec<Table>>,
-    listed: Vec<Listed>,
     /// For paths and `DESCRIBE`: by predicate, the table of its triples.
     triples: RefCell<FxHashMap<Option<Rc<Term>>, usize>>,
-    /// How many terms of a supply have been sought in a column.
-    taken: RefCell<FxHashMap<(Column, Supply), usize>>,
+    /// For a column and one that may supply its keys, how many of those have been sought.
+    taken: RefCell<FxHashMap<(Column, Column), usize>>,
     /// The evaluator takes a failure within `EXISTS` for a solution, so it is kept here.
     failure: RefCell<Option<Error>>,
 }
@@ -103,19 +109,42 @@ pub(super) struct Tables<'a, 'r> {
 #[error("a basic graph pattern could not be solved")]
 pub(super) struct Failed;
 
-fn is_same(left: &Term, right: &Term) -> bool {
-    left == right || matches!(left, Term::Literal(_)) && canonical(left) == canonical(right)
+pub(super) fn row_of(solution: &spareval::QuerySolution) -> Row {
+    solution.values().iter().map(|term| term.clone().map(Term::from)).collect()
 }
 
 impl<'a, 'r> Tables<'a, 'r> {
-    pub fn new(solver: &'a Solver<'r>, tables: Vec<Table>, listed: Vec<Listed>) -> Self {
+    pub fn new(solver: &'a Solver<'r>, tables: Vec<Table>) -> Self {
         let (triples, taken, failure) = Default::default();
-        Self { solver, tables: RefCell::new(tables), listed, triples, taken, failure }
+        Self { solver, tables: RefCell::new(tables), triples, taken, failure }
     }
 
     /// Runs `work` with an evaluator that stops when the request does.
     pub fn evaluate<T>(&self, work: impl FnOnce(&QueryEvaluator) -> Result<T>) -> Result<T> {
-        self.checked(Ok(interrupt::watching(self.solver.meter(), || work(&operators::evaluator(&self.solver.notes)))?))
+        let evaluator = operators::evaluator(&self.solver.notes, self.solver.identity());
+        self.checked(Ok(interrupt::watching(self.solver.meter(), || work(&evaluator))?))
+    }
+
+    /// Gives the tables that the evaluator makes their rows. Each reads only those before it.
+    pub fn fill_evaluated(&self, base: Option<&oxiri::Iri<String>>) -> Result<()> {
+        let count = self.tables.borrow().len();
+        for number in 0..count {
+            let Some(pattern) = self.tables.borrow_mut()[number].take_algebra() else { continue };
+            let query = Query::Select { dataset: None, pattern, base_iri: base.cloned() };
+            let rows = self.evaluate(|evaluator| {
+                let QueryResults::Solutions(solutions) = self.checked(evaluator.prepare(&query).execute(self))? else {
+                    return Ok(Vec::new());
+                };
+                let row = |solution| self.checked(solution).map(|solution| row_of(&solution));
+                solutions.map(row).collect()
+            })?;
+            self.tables.borrow_mut()[number].fill(rows);
+        }
+        Ok(())
+    }
+
+    fn value(&self, term: &Rc<Term>) -> Value {
+        Value::Term(Rc::clone(term), self.solver.identity())
     }
 
     /// An outcome of the evaluator, unless some failure came before it.
@@ -128,35 +157,30 @@ impl<'a, 'r> Tables<'a, 'r> {
         })
     }
 
-    /// The rows that have the value of `term` in `column`. The evaluator asks for one key at a time, so a miss also
-    /// fetches for those that it is likely to ask for next.
+    /// The rows that have `term` in `column`. The evaluator asks for one key at a time, so a miss also fetches for those
+    /// that it is likely to ask for next.
     fn with(&self, column: Column, term: &Term) -> Result<Rc<[usize]>> {
-        let (mut tables, key) = (self.tables.borrow_mut(), canonical(term));
-        if let Some(known) = tables[column.table].known(column.place, &key) {
+        let identity = self.solver.identity();
+        let (mut tables, key) = (self.tables.borrow_mut(), identity.key(term));
+        if let Some(known) = tables[column.table].known(column.place, &key, identity) {
             return Ok(known);
         }
         let (own, mut keys) = (&tables[column.table], IndexSet::from([key.clone()]));
         for supply in self.supplies(&tables, column) {
             let mut taken = self.taken.borrow_mut();
             let next = taken.entry((column, supply)).or_default();
-            while keys.len() < own.batch() {
-                let term = match supply {
-                    Supply::Column(its) if *next < tables[its.table].len() => {
-                        tables[its.table].cell(*next, its.place).map(|term| &**term)
-                    }
-                    Supply::Listed(list) if *next < self.listed[list].terms.len() => self.listed[list].terms.get(*next),
-                    _ => break,
-                };
-                keys.extend(term.map(canonical).filter(|key| !own.has_sought(column.place, key)));
+            while keys.len() < own.batch() && *next < tables[supply.table].len() {
+                let key = tables[supply.table].cell(*next, supply.place).map(|term| identity.key(term));
+                keys.extend(key.filter(|key| !own.has_sought(column.place, key)));
                 *next += 1;
             }
         }
         tables[column.table].fetch(self.solver, column.place, keys)?;
-        Ok(tables[column.table].known(column.place, &key).unwrap_or_default())
+        Ok(tables[column.table].known(column.place, &key, identity).unwrap_or_default())
     }
 
-    /// The other places that have the variable of `column`. A step of a path goes on from any individual.
-    fn supplies(&self, tables: &[Table], column: Column) -> Vec<Supply> {
+    /// The other columns that have the variable of `column`. A step of a path goes on from any individual.
+    fn supplies(&self, tables: &[Table], column: Column) -> Vec<Column> {
         let is_step = self.triples.borrow().values().any(|&table| table == column.table);
         let variable = &tables[column.table].variables[column.place];
         let mut supplies = Vec::new();
@@ -166,38 +190,32 @@ impl<'a, 'r> Tables<'a, 'r> {
                 (true, false) => false,
                 (false, is_itself) => own == variable && !is_itself,
             };
-            supplies.extend(
-                its.variables
-                    .iter()
-                    .enumerate()
-                    .filter(is_supply)
-                    .map(|(place, _)| Supply::Column(Column { table, place })),
-            );
+            supplies
+                .extend(its.variables.iter().enumerate().filter(is_supply).map(|(place, _)| Column { table, place }));
         }
-        let lists = self.listed.iter().enumerate().filter(|(_, list)| list.variable == *variable);
-        supplies.extend(lists.map(|(list, _)| Supply::Listed(list)));
         supplies
     }
 
-    fn cells(&self, column: Column, row: Option<&Value>, cell: Option<&Value>) -> Result<Vec<[Value; 3]>> {
+    fn cells(&self, cell: Cell, row: Option<&Value>, asked: Option<&Value>) -> Result<Vec<[Value; 3]>> {
+        let (Cell::Filled(column) | Cell::Empty(column)) = cell;
         let Some(width) = self.tables.borrow().get(column.table).map(|table| table.variables.len()) else {
             return Ok(Vec::new());
         };
-        let rows = match (row, cell) {
+        let rows = match (row, asked) {
             (Some(&Value::Row(row)), _) => [row].into(),
-            (None, Some(Value::Term(term))) if column.place < width => self.with(column, term)?,
+            (None, Some(Value::Term(term, _))) if column.place < width => self.with(column, term)?,
             (None, None) => self.tables.borrow_mut()[column.table].all(self.solver)?,
             _ => Rc::default(),
         };
         let read = &self.tables.borrow()[column.table];
         let triple = |&row: &usize| {
-            let value = match cell {
-                _ if column.place >= width => Value::Row(row),
-                None => Value::Term(Rc::clone(read.cell(row, column.place)?)),
-                Some(asked @ Value::Term(term)) if is_same(read.cell(row, column.place)?, term) => asked.clone(),
-                Some(_) => return None,
+            let value = match (cell, read.cell(row, column.place)) {
+                (Cell::Filled(_), Some(term)) => self.value(term),
+                (Cell::Empty(_), None) => Value::Row(row),
+                _ => return None,
             };
-            Some([Value::Row(row), Value::Column(column.table, column.place), value])
+            let value = asked.map_or(Some(&value), |asked| (*asked == value).then_some(asked))?;
+            Some([Value::Row(row), Value::Cell(cell), value.clone()])
         };
         Ok(rows.iter().filter_map(triple).collect())
     }
@@ -215,10 +233,12 @@ impl<'a, 'r> Tables<'a, 'r> {
         };
         let read = &self.tables.borrow()[table];
         let triple = |&row: &usize| {
-            let own = read.cell(row, 1).filter(|own| object.is_none_or(|object| is_same(own, object)))?;
+            let own = read
+                .cell(row, 1)
+                .filter(|own| object.is_none_or(|object| self.solver.identity().is_same(own, object)))?;
             Some([read.cell(row, 0)?, predicate.or(read.cell(row, 2))?, object.unwrap_or(own)])
         };
-        Ok(rows.iter().filter_map(triple).map(|triple| triple.map(|term| Value::Term(Rc::clone(term)))).collect())
+        Ok(rows.iter().filter_map(triple).map(|triple| triple.map(|term| self.value(term))).collect())
     }
 }
 
@@ -234,10 +254,10 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
         graph: Option<Option<&Value>>,
     ) -> impl Iterator<Item = Result<InternalQuad<Value>, Failed>> + use<'a, 'r> {
         let asked = [subject, predicate, object];
-        let terms = asked.map(|value| if let Some(Value::Term(term)) = value { Some(term) } else { None });
+        let terms = asked.map(|value| if let Some(Value::Term(term, _)) = value { Some(term) } else { None });
         let found = match predicate {
             _ if graph != Some(None) => Ok(Vec::new()),
-            Some(&Value::Column(table, column)) => self.cells(Column { table, place: column }, subject, object),
+            Some(&Value::Cell(cell)) => self.cells(cell, subject, object),
             _ if terms.iter().flatten().count() == asked.iter().flatten().count() => self.triples(terms),
             _ => Ok(Vec::new()),
         };
@@ -254,12 +274,8 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
     }
 
     fn internalize_term(&self, term: oxrdf::Term) -> Result<Value, Failed> {
-        let column = |name: &NamedNode| {
-            let (table, column) = name.as_str().strip_prefix(COLUMN)?.split_once(':')?;
-            Some(Value::Column(table.parse().ok()?, column.parse().ok()?))
-        };
-        let column = if let oxrdf::Term::NamedNode(name) = &term { column(name) } else { None };
-        Ok(column.unwrap_or_else(|| Value::Term(Rc::new(term.into()))))
+        let cell = if let oxrdf::Term::NamedNode(name) = &term { Cell::named(name.as_str()) } else { None };
+        Ok(cell.map_or_else(|| self.value(&Rc::new(term.into())), Value::Cell))
     }
 
     /// A typed literal stays as it is spelled, which the evaluator's own types would lose.
@@ -279,8 +295,8 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
 
     fn externalize_term(&self, value: Value) -> Result<oxrdf::Term, Failed> {
         Ok(match value {
-            Value::Term(term) => (&*term).into(),
-            Value::Column(table, column) => column_name(table, column).into(),
+            Value::Term(term, _) => (&*term).into(),
+            Value::Cell(cell) => cell.name().into(),
             Value::Row(row) => oxrdf::BlankNode::new_from_unique_id(row as u128).into(),
         })
     }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use dlog_translator::owl::Term;
 use spareval::QueryResults;
 use spargebra::Query;
-use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::algebra::{Expression, GraphPattern};
 
-use super::dataset::Tables;
+use super::dataset::{Tables, row_of};
 use super::expressions::operands;
 use super::normalise::parts;
 use super::pushdown::Pushdown;
@@ -25,11 +25,12 @@ pub(super) fn evaluate(mut query: Query, pushdown: Pushdown<'_, '_>, wanted: usi
     let solver = pushdown.solver();
     let rewriter = Rewriter::of(body(&mut query), pushdown)?;
     if let (Query::Select { pattern, .. }, [table]) = (&mut query, rewriter.tables.as_slice())
+        && !table.is_evaluated()
         && let Some(slice) = take_slice_if_streaming(pattern)
     {
         return stream(&query, table, slice.start..slice.end.min(slice.start.saturating_add(wanted)), solver, each);
     }
-    run(&query, &rewriter.into_tables(), wanted, each)
+    run(&query, &rewriter.into_tables(query.base_iri())?, wanted, each)
 }
 
 fn run(query: &Query, tables: &Tables<'_, '_>, wanted: usize, each: &mut Sink<'_>) -> Result<()> {
@@ -41,9 +42,7 @@ fn run(query: &Query, tables: &Tables<'_, '_>, wanted: usize, each: &mut Sink<'_
                     solutions.variables().iter().map(|name| name.as_str().to_owned()).collect(),
                 ))?;
                 for solution in solutions.take(wanted) {
-                    let terms: Vec<_> =
-                        tables.checked(solution)?.values().iter().map(|term| term.clone().map(Term::from)).collect();
-                    each(SparqlPart::Solution(&terms))?;
+                    each(SparqlPart::Solution(&row_of(&tables.checked(solution)?)))?;
                 }
             }
             QueryResults::Graph(triples) => {
@@ -71,16 +70,15 @@ fn take_slice_if_streaming(algebra: &mut GraphPattern) -> Option<Range<usize>> {
 /// For a query that has been rewritten, and reads one table.
 fn is_row_by_row(algebra: &mut GraphPattern) -> bool {
     fn stands_alone(expression: &mut Expression) -> bool {
-        // `NOW` has to be the same in all parts.
-        !matches!(expression, Expression::Exists(_) | Expression::FunctionCall(Function::Now, _))
-            && operands(expression).into_iter().all(stands_alone)
+        !matches!(expression, Expression::Exists(_)) && operands(expression).into_iter().all(stands_alone)
     }
     match algebra {
         GraphPattern::Bgp { patterns } => !patterns.is_empty(),
         GraphPattern::Project { .. }
         | GraphPattern::Filter { .. }
         | GraphPattern::Extend { .. }
-        | GraphPattern::LeftJoin { .. } => {
+        | GraphPattern::Lateral { .. }
+        | GraphPattern::Union { .. } => {
             let (patterns, expressions) = parts(algebra);
             patterns.into_iter().all(is_row_by_row) && expressions.into_iter().all(stands_alone)
         }
@@ -94,7 +92,7 @@ fn stream(query: &Query, table: &Table, slice: Range<usize>, solver: &Solver<'_>
     solver.engine().may_miss_a_clash()?;
     let (mut count, mut has_begun) = (0, false);
     let mut evaluate = |solutions: Vec<Row>| -> Result<bool> {
-        let part = Tables::new(solver, vec![Table::of_rows(&table.variables, solutions)], Vec::new());
+        let part = Tables::new(solver, vec![Table::of_rows(table.variables.clone(), solutions)]);
         run(query, &part, slice.end.saturating_sub(count), &mut |part| match part {
             SparqlPart::Solution(_) => {
                 count += 1;

@@ -31,6 +31,20 @@ pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     }
 }
 
+/// The operands of a chain of `||`, or of `&&`.
+pub(super) fn chained(expression: Expression) -> Vec<Expression> {
+    let is_or = matches!(expression, Expression::Or(..));
+    let (mut found, mut waiting) = (Vec::new(), vec![expression]);
+    while let Some(next) = waiting.pop() {
+        match next {
+            Expression::Or(left, right) if is_or => waiting.extend([*right, *left]),
+            Expression::And(left, right) if !is_or => waiting.extend([*right, *left]),
+            other => found.push(other),
+        }
+    }
+    found
+}
+
 /// A call that the store can make.
 pub(super) struct StoreCall {
     pub function: algebra::Function,
@@ -98,7 +112,7 @@ pub(super) fn replace_operator(expression: &mut Expression) {
     use Expression as E;
     let is_iri = |operand: &Expression| matches!(operand, E::NamedNode(_));
     *expression = match take(expression) {
-        // The optimiser makes use of these.
+        // A name is equal to nothing but itself.
         E::Equal(a, b) if is_iri(&a) || is_iri(&b) => E::Equal(a, b),
         E::In(a, list) if list.iter().all(is_iri) => E::In(a, list),
         E::In(a, list) => {
@@ -145,7 +159,7 @@ fn replace_function(function: Function, mut arguments: Vec<Expression>) -> Expre
     Expression::FunctionCall(function, arguments)
 }
 
-pub(super) fn replace_aggregate(function: &mut AggregateFunction, is_distinct: bool) {
+pub(super) fn replace_aggregate(function: &mut AggregateFunction, argument: &mut Expression, is_distinct: bool) {
     let own = match function {
         AggregateFunction::Sum if is_distinct => Aggregate::DistinctSum,
         AggregateFunction::Avg if is_distinct => Aggregate::DistinctAvg,
@@ -153,6 +167,8 @@ pub(super) fn replace_aggregate(function: &mut AggregateFunction, is_distinct: b
         AggregateFunction::Avg => Aggregate::Avg,
         AggregateFunction::Min => Aggregate::Min,
         AggregateFunction::Max => Aggregate::Max,
+        // The evaluator would keep a language that all share.
+        AggregateFunction::GroupConcat { .. } => return wrap(argument, Operator::Text),
         _ => return,
     };
     *function = AggregateFunction::Custom(own.name());

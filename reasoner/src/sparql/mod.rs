@@ -8,8 +8,11 @@
 mod conjunction;
 mod dataset;
 mod evaluation;
+mod expansion;
 mod expressions;
+mod identity;
 mod interrupt;
+mod joins;
 mod normalise;
 mod operators;
 mod pattern;
@@ -36,7 +39,7 @@ use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
 use crate::knowledge_base::with_caveats;
-use crate::version::Reading;
+use crate::version::{Reading, StatementKey};
 use crate::{Answer, Error, KnowledgeBase, Result};
 use pattern::Pattern;
 use pushdown::Pushdown;
@@ -69,14 +72,15 @@ impl KnowledgeBase<'_> {
     ///
     /// The answer has no variables and no rows. It is `complete` if no basic graph pattern may have lacked a solution.
     pub fn sparql(&self, text: &str, mut each: impl FnMut(SparqlPart<'_>) -> io::Result<()>) -> Result<Answer> {
-        self.measured(|reading, output| {
+        self.measured_sparql(|reading, output| {
             let mut each = |part: SparqlPart<'_>| output.begin().and_then(|()| Ok(each(part)?));
-            with_caveats(answer(reading, text, self.scope(), &mut each)?, reading)
+            let answer = answer(reading, text, self.scope(), &mut each)?;
+            if self.is_stated { Ok(answer) } else { with_caveats(answer, reading) }
         })
     }
 }
 
-/// Gives `each` the result of a query on a consistent knowledge base. The limit is for solutions or triples.
+/// Gives `each` the result of a query on a consistent knowledge base, or on stated triples. The limit is for solutions or triples.
 pub(crate) fn answer(
     reading: &Reading<'_>,
     text: &str,
@@ -106,14 +110,16 @@ fn give_result(
     wanted: usize,
     each: &mut Sink<'_>,
 ) -> Result<()> {
-    let (statements, key) = (&reading.version.statements, (text.to_owned(), wanted));
+    let statements = &reading.version.statements;
+    let key = StatementKey { text: text.to_owned(), wanted, is_stated: solver.is_stated() };
     if let Some(known) = statements.get(&key).filter(|_| solver.may_push_down()) {
         return statement::answer(&known, solver, each);
     }
     let mut query = syntax::query(text, &reading.version.note)?;
     normalise::normalise(body(&mut query));
-    let (plain, limit) = (PlainSelect::of(&query)?, Some(wanted).filter(|&wanted| wanted < usize::MAX));
-    let is_conjunctive = plain.as_ref().is_some_and(|plain| plain.pattern.triples.iter().all(solve::is_about_facts));
+    solver.prepare_for(body(&mut query));
+    let (plain, limit) = (PlainSelect::of(&query, solver)?, Some(wanted).filter(|&wanted| wanted < usize::MAX));
+    let is_conjunctive = plain.as_ref().is_some_and(|plain| solver.is_conjunctive(&plain.pattern));
     let mut pushdown = Pushdown::new(solver);
     // For one join, a store has plans that a part of a statement cannot have.
     if (!is_conjunctive || solver.is_mapped())
@@ -157,7 +163,7 @@ struct PlainSelect {
 }
 
 impl PlainSelect {
-    fn of(query: &Query) -> Result<Option<Self>> {
+    fn of(query: &Query, solver: &Solver<'_>) -> Result<Option<Self>> {
         let (select, limit) = match query {
             Query::Select { pattern: GraphPattern::Slice { inner, start: 0, length }, .. } => (&**inner, *length),
             Query::Select { pattern, .. } => (pattern, None),
@@ -167,7 +173,7 @@ impl PlainSelect {
             if let GraphPattern::Distinct { inner } = select { (&**inner, true) } else { (select, false) };
         let GraphPattern::Project { inner, variables } = select else { return Ok(None) };
         let GraphPattern::Bgp { patterns } = &**inner else { return Ok(None) };
-        let pattern = Pattern::new(patterns)?;
+        let pattern = solver.pattern(patterns)?;
         let columns: Vec<_> = variables
             .iter()
             .map(|name| pattern.variables.iter().position(|known| *known == name.clone().into()))

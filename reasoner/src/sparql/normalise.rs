@@ -3,12 +3,16 @@
 use indexmap::IndexSet;
 use oxrdf::{BlankNode, Variable};
 use spargebra::algebra::{
-    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression as Path,
+    AggregateExpression, Expression, Function, GraphPattern, OrderExpression, PropertyPathExpression as Path,
 };
 use spargebra::term::{GroundTerm, TermPattern};
 
-use super::expressions::{operands, store_function};
+use super::expressions::{chained, operands, store_function};
+use super::operators::Operator;
 use super::pattern::MAX_TRIPLES;
+
+/// No variable of a query starts so.
+const SOLUTION_NODE: &str = "-";
 
 pub(super) fn fresh_variable() -> Variable {
     Variable::new_unchecked(BlankNode::default().into_string())
@@ -25,7 +29,7 @@ pub(super) fn in_scope(algebra: &GraphPattern) -> IndexSet<Variable> {
 pub(super) fn certain(algebra: &GraphPattern) -> IndexSet<Variable> {
     match algebra {
         GraphPattern::Bgp { .. } | GraphPattern::Path { .. } => in_scope(algebra),
-        GraphPattern::Join { left, right } => &certain(left) | &certain(right),
+        GraphPattern::Join { left, right } | GraphPattern::Lateral { left, right } => &certain(left) | &certain(right),
         GraphPattern::Union { left, right } => &certain(left) & &certain(right),
         GraphPattern::LeftJoin { left: inner, .. }
         | GraphPattern::Minus { left: inner, .. }
@@ -37,6 +41,10 @@ pub(super) fn certain(algebra: &GraphPattern) -> IndexSet<Variable> {
         | GraphPattern::Slice { inner, .. } => certain(inner),
         GraphPattern::Project { inner, variables } | GraphPattern::Group { inner, variables, .. } => {
             certain(inner).into_iter().filter(|variable| variables.contains(variable)).collect()
+        }
+        GraphPattern::Values { variables, bindings } => {
+            let is_given = |&(place, _): &(usize, &Variable)| bindings.iter().all(|row| row[place].is_some());
+            variables.iter().enumerate().filter(is_given).map(|(_, variable)| variable.clone()).collect()
         }
         _ => IndexSet::new(),
     }
@@ -85,10 +93,24 @@ pub(super) fn parts(algebra: &mut GraphPattern) -> (Vec<&mut GraphPattern>, Vec<
     }
 }
 
+/// Calls `visit` on `algebra` and on each pattern within it, also within `EXISTS`.
+pub(super) fn walk(algebra: &mut GraphPattern, visit: &mut dyn FnMut(&GraphPattern)) {
+    visit(algebra);
+    let (patterns, mut expressions) = parts(algebra);
+    patterns.into_iter().for_each(|pattern| walk(pattern, visit));
+    while let Some(expression) = expressions.pop() {
+        match expression {
+            Expression::Exists(pattern) => walk(pattern, visit),
+            _ => expressions.extend(operands(expression)),
+        }
+    }
+}
+
 pub(super) fn normalise(algebra: &mut GraphPattern) {
     let (patterns, expressions) = parts(algebra);
     patterns.into_iter().for_each(normalise);
     expressions.into_iter().for_each(normalise_within);
+    label_within_solution(algebra);
     *algebra = match std::mem::take(algebra) {
         GraphPattern::Path { subject, path, object } => simple_paths(subject, path, object),
         GraphPattern::Filter { expr, inner } => {
@@ -122,6 +144,34 @@ pub(super) fn normalise(algebra: &mut GraphPattern) {
     };
 }
 
+/// `BNODE("a")` is one node within a solution, and another in the next. For spareval it is the same in all.
+fn label_within_solution(algebra: &mut GraphPattern) {
+    fn solution_node(algebra: &mut GraphPattern) -> Variable {
+        let new_node = Expression::FunctionCall(Function::BNode, Vec::new());
+        match algebra {
+            GraphPattern::Extend { variable, .. } if variable.as_str().starts_with(SOLUTION_NODE) => variable.clone(),
+            GraphPattern::Extend { inner, .. } => solution_node(inner),
+            _ => {
+                let variable = Variable::new_unchecked(format!("{SOLUTION_NODE}{}", fresh_variable().as_str()));
+                let inner = std::mem::take(algebra).into();
+                *algebra = GraphPattern::Extend { inner, variable: variable.clone(), expression: new_node };
+                variable
+            }
+        }
+    }
+    let GraphPattern::Extend { inner, expression, .. } = algebra else { return };
+    let mut waiting = vec![expression];
+    while let Some(expression) = waiting.pop() {
+        if let Expression::FunctionCall(function @ Function::BNode, arguments) = expression
+            && arguments.len() == 1
+        {
+            *function = Function::Custom(Operator::LabelledNode.name());
+            arguments.push(solution_node(inner).into());
+        }
+        waiting.extend(operands(expression));
+    }
+}
+
 fn normalise_within(expression: &mut Expression) {
     match expression {
         Expression::Exists(pattern) => normalise(pattern),
@@ -130,10 +180,7 @@ fn normalise_within(expression: &mut Expression) {
 }
 
 fn conjuncts(condition: Expression) -> Vec<Expression> {
-    match condition {
-        Expression::And(left, right) => conjuncts(*left).into_iter().chain(conjuncts(*right)).collect(),
-        other => vec![other],
-    }
+    if matches!(condition, Expression::And(..)) { chained(condition) } else { vec![condition] }
 }
 
 /// Its variables, if it has no `EXISTS` and no function that SQL lacks.
@@ -189,35 +236,52 @@ fn simple_paths(subject: TermPattern, path: Path, object: TermPattern) -> GraphP
         (Path::NamedNode(name), ..) => GraphPattern::Bgp {
             patterns: vec![spargebra::term::TriplePattern { subject, predicate: name.into(), object }],
         },
-        // A constant is reached by no step, even if no triple has it.
-        (Path::ZeroOrMore(step), TermPattern::NamedNode(start), TermPattern::Variable(end))
-        | (Path::ZeroOrMore(step), TermPattern::Variable(end), TermPattern::NamedNode(start)) => {
-            let itself = GraphPattern::Values {
-                variables: vec![end.clone()],
-                bindings: vec![vec![Some(GroundTerm::from(start.clone()))]],
-            };
-            let is_other = Expression::Not(
-                Expression::SameTerm(Box::new(end.clone().into()), Box::new(start.clone().into())).into(),
-            );
-            let others = GraphPattern::Filter { expr: is_other, inner: part(&subject, Path::OneOrMore(step), &object) };
-            GraphPattern::Union { left: itself.into(), right: others.into() }
+        (Path::ZeroOrMore(step), ..) if let Some(ends) = ConstantEnd::of(&subject, &object) => {
+            ends.with(*part(&subject, Path::OneOrMore(step), &object))
+        }
+        (Path::ZeroOrOne(step), ..) if let Some(ends) = ConstantEnd::of(&subject, &object) => {
+            let inner =
+                GraphPattern::Project { inner: part(&subject, *step, &object), variables: vec![ends.variable.clone()] };
+            ends.with(GraphPattern::Distinct { inner: inner.into() })
+        }
+        (Path::ZeroOrMore(_) | Path::ZeroOrOne(_), TermPattern::NamedNode(_) | TermPattern::Literal(_), _)
+            if subject == object =>
+        {
+            GraphPattern::default()
         }
         (path, ..) => GraphPattern::Path { subject, path, object },
     }
 }
 
-/// A path that gives a solution once for each alternative that matches, as section 18.4 has it. spareval would give one.
-pub(super) fn with_repeats(subject: &TermPattern, path: &Path, object: &TermPattern) -> GraphPattern {
-    let part = |subject, path, object| Box::new(with_repeats(subject, path, object));
-    match path {
-        Path::Reverse(inner) => with_repeats(object, inner, subject),
-        Path::Alternative(left, right) => {
-            GraphPattern::Union { left: part(subject, left, object), right: part(subject, right, object) }
-        }
-        Path::Sequence(first, second) => {
-            let middle = BlankNode::default().into();
-            GraphPattern::Join { left: part(subject, first, &middle), right: part(&middle, second, object) }
-        }
-        _ => GraphPattern::Path { subject: subject.clone(), path: path.clone(), object: object.clone() },
+/// The ends of a path between a constant and a variable.
+struct ConstantEnd {
+    constant: GroundTerm,
+    variable: Variable,
+}
+
+impl ConstantEnd {
+    fn of(subject: &TermPattern, object: &TermPattern) -> Option<Self> {
+        let (constant, variable) = match (subject, object) {
+            (other, TermPattern::Variable(variable)) | (TermPattern::Variable(variable), other) => (other, variable),
+            _ => return None,
+        };
+        let constant = match constant.clone() {
+            TermPattern::NamedNode(name) => name.into(),
+            TermPattern::Literal(literal) => literal.into(),
+            _ => return None,
+        };
+        Some(Self { constant, variable: variable.clone() })
+    }
+
+    /// What some `steps` reach, and the constant itself. No step is needed for that, even if no triple has it.
+    fn with(self, steps: GraphPattern) -> GraphPattern {
+        let constant = match self.constant.clone() {
+            GroundTerm::NamedNode(name) => Expression::from(name),
+            GroundTerm::Literal(literal) => literal.into(),
+        };
+        let is_itself = Expression::SameTerm(Box::new(self.variable.clone().into()), constant.into());
+        let others = GraphPattern::Filter { expr: Expression::Not(is_itself.into()), inner: steps.into() };
+        let itself = GraphPattern::Values { variables: vec![self.variable], bindings: vec![vec![Some(self.constant)]] };
+        GraphPattern::Union { left: itself.into(), right: others.into() }
     }
 }

@@ -1,75 +1,49 @@
 //! Puts a read of a table in the place of each part of a query that the store or the reasoner answers, and our operators
 //! in the place of spareval's.
 //!
-//! A read is one triple pattern for each column, all with the row as their subject. The evaluator
-//! joins those like any others, and so hands the table whatever it has bound outside the pattern.
+//! A read is one triple pattern for each column, all with the row as their subject. It starts with a column whose variable
+//! is bound already, if it has one, and so hands the table that value.
 
 use dlog_translator::owl::Term;
-use oxrdf::{BlankNode, Literal};
+use indexmap::IndexSet;
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, Function, GraphPattern, OrderExpression};
-use spargebra::term::{TermPattern, TriplePattern};
+use spargebra::term::{GroundTerm, TermPattern, TriplePattern};
 
-use super::dataset::{Listed, Tables, column_name};
-use super::expressions::{as_condition, call, operands, replace_aggregate, replace_operator, take};
-use super::normalise::{certain, fresh_variable, in_scope, parts, selected, with_repeats};
+use super::dataset::{Cell, Column, Tables};
+use super::expressions::{as_condition, call, chained, operands, replace_aggregate, replace_operator, take};
+use super::joins::{Operand, balanced_union, can_be_handed, flattened, lateral, take_next, with_repeats};
+use super::normalise::{certain, fresh_variable, in_scope, parts, selected};
 use super::operators::Operator;
-use super::pattern::Pattern;
 use super::pushdown::{Pushdown, prepare};
 use super::restrictions::restrictions;
 use super::table::{Source, Table};
 use super::unsupported;
 use crate::Result;
 
-/// What an update has to know of its `WHERE`.
-#[derive(Default)]
-pub(super) struct Traits {
-    /// Whether it can tell two spellings of one value apart.
-    pub reads_spellings: bool,
-    /// Whether a solution that is missing from one part can add one to the whole.
-    pub has_negation: bool,
-}
-
-impl Traits {
-    pub fn of(algebra: &mut GraphPattern) -> Self {
-        let mut traits = Self::default();
-        traits.note(algebra);
-        traits
-    }
-
-    fn note(&mut self, algebra: &mut GraphPattern) {
-        self.has_negation |= matches!(algebra, GraphPattern::Minus { .. } | GraphPattern::LeftJoin { .. });
-        let (patterns, mut expressions) = parts(algebra);
-        patterns.into_iter().for_each(|pattern| self.note(pattern));
-        while let Some(expression) = expressions.pop() {
-            self.reads_spellings |=
-                matches!(expression, Expression::FunctionCall(Function::Str | Function::Datatype, _));
-            if let Expression::Exists(pattern) = expression {
-                self.has_negation = true;
-                self.note(pattern);
-            } else {
-                expressions.extend(operands(expression));
-            }
-        }
-    }
-}
-
 pub(super) struct Rewriter<'a, 'r> {
     pushdown: Pushdown<'a, 'r>,
     pub tables: Vec<Table>,
-    listed: Vec<Listed>,
+    /// For each join that the part at hand is in, the outermost first: the variables that are bound before it.
+    bound: Vec<IndexSet<TermPattern>>,
     /// Within `EXISTS`, an expression can see variables that are bound outside its part.
     is_within_exists: bool,
+    /// The value of `NOW`, which is the same in all parts.
+    now: Literal,
 }
 
 impl<'a, 'r> Rewriter<'a, 'r> {
     /// Rewrites `algebra`, which is best [normalised](super::normalise) first.
     pub fn of(algebra: &mut GraphPattern, pushdown: Pushdown<'a, 'r>) -> Result<Self> {
-        let mut this = Self { pushdown, tables: Vec::new(), listed: Vec::new(), is_within_exists: false };
+        let now = Literal::new_typed_literal(oxsdatatypes::DateTime::now().to_string(), xsd::DATE_TIME);
+        let mut this = Self { pushdown, tables: Vec::new(), bound: Vec::new(), is_within_exists: false, now };
         this.selection(algebra).map(|()| this)
     }
 
-    pub fn into_tables(self) -> Tables<'a, 'r> {
-        Tables::new(self.pushdown.solver(), self.tables, self.listed)
+    pub fn into_tables(self, base: Option<&oxiri::Iri<String>>) -> Result<Tables<'a, 'r>> {
+        let tables = Tables::new(self.pushdown.solver(), self.tables);
+        tables.fill_evaluated(base).map(|()| tables)
     }
 
     fn algebra(&mut self, algebra: &mut GraphPattern) -> Result<()> {
@@ -80,40 +54,52 @@ impl<'a, 'r> Rewriter<'a, 'r> {
         }
         match algebra {
             GraphPattern::Bgp { .. } | GraphPattern::Filter { .. } => self.filtered(algebra)?,
-            GraphPattern::Path { subject, path, object } => *algebra = with_repeats(subject, path, object),
+            GraphPattern::Path { subject, path, object } => {
+                let is_bound = |end| is_constant(end) || self.bound.iter().any(|bound| bound.contains(end));
+                *algebra = with_repeats(subject, path, object, is_bound(object) && !is_bound(subject));
+            }
             GraphPattern::Values { variables, bindings } => {
-                for (place, variable) in variables.iter().enumerate() {
-                    let terms =
-                        bindings.iter().filter_map(|row| Some(Term::from(oxrdf::Term::from(row[place].clone()?))));
-                    self.listed.push(Listed { variable: variable.clone().into(), terms: terms.collect() });
-                }
+                let term = |term: &Option<GroundTerm>| Some(Term::from(oxrdf::Term::from(term.clone()?)));
+                let rows = bindings.iter().map(|row| row.iter().map(term).collect()).collect();
+                let table = Table::of_rows(variables.iter().cloned().map(TermPattern::from).collect(), rows);
+                *algebra = self.read_with(table, &certain(algebra));
             }
             GraphPattern::Graph { .. } => return Err(unsupported("GRAPH, since a knowledge base is one graph")),
             GraphPattern::Service { .. } => return Err(unsupported("SERVICE, since it never reaches the network")),
             GraphPattern::Lateral { .. } => return Err(unsupported("LATERAL, which is no part of SPARQL 1.1")),
-            GraphPattern::Union { left, right } => self.algebra(left).and_then(|()| self.algebra(right))?,
+            GraphPattern::Union { .. } => {
+                let mut parts = flattened(std::mem::take(algebra));
+                parts.iter_mut().try_for_each(|part| self.algebra(part))?;
+                *algebra = balanced_union(parts);
+            }
             GraphPattern::Minus { left, right } => {
                 let shares_a_variable = !certain(left).is_disjoint(&certain(right));
-                self.algebra(left).and_then(|()| self.algebra(right))?;
-                // The evaluator would read all of the right side of a `MINUS`.
-                if shares_a_variable && matches!(**right, GraphPattern::Bgp { .. }) {
+                self.algebra(left)?;
+                // The evaluator would compare each solution of a `MINUS` with each of the other side.
+                if !shares_a_variable {
+                    self.algebra(right)?;
+                } else if self.after(left, right)? {
                     let expr = Expression::Not(Expression::Exists(std::mem::take(right)).into());
                     *algebra = GraphPattern::Filter { expr, inner: std::mem::take(left) };
                 }
             }
-            GraphPattern::Join { left, right } => {
-                // The evaluator starts from the left.
-                if self.pushdown.estimate(right)? < self.pushdown.estimate(left)? {
-                    std::mem::swap(left, right);
-                }
-                self.join(left, right)?
-            }
+            GraphPattern::Join { .. } => *algebra = self.join(flattened(std::mem::take(algebra)))?,
             GraphPattern::LeftJoin { left, right, expression } => {
-                self.join(left, right)?;
-                expression.iter_mut().try_for_each(|condition| self.condition(condition))?;
+                self.algebra(left)?;
+                let is_handed = self.after(left, right)?;
+                if let Some(condition) = expression {
+                    self.beside([shown_variables(left), shown_variables(right)].concat(), |this| {
+                        this.condition(condition)
+                    })?;
+                }
+                if is_handed {
+                    let left = interruptible(std::mem::take(left));
+                    *algebra = lateral(left, std::mem::take(algebra));
+                }
             }
             GraphPattern::Extend { inner, expression, .. } => {
-                self.algebra(inner).and_then(|()| self.expression(expression))?
+                self.algebra(inner)?;
+                self.beside(shown_variables(inner), |this| this.expression(expression))?
             }
             GraphPattern::OrderBy { inner, expression } => {
                 self.algebra(inner)?;
@@ -130,7 +116,7 @@ impl<'a, 'r> Rewriter<'a, 'r> {
                     match aggregate {
                         AggregateExpression::FunctionCall { name, expr, distinct } => {
                             self.expression(expr)?;
-                            replace_aggregate(name, *distinct);
+                            replace_aggregate(name, expr, *distinct);
                         }
                         AggregateExpression::CountSolutions { distinct: true } => {
                             // It must not tell solutions apart by the rows that they came from.
@@ -184,17 +170,17 @@ impl<'a, 'r> Rewriter<'a, 'r> {
             conditions.push(expr);
             inner = below;
         }
-        let mut table = None;
+        let (mut table, variables) = (None, shown_variables(inner));
         if let GraphPattern::Bgp { patterns } = inner
             && !patterns.is_empty()
         {
-            let pattern = Pattern::new(patterns)?;
+            let pattern = self.pushdown.solver().pattern(patterns)?;
             let restrictions = restrictions(&pattern, &conditions);
             table = Some(Table::of_pattern(pattern, restrictions, self.pushdown.estimate(algebra)?));
         }
         let mut rest = algebra;
         while let GraphPattern::Filter { expr, inner } = rest {
-            self.condition(expr)?;
+            self.beside(variables.clone(), |this| this.condition(expr))?;
             if let Some(read) = self.statement(inner)? {
                 **inner = read;
                 return Ok(());
@@ -212,44 +198,85 @@ impl<'a, 'r> Rewriter<'a, 'r> {
         }
     }
 
-    fn read(&mut self, table: Table, is_certain: &[bool]) -> GraphPattern {
-        let (row, number) = (TermPattern::from(fresh_variable()), self.tables.len());
-        let cell = |column, object| TriplePattern {
-            subject: row.clone(),
-            predicate: column_name(number, column).into(),
-            object,
-        };
-        let (mut patterns, mut optional) = (Vec::new(), Vec::new());
-        for (column, variable) in table.variables.iter().enumerate() {
-            if is_certain[column] { &mut patterns } else { &mut optional }.push(cell(column, variable.clone()));
-        }
-        // A column beyond the last holds the row.
-        if patterns.is_empty() {
-            patterns.push(cell(table.variables.len(), BlankNode::default().into()));
-        }
-        self.tables.push(table);
-        let with_optional = |left: GraphPattern, cell| GraphPattern::LeftJoin {
-            left: left.into(),
-            right: GraphPattern::Bgp { patterns: vec![cell] }.into(),
-            expression: None,
-        };
-        optional.into_iter().fold(GraphPattern::Bgp { patterns }, with_optional)
+    fn read_with(&mut self, table: Table, certain: &IndexSet<Variable>) -> GraphPattern {
+        let is_certain =
+            |variable: &TermPattern| matches!(variable, TermPattern::Variable(its) if certain.contains(its));
+        let is_certain: Vec<_> = table.variables.iter().map(is_certain).collect();
+        self.read(table, &is_certain)
     }
 
-    /// A join of solutions that bind nothing would copy no value, and so could not be [interrupted](super::interrupt).
-    fn join(&mut self, left: &mut GraphPattern, right: &mut GraphPattern) -> Result<()> {
-        self.algebra(left).and_then(|()| self.algebra(right))?;
-        let binds_something = match left {
-            GraphPattern::Join { .. } | GraphPattern::LeftJoin { .. } => true,
-            GraphPattern::Bgp { patterns } => !patterns.is_empty(),
-            GraphPattern::Values { bindings, .. } => bindings.iter().all(|row| row.iter().any(Option::is_some)),
-            _ => false,
+    fn read(&mut self, table: Table, is_certain: &[bool]) -> GraphPattern {
+        let (row, number) = (TermPattern::from(fresh_variable()), self.tables.len());
+        let triple = |cell: Cell, object: &TermPattern| GraphPattern::Bgp {
+            patterns: vec![TriplePattern {
+                subject: row.clone(),
+                predicate: cell.name().into(),
+                object: object.clone(),
+            }],
         };
-        if !binds_something {
-            let expression = Literal::from(true).into();
-            *left = GraphPattern::Extend { inner: std::mem::take(left).into(), variable: fresh_variable(), expression };
+        let of_column = |place: usize| {
+            let column = Column { table: number, place };
+            let filled = triple(Cell::Filled(column), &table.variables[place]);
+            if is_certain[place] {
+                return filled;
+            }
+            GraphPattern::Union { left: filled.into(), right: triple(Cell::Empty(column), &row).into() }
+        };
+        let distance = |variable| self.bound.iter().rev().position(|bound| bound.contains(variable));
+        let mut places = Vec::from_iter(0..table.variables.len());
+        places.sort_by_key(|&place| (distance(&table.variables[place]).unwrap_or(usize::MAX), !is_certain[place]));
+        // A table without columns has an empty cell in each row.
+        let any_row = || triple(Cell::Empty(Column { table: number, place: 0 }), &row);
+        let read = places.into_iter().map(of_column).reduce(lateral).unwrap_or_else(any_row);
+        self.tables.push(table);
+        read
+    }
+
+    /// Runs `work` on a part that is evaluated with `variables` bound.
+    fn beside<T>(&mut self, variables: Vec<TermPattern>, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.bound.push(variables.into_iter().collect());
+        let outcome = work(self);
+        self.bound.pop();
+        outcome
+    }
+
+    /// Rewrites `right`, and returns whether each solution of `left` can be handed to it.
+    fn after(&mut self, left: &GraphPattern, right: &mut GraphPattern) -> Result<bool> {
+        let (variables, certain) = (in_scope(right), certain(right));
+        self.beside(shown_variables(left), |this| this.algebra(right))?;
+        if can_be_handed(right, &in_scope(left)) {
+            return Ok(true);
         }
-        Ok(())
+        if self.is_within_exists {
+            return Ok(false);
+        }
+        let source = Source::Evaluated(GraphPattern::Project {
+            inner: std::mem::take(right).into(),
+            variables: variables.iter().cloned().collect(),
+        });
+        let table = Table::new(source, variables.into_iter().map(TermPattern::from).collect(), 0);
+        *right = self.beside(shown_variables(left), |this| this.read_with(table, &certain));
+        Ok(true)
+    }
+
+    fn join(&mut self, parts: Vec<GraphPattern>) -> Result<GraphPattern> {
+        let mut operands = Vec::new();
+        for algebra in parts {
+            let (variables, estimate) = (shown_variables(&algebra), self.pushdown.estimate(&algebra)?);
+            operands.push(Operand { algebra, variables, estimate });
+        }
+        let (mut bound, mut joined) = (IndexSet::<_>::from_iter(self.bound.iter().flatten().cloned()), None);
+        while let Some(Operand { algebra: mut next, variables, .. }) =
+            take_next(&mut operands, |its| bound.contains(its))
+        {
+            bound.extend(variables);
+            joined = Some(match joined {
+                None => self.algebra(&mut next).map(|()| interruptible(next))?,
+                Some(left) if self.after(&left, &mut next)? => lateral(left, next),
+                Some(left) => GraphPattern::Join { left: left.into(), right: next.into() },
+            });
+        }
+        Ok(joined.unwrap_or_default())
     }
 
     fn condition(&mut self, expression: &mut Expression) -> Result<()> {
@@ -265,8 +292,15 @@ impl<'a, 'r> Rewriter<'a, 'r> {
                 self.algebra(pattern)?;
                 self.is_within_exists = was_within;
             }
-            E::Not(_) | E::Or(..) | E::And(..) => {
-                operands(expression).into_iter().try_for_each(|operand| self.condition(operand))?
+            E::FunctionCall(Function::Now, _) => *expression = self.now.clone().into(),
+            E::Not(operand) => self.condition(operand)?,
+            E::Or(..) | E::And(..) => {
+                let (is_or, mut conditions) = (matches!(expression, E::Or(..)), chained(take(expression)));
+                conditions.iter_mut().try_for_each(|condition| self.condition(condition))?;
+                // The evaluator would recurse along the chain. `IN` treats errors as `||` does.
+                let settles = E::In(E::Literal(is_or.into()).into(), conditions);
+                *expression = if is_or { settles } else { E::Not(settles.into()) };
+                return Ok(());
             }
             E::If(condition, then, otherwise) => {
                 self.condition(condition)?;
@@ -279,6 +313,14 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     }
 }
 
+/// A join of solutions that bind nothing would copy no value, and so could not be [interrupted](super::interrupt).
+fn interruptible(left: GraphPattern) -> GraphPattern {
+    if !certain(&left).is_empty() {
+        return left;
+    }
+    GraphPattern::Extend { inner: left.into(), variable: fresh_variable(), expression: Literal::from(true).into() }
+}
+
 /// The reasoner answers a bare pattern as well, and a table would lose an order.
 fn is_worth_a_statement(algebra: &GraphPattern) -> bool {
     match algebra {
@@ -288,6 +330,10 @@ fn is_worth_a_statement(algebra: &GraphPattern) -> bool {
         }
         _ => true,
     }
+}
+
+fn is_constant(term: &TermPattern) -> bool {
+    matches!(term, TermPattern::NamedNode(_) | TermPattern::Literal(_))
 }
 
 fn is_ordered(algebra: &GraphPattern) -> bool {
@@ -307,14 +353,14 @@ fn has_free_choice(algebra: &mut GraphPattern) -> bool {
 
 /// Those in scope, and the blank nodes that a path may share with the patterns beside it.
 fn shown_variables(algebra: &GraphPattern) -> Vec<TermPattern> {
-    fn blank_nodes(algebra: &GraphPattern, found: &mut indexmap::IndexSet<TermPattern>) {
+    fn blank_nodes(algebra: &GraphPattern, found: &mut IndexSet<TermPattern>) {
         let ends = match algebra {
             GraphPattern::Bgp { patterns } => {
                 patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect()
             }
             GraphPattern::Path { subject, object, .. } => vec![subject, object],
             GraphPattern::Filter { inner, .. } => return blank_nodes(inner, found),
-            GraphPattern::Join { left, right } => {
+            GraphPattern::Join { left, right } | GraphPattern::Lateral { left, right } => {
                 return [left, right].into_iter().for_each(|part| blank_nodes(part, found));
             }
             _ => Vec::new(),

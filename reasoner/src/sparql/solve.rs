@@ -1,9 +1,7 @@
-//! The solutions of a basic graph pattern.
-//!
-//! Triples about classes and properties are looked up in the hierarchies, and a variable that is
-//! still in class or property position takes each name in turn. What is left is a conjunctive query.
+//! The solutions of a basic graph pattern, from those of its [expansions](super::expansion).
 
 use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use dlog_abox_store::algebra::Prepared;
@@ -11,15 +9,18 @@ use dlog_abox_store::{Meter, StoreError};
 use dlog_inference::stored::encoding;
 use dlog_inference::{Engine, Planned, Restriction, Scope, Strategy};
 use dlog_translator::owl::Term;
-use dlog_translator::owl::vocabulary::RDF;
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use spargebra::algebra::GraphPattern;
+use spargebra::term::TriplePattern;
 
 use super::conjunction::Conjunction;
+use super::expansion::{Expander, Expansion, is_about_facts};
+use super::identity::Identity;
 use super::operators::Notes;
 use super::pattern::{Node, Pattern};
 use super::restrictions::Restrictions;
 use super::schema::Schema;
-use super::vocabulary::{is_kind, is_relation};
 use crate::version::Reading;
 use crate::{Error, Result, Stats};
 
@@ -38,55 +39,10 @@ pub(super) struct Solver<'a> {
     pub notes: Arc<Notes>,
 }
 
-/// What is left of a pattern once it has its classes and properties.
-pub(super) struct Expansion {
-    pub row: Row,
-    /// They are about facts.
-    pub triples: Vec<[Node; 3]>,
-}
-
-/// What to do about a triple, the most urgent first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Need {
-    /// It is about classes or properties, and has this many variables.
-    Schema(usize),
-    Property(usize),
-    Class(usize),
-    Facts,
-}
-
-fn need([subject, predicate, object]: &[Node; 3]) -> Need {
-    let in_schema =
-        Need::Schema([subject, object].into_iter().filter(|node| matches!(node, Node::Variable(_))).count());
-    match (predicate, object) {
-        (&Node::Variable(place), _) => Need::Property(place),
-        (Node::Term(Term::Named(name)), _) if name.strip_prefix(RDF) == Some("type") => match object {
-            &Node::Variable(place) => Need::Class(place),
-            Node::Term(Term::Named(class)) if is_kind(class) => in_schema,
-            _ => Need::Facts,
-        },
-        (Node::Term(Term::Named(name)), _) if is_relation(name) => in_schema,
-        _ => Need::Facts,
-    }
-}
-
-pub(super) fn is_about_facts(triple: &[Node; 3]) -> bool {
-    need(triple) == Need::Facts
-}
-
-/// `triples`, with the terms of `row` in the place of its variables.
-pub(super) fn filled(triples: &[[Node; 3]], row: &[Option<Term>]) -> Vec<[Node; 3]> {
-    let node = |node: &Node| match node {
-        &Node::Variable(place) if let Some(term) = &row[place] => Node::Term(term.clone()),
-        other => other.clone(),
-    };
-    triples.iter().map(|triple| triple.each_ref().map(node)).collect()
-}
-
 impl<'a> Solver<'a> {
     pub fn new(reading: &'a Reading<'a>, strategy: Strategy) -> Self {
         let (wanted, stats, notes) = Default::default();
-        let doubts = RefCell::new(reading.version.premises.missing_imports.iter().cloned().collect());
+        let doubts = RefCell::new(reading.engine.premises.missing_imports.iter().cloned().collect());
         Self { reading, strategy, schema: Schema::new(reading), wanted, doubts, stats, notes }
     }
 
@@ -106,6 +62,28 @@ impl<'a> Solver<'a> {
 
     pub fn engine(&self) -> Engine<'a> {
         self.reading.engine
+    }
+
+    pub fn is_stated(&self) -> bool {
+        self.schema.is_stated()
+    }
+
+    pub fn identity(&self) -> Identity {
+        if self.is_stated() { Identity::BySpelling } else { Identity::ByValue }
+    }
+
+    /// Call it with the whole of a query, before any of its patterns is solved.
+    pub fn prepare_for(&self, algebra: &mut GraphPattern) {
+        self.schema.prepare_for(algebra);
+    }
+
+    pub fn pattern(&self, triples: &[TriplePattern]) -> Result<Pattern> {
+        Pattern::new(triples, !self.is_stated())
+    }
+
+    /// Whether `pattern` is one conjunctive query.
+    pub fn is_conjunctive(&self, pattern: &Pattern) -> bool {
+        pattern.triples.iter().all(|triple| is_about_facts(triple, self.is_stated()))
     }
 
     pub fn is_mapped(&self) -> bool {
@@ -155,67 +133,35 @@ impl<'a> Solver<'a> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         self.wanted.set(limit);
-        self.expand(&pattern.triples, given, restrictions, &mut |expansion| self.facts(expansion, restrictions, sink))
+        let visit = &mut |expansion| {
+            if self.wanted.get() != Some(0) {
+                self.facts(expansion, restrictions, sink)?;
+            }
+            Ok(if self.wanted.get() == Some(0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        };
+        Expander { schema: &self.schema, meter: self.meter(), restrictions, visit }.run(&pattern.triples, given)
     }
 
-    /// All expansions of `pattern`; `None` if there are more than the `most`.
+    /// All expansions of `pattern`; `None` if they have more than the `most` rows.
     pub fn expansions(
         &self,
         pattern: &Pattern,
         restrictions: &Restrictions,
         most: usize,
     ) -> Result<Option<Vec<Expansion>>> {
-        let mut expansions = Vec::new();
-        self.wanted.set(None);
-        self.expand(&pattern.triples, vec![None; pattern.variables.len()], restrictions, &mut |expansion| {
+        let (mut expansions, mut count) = (Vec::new(), 0);
+        let visit = &mut |expansion: Expansion| {
+            count += expansion.rows.len();
             expansions.push(expansion);
-            self.wanted.set(Some((most + 1).saturating_sub(expansions.len())));
-            Ok(())
-        })?;
-        Ok((expansions.len() <= most).then_some(expansions))
+            Ok(if count > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        };
+        let expander = Expander { schema: &self.schema, meter: self.meter(), restrictions, visit };
+        expander.run(&pattern.triples, vec![None; pattern.variables.len()])?;
+        Ok((count <= most).then_some(expansions))
     }
 
-    fn expand(
-        &self,
-        triples: &[[Node; 3]],
-        row: Row,
-        restrictions: &Restrictions,
-        visit: &mut dyn FnMut(Expansion) -> Result<()>,
-    ) -> Result<()> {
-        self.meter().check()?;
-        let mut triples = filled(triples, &row);
-        let each = |place: usize, names: Vec<Term>| names.into_iter().map(|name| vec![(place, name)]).collect();
-        let given = |node: &Node| {
-            let &Node::Variable(place) = node else { return None };
-            restrictions.iter().find_map(|(its, restriction)| match restriction {
-                Restriction::Among(terms) | Restriction::Equal(terms) if *its == place => {
-                    let names = terms.iter().filter(|term| matches!(term, Term::Named(_)));
-                    Some((place, Vec::from_iter(names.cloned().collect::<IndexSet<_>>())))
-                }
-                _ => None,
-            })
-        };
-        let among = |place: usize, mut names: Vec<Term>| {
-            if let Some((_, given)) = given(&Node::Variable(place)) {
-                names.retain(|name| given.contains(name));
-            }
-            each(place, names)
-        };
-        let bindings: Vec<Vec<(usize, Term)>> = match triples.iter().map(need).zip(0..).min() {
-            _ if self.wanted.get() == Some(0) => return Ok(()),
-            None | Some((Need::Facts, _)) => return visit(Expansion { row, triples }),
-            Some((Need::Property(place), _)) => among(place, self.schema.predicates()?),
-            Some((Need::Class(place), _)) => among(place, self.schema.types()?),
-            Some((Need::Schema(_), place)) => match triples[place].iter().find_map(given) {
-                Some((variable, names)) => each(variable, names),
-                None => self.schema.matches(&triples.remove(place))?,
-            },
-        };
-        bindings.into_iter().try_for_each(|binding| {
-            let mut row = row.clone();
-            let fits = binding.into_iter().all(|(place, term)| *row[place].get_or_insert_with(|| term.clone()) == term);
-            if fits { self.expand(&triples, row, restrictions, visit) } else { Ok(()) }
-        })
+    fn scope<'s>(&self, restrictions: &'s [(String, Restriction)]) -> Scope<'s> {
+        Scope { strategy: self.strategy, restrictions, with_verbatim: true, ..Scope::default() }
     }
 
     /// Plans triples about facts, whose variables have these `numbers`. `None` if they plainly have no solution.
@@ -226,7 +172,7 @@ impl<'a> Solver<'a> {
         numbers: &[usize],
     ) -> Result<Option<Planned>> {
         let Some(conjunction) = Conjunction::new(triples, restrictions)? else { return Ok(None) };
-        let scope = Scope { strategy: self.strategy, restrictions: &conjunction.restrictions, ..Scope::default() };
+        let scope = self.scope(&conjunction.restrictions);
         let variables: Vec<_> = conjunction.places.iter().map(|&place| numbers[place]).collect();
         let mut planned = self.reading.engine.plan(&conjunction.query, &scope, &variables)?;
         self.add_doubts(&planned.doubts);
@@ -236,31 +182,50 @@ impl<'a> Solver<'a> {
 
     fn facts(
         &self,
-        Expansion { row, triples }: Expansion,
+        Expansion { rows, triples }: Expansion,
         restrictions: &Restrictions,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let Some(Conjunction { query, places, restrictions, must_be_named }) = Conjunction::new(triples, restrictions)?
+        let is_settled = |place: &usize| rows.first().is_some_and(|row| row[*place].is_some());
+        let variables = triples
+            .iter()
+            .flatten()
+            .filter_map(|node| if let &Node::Variable(place) = node { Some(place) } else { None });
+        let shared = IndexSet::<_>::from_iter(variables.filter(is_settled));
+        let among =
+            |&place: &usize| (place, Restriction::Among(rows.iter().filter_map(|row| row[place].clone()).collect()));
+        let restrictions = shared.iter().map(among).chain(restrictions.iter().cloned()).collect();
+        let Some(Conjunction { query, places, restrictions, must_be_named }) =
+            Conjunction::new(triples, &restrictions)?
         else {
             return Ok(());
         };
+        let mut by_shared = FxHashMap::<Vec<_>, Vec<_>>::default();
+        for row in &rows {
+            by_shared.entry(shared.iter().map(|&place| row[place].clone()).collect()).or_default().push(row);
+        }
         let mut emit = |terms: Vec<Term>| {
-            let mut row = row.clone();
-            places.iter().zip(terms).for_each(|(&place, term)| row[place] = Some(term));
-            if self.wanted.get() == Some(0)
-                || must_be_named.iter().any(|&place| matches!(row[place], Some(Term::Blank(_))))
-            {
+            let mut found = vec![None; rows.first().map_or(0, Vec::len)];
+            places.iter().zip(terms).for_each(|(&place, term)| found[place] = Some(term));
+            if must_be_named.iter().any(|&place| matches!(found[place], Some(Term::Blank(_)))) {
                 return Ok(());
             }
-            self.wanted.set(self.wanted.get().map(|wanted| wanted - 1));
-            sink(row)
+            let key = Vec::from_iter(shared.iter().map(|&place| found[place].clone()));
+            let partners = by_shared.get(&key).map_or(&[][..], Vec::as_slice);
+            for (row, found) in partners.iter().zip(std::iter::repeat_n(found, partners.len())) {
+                if self.wanted.get() == Some(0) {
+                    break;
+                }
+                self.wanted.set(self.wanted.get().map(|wanted| wanted - 1));
+                sink(found.into_iter().zip(*row).map(|(found, settled)| found.or_else(|| settled.clone())).collect())?;
+            }
+            Ok(())
         };
         if query.atoms.is_empty() {
             return emit(Vec::new());
         }
-        let limit = self.wanted.get().filter(|_| must_be_named.is_empty());
-        let scope = Scope { strategy: self.strategy, limit, restrictions: &restrictions, ..Scope::default() };
-        let answer = self.reading.answer(&query, &scope, &mut emit)?;
+        let limit = self.wanted.get().filter(|_| must_be_named.is_empty() && shared.is_empty());
+        let answer = self.reading.answer(&query, &Scope { limit, ..self.scope(&restrictions) }, &mut emit)?;
         self.stats.update(|sum| sum.and(answer.stats));
         self.doubts.borrow_mut().extend(answer.warnings.into_iter().filter(|_| !answer.complete));
         Ok(())

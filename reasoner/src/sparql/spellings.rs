@@ -41,7 +41,7 @@ pub(super) fn as_stored(reading: &Reading<'_>, triples: Vec<Triple>, prefers_exa
 /// The literals that `subjects` have for `property`, by subject and canonical spelling.
 fn spellings(reading: &Reading<'_>, property: &str, subjects: &[Term]) -> Result<FxHashMap<(Term, Term), Vec<Term>>> {
     let relations = reading.version.premises.relations.iter();
-    let relations = relations.filter(|(key, _)| matches!(key, Key::Value(name, _) if name == property));
+    let relations = relations.filter(|(key, _)| matches!(key.form(), Key::Value(name, _) if name == property));
     let values = Pairs::union(relations.map(|(_, predicate)| Pairs::stored(predicate)));
     let subjects = encoding::ids(reading.engine.stored, subjects)?.into_iter().flatten().collect();
     let mut found = FxHashMap::<_, Vec<_>>::default();

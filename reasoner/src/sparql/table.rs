@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
+use dlog_abox_store::ROWS_PER_LOOKUP;
 use dlog_abox_store::algebra::{self, Algebra, Prepared};
 use dlog_inference::Restriction;
-use dlog_inference::stored::encoding::canonical;
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use spargebra::algebra::GraphPattern;
 use spargebra::term::TermPattern;
 
+use super::identity::Identity;
 use super::pattern::Pattern;
 use super::pushdown::{prepare, stored_term};
 use super::restrictions::Restrictions;
@@ -18,8 +20,6 @@ use crate::Result;
 
 const FIRST_BATCH: usize = 64;
 const LARGEST_BATCH: usize = 4096;
-/// Looking up one key costs about as much as reading this many solutions.
-const ROWS_PER_LOOKUP: u64 = 4;
 
 /// Where the solutions come from.
 pub(super) enum Source {
@@ -27,6 +27,10 @@ pub(super) enum Source {
     Pattern(Pattern, Restrictions),
     /// The store alone.
     Statement { algebra: Algebra, output: Vec<algebra::Variable>, prepared: Box<Prepared> },
+    /// The evaluator, before it starts on the rest of the query.
+    Evaluated(GraphPattern),
+    /// They are all there.
+    Given,
 }
 
 /// A solution, and how many equal ones come before it.
@@ -45,7 +49,7 @@ pub(super) struct Table {
     estimate: u64,
     rows: IndexSet<Occurrence, FxBuildHasher>,
     is_whole: bool,
-    /// By column, the rows for each canonical term that has been sought; for all terms if the column is in `indexed`.
+    /// By column, the rows for each [key](Identity::key) that has been sought; for all terms if the column is in `indexed`.
     found: FxHashMap<(usize, Term), Rc<[usize]>>,
     indexed: Vec<usize>,
     batch: usize,
@@ -77,14 +81,33 @@ impl Table {
                 solver.solve(pattern, vec![None; self.variables.len()], restrictions, None, sink)
             }
             Source::Statement { prepared, .. } => solver.run(prepared, sink),
+            Source::Evaluated(_) | Source::Given => self
+                .rows
+                .iter()
+                .try_for_each(|row| sink(row.terms.iter().map(|term| term.as_deref().cloned()).collect())),
         }
     }
 
     /// A table that has just these solutions.
-    pub fn of_rows(variables: &[TermPattern], solutions: Vec<Row>) -> Self {
-        let mut table = Self::of_pattern(Pattern { variables: variables.to_vec(), triples: Vec::new() }, Vec::new(), 0);
-        table.keep(solutions);
-        Self { is_whole: true, ..table }
+    pub fn of_rows(variables: Vec<TermPattern>, solutions: Vec<Row>) -> Self {
+        let mut table = Self::new(Source::Given, variables, 0);
+        table.fill(solutions);
+        table
+    }
+
+    pub fn is_evaluated(&self) -> bool {
+        matches!(self.source, Source::Evaluated(_))
+    }
+
+    /// What the evaluator is to [fill](Self::fill) it from, if anything.
+    pub fn take_algebra(&mut self) -> Option<GraphPattern> {
+        if let Source::Evaluated(algebra) = &mut self.source { Some(std::mem::take(algebra)) } else { None }
+    }
+
+    /// Gives it all its solutions.
+    pub fn fill(&mut self, solutions: Vec<Row>) {
+        self.keep(solutions);
+        self.is_whole = true;
     }
 
     /// Returns their rows. With any solution, `solutions` have all that are equal to it.
@@ -108,17 +131,16 @@ impl Table {
                 solutions.push(row);
                 Ok(())
             })?;
-            self.keep(solutions);
-            self.is_whole = true;
+            self.fill(solutions);
         }
         Ok((0..self.rows.len()).collect())
     }
 
-    /// The rows that have the canonical `key` in `column`, if that needs no more fetching.
-    pub fn known(&mut self, column: usize, key: &Term) -> Option<Rc<[usize]>> {
+    /// The rows that have `key` in `column`, if that needs no more fetching.
+    pub fn known(&mut self, column: usize, key: &Term, identity: Identity) -> Option<Rc<[usize]>> {
         if self.is_whole && !self.indexed.contains(&column) {
             self.found.retain(|(its, _), _| *its != column);
-            self.index(column, 0..self.rows.len());
+            self.index(column, 0..self.rows.len(), identity);
             self.indexed.push(column);
         }
         let found = self.found.get(&(column, key.clone())).cloned();
@@ -129,11 +151,11 @@ impl Table {
         self.found.contains_key(&(column, key.clone()))
     }
 
-    fn index(&mut self, column: usize, rows: impl Iterator<Item = usize>) {
+    fn index(&mut self, column: usize, rows: impl Iterator<Item = usize>, identity: Identity) {
         let mut index = FxHashMap::<_, Vec<_>>::default();
         for row in rows {
             if let Some(term) = self.cell(row, column) {
-                index.entry((column, canonical(term))).or_default().push(row);
+                index.entry((column, identity.key(term))).or_default().push(row);
             }
         }
         self.found.extend(index.into_iter().map(|(key, rows)| (key, rows.into())));
@@ -144,14 +166,14 @@ impl Table {
         self.batch
     }
 
-    /// Fetches the solutions that have one of the canonical `keys` in `column`; or all, once that costs less.
+    /// Fetches the solutions that have one of the `keys` in `column`; or all, once that costs less.
     pub fn fetch(&mut self, solver: &Solver<'_>, column: usize, keys: IndexSet<Term>) -> Result<()> {
         if ROWS_PER_LOOKUP * (self.found.len() + keys.len()) as u64 >= self.estimate {
             return self.all(solver).map(drop);
         }
         let mut solutions = Vec::new();
         let mut sink = |row: Row| {
-            if row[column].as_ref().is_some_and(|term| keys.contains(&canonical(term))) {
+            if row[column].as_ref().is_some_and(|term| keys.contains(&solver.identity().key(term))) {
                 solutions.push(row);
             }
             Ok(())
@@ -169,13 +191,14 @@ impl Table {
                 let Some(prepared) = prepare(solver, &joined, output)? else { return self.all(solver).map(drop) };
                 solver.run(&prepared, &mut sink)?;
             }
+            Source::Evaluated(_) | Source::Given => return Ok(()),
         }
         if keys.len() == self.batch {
             self.batch = LARGEST_BATCH.min(4 * self.batch);
         }
         self.found.extend(keys.into_iter().map(|key| ((column, key), Rc::default())));
         let rows = self.keep(solutions);
-        self.index(column, rows.into_iter());
+        self.index(column, rows.into_iter(), solver.identity());
         Ok(())
     }
 }

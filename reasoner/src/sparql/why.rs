@@ -10,10 +10,11 @@ use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{TermPattern, Variable};
 
+use super::expansion::{filled, is_about_facts};
 use super::pattern::{Node, Pattern};
 use super::pushdown::Pushdown;
 use super::rewrite::Rewriter;
-use super::solve::{Solver, filled, is_about_facts};
+use super::solve::Solver;
 use super::{syntax, unsupported};
 use crate::Result;
 use crate::explain::Grounding;
@@ -26,21 +27,19 @@ pub(crate) fn ground(reading: &Reading<'_>, text: &str, row: &BTreeMap<String, T
     else {
         return Err(unsupported("explaining a graph"));
     };
-    let (mut body, mut grounding, mut patterns) = (without_modifiers(pattern), Grounding::default(), Vec::new());
-    positive_patterns(&body, &mut patterns, &mut grounding.unexplained)?;
+    let (body, mut grounding, mut patterns) = (without_modifiers(pattern), Grounding::default(), Vec::new());
     let solver = Solver::new(reading, Strategy::default());
-    let tables = Rewriter::of(&mut body, Pushdown::new(&solver))?.into_tables();
+    positive_patterns(&solver, &body, &mut patterns, &mut grounding.unexplained)?;
     // SPARQL has no way to write a blank node as a value, so the solutions are also sifted.
     let given = row
         .iter()
         .filter_map(|(name, term)| Some((Variable::new(name).ok()?, Some(oxrdf::Term::from(term).try_into().ok()?))));
     let (variables, values) = given.unzip();
     let given = GraphPattern::Values { variables, bindings: vec![values] };
-    let query = Query::Select {
-        dataset: None,
-        pattern: GraphPattern::Join { left: given.into(), right: body.into() },
-        base_iri,
-    };
+    let mut pattern = GraphPattern::Join { left: given.into(), right: body.into() };
+    solver.prepare_for(&mut pattern);
+    let tables = Rewriter::of(&mut pattern, Pushdown::new(&solver))?.into_tables(base_iri.as_ref())?;
+    let query = Query::Select { dataset: None, pattern, base_iri };
     let solution = tables.evaluate(|evaluator| {
         let QueryResults::Solutions(solutions) = tables.checked(evaluator.prepare(&query).execute(&tables))? else {
             return Ok(None);
@@ -87,9 +86,14 @@ fn without_modifiers(algebra: GraphPattern) -> GraphPattern {
     }
 }
 
-fn positive_patterns(algebra: &GraphPattern, found: &mut Vec<Pattern>, unexplained: &mut Vec<String>) -> Result<()> {
+fn positive_patterns(
+    solver: &Solver<'_>,
+    algebra: &GraphPattern,
+    found: &mut Vec<Pattern>,
+    unexplained: &mut Vec<String>,
+) -> Result<()> {
     let parts = match algebra {
-        GraphPattern::Bgp { patterns } => return Pattern::new(patterns).map(|pattern| found.push(pattern)),
+        GraphPattern::Bgp { patterns } => return solver.pattern(patterns).map(|pattern| found.push(pattern)),
         GraphPattern::Join { left, right }
         | GraphPattern::Union { left, right }
         | GraphPattern::LeftJoin { left, right, .. } => vec![left, right],
@@ -106,11 +110,11 @@ fn positive_patterns(algebra: &GraphPattern, found: &mut Vec<Pattern>, unexplain
             Vec::new()
         }
     };
-    parts.into_iter().try_for_each(|part| positive_patterns(part, found, unexplained))
+    parts.into_iter().try_for_each(|part| positive_patterns(solver, part, found, unexplained))
 }
 
 fn add(triple: [Node; 3], grounding: &mut Grounding) {
-    let is_fact = is_about_facts(&triple);
+    let is_fact = is_about_facts(&triple, false);
     let ([Node::Term(subject), Node::Term(Term::Named(predicate)), object], true) = (triple, is_fact) else {
         return grounding.unexplained.push("for a triple about classes or properties".into());
     };
@@ -123,6 +127,6 @@ fn add(triple: [Node; 3], grounding: &mut Grounding) {
         (Node::Term(object), _) => {
             Some(Atom::Property(Property::named(predicate), subject, Argument::Constant(object)))
         }
-        (Node::Variable(_), _) => None,
+        (Node::Variable(_) | Node::Plain(_), _) => None,
     });
 }

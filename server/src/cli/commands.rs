@@ -33,6 +33,9 @@ pub enum Command {
         /// A file with a SPARQL query. May be repeated
         #[arg(long, value_name = "FILE")]
         sparql: Vec<PathBuf>,
+        /// Have SPARQL match just the triples that were stated, and none that follow from them
+        #[arg(long, requires = "sparql", conflicts_with = "queries")]
+        stated: bool,
         /// How to print the rows
         #[arg(long, value_enum, default_value_t = RowFormat::Table)]
         format: RowFormat,

@@ -67,7 +67,7 @@ fn start_logging(format: TextFormat) {
 fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, console: &Console) -> Result<u8> {
     let yes_or_no = |holds: bool| if holds { 0 } else { NO };
     match command {
-        Command::Query { input, queries, sparql, format, limit, diff, stats, switches } => {
+        Command::Query { input, queries, sparql, stated, format, limit, diff, stats, switches } => {
             let options = switches.parse()?;
             let (asks, documents): (Vec<_>, Vec<_>) = documents(&input.files)?.into_iter().partition(is_dig_asks);
             if queries.is_empty() && sparql.is_empty() && asks.is_empty() {
@@ -88,6 +88,7 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                     out.flush()?;
                     console.report_answer(&answer, rows, stats);
                 }
+                let kb = if stated { kb.stated() } else { kb };
                 for (number, text) in sparql.iter().enumerate() {
                     let (answer, rows) = sparql::print(out, &kb, text, format, number + queries.len() > 0)?;
                     out.flush()?;

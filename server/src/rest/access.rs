@@ -162,7 +162,7 @@ pub fn is_public(method: &Method, path: &str) -> bool {
 fn least_right(method: &Method, path: &str) -> Right {
     match *method {
         Method::GET | Method::HEAD => Right::Read,
-        Method::POST if !matches!(path.split('/').nth(4), Some("load" | "retract")) => Right::Read,
+        Method::POST if !matches!(path.split('/').nth(4), Some("load" | "retract" | "data")) => Right::Read,
         _ => Right::Write,
     }
 }

@@ -71,6 +71,7 @@ pub struct Kb {
     /// Whether the limits of time and memory apply.
     is_limited: bool,
     min_version: u64,
+    is_stated: bool,
     _place: OwnedSemaphorePermit,
 }
 
@@ -97,6 +98,7 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
             limits: Arc::clone(limits),
             is_limited: true,
             min_version,
+            is_stated: false,
             _place: limits.admit()?,
         })
     }
@@ -105,6 +107,10 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 impl Kb {
     pub fn supposing(self, what_if: WhatIf) -> Self {
         Self { what_if, ..self }
+    }
+
+    pub fn stated(self) -> Self {
+        Self { is_stated: true, ..self }
     }
 
     /// Reads from the primary, whatever the request says.
@@ -138,6 +144,7 @@ impl Kb {
             timeout_ms.map(Duration::from_millis).into_iter().chain(self.is_limited.then(|| self.limits.time())).min();
         let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled)).with_timeout(timeout);
         let kb = if self.grant.require(Right::Write).is_ok() { kb } else { kb.read_only() };
+        let kb = if self.is_stated { kb.stated() } else { kb };
         let kb = self.what_if.apply(kb.with_min_version(self.min_version), self.limits.for_documents());
         let bytes = if self.is_limited { u64::from(self.limits.max_memory) * MIB } else { u64::MAX };
         match memory::within(bytes, &self.cancelled, || work(kb)) {

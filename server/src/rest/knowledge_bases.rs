@@ -86,7 +86,7 @@ pub async fn replace_tbox(kb: Kb, body: Body) -> Reply {
     write(kb, body, |kb, documents| kb.replace_tbox(documents)).await
 }
 
-async fn write(
+pub async fn write(
     kb: Kb,
     body: Body,
     change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>,

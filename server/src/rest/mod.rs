@@ -5,6 +5,7 @@ mod blocking;
 mod bodies;
 mod console;
 mod dig;
+mod graph_store;
 mod insight;
 mod kb;
 mod knowledge_bases;
@@ -19,6 +20,7 @@ mod problem;
 mod questions;
 mod routes;
 mod rules;
+mod service_description;
 mod sparql;
 mod what_if;
 

@@ -15,7 +15,8 @@ use super::limits::Limits;
 use super::observe::{self, Metrics};
 use super::problem::{Problem, no_route};
 use super::{
-    console, dig, insight, knowledge_bases as kbs, mapping, openapi, origins, probes, questions, rules, sparql,
+    console, dig, graph_store, insight, knowledge_bases as kbs, mapping, openapi, origins, probes, questions, rules,
+    sparql,
 };
 
 pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router {
@@ -32,6 +33,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .routes(routes!(questions::query))
         .routes(routes!(questions::instances))
         .routes(routes!(sparql::sparql))
+        .routes(routes!(graph_store::read, graph_store::add, graph_store::replace, graph_store::clear))
         .routes(routes!(questions::consistency))
         .routes(routes!(questions::hierarchy))
         .routes(routes!(questions::satisfiable))
@@ -52,6 +54,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .split_for_parts();
     router
         .route("/", axum::routing::get(console::page).post(dig::dig))
+        .route("/v1/kbs/{kb}/data/{*graph}", axum::routing::any(async || graph_store::named_graph()))
         .route("/console/{*path}", axum::routing::get(console::file))
         .merge(openapi::pages(api))
         .fallback(async |uri: Uri| no_route(&uri))

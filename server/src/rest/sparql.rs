@@ -9,11 +9,24 @@ use dlog_reasoner::{Stats, WriteReport};
 use super::access::{Grant, Right};
 use super::kb::{Kb, Reply, SmallBody, json, with_completeness};
 use super::problem::Problem;
+use super::service_description;
 use super::what_if::WhatIf;
 use crate::sparql_results::{ResultWriter, preferences};
 
 const GRAPH_PARAMETERS: [&str; 4] =
     ["default-graph-uri", "named-graph-uri", "using-graph-uri", "using-named-graph-uri"];
+
+pub fn no_named_graphs(form: &str) -> Problem {
+    let detail = format!("dlog's SPARQL does not support {form}, since a knowledge base is one graph");
+    Problem::new(StatusCode::NOT_IMPLEMENTED, "unsupported", detail)
+}
+
+/// The media types that a client takes, the most wanted first.
+pub fn accepted(headers: &HeaderMap) -> Vec<String> {
+    preferences(
+        &Vec::from_iter(headers.get_all(header::ACCEPT).iter().filter_map(|value| value.to_str().ok())).join(","),
+    )
+}
 
 /// From the URL and the body. Clients add some of their own, which are passed over.
 fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String, String)>, Problem> {
@@ -35,10 +48,12 @@ fn parameters(uri: &Uri, headers: &HeaderMap, body: &[u8]) -> Result<Vec<(String
 
 /// Run a SPARQL query or update
 ///
-/// By the SPARQL 1.1 Protocol. An update has to be a POST, and its reply is that of a write.
+/// By the SPARQL 1.1 Protocol. An update has to be a POST, and its reply is that of a write. A GET
+/// with no query gives the service description.
 #[utoipa::path(method(get, post), path = "/v1/kbs/{kb}/sparql", tag = "Queries",
     params(
         ("query" = Option<String>, Query, description = "A query, unless it is in the body"),
+        ("infer" = Option<bool>, Query, description = "With false, match just the triples that were stated"),
         ("limit" = Option<usize>, Query, description = "Return at most this many solutions or triples"),
         ("raw" = Option<bool>, Query, description = "Leave CSV cells as they are, though a spreadsheet might run them"),
         ("timeout_ms" = Option<u64>, Query, description = "Give up after this long"),
@@ -68,6 +83,7 @@ pub async fn sparql(
     body: SmallBody,
 ) -> Reply {
     let (mut operations, mut timeout_ms, mut limit, mut is_raw) = (Vec::new(), None, None, false);
+    let mut infers = true;
     let mut parameters = parameters(&uri, &headers, &body?)?;
     let kb = kb.supposing(WhatIf::take(&mut parameters));
     for (name, value) in parameters {
@@ -75,15 +91,19 @@ pub async fn sparql(
         match name.as_str() {
             "query" | "update" => operations.push((name == "update", value)),
             "timeout_ms" => timeout_ms = Some(value.parse().map_err(no_number)?),
+            "infer" => infers = value.parse().map_err(|_| Problem::bad_request("infer is true or false"))?,
             "raw" => is_raw = value == "true",
             "limit" => limit = Some(value.parse().map_err(no_number)?),
             _ if GRAPH_PARAMETERS.contains(&name.as_str()) && !value.is_empty() => {
-                let detail = format!("dlog's SPARQL does not support {name}, since a knowledge base is one graph");
-                return Err(Problem::new(StatusCode::NOT_IMPLEMENTED, "unsupported", detail));
+                return Err(no_named_graphs(&name));
             }
             _ => {}
         }
     }
+    if operations.is_empty() && method != Method::POST {
+        return service_description::reply(kb, &uri, &headers, accepted(&headers)).await;
+    }
+    let kb = if infers { kb } else { kb.stated() };
     let Ok([(is_update, text)]) = <[_; 1]>::try_from(operations) else {
         return Err(Problem::bad_request(
             "give one query or update: as a parameter, or as a body of type application/sparql-query or application/sparql-update",
@@ -96,14 +116,13 @@ pub async fn sparql(
             _ => Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "an update has to be a POST")),
         };
     }
-    let accept =
-        headers.get_all(header::ACCEPT).iter().filter_map(|value| value.to_str().ok()).collect::<Vec<_>>().join(",");
+    let accepted = accepted(&headers);
     let outcome = Arc::new(OnceLock::new());
     let written = Arc::clone(&outcome);
     let reply = kb.stream(timeout_ms, "", move |kb, sink| {
         // Only at the end is it known whether the result is complete, and that goes in a header.
         sink.is_holding = true;
-        let mut writer = ResultWriter::new(sink, preferences(&accept));
+        let mut writer = ResultWriter::new(sink, accepted);
         writer.is_raw = is_raw;
         let answer = kb.with_limit(limit).sparql(&text, |part| writer.write(part))?;
         _ = written.set((writer.finish()?, answer));

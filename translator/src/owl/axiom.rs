@@ -1,5 +1,7 @@
 //! Axioms, which are compiled, and facts, which are stored.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Expression, Mention, Name, Property, Term};
@@ -16,6 +18,15 @@ pub enum Fact {
 }
 
 impl Fact {
+    /// Whether just one triple states it, which has no blank node of its own.
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Self::Member(class, _) => class.is_own_name(),
+            Self::Link(..) => true,
+            Self::NoLink(..) => false,
+        }
+    }
+
     /// `P(a, b)` or its negation, turned round when `P` is an inverse.
     pub(crate) fn link(holds: bool, property: Property, from: Term, to: Term) -> Self {
         let (subject, object) = if property.inverse { (to, from) } else { (from, to) };
@@ -82,11 +93,11 @@ pub enum Axiom {
     Characteristic(Property, Characteristic),
     /// `owl:hasKey`
     HasKey(Expression, Vec<Property>),
-    /// Three or more pairwise different individuals.
+    /// Pairwise different individuals. Two are a fact instead, unless an `owl:AllDifferent` lists them.
     DifferentIndividuals(Vec<Term>),
     /// A SWRL rule: body, then head.
     Rule(Vec<RuleAtom>, Vec<RuleAtom>),
-    /// RDF triples in the OWL vocabulary that make up no axiom.
+    /// A triple in the OWL vocabulary that makes no axiom, and those that describe its blank nodes.
     Unread(Vec<(Term, Name, Term)>),
 }
 
@@ -140,6 +151,14 @@ impl Axiom {
             _ => {}
         }
         self
+    }
+
+    /// What tells it from other axioms. For one that is unread, that is its first triple.
+    pub fn abridged(&self) -> Cow<'_, Self> {
+        match self {
+            Self::Unread(triples) if triples.len() > 1 => Cow::Owned(Self::Unread(triples[..1].to_vec())),
+            _ => Cow::Borrowed(self),
+        }
     }
 
     /// The outermost class expressions and data ranges of the axiom.

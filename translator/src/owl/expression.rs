@@ -86,6 +86,11 @@ impl Expression {
         matches!(self, Self::Name(name) if name == THING)
     }
 
+    /// Whether this is a name, other than `owl:Thing` and those that stand for a blank node.
+    pub fn is_own_name(&self) -> bool {
+        matches!(self, Self::Name(name) if !name.starts_with("_:")) && !self.is_thing()
+    }
+
     /// The intersection of `operands`, in a form that does not depend on their order.
     pub fn and(operands: Vec<Self>) -> Self {
         Self::junction(operands, Self::thing, Self::And)

@@ -18,4 +18,4 @@ pub use datatypes::Coverage;
 pub use expression::{Expression, Mention, Property};
 pub use manchester::local_name;
 pub use meaning::{Meaning, is_known_datatype, malformation};
-pub use term::{Literal, Name, Term};
+pub use term::{Literal, Name, Term, Triple};

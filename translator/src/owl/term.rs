@@ -18,6 +18,15 @@ pub enum Term {
     Literal(Literal),
 }
 
+/// A statement of RDF.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the fields are RDF's terms")]
+pub struct Triple {
+    pub subject: Term,
+    pub predicate: Name,
+    pub object: Term,
+}
+
 /// A data value, spelled as its document spelled it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Literal {

@@ -13,6 +13,10 @@ pub(crate) const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 /// The prefixes that need no declaration.
 pub const PREFIXES: [(&str, &str); 4] = [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
 
+/// Puts something in a class.
+pub const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+/// Declares an individual, which says no more than [`THING`].
+pub const NAMED_INDIVIDUAL: &str = "http://www.w3.org/2002/07/owl#NamedIndividual";
 /// The class of all individuals.
 pub const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
 /// The empty class.

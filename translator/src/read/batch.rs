@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::Statement;
-use crate::owl::{Axiom, Expression, Fact, Name, Term};
+use crate::owl::{Axiom, Expression, Fact, Name, Term, Triple};
+use crate::rendering::Rendering;
 
 /// A part of a document. Its facts share their terms, so that a store looks up each term once.
 #[derive(Debug, Default)]
@@ -23,6 +24,28 @@ pub struct Batch {
     pub terms: Vec<Term>,
     /// A place in `relations`, and the places in `terms` of a subject and perhaps an object.
     pub facts: Vec<(u32, u32, Option<u32>)>,
+    /// The triples that are no [plain](Fact::is_plain) facts; see [`verbatim`](super::verbatim).
+    pub verbatim: Vec<Triple>,
+}
+
+impl Batch {
+    /// Whether it states nothing.
+    pub fn is_empty(&self) -> bool {
+        self.axioms.is_empty() && self.facts.is_empty() && self.verbatim.is_empty()
+    }
+
+    /// The facts of the `wanted` relations.
+    pub fn facts_of(&self, wanted: impl Fn(&Relation) -> bool) -> Vec<Fact> {
+        let is_wanted = Vec::from_iter(self.relations.iter().map(wanted));
+        let term = |place: u32| self.terms[place as usize].clone();
+        let fact = |&(relation, subject, object): &(u32, u32, Option<u32>)| match &self.relations[relation as usize] {
+            _ if !is_wanted[relation as usize] => None,
+            Relation::Member(class) => Some(Fact::Member(class.clone(), term(subject))),
+            Relation::Link(property) => Some(Fact::Link(property.clone(), term(subject), term(object?))),
+            Relation::NoLink(property) => Some(Fact::NoLink(property.clone(), term(subject), term(object?))),
+        };
+        self.facts.iter().filter_map(fact).collect()
+    }
 }
 
 /// A [`Fact`] without its arguments.
@@ -36,6 +59,17 @@ pub enum Relation {
     NoLink(Name),
 }
 
+impl Relation {
+    /// Whether its facts are [plain](Fact::is_plain).
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Self::Member(class) => class.is_own_name(),
+            Self::Link(_) => true,
+            Self::NoLink(_) => false,
+        }
+    }
+}
+
 /// A [`Batch`] that is being filled.
 #[derive(Default)]
 pub(super) struct Builder {
@@ -44,6 +78,13 @@ pub(super) struct Builder {
     terms: IndexSet<Term, FxBuildHasher>,
     /// Roughly how many bytes it has taken.
     pub size: usize,
+}
+
+fn length(term: &Term) -> usize {
+    match term {
+        Term::Named(text) | Term::Blank(text) => text.len(),
+        Term::Literal(literal) => literal.value.len(),
+    }
 }
 
 impl Builder {
@@ -63,6 +104,22 @@ impl Builder {
         }
     }
 
+    /// Adds a statement that came from no triples, with the ones that it needs.
+    pub fn push_rendered(&mut self, statement: Statement) {
+        let triples = match &statement {
+            Statement::Axiom(axiom) => Rendering::of(axiom).with(|rendering| rendering.axiom(axiom)),
+            Statement::Fact(fact) if !fact.is_plain() => Rendering::of(fact).with(|rendering| rendering.fact(fact)),
+            _ => Vec::new(),
+        };
+        triples.into_iter().for_each(|triple| self.push_verbatim(triple));
+        self.push(statement);
+    }
+
+    pub fn push_verbatim(&mut self, triple: Triple) {
+        self.size += size_of::<Triple>() + length(&triple.subject) + triple.predicate.len() + length(&triple.object);
+        self.batch.verbatim.push(triple);
+    }
+
     fn fact(&mut self, relation: Relation, subject: Term, object: Option<Term>) {
         let relation = self.relations.insert_full(relation).0 as u32;
         let fact = (relation, self.term(subject), object.map(|object| self.term(object)));
@@ -70,10 +127,7 @@ impl Builder {
     }
 
     fn term(&mut self, term: Term) -> u32 {
-        let length = match &term {
-            Term::Named(text) | Term::Blank(text) => text.len(),
-            Term::Literal(literal) => literal.value.len(),
-        };
+        let length = length(&term);
         let (place, is_new) = self.terms.insert_full(term);
         self.size += usize::from(is_new) * (size_of::<Term>() + length);
         place as u32
@@ -88,7 +142,7 @@ impl FromIterator<Statement> for Batch {
     fn from_iter<T: IntoIterator<Item = Statement>>(statements: T) -> Self {
         let mut builder = Builder::default();
         for statement in statements {
-            builder.push(statement);
+            builder.push_rendered(statement);
         }
         builder.finish()
     }

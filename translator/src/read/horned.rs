@@ -1,5 +1,6 @@
 //! OWL/XML, functional and Manchester syntax, through horned-owl.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 
 use horned_owl::error::{HornedError, Location};
@@ -16,6 +17,7 @@ use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS};
 use crate::owl::{
     Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term,
 };
+use crate::rendering::Annotation;
 
 type Configuration = ParserConfiguration<RcStr>;
 type Parsed = Result<(SetOntology<RcStr>, Vec<(String, String)>), HornedError>;
@@ -72,10 +74,27 @@ fn read(
         output.push(Statement::Prefix(name, namespace))?;
     }
     // Sorted, so that a document always gives its axioms in the same order.
-    let mut components: Vec<_> = ontology.into_iter().map(|annotated| annotated.component).collect();
+    let mut components: Vec<_> = ontology.into_iter().collect();
     components.sort();
     let mut converter = Converter { output, depth: 0 };
-    components.iter().try_for_each(|component| converter.component(component))
+    let (mut ontology_name, mut about_ontology) = (None, Vec::new());
+    for horned::AnnotatedComponent { component, ann } in &components {
+        let annotations = converter.annotations(ann)?;
+        match component {
+            Component::OntologyID(id) => ontology_name = id.iri.as_ref().map(name),
+            Component::OntologyAnnotation(own) => {
+                let mut annotation = converter.annotation(&own.0)?;
+                annotation.annotations.extend(annotations);
+                about_ontology.push(annotation);
+                continue;
+            }
+            _ => {}
+        }
+        converter.output.annotations = annotations;
+        converter.component(component)?;
+    }
+    output.annotations.clear();
+    output.annotate_ontology(ontology_name, about_ontology)
 }
 
 fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
@@ -279,7 +298,7 @@ impl Converter<'_, '_> {
             Component::NegativeDataPropertyAssertion(fact) => {
                 return self.link(false, property(&fact.dp.0), &fact.from, value(&fact.to));
             }
-            Component::AnnotationAssertion(assertion) => return self.annotation(assertion),
+            Component::AnnotationAssertion(assertion) => return self.annotation_assertion(assertion),
         };
         self.output.axiom(axiom)
     }
@@ -306,17 +325,27 @@ impl Converter<'_, '_> {
         self.output.fact(Fact::link(holds, property, from, to))
     }
 
-    fn annotation(&mut self, assertion: &horned::AnnotationAssertion<RcStr>) -> Result<(), Fault> {
+    fn annotation_assertion(&mut self, assertion: &horned::AnnotationAssertion<RcStr>) -> Result<(), Fault> {
         let subject = match &assertion.subject {
             horned::AnnotationSubject::IRI(iri) => Term::Named(name(iri)),
             horned::AnnotationSubject::AnonymousIndividual(blank) => self.blank(blank)?,
         };
-        let object = match &assertion.ann.av {
+        let Annotation { property, value, annotations } = self.annotation(&assertion.ann)?;
+        self.output.annotations.extend(annotations);
+        self.output.fact(Fact::Link(property, subject, value))
+    }
+
+    fn annotation(&mut self, annotation: &horned::Annotation<RcStr>) -> Result<Annotation, Fault> {
+        let value = match &annotation.av {
             horned::AnnotationValue::Literal(text) => value(text),
             horned::AnnotationValue::IRI(iri) => Term::Named(name(iri)),
             horned::AnnotationValue::AnonymousIndividual(blank) => self.blank(blank)?,
         };
-        self.output.fact(Fact::Link(name(&assertion.ann.ap.0), subject, object))
+        Ok(Annotation { property: name(&annotation.ap.0), value, annotations: self.annotations(&annotation.ann)? })
+    }
+
+    fn annotations(&mut self, annotations: &BTreeSet<horned::Annotation<RcStr>>) -> Result<Vec<Annotation>, Fault> {
+        annotations.iter().map(|annotation| self.annotation(annotation)).collect()
     }
 
     fn blank(&mut self, blank: &horned::AnonymousIndividual<RcStr>) -> Result<Term, Fault> {

@@ -28,7 +28,7 @@ pub use batch::{Batch, Relation};
 pub use document::Document;
 pub use error::ReadError;
 pub use limits::DocumentLimits;
-pub use rdf::class_expression;
+pub use rdf::{class_expression, verbatim};
 
 use crate::owl::{Axiom, Fact};
 use error::Fault;

@@ -8,7 +8,8 @@ use super::batch::{Batch, Builder};
 use super::error::Fault;
 use super::{Document, MAX_NESTING, Statement};
 use crate::owl::vocabulary::DIFFERENT_FROM;
-use crate::owl::{Axiom, Expression, Fact, Term};
+use crate::owl::{Axiom, Expression, Fact, Name, Term, Triple};
+use crate::rendering::{Annotation, Head, Rendering};
 
 const BATCH_BYTES: usize = 1 << 20;
 
@@ -18,6 +19,8 @@ fn depth(class: &Expression) -> usize {
 
 pub(super) struct Output<'a> {
     pub document: &'a Document,
+    /// Those of each statement that is pushed.
+    pub annotations: Vec<Annotation>,
     sender: SyncSender<Batch>,
     batch: Builder,
     digest: Option<String>,
@@ -26,13 +29,77 @@ pub(super) struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(document: &'a Document, sender: SyncSender<Batch>) -> Self {
-        Self { document, sender, batch: Builder::default(), digest: None, generated_labels: FxHashMap::default() }
+        let (annotations, batch, generated_labels) = Default::default();
+        Self { document, annotations, sender, batch, digest: None, generated_labels }
     }
 
+    /// Adds a statement of a document that is no RDF.
     pub fn push(&mut self, statement: Statement) -> Result<(), Fault> {
+        self.check_depth(&statement)?;
+        if !self.annotations.is_empty() {
+            self.push_annotations(&statement);
+        }
+        self.batch.push_rendered(statement);
+        self.send_if_full()
+    }
+
+    fn push_annotations(&mut self, statement: &Statement) {
+        let mut rendering;
+        let head = match statement {
+            Statement::Axiom(axiom) => {
+                rendering = Rendering::of(axiom);
+                rendering.axiom(axiom)
+            }
+            Statement::Fact(fact) => {
+                rendering = Rendering::of(fact);
+                rendering.fact(fact)
+            }
+            _ => return,
+        };
+        let triples = Rendering::of(&(statement, &self.annotations)).with(|its| its.annotate(head, &self.annotations));
+        triples.into_iter().for_each(|triple| self.batch.push_verbatim(triple));
+    }
+
+    /// Annotations of an ontology with a name are facts, as they are in RDF.
+    pub fn annotate_ontology(&mut self, name: Option<Name>, annotations: Vec<Annotation>) -> Result<(), Fault> {
+        let mut rendering = Rendering::of(&(&name, &annotations));
+        match name {
+            Some(name) => {
+                for Annotation { property, value, annotations } in annotations {
+                    let subject = Term::Named(name.clone());
+                    self.fact(Fact::Link(property.clone(), subject.clone(), value.clone()))?;
+                    rendering.annotate_annotation(Triple { subject, predicate: property, object: value }, &annotations);
+                }
+            }
+            None if annotations.is_empty() => {}
+            None => {
+                let ontology = rendering.ontology();
+                rendering.annotate(Head::Node(ontology), &annotations);
+            }
+        }
+        rendering.triples.into_iter().try_for_each(|triple| self.push_verbatim(triple))
+    }
+
+    /// Adds a statement that was read from triples.
+    pub fn push_read(&mut self, statement: Statement) -> Result<(), Fault> {
+        self.check_depth(&statement)?;
+        self.batch.push(statement);
+        self.send_if_full()
+    }
+
+    pub fn push_verbatim(&mut self, triple: Triple) -> Result<(), Fault> {
+        self.batch.push_verbatim(triple);
+        self.send_if_full()
+    }
+
+    fn send_if_full(&mut self) -> Result<(), Fault> {
+        if self.batch.size < BATCH_BYTES { Ok(()) } else { self.finish() }
+    }
+
+    fn check_depth(&self, statement: &Statement) -> Result<(), Fault> {
         // The readers keep to the greatest depth by themselves.
         if let limit @ ..MAX_NESTING = self.document.limits.nesting {
-            let is_too_deep = match &statement {
+            let is_too_deep = match statement {
                 Statement::Axiom(axiom) => axiom.expressions().into_iter().any(|class| depth(class) > limit),
                 Statement::Fact(Fact::Member(class, _)) => depth(class) > limit,
                 _ => false,
@@ -41,8 +108,7 @@ impl<'a> Output<'a> {
                 return Err(Fault::new(format!("expressions are nested more than {limit} deep")));
             }
         }
-        self.batch.push(statement);
-        if self.batch.size < BATCH_BYTES { Ok(()) } else { self.finish() }
+        Ok(())
     }
 
     pub fn fact(&mut self, fact: Fact) -> Result<(), Fault> {

@@ -1,4 +1,5 @@
-//! When two terms are the same, as joins, `DISTINCT` and `GROUP BY` take it: literals go by their values.
+//! When two terms are the same, as joins, `DISTINCT` and `GROUP BY` take it: literals go by their values, unless
+//! the query says otherwise.
 
 use std::collections::BTreeSet;
 
@@ -184,6 +185,9 @@ impl Compiler<'_> {
                     return refuse("a join on floats, means or times with zones");
                 }
                 ways.push(match (left.sort, right.sort) {
+                    (Sort::Typed(..), Sort::Typed(..)) if !self.query.is_by_value => {
+                        return refuse("a join on the spellings of values");
+                    }
                     (Sort::Typed(..), Sort::Typed(..)) => format!("({} = {})", left.raw_value()?, right.raw_value()?),
                     (Sort::Opaque, _) | (_, Sort::Opaque) => return refuse("a join on literals that SQL cannot read"),
                     _ => self.have_same_text(left, right)?,

@@ -6,6 +6,7 @@
 //! two are the same. `output` reads the rows.
 
 mod binding;
+mod bounds;
 mod comparisons;
 mod conditions;
 mod functions;
@@ -23,6 +24,7 @@ use super::{Mention, Pattern, Query};
 use crate::statement::Parameter;
 use crate::{Id, Meter, Result, StoreError, Term};
 pub(crate) use binding::{Binding, Case, Form, Piece, Template, TemplateParts};
+pub(crate) use bounds::{Bound, Limit};
 pub use output::{Findings, Prepared};
 pub(crate) use select::{Around, Select, TableRow};
 

@@ -2,9 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use dlog_values::Datatype;
+
 use super::{Binding, Compiled, Compiler, Form, Hazard, Piece, Refusal, all, when};
 use crate::algebra::sorts::{LiteralParts, prefix};
 use crate::algebra::{Domain, Sort};
+use crate::statement::Parameter;
 use crate::{Term, TermKind};
 
 const MALFORMED: &str = "a mapped number is NaN or infinite, which is no valid xsd:decimal";
@@ -188,6 +191,12 @@ impl Compiler<'_> {
                     domain == Domain::Integer && terms.iter().all(|(_, term)| lexical(term).parse::<i64>().is_ok());
                 operand.value = Some(format!("{text}::{}", if is_small { "int8" } else { domain.sql_type() }));
             }
+            if let ([(_, term)], true) = (terms.as_slice(), is_only && is_present == "true")
+                && let Some((time, domain)) = time_parameter(sort, &lexical(term)).zip(sort.domain())
+            {
+                self.parameters.push(time);
+                operand.value = Some(format!("${}::{}", self.parameters.len(), domain.sql_type()));
+            }
             if sort == Sort::Tagged {
                 let tag = |term: &Term<'_>| LiteralParts::of(&term.text).language.unwrap_or_default().to_owned();
                 let tags = terms.iter().map(|(place, term)| (*place, tag(term))).collect();
@@ -196,5 +205,19 @@ impl Compiler<'_> {
             operands.push(operand);
         }
         Ok(operands)
+    }
+}
+
+/// A date or time as a parameter of its own type. PostgreSQL would cast a text anew for each row.
+fn time_parameter(sort: Sort, lexical: &str) -> Option<Parameter> {
+    const DAY: i64 = 24 * 3600 * 1_000_000;
+    let Sort::Typed(domain, datatype) = sort else { return None };
+    let place = |datatype: Datatype, text: &str| Some(datatype.read(text).ok()?.place()?.number as i64);
+    let microseconds = place(datatype, lexical)? - place(Datatype::DateTime, "2000-01-01T00:00:00Z")?;
+    match domain {
+        Domain::Date => Some(Parameter::Date(i32::try_from(microseconds / DAY).ok()?)),
+        Domain::LocalTime => Some(Parameter::Timestamp { microseconds, has_zone: false }),
+        Domain::ZonedTime => Some(Parameter::Timestamp { microseconds, has_zone: true }),
+        _ => None,
     }
 }

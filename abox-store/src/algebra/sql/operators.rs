@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Around, Binding, Case, Compiled, Compiler, Form, Select, all, any, refuse};
+use super::{Around, Binding, Case, Compiled, Compiler, Form, Limit, Select, all, any, refuse};
 use crate::Term;
 use crate::algebra::{Algebra, Expression, Variable};
 
@@ -77,7 +77,9 @@ impl Compiler<'_> {
             conditions.push(condition);
             algebra = inner;
         }
-        let (mut select, mut hazardous) = (self.select(algebra, around)?, Vec::new());
+        let mut around = around.clone();
+        around.limits.extend(conditions.iter().filter_map(|condition| Limit::of(condition)));
+        let (mut select, mut hazardous) = (self.select(algebra, &around)?, Vec::new());
         for condition in conditions.into_iter().rev() {
             let condition = self.requirement(condition, &select)?;
             if self.hazards.is_empty() {
@@ -138,6 +140,7 @@ impl Compiler<'_> {
             left.from.extend(right.from);
             left.conditions.extend(right.conditions.into_iter().chain(agreements.into_values()));
             left.rows.extend(right.rows);
+            left.bounds.extend(right.bounds);
             for (variable, its) in right.bindings {
                 let own = left.bindings.remove(&variable).unwrap_or_default();
                 // The data has the spelling to show, and the columns to join on.

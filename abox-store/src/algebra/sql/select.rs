@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::{Binding, Case, Compiler, Form, Hazard, all};
+use super::{Binding, Bound, Case, Compiler, Form, Hazard, Limit, all};
 use crate::algebra::Variable;
 
 /// Each of its rows is one solution.
@@ -16,6 +16,8 @@ pub(crate) struct Select {
     pub bindings: BTreeMap<Variable, Binding>,
     /// The rows of mapped tables that each solution is made from.
     pub rows: Vec<TableRow>,
+    /// Some that its conditions imply.
+    pub bounds: Vec<Bound>,
     pub order: Vec<Ordered>,
 }
 
@@ -43,12 +45,16 @@ pub(crate) struct Around {
     pub ids: BTreeMap<Variable, String>,
     /// A pattern that needs no others may use them, and then has no `FROM` of its own.
     pub rows: Vec<TableRow>,
+    pub limits: Vec<Limit>,
+    /// On the columns of `bindings`.
+    pub bounds: Vec<Bound>,
 }
 
 impl Around {
     pub(super) fn with(mut self, left: &Select) -> Self {
         let certain = left.bindings.iter().filter(|(_, binding)| binding.is_certain);
         self.bindings.extend(certain.map(|(&variable, binding)| (variable, binding.clone())));
+        self.bounds.extend(left.bounds.iter().cloned());
         Self { rows: left.rows.clone(), ..self }
     }
 
@@ -56,6 +62,7 @@ impl Around {
     pub(super) fn about(&self, variables: &[Variable]) -> Self {
         let mut this = self.clone();
         this.bindings.retain(|variable, _| variables.contains(variable));
+        this.limits.retain(|limit| variables.contains(&limit.variable));
         this.ids.retain(|variable, _| variables.contains(variable));
         this
     }

@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 
 use super::Mapped;
 use crate::algebra::Pattern;
-use crate::algebra::sql::{Around, Binding, Compiled, Compiler, Dictionary, Form, Select, Source, Template, refuse};
-use crate::mapped::block::{Block, TermExpression};
+use crate::algebra::sql::{
+    Around, Binding, Bound, Compiled, Compiler, Dictionary, Form, Select, Source, Template, refuse,
+};
+use crate::mapped::block::{Block, TermExpression, Variable};
 use crate::mapped::sql::{Clauses, SelectBuilder};
 use crate::mapped::template::ShapeTemplate;
 use crate::{Meter, Snapshot};
@@ -33,12 +35,7 @@ impl Source for Mapped<'_, '_> {
         }
         let mut parts = Vec::new();
         for group in groups.values() {
-            parts.push(self.distinct_rows(
-                group,
-                pattern,
-                if blocks.len() == 1 { Some(around) } else { None },
-                compiler,
-            ));
+            parts.push(self.distinct_rows(group, pattern, around, blocks.len() == 1, compiler)?);
         }
         Ok(compiler.union(parts))
     }
@@ -75,40 +72,72 @@ impl Mapped<'_, '_> {
         (is_same_shape && self.mapping.shapes[term.shape].is_joinable()).then_some(&case.columns)
     }
 
-    /// The solutions of some `blocks` with the same shapes. One block alone may be made of the rows `around` it.
+    /// The tests that what is `around` it implies for the variables of `block`.
+    fn bounds(
+        &self,
+        block: &Block,
+        pattern: &Pattern,
+        around: &Around,
+        compiler: &mut Compiler<'_>,
+    ) -> Compiled<Vec<(Variable, String)>> {
+        let mut bounds = Vec::new();
+        for (column, term) in pattern.columns.iter().zip(block.head.iter().flatten()) {
+            let outer = self.outer_columns(term, around.bindings.get(&column.variable));
+            for (&variable, outer) in term.variables.iter().zip(outer.into_iter().flatten()) {
+                let tests = around.bounds.iter().filter(|bound| bound.column == *outer);
+                bounds.extend(tests.map(|bound| (variable, bound.test.clone())));
+            }
+            let &[variable] = term.variables.as_slice() else { continue };
+            for limit in around.limits.iter().filter(|limit| limit.variable == column.variable) {
+                let test = compiler.test_for(limit, &ShapeTemplate::new(self.mapping, term.shape))?;
+                bounds.extend(test.map(|test| (variable, test)));
+            }
+        }
+        Ok(bounds)
+    }
+
+    /// The solutions of some `blocks` with the same shapes. If one `is_all`, it may be made of the rows `around` it.
     fn distinct_rows(
         &self,
         blocks: &[&Block],
         pattern: &Pattern,
-        around: Option<&Around>,
+        around: &Around,
+        is_all: bool,
         compiler: &mut Compiler<'_>,
-    ) -> Select {
-        let mut builder =
-            SelectBuilder::within(self.mapping, std::mem::take(&mut compiler.parameters), compiler.aliases);
-        let in_outer_rows = around.and_then(|around| {
-            let mut known = Vec::new();
-            for (column, term) in pattern.columns.iter().zip(blocks[0].head.iter().flatten()) {
-                let columns = self.outer_columns(term, around.bindings.get(&column.variable));
-                known.extend(term.variables.iter().copied().zip(columns.into_iter().flatten().cloned()));
-            }
-            builder.in_rows(blocks[0], &known, &around.rows)
-        });
-        let clauses: Vec<_> = match in_outer_rows {
-            Some(clauses) => vec![clauses],
-            None => blocks.iter().map(|block| builder.clauses(block)).collect(),
-        };
-        (compiler.aliases, compiler.parameters) = (builder.alias_count(), builder.parameters);
+    ) -> Compiled<Select> {
+        let (mut parts, mut may_repeat) = (Vec::new(), blocks.len() > 1);
+        for block in blocks {
+            let bounds = self.bounds(block, pattern, around, compiler)?;
+            let mut builder =
+                SelectBuilder::within(self.mapping, std::mem::take(&mut compiler.parameters), compiler.aliases);
+            let in_outer_rows =
+                is_all.then(|| builder.in_rows(block, &self.known(block, pattern, around), &around.rows));
+            builder.bounds = bounds;
+            let Clauses { from, conditions, columns, rows, may_repeat: repeats } =
+                in_outer_rows.flatten().unwrap_or_else(|| builder.clauses(block));
+            (compiler.aliases, compiler.parameters) = (builder.alias_count(), builder.parameters);
+            may_repeat |= repeats;
 
-        let may_repeat = clauses.len() > 1 || clauses[0].may_repeat;
-        let mut parts = Vec::new();
-        for (block, Clauses { from, conditions, columns, rows, .. }) in blocks.iter().zip(clauses) {
-            let mut select = Select { from, conditions, rows, ..Select::default() };
+            let bound = |(variable, test): (Variable, String)| Some(Bound { column: columns[variable].clone()?, test });
+            // Where it has no table of its own, it has not made the tests.
+            let bounds = builder.bounds.into_iter().filter(|_| !from.is_empty()).filter_map(bound).collect();
+            let mut select = Select { from, conditions, rows, bounds, ..Select::default() };
             for (column, term) in pattern.columns.iter().zip(block.head.iter().flatten()) {
                 select.bindings.insert(column.variable, self.binding(term, &columns, compiler));
             }
             parts.push(select);
         }
-        if may_repeat { compiler.distinct_union(&parts) } else { compiler.union(parts) }
+        Ok(if may_repeat { compiler.distinct_union(&parts) } else { compiler.union(parts) })
+    }
+
+    /// The variables of `block` that the row `around` it has a column for.
+    fn known(&self, block: &Block, pattern: &Pattern, around: &Around) -> Vec<(Variable, String)> {
+        let mut known = Vec::new();
+        for (column, term) in pattern.columns.iter().zip(block.head.iter().flatten()) {
+            let columns = self.outer_columns(term, around.bindings.get(&column.variable));
+            known.extend(term.variables.iter().copied().zip(columns.into_iter().flatten().cloned()));
+        }
+        known
     }
 
     fn binding(&self, term: &TermExpression, columns: &[Option<String>], compiler: &mut Compiler<'_>) -> Binding {

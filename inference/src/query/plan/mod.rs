@@ -4,6 +4,7 @@ mod classes;
 mod literals;
 mod properties;
 mod restrictions;
+mod stated;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -49,6 +50,7 @@ pub(super) struct Check {
 pub(super) struct Planner<'a> {
     engine: Engine<'a>,
     strategy: Strategy,
+    with_verbatim: bool,
     applied: Arc<AppliedTheory>,
     atoms: Vec<Atom>,
     inhabited: Vec<Expression>,
@@ -83,7 +85,8 @@ impl<'a> Planner<'a> {
             remarks: Vec::new(),
         };
         let (atoms, inhabited) = (rolled.atoms, rolled.inhabited);
-        Ok(Self { engine, strategy: scope.strategy, applied, atoms, inhabited, variables, given, restricted, plan })
+        let Scope { strategy, with_verbatim, .. } = *scope;
+        Ok(Self { engine, strategy, with_verbatim, applied, atoms, inhabited, variables, given, restricted, plan })
     }
 
     /// The theory of the TBox, with the query's class expressions.
@@ -98,6 +101,15 @@ impl<'a> Planner<'a> {
         self.add_given_terms()?;
         for atom in self.atoms.clone() {
             match &atom {
+                Atom::Class(class, x) if self.engine.premises.is_stated => {
+                    self.add_stated_class(class, self.variable(x))
+                }
+                Atom::Property(property, x, y) if self.engine.premises.is_stated => {
+                    self.add_stated_property(&property.name, [self.variable(x), self.variable(y)])
+                }
+                Atom::Class(Expression::Name(class), x) if self.with_verbatim => {
+                    self.add_type(class, self.variable(x))?
+                }
                 Atom::Class(class, x) => self.add_class(class, self.variable(x))?,
                 Atom::Property(property, x, y) => self.add_property(property, [self.variable(x), self.variable(y)])?,
             }
@@ -139,17 +151,23 @@ impl<'a> Planner<'a> {
         stored.unwrap_or_else(|| unstored_id(&mut self.plan.unstored, term))
     }
 
+    /// The spelling in which the join has `term`.
+    fn sought(&self, term: &Term) -> Term {
+        if self.engine.premises.is_stated { term.clone() } else { encoding::canonical(term) }
+    }
+
     fn add_constants(&mut self) -> Result<()> {
         let (mut variables, mut terms) = (Vec::new(), Vec::new());
         for (variable, argument) in self.variables.iter().enumerate() {
             if let Argument::Constant(term) = argument {
                 variables.push(variable);
-                terms.push(encoding::canonical(term));
+                terms.push(self.sought(term));
             }
         }
         let ids = encoding::ids(self.engine.snapshot, &terms)?;
         for ((variable, term), stored) in variables.into_iter().zip(&terms).zip(ids) {
             match term {
+                _ if self.engine.premises.is_stated => {}
                 Term::Named(name) if stored.is_none() => {
                     self.plan.remarks.push(format!("no fact mentions the individual <{name}>"))
                 }

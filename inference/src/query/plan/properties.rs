@@ -1,6 +1,6 @@
 //! Property atoms: links between individuals, and values.
 
-use dlog_abox_store::{Atom as Condition, Pairs};
+use dlog_abox_store::{Atom as Condition, Pairs, Set};
 use dlog_translator::logic::{Concept, ConceptKind, Values};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
 use dlog_translator::owl::{Expression, Property, Term};
@@ -20,11 +20,7 @@ pub(super) fn path_classes(property: &Property) -> [Expression; 2] {
 
 impl Planner<'_> {
     pub(super) fn add_property(&mut self, property: &Property, [x, y]: [usize; 2]) -> Result<()> {
-        let object = &self.variables[y];
-        let is_literal = matches!(object, Argument::Constant(Term::Literal(_)));
-        let is_individual = matches!(object, Argument::Constant(Term::Named(_) | Term::Blank(_)))
-            || self.properties_from(y).next().is_some()
-            || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if member == object));
+        let (is_literal, is_individual) = (self.must_be_literal(y), self.must_be_individual(y));
         let is_compared = self.is_constant(y) || self.is_given(y) || self.properties_to(y).count() > 1;
         let mut literals = Literals::default();
         let values = if is_individual { Pairs::empty() } else { self.values(property, is_compared, &mut literals)? };
@@ -36,7 +32,26 @@ impl Planner<'_> {
         Ok(())
     }
 
+    pub(super) fn must_be_literal(&self, variable: usize) -> bool {
+        matches!(self.variables[variable], Argument::Constant(Term::Literal(_)))
+    }
+
+    pub(super) fn must_be_individual(&self, variable: usize) -> bool {
+        let argument = &self.variables[variable];
+        matches!(argument, Argument::Constant(Term::Named(_) | Term::Blank(_)))
+            || self.properties_from(variable).next().is_some()
+            || self.atoms.iter().any(|atom| matches!(atom, Atom::Class(_, member) if member == argument))
+    }
+
     fn links(&mut self, property: &Property, variables: [usize; 2]) -> Result<Pairs> {
+        let relations = &self.engine.premises.relations;
+        let verbatim = if self.with_verbatim { relations.verbatim_links(&property.name) } else { Pairs::empty() };
+        let entailed = self.entailed_links(property, variables, &verbatim)?;
+        Ok(Pairs::union([entailed, verbatim]))
+    }
+
+    /// Any check that it adds lets the `verbatim` pairs pass.
+    fn entailed_links(&mut self, property: &Property, variables: [usize; 2], verbatim: &Pairs) -> Result<Pairs> {
         let applied = self.applied();
         let (extensions, translation, theory) = (&applied.extensions, applied.translation(), applied.theory());
         let loops = || Pairs::loops(extensions.everyone.clone());
@@ -60,6 +75,7 @@ impl Planner<'_> {
             && let [Some(reaches_mark), Some(has_any)] = concepts
         {
             self.doubt(&applied.analysis.to_class(reaches_mark.lit(true)))?;
+            let entailed = Pairs::union([entailed, verbatim.clone()]);
             self.plan.checks.push(Check { claim: Claim::Path { entailed, reaches_mark, has_any }, variables });
             return Ok(Pairs::union([extensions.possibly_entailed(role), loops()]));
         }
@@ -76,7 +92,8 @@ impl Planner<'_> {
             }
         };
         if !bounds.is_exact {
-            self.plan.checks.push(Check { claim: Claim::Edge { role, entailed: bounds.lower }, variables });
+            let entailed = Pairs::union([bounds.lower, verbatim.clone()]);
+            self.plan.checks.push(Check { claim: Claim::Edge { role, entailed }, variables });
         }
         Ok(bounds.upper)
     }
@@ -86,6 +103,10 @@ impl Planner<'_> {
         let (base, relations) = (self.engine.theory()?, &self.engine.premises.relations);
         let theory = base.theory();
         let is_below = |sub: &str| theory.properties.includes(&property.name, sub);
+        let verbatim = relations.verbatim_values(&property.name).filter(|_| self.with_verbatim);
+        let stored = Vec::from_iter(relations.values(&theory.properties, &property.name).chain(verbatim));
+        let by_value =
+            Pairs::union(stored.iter().map(|(datatype, values)| relations.canonical(Some(datatype), values.clone())));
         let mut parts = Vec::new();
         for concept in theory.symbols.concepts().filter(|concept| base.analysis.possible[concept.index()]) {
             let ConceptKind::Concluded(class) = theory.symbols.concept_kind(concept) else { continue };
@@ -98,7 +119,7 @@ impl Planner<'_> {
                 continue;
             }
             if let Some(value) = value
-                && let Some(implied) = self.implied_value(&base, sub, value)?
+                && let Some(implied) = self.implied_value(&base, sub, value, (!is_compared).then_some(&by_value))?
             {
                 parts.push(implied);
             } else if !is_vague(&base, concept, class) {
@@ -109,16 +130,25 @@ impl Planner<'_> {
             self.plan.doubts.extend(self.engine.malformed_value(is_below)?);
         }
         literals.has_implied = !parts.is_empty();
-        literals.is_respelled = is_compared || literals.has_implied;
-        for (datatype, values) in relations.values(&theory.properties, &property.name) {
-            literals.stored.push((datatype.clone(), values.clone()));
-            parts.push(if literals.is_respelled { relations.canonical(Some(datatype), values) } else { values });
+        literals.is_respelled = is_compared;
+        literals.stored = stored.into_iter().map(|(datatype, values)| (datatype.clone(), values)).collect();
+        if is_compared {
+            parts.push(by_value);
+        } else {
+            parts.extend(literals.stored.iter().map(|(_, values)| values.clone()));
         }
         Ok(Pairs::union(parts))
     }
 
-    /// From each individual whose `property` has `value` to that value, if the store can list them.
-    fn implied_value(&mut self, base: &AppliedTheory, property: &Property, value: &Term) -> Result<Option<Pairs>> {
+    /// From each individual whose `property` has `value` to that value, if the store can list them. Those that are `stated`
+    /// to have it are left out, as they may spell it in another way.
+    fn implied_value(
+        &mut self,
+        base: &AppliedTheory,
+        property: &Property,
+        value: &Term,
+        stated: Option<&Pairs>,
+    ) -> Result<Option<Pairs>> {
         let test = Values { count: 1, property: property.name.clone(), range: Expression::OneOf(vec![value.clone()]) };
         let Some(has_value) = base.theory().symbols.concept(&ConceptKind::Values(test)) else { return Ok(None) };
         let relevant = base.analysis.to_class(has_value.lit(true));
@@ -129,7 +159,8 @@ impl Planner<'_> {
         let value = encoding::canonical(value);
         let id = self.id(encoding::ids(self.engine.snapshot, std::slice::from_ref(&value))?[0], &value);
         self.plan.doubts.extend(self.engine.doubts(base, &relevant)?);
-        Ok(Some(Pairs::towards(holders, id)))
+        let stated = stated.map(|stated| Set::at_least(1, stated.clone().ending_in(Set::ids(vec![id]))));
+        Ok(Some(Pairs::towards(holders.without(stated.unwrap_or_else(Set::empty)), id)))
     }
 }
 

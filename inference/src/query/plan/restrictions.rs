@@ -49,7 +49,8 @@ impl Planner<'_> {
 
     /// The ids of `terms`, and if they `may_be_respelled`, of all literals with their values.
     fn spellings(&self, terms: &[Term], may_be_respelled: bool) -> Result<Set> {
-        let terms: Vec<_> = terms.iter().map(encoding::canonical).collect();
+        let terms: Vec<_> = terms.iter().map(|term| self.sought(term)).collect();
+        let may_be_respelled = may_be_respelled && !self.engine.premises.is_stated;
         let ids = Set::ids(encoding::ids(self.engine.snapshot, &terms)?.into_iter().flatten().collect());
         let relations = self.engine.premises.relations.iter();
         let spellings =

@@ -3,20 +3,19 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dlog_values::{Numeric, Spelling};
+use dlog_values::Numeric;
 use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashSet;
 use spareval::AggregateFunctionAccumulator;
 
 use super::arithmetic::within_reach;
 use super::comparison::sort_key;
-use super::{Notes, spelled};
+use super::{Identity, Notes, spelled};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::sparql) enum Aggregate {
     Sum,
     Avg,
-    /// For these two, spellings of one value count once.
     DistinctSum,
     DistinctAvg,
     Min,
@@ -30,13 +29,18 @@ impl Aggregate {
         NamedNode::new_unchecked(format!("x-dlog-aggregate:{self:?}"))
     }
 
-    pub(super) fn start(self, notes: &Arc<Notes>) -> Box<dyn AggregateFunctionAccumulator + Send + Sync> {
+    pub(super) fn start(
+        self,
+        notes: &Arc<Notes>,
+        identity: Identity,
+    ) -> Box<dyn AggregateFunctionAccumulator + Send + Sync> {
         let notes = Arc::clone(notes);
         match self {
             Self::Sum | Self::Avg | Self::DistinctSum | Self::DistinctAvg => Box::new(Total {
                 notes,
                 sum: Some(Numeric::Integer(0.into())),
                 count: 0,
+                identity,
                 is_mean: matches!(self, Self::Avg | Self::DistinctAvg),
                 seen: matches!(self, Self::DistinctSum | Self::DistinctAvg).then(FxHashSet::default),
             }),
@@ -52,15 +56,16 @@ struct Total {
     sum: Option<Numeric>,
     count: i128,
     is_mean: bool,
-    /// The values so far, if each counts once.
-    seen: Option<FxHashSet<Spelling>>,
+    /// The keys of the terms so far, if each counts once.
+    seen: Option<FxHashSet<dlog_translator::owl::Term>>,
+    identity: Identity,
 }
 
 impl AggregateFunctionAccumulator for Total {
     fn accumulate(&mut self, term: Term) {
         let operand = self.notes.operand(&term);
-        if let (Some(seen), Some(operand)) = (&mut self.seen, &operand)
-            && !seen.insert(operand.value.spelling())
+        if let Some(seen) = &mut self.seen
+            && !seen.insert(self.identity.key(&term.into()))
         {
             return;
         }

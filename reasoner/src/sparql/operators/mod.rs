@@ -15,9 +15,11 @@ use dlog_inference::lock;
 use dlog_translator::owl::{Literal, Meaning, malformation};
 use dlog_values::{Datatype, Numeric, Spelling, Value};
 use indexmap::IndexSet;
-use oxrdf::{NamedNode, Term};
+use oxrdf::vocab::xsd;
+use oxrdf::{BlankNode, NamedNode, Term};
 use spareval::QueryEvaluator;
 
+use super::identity::Identity;
 pub(super) use aggregates::Aggregate;
 pub(super) use cast::truth;
 
@@ -139,12 +141,16 @@ pub(super) enum Operator {
     Truth,
     /// The same value, spelled so that spareval's own functions can read it.
     Value,
+    /// The text of a string, without any language.
+    Text,
+    /// The blank node for a label, within the solution that a second blank node stands for.
+    LabelledNode,
     /// A string that sorts as `ORDER BY` should.
     SortKey,
 }
 
 impl Operator {
-    const ALL: [Self; 17] = {
+    const ALL: [Self; 19] = {
         use Operator::*;
         [
             Equal,
@@ -163,6 +169,8 @@ impl Operator {
             IsNumeric,
             Truth,
             Value,
+            Text,
+            LabelledNode,
             SortKey,
         ]
     };
@@ -191,6 +199,14 @@ impl Operator {
             (Self::IsNumeric, [a]) => Some(boolean(Notes::default().number(a).is_some())),
             (Self::Truth, [a]) => cast::truth(a, notes).map(boolean),
             (Self::Value, [a]) => Some(notes.operand(a).map_or_else(|| a.clone(), |operand| operand.to_term())),
+            (Self::Text, [Term::Literal(a)]) if a.language().is_some() || a.datatype() == xsd::STRING => {
+                Some(oxrdf::Literal::from(a.value()).into())
+            }
+            (Self::LabelledNode, [Term::Literal(label), Term::BlankNode(solution)])
+                if label.datatype() == xsd::STRING =>
+            {
+                Some(BlankNode::new_unchecked(format!("{}x{}", solution.as_str(), hex::encode(label.value()))).into())
+            }
             (Self::SortKey, [a]) => Some(oxrdf::Literal::from(comparison::sort_key(a, notes)).into()),
             _ => None,
         }
@@ -198,8 +214,8 @@ impl Operator {
 }
 
 /// An evaluator that has these operators, and tells `notes` what they meet.
-pub(super) fn evaluator(notes: &Arc<Notes>) -> QueryEvaluator {
-    let mut evaluator = QueryEvaluator::new();
+pub(super) fn evaluator(notes: &Arc<Notes>, identity: Identity) -> QueryEvaluator {
+    let mut evaluator = QueryEvaluator::new().without_optimizations();
     for operator in Operator::ALL {
         let notes = Arc::clone(notes);
         evaluator = evaluator.with_custom_function(operator.name(), move |arguments| operator.apply(arguments, &notes));
@@ -214,7 +230,8 @@ pub(super) fn evaluator(notes: &Arc<Notes>) -> QueryEvaluator {
     }
     for aggregate in Aggregate::ALL {
         let notes = Arc::clone(notes);
-        evaluator = evaluator.with_custom_aggregate_function(aggregate.name(), move || aggregate.start(&notes));
+        evaluator =
+            evaluator.with_custom_aggregate_function(aggregate.name(), move || aggregate.start(&notes, identity));
     }
     evaluator
 }

@@ -3,6 +3,7 @@
 mod expressions;
 mod patterns;
 
+use dlog_abox_store::Pairs;
 use dlog_abox_store::algebra::{self, Aggregate, Algebra, OrderKey, Prepared, Variable};
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::owl::Term;
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression};
 use spargebra::term::TermPattern;
 
+use super::identity::Identity;
 use super::normalise::in_scope;
 use super::solve::Solver;
 use crate::{Error, Result};
@@ -47,19 +49,19 @@ pub(super) struct Pushdown<'a, 'r> {
 }
 
 pub(super) fn stored_term(term: &Term) -> dlog_abox_store::Term<'static> {
-    let stored = encoding::encode(term);
-    dlog_abox_store::Term { kind: stored.kind, text: stored.text.into_owned().into() }
+    encoding::encode(term).into_owned()
 }
 
 /// One statement for the `output` of `algebra`, if the store can do it exactly.
 pub(super) fn prepare(solver: &Solver<'_>, algebra: &Algebra, output: &[Variable]) -> Result<Option<Prepared>> {
     let engine = solver.engine();
-    let spellings = engine.premises.relations.pairs(&Key::Canonical);
+    let is_by_value = solver.identity() == Identity::ByValue;
     let query = algebra::Query {
         algebra,
         output,
-        canonical: encoding::canonical_stored,
-        spellings,
+        is_by_value,
+        canonical: if is_by_value { encoding::canonical_stored } else { |term| term.clone().into_owned() },
+        spellings: if is_by_value { engine.premises.relations.pairs(&Key::Canonical) } else { Pairs::empty() },
         relative_base: RELATIVE_BASE,
     };
     Ok(engine.stored.prepare(&query)?)

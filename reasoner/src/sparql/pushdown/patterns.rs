@@ -13,7 +13,6 @@ use super::{Planned, Pushdown, Stop, Translated, stored_term};
 use crate::Result;
 use crate::sparql::pattern::Pattern;
 use crate::sparql::restrictions::{Restrictions, restrictions};
-use crate::sparql::solve::is_about_facts;
 
 /// A variable in the place of a class or property makes a union, with a part for each that has members.
 const MAX_BRANCHES: usize = 400;
@@ -52,7 +51,7 @@ impl Pushdown<'_, '_> {
     ) -> Translated<Algebra> {
         let mut algebra = match inner {
             GraphPattern::Bgp { patterns } => {
-                let pattern = Pattern::new(patterns)?;
+                let pattern = self.solver.pattern(patterns)?;
                 // A mapped table has its own indexes, which the filters find.
                 let restrictions =
                     if self.solver.is_mapped() { Vec::new() } else { restrictions(&pattern, conditions) };
@@ -78,27 +77,27 @@ impl Pushdown<'_, '_> {
         let (mut branches, mut schema_rows) = (Vec::new(), BTreeMap::<Vec<Variable>, Vec<_>>::new());
         let mut total = 0_u64;
         for expansion in expansions {
-            let bound = numbers
-                .iter()
-                .zip(&expansion.row)
-                .filter_map(|(&number, term)| Some((number, Some(stored_term(term.as_ref()?)))));
-            let (variables, row): (Vec<_>, Vec<_>) = bound.unzip();
+            let settled = expansion.rows.first().into_iter().flatten().zip(&numbers).filter(|(term, _)| term.is_some());
+            let variables = Vec::from_iter(settled.map(|(_, &number)| number));
+            let row =
+                |row: &Vec<Option<Term>>| Vec::from_iter(row.iter().flatten().map(|term| Some(stored_term(term))));
+            let rows = Vec::from_iter(expansion.rows.iter().map(row));
             if expansion.triples.is_empty() {
-                schema_rows.entry(variables).or_default().push(row);
+                schema_rows.entry(variables).or_default().extend(rows);
                 continue;
             }
             let Some(planned) = self.solver.plan(expansion.triples, restrictions, &numbers)? else { continue };
             total = total.saturating_add(planned.estimate);
             let Some(facts) = planned.pattern.filter(|_| branches.len() < MAX_BRANCHES) else {
-                *estimate = if pattern.triples.iter().all(is_about_facts) { total } else { u64::MAX };
+                *estimate = if self.solver.is_conjunctive(pattern) { total } else { u64::MAX };
                 return Err(Stop::Unfit);
             };
             if planned.estimate > 0 {
                 let facts = Algebra::Pattern(facts);
-                branches.push(if row.is_empty() {
+                branches.push(if variables.is_empty() && rows.len() == 1 {
                     facts
                 } else {
-                    Algebra::Join(vec![Algebra::Values { variables, rows: vec![row] }, facts])
+                    Algebra::Join(vec![Algebra::Values { variables, rows }, facts])
                 });
             }
         }
@@ -127,7 +126,7 @@ impl Pushdown<'_, '_> {
                     predicate: name.clone().into(),
                     object: object.clone(),
                 };
-                self.basic(&Pattern::new(&[triple])?, &Vec::new(), &mut 0)
+                self.basic(&self.solver.pattern(&[triple])?, &Vec::new(), &mut 0)
             }
             Path::ZeroOrMore(_) | Path::ZeroOrOne(_) | Path::NegatedPropertySet(_) => Err(Stop::Unfit),
         }
@@ -168,11 +167,11 @@ impl Pushdown<'_, '_> {
             Path::Sequence(first, second) => self.pairs(first)?.then(self.pairs(second)?),
             Path::OneOrMore(step) => self.pairs(step)?.closure(),
             Path::NamedNode(name) => {
-                let triples = Pattern::any_triple(Some(&oxrdf::Term::from(name.clone()).into())).triples;
-                if !triples.iter().all(is_about_facts) {
+                let step = Pattern::any_triple(Some(&oxrdf::Term::from(name.clone()).into()));
+                if !self.solver.is_conjunctive(&step) {
                     return Err(Stop::Unfit);
                 }
-                let planned = self.solver.plan(triples, &Vec::new(), &[0, 1])?;
+                let planned = self.solver.plan(step.triples, &Vec::new(), &[0, 1])?;
                 let algebra::Pattern { join, columns } =
                     planned.and_then(|planned| planned.pattern).ok_or(Stop::Unfit)?;
                 let has_no_literal = columns[1].sorts.iter().all(|sort| matches!(sort, Sort::Name | Sort::Blank));

@@ -2,9 +2,9 @@
 
 use super::expressions::{CONSTRUCTORS, Expressions, Misread, Reading, individual, name};
 use super::graph::{Graph, abbreviated, expanded};
-use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Fact, Term};
+use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Fact, Term, Triple};
 use crate::read::error::Fault;
-use crate::read::output::Output;
+use crate::read::{Document, Statement};
 
 /// Predicates that are read with the triple that starts their axiom, or that only annotate one.
 const PARTS: [&str; 13] = [
@@ -34,24 +34,18 @@ const SILENT_TYPES: [&str; 7] = [
     "rdf:List",
 ];
 
-pub(super) fn read(graph: &Graph, output: &mut Output<'_>) -> Result<(), Fault> {
-    let is_list_part = |predicate: &str| matches!(predicate, "rdf:first" | "rdf:rest");
-    let axiom_objects =
-        graph.subjects().flat_map(|subject| graph.about(subject)).filter(|&(predicate, _)| !is_list_part(predicate));
-    let in_axioms = graph.blanks_below(axiom_objects.map(|(_, object)| object));
-    let mut reader = Reader { graph, expressions: Expressions::new(graph, output.document), output };
+/// Gives `take` each statement that `graph` makes, with the triple that starts it.
+pub(super) fn read(
+    graph: &Graph,
+    document: &Document,
+    take: &mut dyn FnMut(Triple, Statement) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut reader = Reader::new(graph, document);
     for subject in graph.subjects() {
         for (predicate, object) in graph.about(subject) {
-            if is_list_part(predicate) {
-                if !in_axioms.contains(subject) {
-                    reader.output.fact(Fact::Link(expanded(predicate), subject.clone(), object.clone()))?;
-                }
-                continue;
-            }
-            match reader.triple(subject, predicate, object) {
-                Ok(()) => {}
-                Err(Misread::Malformed) => reader.output.axiom(unread(graph, subject, predicate, object))?,
-                Err(Misread::Fault(fault)) => return Err(fault),
+            if let Some(statement) = reader.statement(subject, predicate, object)? {
+                let head = Triple { subject: subject.clone(), predicate: expanded(predicate), object: object.clone() };
+                take(head, statement)?;
             }
         }
     }
@@ -67,14 +61,31 @@ fn unread(graph: &Graph, subject: &Term, predicate: &str, object: &Term) -> Axio
     Axiom::Unread(triples.into_iter().map(|(s, p, o)| (s.clone(), expanded(p), o.clone())).collect())
 }
 
-struct Reader<'a, 'o, 'd> {
+pub(super) struct Reader<'a> {
     graph: &'a Graph,
     expressions: Expressions<'a>,
-    output: &'o mut Output<'d>,
 }
 
-impl<'a> Reader<'a, '_, '_> {
-    fn triple(&mut self, subject: &'a Term, predicate: &str, object: &'a Term) -> Reading<()> {
+impl<'a> Reader<'a> {
+    pub fn new(graph: &'a Graph, document: &'a Document) -> Self {
+        Self { graph, expressions: Expressions::new(graph, document) }
+    }
+
+    /// The statement that a triple starts, if it does. Its `predicate` is [abbreviated].
+    pub fn statement(
+        &mut self,
+        subject: &'a Term,
+        predicate: &str,
+        object: &'a Term,
+    ) -> Result<Option<Statement>, Fault> {
+        match self.triple(subject, predicate, object) {
+            Ok(statement) => Ok(statement),
+            Err(Misread::Malformed) => Ok(Some(Statement::Axiom(unread(self.graph, subject, predicate, object)))),
+            Err(Misread::Fault(fault)) => Err(fault),
+        }
+    }
+
+    fn triple(&mut self, subject: &'a Term, predicate: &str, object: &'a Term) -> Reading<Option<Statement>> {
         let read = &mut self.expressions;
         let is_blank = matches!(subject, Term::Blank(_));
         let axiom = match predicate {
@@ -86,7 +97,7 @@ impl<'a> Reader<'a, '_, '_> {
             "owl:hasKey" => Axiom::HasKey(read.expression(subject)?, read.list(object, Expressions::property)?),
             "rdfs:subPropertyOf" => Axiom::SubProperty(read.property(subject)?, read.property(object)?),
             "owl:equivalentProperty" => Axiom::EquivalentProperties(read.property(subject)?, read.property(object)?),
-            "owl:inverseOf" if is_blank => return Ok(()),
+            "owl:inverseOf" if is_blank => return Ok(None),
             "owl:inverseOf" => Axiom::EquivalentProperties(read.property(subject)?, read.property(object)?.inverted()),
             "owl:propertyDisjointWith" => {
                 Axiom::DisjointProperties(vec![read.property(subject)?, read.property(object)?])
@@ -99,29 +110,29 @@ impl<'a> Reader<'a, '_, '_> {
             "rdfs:range" => Axiom::Range(read.property(subject)?, read.expression(object)?),
             "owl:imports" => Axiom::Import(name(object)?),
             "owl:versionIRI" => Axiom::Declaration(EntityKind::Ontology, name(object)?),
-            _ if CONSTRUCTORS.contains(&predicate) && is_blank => return Ok(()),
+            _ if CONSTRUCTORS.contains(&predicate) && is_blank => return Ok(None),
             // OWL 1 defines a named class by putting the constructor on it.
             _ if CONSTRUCTORS.contains(&predicate) => {
                 Axiom::EquivalentClasses(Expression::Name(name(subject)?), read.construct(subject, predicate, object)?)
             }
-            _ if PARTS.contains(&predicate) || !predicate.starts_with("owl:") => return Ok(()),
+            _ if PARTS.contains(&predicate) || !predicate.starts_with("owl:") => return Ok(None),
             _ => return Err(Misread::Malformed),
         };
-        Ok(self.output.axiom(axiom)?)
+        Ok(Some(Statement::Axiom(axiom.canonical())))
     }
 
-    fn typing(&mut self, subject: &'a Term, class: &'a Term) -> Reading<()> {
+    fn typing(&mut self, subject: &'a Term, class: &'a Term) -> Reading<Option<Statement>> {
         let read = &mut self.expressions;
         let Term::Named(class_name) = class else {
-            return Ok(self.output.fact(Fact::Member(read.expression(class)?, subject.clone()))?);
+            return Ok(Some(Statement::Fact(Fact::Member(read.expression(class)?, subject.clone()))));
         };
         let class = abbreviated(class_name).unwrap_or_default();
         if let Some(kind) = declared_kind(&class) {
             return match subject {
                 Term::Named(name) if !name.is_empty() => {
-                    Ok(self.output.axiom(Axiom::Declaration(kind, name.clone()))?)
+                    Ok(Some(Statement::Axiom(Axiom::Declaration(kind, name.clone()))))
                 }
-                _ => Ok(()),
+                _ => Ok(None),
             };
         }
         let members = || {
@@ -143,16 +154,16 @@ impl<'a> Reader<'a, '_, '_> {
                 let target = read
                     .object(subject, "owl:targetIndividual")
                     .or_else(|_| read.object(subject, "owl:targetValue"))?;
-                return Ok(self.output.fact(Fact::link(false, property, source, target.clone()))?);
+                return Ok(Some(Statement::Fact(Fact::link(false, property, source, target.clone()))));
             }
             "swrl:Imp" => {
                 let (body, head) = (read.object(subject, "swrl:body")?, read.object(subject, "swrl:head")?);
                 Axiom::Rule(read.list(body, Expressions::rule_atom)?, read.list(head, Expressions::rule_atom)?)
             }
-            other if SILENT_TYPES.contains(&other) || other.starts_with("swrl:") => return Ok(()),
+            other if SILENT_TYPES.contains(&other) || other.starts_with("swrl:") => return Ok(None),
             _ => return Err(Misread::Malformed),
         };
-        Ok(self.output.axiom(axiom)?)
+        Ok(Some(Statement::Axiom(axiom.canonical())))
     }
 }
 

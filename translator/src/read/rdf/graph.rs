@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::owl::vocabulary::{PREFIXES, SWRL};
-use crate::owl::{Name, Term};
+use crate::owl::{Name, Term, Triple};
 
 /// Triples by subject, in the order of the document. Reserved predicates are spelled with their
 /// usual prefix, as in `owl:onProperty`.
@@ -25,13 +25,33 @@ pub(super) fn expanded(name: &str) -> Name {
     prefixes().find_map(expand).unwrap_or_else(|| name.to_owned())
 }
 
+impl FromIterator<Triple> for Graph {
+    fn from_iter<T: IntoIterator<Item = Triple>>(triples: T) -> Self {
+        let mut graph = Self::default();
+        triples.into_iter().for_each(|triple| graph.insert(triple));
+        graph
+    }
+}
+
 impl Graph {
-    pub fn insert(&mut self, subject: Term, predicate: Name, object: Term) {
+    pub fn insert(&mut self, Triple { subject, predicate, object }: Triple) {
         self.0.entry(subject).or_default().insert((abbreviated(&predicate).unwrap_or(predicate), object));
     }
 
     pub fn subjects(&self) -> impl Iterator<Item = &Term> {
         self.0.keys()
+    }
+
+    pub fn triples(&self) -> impl Iterator<Item = Triple> {
+        self.subjects().flat_map(|subject| self.triples_about(subject))
+    }
+
+    pub fn triples_about(&self, subject: &Term) -> impl Iterator<Item = Triple> {
+        self.about(subject).map(|(predicate, object)| Triple {
+            subject: subject.clone(),
+            predicate: expanded(predicate),
+            object: object.clone(),
+        })
     }
 
     pub fn size(&self) -> usize {
@@ -53,9 +73,19 @@ impl Graph {
         self.0.get(subject).is_some_and(|triples| triples.contains(&typing))
     }
 
-    /// Whether a blank node stands for part of an axiom, and so is no individual.
+    /// Whether a blank node stands for part of an axiom, and so is no individual. A list may be either.
     pub fn is_structure(&self, node: &Term) -> bool {
-        self.about(node).any(|(predicate, object)| predicate != "rdf:type" || matches!(object, Term::Named(_)))
+        self.about(node).any(|(predicate, object)| match (predicate, object) {
+            ("rdf:type", Term::Named(class)) => *class != expanded("rdf:List"),
+            _ => !matches!(predicate, "rdf:type" | "rdf:first" | "rdf:rest"),
+        })
+    }
+
+    /// The blank nodes that axioms use, such as the cells of their lists.
+    pub fn blanks_in_axioms(&self) -> IndexSet<&Term> {
+        let all = self.subjects().flat_map(|subject| self.about(subject));
+        let outside_lists = all.filter(|(predicate, _)| !matches!(*predicate, "rdf:first" | "rdf:rest"));
+        self.blanks_below(outside_lists.map(|(_, object)| object))
     }
 
     /// The members of a well-formed list.

@@ -11,9 +11,10 @@ use std::thread;
 use oxttl::NTriplesParser;
 use rustc_hash::FxHashMap;
 
-use super::{asserted_class, is_about_individuals, is_schema_property};
-use crate::owl::Term;
+use super::sorter::{asserted_class, is_about_individuals, is_schema_property};
 use crate::owl::rdf_terms::is_plain;
+use crate::owl::vocabulary;
+use crate::owl::{Term, Triple};
 use crate::read::batch::{Batch, Relation};
 use crate::read::error::Fault;
 use crate::read::text::Text;
@@ -97,7 +98,7 @@ impl<'a> Pieces<'a> {
     fn add_fact(&mut self, line: &'a str) -> Option<()> {
         let (subject, rest) = at_space(line.strip_suffix(" .")?).filter(|_| line.starts_with('<'))?;
         let (predicate, object) = at_space(rest).filter(|(_, object)| !object.starts_with('_'))?;
-        let Batch { relations, terms, facts, .. } = &mut self.batch;
+        let Batch { relations, terms, facts, verbatim, .. } = &mut self.batch;
         let class = || {
             iri(object)
                 .filter(|name| is_about_individuals(name))
@@ -105,13 +106,17 @@ impl<'a> Pieces<'a> {
         };
         let property =
             || iri(predicate).filter(|name| !is_schema_property(name)).map(|name| Relation::Link(name.into()));
-        let (relation, object) = match predicate {
+        let (relation, second) = match predicate {
             TYPE => (place(&mut self.classes, relations, object, class)?, None),
             _ => (place(&mut self.properties, relations, predicate, property)?, Some(object)),
         };
+        if matches!(&relations[relation as usize], Relation::Member(class) if class.is_thing()) {
+            let predicate = vocabulary::TYPE.into();
+            verbatim.push(Triple { subject: term(subject)?, predicate, object: term(object)? });
+        }
         let mut place = |piece| place(&mut self.terms, terms, piece, || term(piece));
         let subject = place(subject)?;
-        facts.push((relation, subject, object.map_or(Some(None), |object| place(object).map(Some))?));
+        facts.push((relation, subject, second.map_or(Some(None), |object| place(object).map(Some))?));
         Some(())
     }
 }

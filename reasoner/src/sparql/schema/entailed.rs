@@ -1,91 +1,27 @@
 //! Entailed triples about classes and properties.
 
-use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 
-use dlog_inference::stored::encoding::Key;
 use dlog_translator::PropertyKind;
-use dlog_translator::owl::vocabulary::{NOTHING, OWL, RDF, RDFS, THING};
+use dlog_translator::owl::vocabulary::OWL;
 use dlog_translator::owl::{Axiom, EntityKind, Expression, Name, Property, Term};
-use indexmap::IndexSet;
 
-use super::pattern::Node;
-use super::unsupported;
-use super::vocabulary::{is_kind, is_relation, relates_classes, reserved};
+use super::{Binding, Schema};
 use crate::Result;
 use crate::lattice::{BOTTOM, Lattice, Position};
-use crate::version::Reading;
-
-const KINDS: [&str; 4] = ["Class", "ObjectProperty", "DatatypeProperty", "AnnotationProperty"];
-
-pub(super) struct Schema<'a> {
-    reading: &'a Reading<'a>,
-    /// Of the classes and of the properties.
-    lattices: OnceCell<[Lattice<'a>; 2]>,
-    doubts: RefCell<IndexSet<String>>,
-}
+use crate::sparql::pattern::Node;
+use crate::sparql::unsupported;
+use crate::sparql::vocabulary::{relates_classes, reserved};
 
 impl<'a> Schema<'a> {
-    pub fn new(reading: &'a Reading<'a>) -> Self {
-        Self { reading, lattices: OnceCell::new(), doubts: RefCell::default() }
-    }
-
-    pub fn doubts(&self) -> IndexSet<String> {
-        self.doubts.borrow().clone()
-    }
-
     fn lattices(&self) -> Result<&[Lattice<'a>; 2]> {
         let hierarchy = self.reading.hierarchy()?;
         self.doubts.borrow_mut().extend(hierarchy.warnings.iter().cloned());
         Ok(self.lattices.get_or_init(|| [&hierarchy.classes, &hierarchy.properties].map(Lattice::new)))
     }
 
-    fn classes(&self) -> Result<BTreeSet<Name>> {
-        let translation = self.reading.engine.translation()?;
-        let kinds = &translation.theory.properties;
-        let names = self
-            .reading
-            .version
-            .names()
-            .classes()
-            .filter(|&name| !kinds.is_data_range(&Expression::Name(name.clone())));
-        Ok(names.cloned().chain([THING, NOTHING].map(Name::from)).collect())
-    }
-
-    /// Each with its kind, as far as that is declared or shows in its use.
-    fn properties(&self) -> Result<Vec<(Name, PropertyKind)>> {
-        let translation = self.reading.engine.translation()?;
-        let kinds = &translation.theory.properties;
-        let used = self.reading.version.premises.relations.iter().filter_map(|(key, _)| match key {
-            Key::Link(name) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Object))),
-            Key::Value(name, _) => Some((name, kinds.kind(name).unwrap_or(PropertyKind::Data))),
-            _ => None,
-        });
-        let mut all: Vec<_> = kinds.iter().chain(used).map(|(name, kind)| (name.clone(), kind)).collect();
-        all.sort_by(|left, right| left.0.cmp(&right.0));
-        all.dedup_by(|later, first| later.0 == first.0);
-        Ok(all)
-    }
-
-    /// What a variable in property position ranges over.
-    pub fn predicates(&self) -> Result<Vec<Term>> {
-        let built_in = [[RDF, "type"], [RDFS, "subClassOf"], [RDFS, "subPropertyOf"]].map(|parts| parts.concat());
-        let own = self
-            .properties()?
-            .into_iter()
-            .map(|(name, _)| name)
-            .filter(|name| !is_relation(name) && !built_in.contains(name));
-        Ok(own.chain(built_in.clone()).map(Term::Named).collect())
-    }
-
-    /// What a variable in class position ranges over.
-    pub fn types(&self) -> Result<Vec<Term>> {
-        let classes = self.classes()?.into_iter().filter(|name| !is_kind(name));
-        Ok(classes.chain(KINDS.map(|kind| [OWL, kind].concat())).map(Term::Named).collect())
-    }
-
-    /// The ways to bind the variables of a triple whose predicate is known, and whose class is if that is `rdf:type`.
-    pub fn matches(&self, [subject, predicate, object]: &[Node; 3]) -> Result<Vec<Vec<(usize, Term)>>> {
+    /// As [`matches`](Self::matches), among names.
+    pub(super) fn entailed(&self, [subject, predicate, object]: &[Node; 3]) -> Result<Vec<Binding>> {
         let bound = |node: &Node, name: &Name| match node {
             &Node::Variable(place) => Some(vec![(place, Term::Named(name.clone()))]),
             Node::Term(Term::Named(own)) => (own == name).then(Vec::new),
@@ -97,6 +33,14 @@ impl<'a> Schema<'a> {
         let relation = reserved(predicate).unwrap_or_default();
         let is_about_classes = relates_classes(predicate);
         match (subject, object) {
+            (Node::Term(Term::Blank(_) | Term::Literal(_)), _) | (_, Node::Term(Term::Blank(_) | Term::Literal(_))) => {
+                Ok(Vec::new())
+            }
+            (Node::Term(Term::Named(name)), Node::Term(Term::Named(kind)))
+                if relation == "type" && reserved(kind) == Some("Class") =>
+            {
+                Ok(if self.classes()?.contains(name) { vec![Vec::new()] } else { Vec::new() })
+            }
             (_, Node::Term(Term::Named(kind))) if relation == "type" => Ok(each(subject, self.of_kind(kind)?)),
             (Node::Class(left), Node::Class(right)) if is_about_classes => {
                 // One solution that binds nothing, or none.
@@ -111,16 +55,28 @@ impl<'a> Schema<'a> {
             (Node::Class(_), _) | (_, Node::Class(_)) => {
                 Err(unsupported(format!("a class expression with <{predicate}>")))
             }
+            (Node::Variable(_), Node::Term(Term::Named(name))) if is_about_classes => {
+                let (classes, class) = (self.classes()?, Expression::Name(name.clone()));
+                let found = self.related_classes(&class, relation, false)?.into_iter();
+                Ok(each(subject, found.filter(|own| classes.contains(own) && classes.contains(name)).collect()))
+            }
             _ => {
-                let names = if is_about_classes {
-                    self.classes()?
-                } else {
-                    self.properties()?.into_iter().map(|(name, _)| name).collect()
+                let is_known = |name: &Name| -> Result<_> {
+                    Ok(if is_about_classes {
+                        self.classes()?.contains(name)
+                    } else {
+                        self.properties()?.contains_key(name)
+                    })
+                };
+                let names = match subject {
+                    Node::Term(Term::Named(name)) if is_known(name)? => vec![name],
+                    Node::Variable(_) if is_about_classes => self.classes()?.iter().collect(),
+                    Node::Variable(_) => self.properties()?.keys().collect(),
+                    _ => Vec::new(),
                 };
                 let mut matches = Vec::new();
-                // This also refuses an unknown relation where nothing is there to be related.
-                self.related(THING, predicate)?;
-                for (name, binding) in names.iter().filter_map(|name| Some((name, bound(subject, name)?))) {
+                for (name, binding) in names.into_iter().filter_map(|name| Some((name, bound(subject, name)?))) {
+                    self.reading.engine.stored.meter().check()?;
                     let ends = each(object, self.related(name, predicate)?);
                     matches.extend(ends.into_iter().map(|end| [binding.clone(), end].concat()));
                 }
@@ -131,15 +87,14 @@ impl<'a> Schema<'a> {
 
     fn of_kind(&self, kind: &str) -> Result<BTreeSet<Name>> {
         let properties = |wanted: &[PropertyKind]| {
-            let all =
-                self.properties()?.into_iter().filter(|(name, kind)| wanted.contains(kind) && !name.starts_with(OWL));
-            Ok(all.map(|(name, _)| name).collect())
+            let all = self.properties()?.iter().filter(|(name, kind)| wanted.contains(kind) && !name.starts_with(OWL));
+            Ok(all.map(|(name, _)| name.clone()).collect())
         };
         let declared = |axiom: &Axiom| {
             if let Axiom::Declaration(EntityKind::Ontology, name) = axiom { Some(name.clone()) } else { None }
         };
         match reserved(kind).unwrap_or_default() {
-            "Class" => self.classes(),
+            "Class" => self.classes().cloned(),
             "ObjectProperty" => properties(&[PropertyKind::Object]),
             "DatatypeProperty" => properties(&[PropertyKind::Data]),
             "AnnotationProperty" => properties(&[PropertyKind::Annotation]),
@@ -159,9 +114,7 @@ impl<'a> Schema<'a> {
             relation if relates_classes(predicate) => {
                 self.related_classes(&Expression::Name(name.to_owned()), relation, true)
             }
-            "subPropertyOf" | "equivalentProperty" | "inverseOf" | "domain" | "range" if name == THING => {
-                Ok(BTreeSet::new())
-            }
+
             relation @ ("subPropertyOf" | "equivalentProperty") => {
                 let [_, roles] = self.lattices()?;
                 let Position { above, below } = roles.between(roles.place(name), roles.place(name));
