@@ -1,4 +1,4 @@
-"""Published ontologies in RDF: each has to be exported to the triples that were loaded, up to the names of blank nodes."""
+"""Published ontologies in RDF. Each export has to have the triples that were loaded, up to the names of blank nodes."""
 
 import gzip
 import re
@@ -14,22 +14,21 @@ BASE = "x-dlog-relative:/"
 SUFFIXES = {".ttl", ".nt", ".owl", ".rdf", ".xml", ".rdfs"}
 
 
-def parse(document: bytes) -> list[ox.Quad] | None:
-    """None if it is no RDF."""
+def is_other_syntax(document: bytes) -> bool:
+    return re.search(rb"^\s*(<Ontology\b|Ontology\()", document, re.MULTILINE) is not None
+
+
+def parse(document: bytes) -> list[ox.Quad]:
     if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)[^>]*>", document):
         document = document[declared.end() :].decode(declared[1].decode()).encode()
-    is_xml = b"<rdf:RDF" in document[:200_000]
-    try:
-        syntax = ox.RdfFormat.RDF_XML if is_xml else ox.RdfFormat.TURTLE
-        return list(ox.parse(document, syntax, base_iri=BASE, lenient=True))
-    except SyntaxError:
-        if is_xml:
-            raise
-        return None
+    if b"<rdf:RDF" not in document:
+        return list(ox.parse(document, ox.RdfFormat.TURTLE, base_iri=BASE, lenient=True))
+    # XML has a line end read as a line feed, which this parser leaves undone.
+    return list(ox.parse(document.replace(b"\r\n", b"\n"), ox.RdfFormat.RDF_XML, base_iri=BASE, lenient=True))
 
 
 def canonical(triples: list[ox.Quad]) -> Counter[tuple[object, ...]]:
-    """Each blank node is replaced by a colour, which is refined by those of its neighbours until that tells no more apart."""
+    """Each blank node becomes a colour, which is refined by those of its neighbours until that tells no more apart."""
 
     def plain(term: object) -> object:
         if isinstance(term, ox.NamedNode):
@@ -52,14 +51,15 @@ def canonical(triples: list[ox.Quad]) -> Counter[tuple[object, ...]]:
             return Counter(tuple(colours.get(term, term) for term in row) for row in rows)
 
 
-def test(server: Server, document: bytes, triples: list[ox.Quad]) -> None:
+def test(server: Server, document: bytes) -> None:
     path = server.load("round-trip", [])
     try:
         server.send("POST", f"{path}/load", document)
         exported = server.send("GET", f"{path}/export?format=ntriples").read()
     finally:
         server.send("DELETE", path)
-    loaded, found = canonical(triples), canonical(list(ox.parse(exported, ox.RdfFormat.N_TRIPLES, lenient=True)))
+    loaded = canonical(parse(document))
+    found = canonical(list(ox.parse(exported, ox.RdfFormat.N_TRIPLES, lenient=True)))
     if loaded != found:
         lost, added = list(loaded - found), list(found - loaded)
         raise Failed(f"{len(lost)} are lost, such as {lost[:2]}, and {len(added)} are added, such as {added[:2]}")
@@ -75,6 +75,6 @@ def run(setting: Setting) -> Failures:
     with setting.server() as server:
         for file in documents(setting.data):
             document = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
-            if triples := parse(document):
-                failures[str(file.relative_to(setting.data))] = outcome(test, server, document, triples)
+            if not is_other_syntax(document):
+                failures[str(file.relative_to(setting.data))] = outcome(test, server, document)
     return failures
