@@ -14,6 +14,8 @@ from .measure import Launcher, duration
 
 # In seconds, for two runs of a query.
 LIMIT = 40
+# dlog needs no declaration of these.
+PREFIXES = {"xsd": "http://www.w3.org/2001/XMLSchema#", "rdfs": "http://www.w3.org/2000/01/rdf-schema#"}
 
 
 class Oxigraph:
@@ -42,7 +44,7 @@ def main(step: str, folder: str, file: str) -> None:
     store, query = oxigraph.Store.read_only(folder), Path(file).read_text()
     for _ in range(2):
         started = time.perf_counter()
-        store.query(query).serialize(format=oxigraph.QueryResultsFormat.TSV)
+        store.query(query, prefixes=PREFIXES).serialize(format=oxigraph.QueryResultsFormat.TSV)
         print(time.perf_counter() - started, flush=True)
 
 

@@ -77,6 +77,8 @@ fn each_shape_is_one_statement_that_fetches_just_its_solutions() {
     for kb in [&mapped, &stored] {
         let [rows, fetched, statements] = cost(kb, "SELECT * { ?s ?p ?o } LIMIT 10");
         assert!(rows == 10 && fetched <= 13 && statements <= 7, "{rows} {fetched} {statements}");
+        let [rows, fetched, statements] = cost(kb, "SELECT * { :sale7 ?p ?o }");
+        assert!(rows == 8 && fetched <= 10 && statements <= 7, "{rows} {fetched} {statements}");
     }
     let first = stored.solutions("SELECT ?s { ?s :price ?p } ORDER BY DESC(?p) OFFSET 1 LIMIT 2").0;
     assert_eq!(first, ["sale5999", "sale5998"]);

@@ -32,7 +32,12 @@ fn of_condition(condition: &Expression) -> Option<(&Variable, Restriction)> {
     use Expression as E;
     let (at_least, at_most) = (Facet::MinInclusive, Facet::MaxInclusive);
     let (variable, other, facets) = match condition {
-        E::Less(a, b) | E::LessOrEqual(a, b) | E::Greater(b, a) | E::GreaterOrEqual(b, a) => match (&**a, &**b) {
+        E::Less(a, b) | E::Greater(b, a) => match (&**a, &**b) {
+            (E::Variable(variable), bound) => (variable, bound, vec![Facet::MaxExclusive]),
+            (bound, E::Variable(variable)) => (variable, bound, vec![Facet::MinExclusive]),
+            _ => return None,
+        },
+        E::LessOrEqual(a, b) | E::GreaterOrEqual(b, a) => match (&**a, &**b) {
             (E::Variable(variable), bound) => (variable, bound, vec![at_most]),
             (bound, E::Variable(variable)) => (variable, bound, vec![at_least]),
             _ => return None,

@@ -96,7 +96,7 @@ impl Compiler<'_> {
         Ok(select)
     }
 
-    fn values(&mut self, variables: &[Variable], rows: &[Vec<Option<Term<'static>>>]) -> Compiled<Select> {
+    pub fn values(&mut self, variables: &[Variable], rows: &[Vec<Option<Term<'static>>>]) -> Compiled<Select> {
         let mut select = Select::default();
         match rows {
             [] => return Ok(Select::nothing()),

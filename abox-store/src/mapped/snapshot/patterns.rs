@@ -12,12 +12,20 @@ use crate::algebra::sql::{
 use crate::mapped::block::{Block, TermExpression, Variable};
 use crate::mapped::sql::{Clauses, SelectBuilder};
 use crate::mapped::template::ShapeTemplate;
-use crate::{Meter, Snapshot};
+use crate::{Join, Meter, Snapshot};
+
+const MAX_STORED_ROWS: usize = 1000;
 
 impl Source for Mapped<'_, '_> {
     fn pattern(&self, pattern: &Pattern, around: &Around, compiler: &mut Compiler<'_>) -> Compiled<Select> {
+        if self.is_all_stored(&pattern.join) {
+            return self.stored_rows(pattern, compiler);
+        }
         let Some(mut blocks) = self.unfold(&pattern.join)? else {
-            return refuse("a pattern that recurses, counts, is very large, or has stored facts in it");
+            if !pattern.join.reads_only(&|column| !self.is_stored(column.predicate)) {
+                return refuse("a pattern over both stored facts and mapped tables");
+            }
+            return refuse("a pattern that recurses, counts, or is a very large union");
         };
         blocks.retain(|block| self.may_agree(block, pattern, around, compiler));
         let mut groups = IndexMap::<Vec<usize>, Vec<&Block>>::new();
@@ -54,6 +62,19 @@ impl Source for Mapped<'_, '_> {
 }
 
 impl Mapped<'_, '_> {
+    /// A pattern of stored facts, such as the labels in an ontology, as a list of values.
+    fn stored_rows(&self, pattern: &Pattern, compiler: &mut Compiler<'_>) -> Compiled<Select> {
+        let (join, mut rows) = (Join { limit: Some(MAX_STORED_ROWS + 1), ..pattern.join.clone() }, Vec::new());
+        self.base.select_terms(&join, &mut |row| {
+            rows.push(row.iter().map(|term| Some(term.clone().into_owned())).collect());
+            Ok(())
+        })?;
+        if rows.len() > MAX_STORED_ROWS {
+            return refuse("many stored facts beside mapped tables");
+        }
+        compiler.values(&Vec::from_iter(pattern.columns.iter().map(|column| column.variable)), &rows)
+    }
+
     fn may_agree(&self, block: &Block, pattern: &Pattern, around: &Around, compiler: &Compiler<'_>) -> bool {
         pattern.columns.iter().zip(block.head.iter().flatten()).all(|(column, term)| {
             match around.bindings.get(&column.variable) {

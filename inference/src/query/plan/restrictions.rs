@@ -36,7 +36,12 @@ impl Planner<'_> {
                 _ if literals.is_some_and(|literals| literals.has_implied) => None,
                 Restriction::Equal(terms) if has_typed && has_literal(terms) => None,
                 Restriction::Among(terms) | Restriction::Equal(terms) => Some(self.spellings(terms, has_typed)?),
-                Restriction::Range(facets) => literals.and_then(|literals| self.within(&literals.datatypes(), facets)),
+                Restriction::Range(facets) => {
+                    match literals.and_then(|literals| self.within(&literals.datatypes(), facets)) {
+                        Some(within) => Some(within.without(self.excluded_ends(facets)?)),
+                        None => None,
+                    }
+                }
             };
             sets.extend(set.map(|set| (set, variable)));
         }
@@ -58,6 +63,13 @@ impl Planner<'_> {
         let others =
             spellings.map(|(_, found)| Set::at_least(1, dlog_abox_store::Pairs::stored(found).ending_in(ids.clone())));
         Ok(Set::union(others.chain([ids.clone()])))
+    }
+
+    /// The index cannot tell them from the values beside them, and many facts may have one.
+    fn excluded_ends(&self, facets: &[(Facet, Value)]) -> Result<Set> {
+        let ends = facets.iter().filter(|(facet, _)| matches!(facet, Facet::MinExclusive | Facet::MaxExclusive));
+        let ends = Vec::from_iter(ends.map(|(_, end)| Term::Literal(end.spelling().into())));
+        if ends.is_empty() { Ok(Set::empty()) } else { self.spellings(&ends, false) }
     }
 
     fn within(&self, datatypes: &[Name], facets: &[(Facet, Value)]) -> Option<Set> {
