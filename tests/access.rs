@@ -23,6 +23,7 @@ fn each_token_opens_its_own_routes() {
         ("POST", "/".to_owned(), "<asks><allIndividuals id='q'/></asks>", 1),
         ("POST", format!("{KB}/load"), &facts, 2),
         ("POST", format!("{KB}/retract"), &facts, 2),
+        ("POST", format!("{KB}/data?default"), &facts, 2),
         ("PUT", format!("{KB}/tbox"), &facts, 2),
         ("POST", format!("{KB}/sparql"), "update=INSERT DATA{}", 2),
         ("POST", "/dig".to_owned(), tell, 2),

@@ -7,7 +7,8 @@ use oxrdf::Graph;
 use oxrdf::graph::CanonicalizationAlgorithm;
 use oxttl::TurtleParser;
 
-use crate::support::{HOLDS, Kb, NO_ROWS, document, functional, stores, turtle};
+use crate::support::generator::for_each_kb;
+use crate::support::{HOLDS, Kb, NO_ROWS, document, embedded, functional, stores, turtle};
 
 const ONTOLOGY: &str = r#"
     <urn:zoo> a owl:Ontology ; owl:versionIRI <urn:zoo:1> ; rdfs:comment "a zoo" .
@@ -46,7 +47,7 @@ fn every_triple_comes_back_and_goes_with_its_document() {
     let body = &format!("{ONTOLOGY} {UNREAD}");
     for kb in on_both_stores(body) {
         assert_has(&kb, body);
-        assert_has(&Kb::from_text(stores()[0], kb.exported()), body);
+        assert_has(&Kb::from_text(embedded(), kb.exported()), body);
         kb.load(&document(turtle(body))).unwrap();
         assert_has(&kb, body);
         kb.retract(&document(turtle(body))).unwrap();
@@ -205,4 +206,44 @@ fn clearing_the_graph_leaves_the_prefixes_and_the_rules() {
         assert_eq!(kb.rows("Pet(?x)"), ["kit"]);
         assert_eq!(kb.stored_rules().unwrap(), ["r"]);
     }
+}
+
+/// Its triples, those of its axioms as they are understood, and its number of facts.
+fn contents(kb: &Kb) -> (BTreeSet<String>, BTreeSet<String>, u64) {
+    let (mut all, mut axioms) = (Vec::new(), Vec::new());
+    kb.export(&mut all, RdfFormat::NTriples).unwrap();
+    kb.export_tbox(&mut axioms, RdfFormat::NTriples).unwrap();
+    (graph(&all), graph(&axioms), kb.describe().unwrap().facts)
+}
+
+#[test]
+fn a_random_retraction_leaves_the_triples_of_the_rest() {
+    for_each_kb(40, |random, rng| {
+        let mut statements = [&random.declarations[..], &random.axioms, &random.facts].concat();
+        rng.shuffle(&mut statements);
+        let retracted = document(functional(&statements[..rng.usize(1..statements.len())].join("\n")));
+        let original = Kb::of(&random.body());
+        // Its blank nodes have other labels.
+        let copy = Kb::from_text(stores()[rng.usize(..2)], original.exported());
+        [&original, &copy].iter().for_each(|kb| _ = kb.retract(&retracted).unwrap());
+        assert_eq!(contents(&copy), contents(&original));
+        assert_eq!(contents(&Kb::from_text(embedded(), copy.exported())), contents(&copy));
+    });
+}
+
+#[test]
+fn deleting_random_triples_gives_what_a_load_of_the_others_does() {
+    for_each_kb(40, |random, rng| {
+        let kb = Kb::from_text(stores()[rng.usize(..2)], functional(&random.body()));
+        let predicate =
+            rng.choice(["rdfs:subClassOf", "owl:equivalentClass", "rdf:type", "rdfs:subPropertyOf"]).unwrap();
+        let subject = rng.choice(["isBlank(?s)", "isIRI(?s)"]).unwrap();
+        kb.just_stated()
+            .sparql_update(&format!("DELETE {{ ?s {predicate} ?o }} WHERE {{ ?s {predicate} ?o FILTER({subject}) }}"))
+            .unwrap();
+        assert_eq!(contents(&kb), contents(&Kb::from_text(embedded(), kb.exported())));
+        kb.just_stated().sparql_update("DELETE WHERE { ?s owl:onProperty :r }").unwrap();
+        let (own, loaded) = (kb.describe().unwrap(), Kb::from_text(embedded(), kb.exported()).describe().unwrap());
+        assert_eq!((own.axioms, own.facts), (loaded.axioms, loaded.facts));
+    });
 }

@@ -4,7 +4,7 @@ use dlog_reasoner::Question;
 
 use super::{is_one_statement, solutions};
 use crate::mapping::{Tables, map};
-use crate::support::{Kb, document, postgres, turtle};
+use crate::support::{Kb, document, embedded, postgres, turtle};
 
 const TABLES: &str = "
     CREATE TABLE shop AS SELECT id, 'shop ' || id AS name, nullif(id / 2, 0) AS parent FROM generate_series(1, 500) id;
@@ -99,6 +99,23 @@ fn a_bound_on_a_key_reaches_the_tables_that_are_joined_on_it() {
         assert_eq!(kb.select(&query).len(), expected, "{query}");
         assert!(kb.sql(Question::Sparql(&query)).unwrap().concat().contains(r#"."shop" < "#), "{query}");
     }
+}
+
+#[test]
+fn unions_too_many_to_multiply_out_are_joined_in_one_statement() {
+    let (mut tables, mut maps) = (String::new(), String::new());
+    for year in 0..4 {
+        tables += &format!(
+            "CREATE TABLE y{year} AS SELECT n AS id, n % 7 AS a, n % (2 + {year}) AS b, {year} AS c FROM generate_series({year} * 10, {year} * 10 + 14) n;"
+        );
+        let columns = [(":a", r#"rr:column "a""#), (":b", r#"rr:column "b""#), (":c", r#"rr:column "c""#)];
+        maps += &map(&format!("y{year}"), r#"rr:template "item{id}" ; rr:class :Item"#, &columns);
+    }
+    let declared = [":a", ":b", ":c"].map(|name| format!("{name} a owl:DatatypeProperty . ")).concat();
+    let mapped = Tables::new("pushdown_unions", &tables).map(&maps, &declared);
+    let query = "SELECT * { ?x a :Item ; :a ?a ; :b ?b ; :c ?c FILTER(?a > 2) }";
+    assert!(is_one_statement(&mapped, query));
+    assert_eq!(mapped.select(query), Kb::from_text(embedded(), mapped.exported()).select(query));
 }
 
 #[test]

@@ -104,6 +104,7 @@ fn standard_queries_give_what_spareval_does_on_the_exported_triples() {
         for (name, kb) in [("embedded", &copies.embedded), ("stored", &copies.stored), ("mapped", &copies.mapped)] {
             let (rows, answer) = solutions(kb, query);
             assert_eq!(sorted(by_value(rows)), expected, "{name}: {query}");
+            assert_eq!(sorted(by_value(solutions(&kb.just_stated(), query).0)), expected, "{name}, stated: {query}");
             assert!(answer.complete, "{name}: {query}: {:?}", answer.warnings);
         }
         whole += [&copies.stored, &copies.mapped].into_iter().filter(|kb| is_one_statement(kb, query)).count();

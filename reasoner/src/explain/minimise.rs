@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use dlog_abox_store::{EmbeddedStore, Meter, Store};
 use dlog_inference::{Atom, Query, Refutation, Scope, Support};
-use dlog_translator::Statement;
 use dlog_translator::owl::Fact;
 use dlog_translator::owl::vocabulary::SAME_AS;
+use dlog_translator::{Batch, Statement};
 
 use crate::patience::unless_late;
 use crate::version::{Caches, Reading};
@@ -53,7 +53,7 @@ impl<'a> Minimiser<'a> {
         let attempt = || {
             let meter = Arc::new(Meter::new(Some(self.deadline), Arc::default()));
             let mut write = PendingWrite::new(self.store.write("trial", true, meter)?, &self.caches, Change::Load)?;
-            write.take(statements.iter().cloned().collect())?;
+            write.take(Batch::bare(statements.iter().cloned()))?;
             write.layer()?.open(work)
         };
         let outcome = attempt();

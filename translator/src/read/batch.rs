@@ -29,6 +29,13 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// Statements without their verbatim triples, for a knowledge base that is never exported.
+    pub fn bare(statements: impl IntoIterator<Item = Statement>) -> Self {
+        let mut builder = Builder::default();
+        statements.into_iter().for_each(|statement| builder.push(statement));
+        builder.finish()
+    }
+
     /// Whether it states nothing.
     pub fn is_empty(&self) -> bool {
         self.axioms.is_empty() && self.facts.is_empty() && self.verbatim.is_empty()

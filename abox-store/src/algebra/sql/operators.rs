@@ -128,7 +128,7 @@ impl Compiler<'_> {
     }
 
     /// Starts from the smallest part, and goes on with those that share a variable with what it has.
-    fn join(&mut self, parts: &[Algebra], around: &Around) -> Compiled<Select> {
+    pub fn join(&mut self, parts: &[Algebra], around: &Around) -> Compiled<Select> {
         let mut rest: Vec<_> = parts.iter().map(|part| (part, part.certain_variables())).collect();
         rest.sort_by_cached_key(|(part, _)| part.estimate());
         let mut left = Select::default();

@@ -1,5 +1,6 @@
 //! The facts of a store and of mapped tables, as one snapshot.
 
+mod parts;
 mod patterns;
 mod unfold;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::Mapped;
+use super::parts::split;
 use crate::algebra::Pattern;
 use crate::algebra::sql::{
     Around, Binding, Bound, Compiled, Compiler, Dictionary, Form, Select, Source, Template, refuse,
@@ -25,7 +26,10 @@ impl Source for Mapped<'_, '_> {
             if !pattern.join.reads_only(&|column| !self.is_stored(column.predicate)) {
                 return refuse("a pattern over both stored facts and mapped tables");
             }
-            return refuse("a pattern that recurses, counts, or is a very large union");
+            return match split(pattern, around) {
+                Some(parts) => compiler.join(&parts, &Around { rows: Vec::new(), ..around.clone() }),
+                None => refuse("a pattern that recurses, counts, or is a very large union"),
+            };
         };
         blocks.retain(|block| self.may_agree(block, pattern, around, compiler));
         let mut groups = IndexMap::<Vec<usize>, Vec<&Block>>::new();

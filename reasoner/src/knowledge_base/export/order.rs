@@ -77,9 +77,13 @@ fn ordered(sorted: &[Row]) -> Vec<Row> {
             Step::Write(row) => ordered.push(row),
             Step::Describe(node) if described.insert(node) => {
                 let own = &sorted[sorted.partition_point(|row| row.subject < node)..];
-                for &row in own[..own.partition_point(|row| row.subject == node)].iter().rev() {
-                    steps.push(Step::Write(row));
-                    steps.extend(is_blank(row.object).then_some(Step::Describe(row.object)));
+                let own = &own[..own.partition_point(|row| row.subject == node)];
+                // A name has a statement in each triple, and a blank node is one thing.
+                for statement in own.chunks(if is_blank(node) { own.len().max(1) } else { 1 }).rev() {
+                    steps.extend(statement.iter().rev().map(|&row| Step::Write(row)));
+                    steps.extend(
+                        statement.iter().rev().map(|row| row.object).filter(|&id| is_blank(id)).map(Step::Describe),
+                    );
                 }
             }
             Step::Describe(_) => {}
