@@ -7,6 +7,7 @@ mod command_line;
 mod console;
 mod costs;
 mod dig;
+mod entailment;
 mod explanations;
 mod faults;
 mod formats;

@@ -119,6 +119,7 @@ fn every_operation_keeps_to_the_document() {
         json!({"query": "Pet(?x)", "assume": [turtle(":kit a :Cat .")], "diff": true}),
         200,
     );
+    api.call("post", &kb("/entails"), turtle(":Pet rdfs:subClassOf :Cat ."), 200);
     api.call("post", &kb("/explain"), json!({"query": "Pet(tom)"}), 200);
     for row in answer["rows"].as_array().unwrap() {
         let why = json!({"query": "Pet(?x), name(?x, ?n)", "row": {"x": row[0], "n": row[1]}});

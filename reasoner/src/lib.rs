@@ -23,6 +23,7 @@
 mod check;
 mod conjunctive;
 mod dig;
+mod entailment;
 mod error;
 mod explain;
 mod keyed_facts;
@@ -61,8 +62,8 @@ pub use options::Options;
 pub use question::Question;
 pub use r2rml::Starter;
 pub use results::{
-    Answer, Clash, Consistency, Description, Difference, Explanation, GraphFact, RowExplanation, Stats, Vocabulary,
-    WriteReport,
+    Answer, Clash, Consistency, Description, Difference, Entailment, Explanation, GraphFact, RowExplanation, Stats,
+    Vocabulary, WriteReport,
 };
 pub use sparql::SparqlPart;
 

@@ -112,6 +112,21 @@ pub struct Consistency {
     pub warnings: Vec<String>,
 }
 
+/// Whether a document follows.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Entailment {
+    /// `true` is certain. `false` is certain if `complete` is.
+    pub holds: bool,
+    /// Whether `holds` is certain.
+    pub complete: bool,
+    /// The first few statements that were not shown to follow.
+    pub missing: Vec<String>,
+    /// Why one of those may follow all the same, and what else the user should know.
+    pub warnings: Vec<String>,
+}
+
 /// A contradiction.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

@@ -13,7 +13,6 @@ use dlog_translator::{Batch, Statement};
 
 use crate::Result;
 use crate::keyed_facts::KeyedFacts;
-use crate::version::Version;
 
 /// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
 /// stored verdict may be wrong.
@@ -21,9 +20,10 @@ pub(crate) const DERIVATION: u32 = 4;
 /// The first edition that kept triples verbatim.
 const FIRST_WITH_VERBATIM: u32 = 4;
 
-pub(crate) fn derive_anew(transaction: &mut dyn Transaction, version: &Version) -> Result<()> {
-    derive_from_literals(transaction, &version.premises.relations)?;
-    if version.note.derivation < FIRST_WITH_VERBATIM { render(transaction, &version.premises) } else { Ok(()) }
+/// For `premises` that were stored under this `edition`.
+pub(crate) fn derive_anew(transaction: &mut dyn Transaction, premises: &Premises, edition: u32) -> Result<()> {
+    derive_from_literals(transaction, &premises.relations)?;
+    if edition < FIRST_WITH_VERBATIM { render(transaction, premises) } else { Ok(()) }
 }
 
 fn render(transaction: &mut dyn Transaction, premises: &Premises) -> Result<()> {

@@ -77,6 +77,9 @@ pub(crate) struct SchemaTriples {
     pub subjects: FxHashMap<Term, Vec<Term>>,
 }
 
+/// By predicate, and for `rdf:type` also by class.
+type KeptSchemaTriples = Memo<(Name, Option<Name>), Arc<SchemaTriples>, 16>;
+
 pub(crate) struct Version {
     pub stamp: u64,
     pub note: Note,
@@ -89,8 +92,7 @@ pub(crate) struct Version {
     pub clashes: OnceLock<Vec<Clash>>,
     pub answers: Memo<AnswerKey, Answer, 64>,
     pub statements: Arc<Statements>,
-    /// By predicate, and for `rdf:type` also by class.
-    pub schema_triples: Arc<Memo<(Name, Option<Name>), Arc<SchemaTriples>, 16>>,
+    pub schema_triples: Arc<KeptSchemaTriples>,
     stated: OnceLock<Premises>,
     /// The stored mapping, once it has been read.
     mapping: OnceLock<Option<Arc<Mapping>>>,

@@ -14,8 +14,8 @@ use spargebra::Query;
 use spargebra::term::TermPattern;
 
 use super::identity::Identity;
-use super::pattern::Pattern;
-use super::solve::{Row, Solver};
+use super::pattern::{Pattern, Row};
+use super::solve::Solver;
 use super::table::Table;
 use super::{interrupt, operators, unsupported};
 use crate::{Error, Result};

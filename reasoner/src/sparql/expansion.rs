@@ -11,10 +11,9 @@ use dlog_translator::owl::vocabulary::{NAMED_INDIVIDUAL, TYPE};
 use dlog_translator::owl::{Expression, Term};
 use indexmap::{IndexMap, IndexSet};
 
-use super::pattern::Node;
+use super::pattern::{Node, Row};
 use super::restrictions::Restrictions;
 use super::schema::{Binding, Schema};
-use super::solve::Row;
 use super::vocabulary::{is_entailed_kind, is_entailed_relation, is_found_only_if_stated, reserved};
 use crate::Result;
 

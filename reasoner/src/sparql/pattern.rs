@@ -13,6 +13,9 @@ use crate::{Error, Result};
 
 pub(super) const MAX_TRIPLES: usize = 200;
 
+/// A term for each variable of a pattern that is bound.
+pub(super) type Row = Vec<Option<Term>>;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     /// A place in [`Pattern::variables`].

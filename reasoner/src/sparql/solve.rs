@@ -18,14 +18,12 @@ use super::conjunction::Conjunction;
 use super::expansion::{Expander, Expansion, is_about_facts};
 use super::identity::Identity;
 use super::operators::Notes;
-use super::pattern::{Node, Pattern};
+use super::pattern::{Node, Pattern, Row};
 use super::restrictions::Restrictions;
 use super::schema::Schema;
 use crate::version::Reading;
 use crate::{Error, Result, Stats};
 
-/// A term for each variable of a pattern that is bound.
-pub(super) type Row = Vec<Option<Term>>;
 type Sink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
 
 pub(super) struct Solver<'a> {

@@ -12,10 +12,10 @@ use spargebra::algebra::GraphPattern;
 use spargebra::term::TermPattern;
 
 use super::identity::Identity;
-use super::pattern::Pattern;
+use super::pattern::{Pattern, Row};
 use super::pushdown::{prepare, stored_term};
 use super::restrictions::Restrictions;
-use super::solve::{Row, Solver};
+use super::solve::Solver;
 use crate::Result;
 
 const FIRST_BATCH: usize = 64;

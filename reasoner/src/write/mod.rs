@@ -110,7 +110,7 @@ impl<'a> PendingWrite<'a> {
     /// Brings what an earlier release derived up to date, if it is not.
     pub fn upgrade(&mut self) -> Result<()> {
         if self.before.is_outdated() {
-            upgrade::derive_anew(&mut *self.transaction, &self.before)?;
+            upgrade::derive_anew(&mut *self.transaction, &self.before.premises, self.before.note.derivation)?;
             self.apply()?;
         }
         Ok(())

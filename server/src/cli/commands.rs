@@ -81,6 +81,17 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t = TextFormat::Text)]
         format: TextFormat,
     },
+    /// Check that a document follows; exits with 1 if it does not
+    Entails {
+        #[command(flatten)]
+        input: Input,
+        /// The axioms and facts that are to follow
+        #[arg(long, value_name = "FILE")]
+        conclusion: PathBuf,
+        /// How to print the verdict
+        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
+        format: TextFormat,
+    },
     /// Print the DL clauses and the resolution program
     Compile {
         #[command(flatten)]

@@ -124,6 +124,15 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             console.report_completeness("the answer", explanation.complete, &explanation.warnings);
             Ok(yes_or_no(explanation.entailed))
         }),
+        Command::Entails { input, conclusion, format } => {
+            let conclusion = documents(&[conclusion])?;
+            input.read(store, console, |kb| {
+                let entailment = kb.entails(&conclusion)?;
+                if format == TextFormat::Json { json(out, &entailment) } else { trees::entailment(out, &entailment) }?;
+                console.report_completeness("the verdict", entailment.complete, &entailment.warnings);
+                Ok(yes_or_no(entailment.holds))
+            })
+        }
         Command::Compile { input, switches } => {
             let options = switches.parse()?;
             input.read(store, console, |kb| {

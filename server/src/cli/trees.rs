@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use dlog_reasoner::{Consistency, Explanation, ProofRule, Taxonomy};
+use dlog_reasoner::{Consistency, Entailment, Explanation, ProofRule, Taxonomy};
 
 use super::rows::shortener;
 
@@ -110,4 +110,13 @@ pub fn explanation(out: &mut impl Write, explanation: &Explanation) -> io::Resul
     } else {
         writeln!(out, "There was no time to find out whether all of these are needed.")
     }
+}
+
+pub fn entailment(out: &mut impl Write, entailment: &Entailment) -> io::Result<()> {
+    match (entailment.holds, entailment.complete) {
+        (true, _) => writeln!(out, "entailed"),
+        (false, true) => writeln!(out, "not entailed"),
+        (false, false) => writeln!(out, "not shown to be entailed"),
+    }?;
+    entailment.missing.iter().try_for_each(|statement| writeln!(out, "  {statement}"))
 }

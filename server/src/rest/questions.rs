@@ -1,6 +1,7 @@
 //! What is entailed.
 
-use dlog_reasoner::{Consistency, Hierarchy, Options, Verdict};
+use axum::body::Body;
+use dlog_reasoner::{Consistency, Entailment, Hierarchy, Options, Verdict};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
@@ -157,4 +158,21 @@ pub struct SubsumptionParameters {
 pub async fn subsumption(kb: Kb, Supposing(parameters, what_if): Supposing<SubsumptionParameters>) -> Reply {
     let SubsumptionParameters { sub, sup, timeout_ms } = parameters;
     kb.supposing(what_if).run(timeout_ms, move |kb| json(&kb.is_subclass(&sub, &sup)?)).await
+}
+
+/// Check that a document follows
+///
+/// Its declarations, imports and annotations mean nothing, and each of its blank nodes stands for anyone who fits.
+#[utoipa::path(post, path = "/v1/kbs/{kb}/entails", tag = TAG, params(TimeoutParameter, WhatIf),
+    request_body(content = String, content_type = "text/plain"),
+    responses((status = 200, description = "The verdict", body = Entailment)),
+)]
+pub async fn entails(kb: Kb, Supposing(parameters, what_if): Supposing<TimeoutParameter>, body: Body) -> Reply {
+    let (document, file) = kb.receive_in_memory(body).await?;
+    kb.supposing(what_if)
+        .run(parameters.timeout_ms, move |kb| {
+            let _until_read = file;
+            json(&kb.entails(&[document])?)
+        })
+        .await
 }

@@ -38,6 +38,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .routes(routes!(questions::hierarchy))
         .routes(routes!(questions::satisfiable))
         .routes(routes!(questions::subsumption))
+        .routes(routes!(questions::entails))
         .routes(routes!(insight::names))
         .routes(routes!(insight::explain))
         .routes(routes!(insight::why))

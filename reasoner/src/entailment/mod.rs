@@ -1,0 +1,195 @@
+//! Whether a document follows from a knowledge base. Each of its statements comes to some [`claims`].
+
+mod claims;
+
+use dlog_inference::{Argument, Atom, Query, Scope};
+use dlog_translator::owl::vocabulary::SAME_AS;
+use dlog_translator::owl::{Axiom, Expression, Fact, Mention, Property, Term};
+use dlog_translator::{Batch, Document, PropertyKind, PropertyKinds, Statement};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::knowledge_base::{batches, must_be_consistent};
+use crate::version::{Layer, Reading};
+use crate::what_if::Supposed;
+use crate::{Entailment, KnowledgeBase, Result};
+use claims::Claim;
+
+/// It stops once it has found this many statements that do not follow.
+const MAX_MISSING: usize = 10;
+/// Each test of a class translates the axioms anew, so this many are first tried as one.
+const TOGETHER: usize = 64;
+
+/// A statement of the conclusion, or several that share blank nodes.
+struct Goal {
+    text: String,
+    claims: Vec<Claim>,
+}
+
+enum Outcome {
+    Follows,
+    /// With the reasons why it might all the same.
+    IsNotShown(Vec<String>),
+}
+
+impl KnowledgeBase<'_> {
+    /// Whether all axioms and facts of `conclusion` follow. Its declarations, imports and annotations mean nothing, and
+    /// each of its blank nodes stands for anyone who fits.
+    pub fn entails(&self, conclusion: &[Document]) -> Result<Entailment> {
+        let (mut axioms, mut facts, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
+        for batch in batches(conclusion) {
+            let mut batch = batch?;
+            facts.extend(batch.facts_of(|_| true));
+            axioms.append(&mut batch.axioms);
+            remarks.append(&mut batch.warnings);
+        }
+        let judge = |layer: Layer<'_>| {
+            layer.open(|reading| {
+                must_be_consistent(reading)?;
+                let mut entailment = Judge { layer: &layer, reading }.all(&goals(reading, &axioms, &facts))?;
+                entailment.warnings.extend(remarks.into_iter().chain(reading.version.caveats()));
+                Ok(entailment)
+            })
+        };
+        self.actual(|actual| self.supposed(actual, judge))
+    }
+}
+
+fn goals(reading: &Reading<'_>, axioms: &[Axiom], facts: &[Fact]) -> Vec<Goal> {
+    let premises = &reading.version.premises;
+    let kinds = PropertyKinds::new(&[&premises.tbox.axioms, axioms].concat(), &premises.hints);
+    let stated = FxHashSet::from_iter(&premises.tbox.axioms);
+    let of_axiom = |axiom: &Axiom| Goal { text: axiom.to_string(), claims: claims::of_axiom(axiom, &kinds) };
+    let mut goals = Vec::from_iter(axioms.iter().filter(|axiom| !stated.contains(axiom)).map(of_axiom));
+    let has_meaning = |fact: &&Fact| match fact {
+        Fact::Member(class, _) => !class.is_thing(),
+        Fact::Link(name, ..) | Fact::NoLink(name, ..) => kinds.kind(name) != Some(PropertyKind::Annotation),
+    };
+    let (mut texts, mut atoms) = (Vec::new(), Vec::new());
+    for fact in facts.iter().filter(has_meaning) {
+        match claims::atom(fact) {
+            Some(atom) if atom.arguments().iter().any(|argument| matches!(argument, Argument::Existential(_))) => {
+                texts.push(fact.to_string());
+                atoms.push(atom);
+            }
+            _ => goals.push(Goal { text: fact.to_string(), claims: claims::of_fact(fact) }),
+        }
+    }
+    if !atoms.is_empty() {
+        goals.push(Goal { text: texts.join(", "), claims: vec![Claim::Holds(atoms)] });
+    }
+    goals.retain(|goal| !goal.claims.is_empty());
+    goals
+}
+
+struct Judge<'a> {
+    layer: &'a Layer<'a>,
+    reading: &'a Reading<'a>,
+}
+
+impl Judge<'_> {
+    fn all(&self, goals: &[Goal]) -> Result<Entailment> {
+        let (mut missing, mut doubts, mut is_refuted) = (Vec::new(), IndexSet::new(), false);
+        'goals: for part in goals.chunks(TOGETHER) {
+            let are_empty = self.are_all_empty(part)?;
+            for goal in part {
+                let claims = goal.claims.iter().filter(|claim| !are_empty || !matches!(claim, Claim::Empty(_)));
+                let Outcome::IsNotShown(reasons) = self.each_of(claims)? else { continue };
+                missing.push(goal.text.clone());
+                is_refuted |= reasons.is_empty();
+                doubts.extend(reasons);
+                if missing.len() >= MAX_MISSING {
+                    break 'goals;
+                }
+            }
+        }
+        let holds = missing.is_empty();
+        Ok(Entailment { holds, complete: holds || is_refuted, missing, warnings: doubts.into_iter().collect() })
+    }
+
+    /// Whether the classes that `goals` claim to be empty can be shown so by one test.
+    fn are_all_empty(&self, goals: &[Goal]) -> Result<bool> {
+        let claims = goals.iter().flat_map(|goal| &goal.claims);
+        let classes = Vec::from_iter(
+            claims.filter_map(|claim| if let Claim::Empty(class) = claim { Some(class.clone()) } else { None }),
+        );
+        Ok(classes.len() > 2 && matches!(self.is_empty(&Expression::or(classes))?, Outcome::Follows))
+    }
+
+    fn each_of<'c>(&self, claims: impl Iterator<Item = &'c Claim>) -> Result<Outcome> {
+        let mut outcome = Outcome::Follows;
+        for claim in claims {
+            self.layer.snapshot.meter().check()?;
+            match self.claim(claim)? {
+                Outcome::Follows => {}
+                Outcome::IsNotShown(reasons) if reasons.is_empty() => return Ok(Outcome::IsNotShown(reasons)),
+                doubtful => outcome = doubtful,
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn claim(&self, claim: &Claim) -> Result<Outcome> {
+        match claim {
+            Claim::Empty(class) => self.is_empty(class),
+            Claim::Holds(atoms) => {
+                let answer = self.reading.ask(&Query { head: Vec::new(), atoms: atoms.clone() }, &Scope::default())?;
+                let reasons = if answer.complete { Vec::new() } else { answer.warnings };
+                self.unless_it_follows(!answer.rows.is_empty(), reasons)
+            }
+            Claim::Unjoined(names) => {
+                let [one, other] = names.clone().map(Argument::Constant);
+                let query =
+                    Query { head: Vec::new(), atoms: vec![Atom::Property(Property::named(SAME_AS), one, other)] };
+                self.unless_it_follows(self.reading.ask(&query, &Scope::default())?.rows.is_empty(), Vec::new())
+            }
+            Claim::Excluded(facts) => {
+                let batch = Batch::bare(facts.iter().cloned().map(Statement::Fact));
+                Supposed::new(self.layer, None, Some(Ok(batch)))?.layer().open(|supposed| {
+                    if !supposed.is_consistent()? {
+                        return Ok(Outcome::Follows);
+                    }
+                    Ok(Outcome::IsNotShown(supposed.engine.doubts_on_consistency()?))
+                })
+            }
+            Claim::Values([sub, sup]) => self.includes_values(sub, sup),
+            Claim::Undecidable(cause) => {
+                Ok(Outcome::IsNotShown(vec![format!("a statement of the conclusion cannot be decided, as {cause}")]))
+            }
+        }
+    }
+
+    /// A knowledge base that contradicts in a way that was missed would entail anything.
+    fn unless_it_follows(&self, follows: bool, mut reasons: Vec<String>) -> Result<Outcome> {
+        if follows {
+            return Ok(Outcome::Follows);
+        }
+        reasons.extend(self.reading.engine.doubts_on_consistency()?);
+        Ok(Outcome::IsNotShown(reasons))
+    }
+
+    fn is_empty(&self, class: &Expression) -> Result<Outcome> {
+        let verdict = self.reading.engine.is_satisfiable(class)?;
+        let mut reasons = if verdict.complete { Vec::new() } else { verdict.warnings };
+        class.mentions(&mut |mention| {
+            if matches!(mention, Mention::Term(Term::Blank(_))) {
+                reasons
+                    .push("a blank node within a class expression of the conclusion is not matched with anyone".into());
+            }
+        });
+        self.unless_it_follows(!verdict.holds, reasons)
+    }
+
+    fn includes_values(&self, sub: &Property, sup: &Property) -> Result<Outcome> {
+        let is_stated = self.reading.engine.translation()?.theory.properties.includes(&sup.name, &sub.name);
+        if is_stated || matches!(self.is_empty(&claims::has_value(sub))?, Outcome::Follows) {
+            return Ok(Outcome::Follows);
+        }
+        Ok(match self.is_empty(&Expression::and(vec![claims::has_value(sub), !claims::has_value(sup)]))? {
+            Outcome::Follows => {
+                Outcome::IsNotShown(vec![format!("it cannot be decided whether {sub} and {sup} share their values")])
+            }
+            lacks_values => lacks_values,
+        })
+    }
+}
