@@ -32,6 +32,17 @@ pub(crate) enum Parameter {
 }
 
 impl Parameter {
+    /// One for each type.
+    pub fn letter(&self) -> char {
+        match self {
+            Self::Numbers(_) => 'n',
+            Self::Texts(_) => 't',
+            Self::Date(_) => 'd',
+            Self::Timestamp { has_zone: false, .. } => 'l',
+            Self::Timestamp { has_zone: true, .. } => 'z',
+        }
+    }
+
     pub fn texts(texts: impl IntoIterator<Item = String>) -> Self {
         Self::Texts(texts.into_iter().map(Some).collect())
     }

@@ -53,8 +53,8 @@ fn mapped(name: &str) -> Kb {
 
 /// The number of solutions, and the rows and statements of a request that is not the first.
 fn cost(kb: &Kb, query: &str) -> [u64; 3] {
-    solutions(kb, query);
-    let (rows, answer) = solutions(kb, query);
+    kb.solutions(query);
+    let (rows, answer) = kb.solutions(query);
     assert!(answer.complete, "{query}: {:?}", answer.warnings);
     [rows.len() as u64, answer.stats.rows_fetched, answer.stats.statements]
 }
@@ -116,6 +116,22 @@ fn unions_too_many_to_multiply_out_are_joined_in_one_statement() {
     let query = "SELECT * { ?x a :Item ; :a ?a ; :b ?b ; :c ?c FILTER(?a > 2) }";
     assert!(is_one_statement(&mapped, query));
     assert_eq!(mapped.select(query), Kb::from_text(embedded(), mapped.exported()).select(query));
+}
+
+#[test]
+fn an_ontology_is_browsed_without_a_product_of_its_lists_or_its_names() {
+    let class = |k| format!(":C{k} :note{} 'n' ; owl:equivalentClass [ owl:unionOf ( :D{k} :E{k} ) ] . ", k % 20);
+    let kb = Kb::from_text(postgres(), turtle(&(0..200).map(class).collect::<String>()));
+    for (kb, query, expected) in [
+        (kb.just_stated(), "SELECT * { ?c owl:equivalentClass/owl:unionOf/rdf:rest*/rdf:first ?m }", 400),
+        (kb.just_stated(), "SELECT * { :C7 ?p ?a . ?a ?q ?b . ?b ?r ?c }", 2),
+        (kb.just_stated(), "DESCRIBE :C7", 7),
+    ] {
+        let [rows, fetched, statements] = cost(&kb, query);
+        assert!(rows == expected && fetched <= 2000 && statements <= 300, "{query}: {rows} {fetched} {statements}");
+    }
+    let [rows, _, statements] = cost(&kb, "DESCRIBE :C7");
+    assert!(rows > 7 && statements <= 400, "{rows} {statements}");
 }
 
 #[test]

@@ -5,6 +5,18 @@ use fastrand::Rng;
 const INDIVIDUALS: [&str; 3] = ["?a", "?b", "?c"];
 const VALUES: [&str; 3] = ["?u", "?v", "?w"];
 const NAMES: [&str; 4] = [":i1", ":i2", ":o1", ":nobody"];
+pub const TAME_CONSTANTS: [&str; 11] =
+    ["1", "2", "-3", "2.5", "\"a\"", "\"B\"", "\"é\"", "\"a\"@en", ":i1", ":o1", "true"];
+pub const WILD_CONSTANTS: [&str; 8] = [
+    "2.0",
+    "1e0",
+    "\"NaN\"^^xsd:double",
+    "\"2.5\"^^xsd:float",
+    "99999999999999999999",
+    "\"2020-01-02\"^^xsd:date",
+    "\"2020-01-02T12:00:00\"^^xsd:dateTime",
+    "\"2020-01-02T20:00:00Z\"^^xsd:dateTime",
+];
 
 pub struct Generator<'a> {
     pub rng: &'a mut Rng,
@@ -32,18 +44,7 @@ impl Generator<'_> {
     }
 
     fn constant(&mut self) -> String {
-        let tame = ["1", "2", "-3", "2.5", "\"a\"", "\"B\"", "\"é\"", "\"a\"@en", ":i1", ":o1", "true"];
-        let wild = [
-            "2.0",
-            "1e0",
-            "\"NaN\"^^xsd:double",
-            "\"2.5\"^^xsd:float",
-            "99999999999999999999",
-            "\"2020-01-02\"^^xsd:date",
-            "\"2020-01-02T12:00:00\"^^xsd:dateTime",
-            "\"2020-01-02T20:00:00Z\"^^xsd:dateTime",
-        ];
-        if self.is_wild && self.rng.u8(..3) == 0 { self.pick(&wild) } else { self.pick(&tame) }
+        if self.is_wild && self.rng.u8(..3) == 0 { self.pick(&WILD_CONSTANTS) } else { self.pick(&TAME_CONSTANTS) }
     }
 
     fn triple(&mut self) -> String {

@@ -120,3 +120,41 @@ fn a_path_gives_a_solution_for_each_alternative_that_matches() {
         }
     }
 }
+
+#[test]
+fn statements_with_one_text_and_other_parameters_are_prepared_apart() {
+    let kb = Kb::from_text(postgres(), turtle(":a :p 1 ."));
+    for unused in ["1", "CONCAT('x', 'y')", "CONCAT('x', 'y', 'z')", "1 + 2"] {
+        assert_eq!(kb.select(&format!("SELECT ?x {{ ?x :p ?n BIND({unused} AS ?unused) }}")), ["a"]);
+    }
+}
+
+#[test]
+fn a_variable_that_one_side_may_leave_unbound_joins_each_solution_once() {
+    let facts: String = (0..400).map(|k| format!(":a{k} :p :b{k} . :c{k} :q :d{k} .")).collect();
+    let kb = Kb::from_text(postgres(), turtle(&format!("{facts} :a1 :r 'x' . :a2 :r 'y' .")));
+    let query = "SELECT (COUNT(*) AS ?n) { { ?a :r ?t FILTER(UCASE(?t) != '') } { ?a :p ?b } UNION { ?c :q ?d } }";
+    assert_eq!(kb.select(query), ["802"]);
+}
+
+#[test]
+fn a_bound_that_is_no_number_or_time_keeps_the_values_within_it() {
+    let facts = ":a :name 'Ann' ; :label 'a'@en ; :is false ; :lasts 'PT1H'^^xsd:duration .
+        :z :name 'Zoe' ; :label 'z'@en ; :is true ; :lasts 'PT3H'^^xsd:duration .";
+    for kb in stores().map(|store| Kb::from_text(store, turtle(facts))) {
+        for (property, bound) in
+            [("name", "'M'"), ("label", "'m'@en"), ("is", "true"), ("lasts", "'PT2H'^^xsd:duration")]
+        {
+            assert_eq!(
+                kb.select(&format!("SELECT ?x {{ ?x :{property} ?v FILTER(?v < {bound}) }}")),
+                ["a"],
+                "{property}"
+            );
+            assert_eq!(
+                kb.select(&format!("SELECT ?x {{ ?x :{property} ?v FILTER(?v >= {bound}) }}")),
+                ["z"],
+                "{property}"
+            );
+        }
+    }
+}

@@ -6,7 +6,7 @@ use dlog_reasoner::RdfFormat;
 use fastrand::Rng;
 use spareval::{QueryEvaluator, QueryResults};
 
-use super::generator::Generator;
+use super::generator::{Generator, TAME_CONSTANTS, WILD_CONSTANTS};
 use super::{is_one_statement, row, solutions, sorted};
 use crate::mapping::{Tables, map};
 use crate::support::generator::seeds;
@@ -83,7 +83,9 @@ fn by_spareval(triples: &oxrdf::Dataset, query: &str) -> Vec<String> {
 /// Of several spellings of one number, any may be shown.
 fn by_value(rows: Vec<String>) -> Vec<String> {
     let term = |text: &str| match text.strip_prefix('"').and_then(|text| text.split_once("\"^^")) {
-        Some((number, "<decimal>")) if let Ok(whole) = number.parse::<i128>() => format!("\"{whole}\"^^<integer>"),
+        Some((number, "<decimal>")) if let Ok(whole) = number.strip_suffix(".0").unwrap_or(number).parse::<i128>() => {
+            format!("\"{whole}\"^^<integer>")
+        }
         Some((number, "<double>")) if let Ok(double) = number.parse::<f64>() => format!("\"{double:e}\"^^<double>"),
         _ => text.to_owned(),
     };
@@ -127,4 +129,27 @@ fn so_do_floats_times_and_orders_with_our_operators_in_it() {
             }
         }
     });
+}
+
+/// A bare comparison narrows what is read, by an index or a bound. One within `COALESCE` does not.
+#[test]
+fn each_comparison_of_a_property_with_a_constant_narrows_to_the_right_rows() {
+    let (copies, mut with_rows) = (copies("pushdown_comparisons"), 0);
+    for property in ["n", "d", "f", "s", "day", "at", "zoned", "b", "whole", "label", "mix"] {
+        for constant in TAME_CONSTANTS.iter().chain(&WILD_CONSTANTS) {
+            for operator in ["<", ">=", "="] {
+                let query = |value: &str| {
+                    format!(
+                        "PREFIX : <{NAMESPACE}> SELECT ?x {{ ?x :{property} ?v FILTER({value} {operator} {constant}) }}"
+                    )
+                };
+                let expected = copies.embedded.solutions(&query("COALESCE(?v)")).0;
+                for kb in [&copies.embedded, &copies.stored, &copies.mapped, &copies.stored.just_stated()] {
+                    assert_eq!(sorted(kb.solutions(&query("?v")).0), sorted(expected.clone()), "{}", query("?v"));
+                }
+                with_rows += usize::from(!expected.is_empty());
+            }
+        }
+    }
+    assert!(with_rows > 100, "{with_rows}");
 }

@@ -12,7 +12,7 @@ use sqlx::query::QueryAs;
 use sqlx::{AssertSqlSafe, Executor, FromRow, PgConnection, Postgres, SqlSafeStr, Statement as _};
 
 use super::pool::{Driver, Lease, Pool, SILENCE, Socket};
-use crate::statement::Statement;
+use crate::statement::{Parameter, Statement};
 use crate::{Meter, Result, StoreError};
 
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
@@ -178,7 +178,9 @@ impl<'a> Connection<'a> {
     fn stream_to(&self, statement: Statement, visit: &mut dyn FnMut(&PgRow) -> Result<()>) -> Result<()> {
         let Statement { text, parameters, is_kept } = statement;
         let (started, mut count) = (Instant::now(), 0);
-        let query = sqlx::query(AssertSqlSafe(text.as_str())).persistent(is_kept);
+        // A prepared statement is found by its text, which need not use every parameter or show its type.
+        let types = String::from_iter(parameters.iter().map(Parameter::letter));
+        let query = sqlx::query(AssertSqlSafe(format!("{text} /* {types} */"))).persistent(is_kept);
         let query = parameters.into_iter().fold(query, |query, parameter| query.bind(parameter));
         self.with(|connection, driver| {
             let (mut rows, mut arrived) = (untraced(|| query.fetch(connection)), Vec::new());

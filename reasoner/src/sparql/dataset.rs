@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
+use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
 use dlog_translator::owl::Term;
@@ -11,10 +12,12 @@ use oxrdf::vocab::xsd;
 use rustc_hash::FxHashMap;
 use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryEvaluator, QueryResults, QueryableDataset};
 use spargebra::Query;
-use spargebra::term::TermPattern;
+use spargebra::algebra::GraphPattern;
+use spargebra::term::{TermPattern, TriplePattern};
 
 use super::identity::Identity;
 use super::pattern::{Pattern, Row};
+use super::pushdown::Pushdown;
 use super::solve::Solver;
 use super::table::Table;
 use super::{interrupt, operators, unsupported};
@@ -27,35 +30,47 @@ pub(super) struct Column {
     pub place: usize,
 }
 
-/// A predicate whose subjects are rows.
+/// The predicates that `rewrite` puts in a query.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Cell {
-    /// It leads to the term that a row has in the column.
+pub(super) enum Predicate {
+    /// From a row to the term that it has in the column.
     Filled(Column),
-    /// It leads from a row that has none to itself.
+    /// From a row that has none to itself.
     Empty(Column),
+    /// From any term to itself. One end must be bound.
+    Same,
+    /// Between any two terms. Both ends must be bound.
+    Other,
 }
 
-impl Cell {
-    const SCHEME: &str = "x-dlog-cell:";
+impl Predicate {
+    const SCHEME: &str = "x-dlog-predicate:";
 
     pub fn name(self) -> NamedNode {
-        let (Self::Filled(Column { table, place }) | Self::Empty(Column { table, place })) = self;
-        let state = if matches!(self, Self::Filled(_)) { "filled" } else { "empty" };
-        NamedNode::new_unchecked(format!("{}{state}:{table}:{place}", Self::SCHEME))
+        let local = match self {
+            Self::Filled(Column { table, place }) => format!("filled:{table}:{place}"),
+            Self::Empty(Column { table, place }) => format!("empty:{table}:{place}"),
+            Self::Same => "same".to_owned(),
+            Self::Other => "other".to_owned(),
+        };
+        NamedNode::new_unchecked([Self::SCHEME, &local].concat())
     }
 
     fn named(name: &str) -> Option<Self> {
-        let (state, column) = name.strip_prefix(Self::SCHEME)?.split_once(':')?;
-        let (table, place) = column.split_once(':')?;
-        let column = Column { table: table.parse().ok()?, place: place.parse().ok()? };
-        Some(if state == "filled" { Self::Filled(column) } else { Self::Empty(column) })
+        let column = |table: &str, place: &str| Some(Column { table: table.parse().ok()?, place: place.parse().ok()? });
+        match Vec::from_iter(name.strip_prefix(Self::SCHEME)?.split(':'))[..] {
+            ["filled", table, place] => column(table, place).map(Self::Filled),
+            ["empty", table, place] => column(table, place).map(Self::Empty),
+            ["same"] => Some(Self::Same),
+            ["other"] => Some(Self::Other),
+            _ => None,
+        }
     }
 }
 
 pub(super) enum Value {
     Term(Rc<Term>, Identity),
-    Cell(Cell),
+    Predicate(Predicate),
     Row(usize),
 }
 
@@ -64,7 +79,7 @@ impl Clone for Value {
         interrupt::on_copy();
         match *self {
             Self::Term(ref term, identity) => Self::Term(Rc::clone(term), identity),
-            Self::Cell(cell) => Self::Cell(cell),
+            Self::Predicate(predicate) => Self::Predicate(predicate),
             Self::Row(row) => Self::Row(row),
         }
     }
@@ -74,7 +89,7 @@ impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Term(left, identity), Self::Term(right, _)) => identity.is_same(left, right),
-            (Self::Cell(left), Self::Cell(right)) => left == right,
+            (Self::Predicate(left), Self::Predicate(right)) => left == right,
             (Self::Row(left), Self::Row(right)) => left == right,
             _ => false,
         }
@@ -88,7 +103,7 @@ impl Hash for Value {
         match self {
             Self::Term(term, identity) if matches!(**term, Term::Literal(_)) => identity.key(term).hash(hasher),
             Self::Term(term, _) => term.hash(hasher),
-            Self::Cell(cell) => cell.hash(hasher),
+            Self::Predicate(predicate) => predicate.hash(hasher),
             Self::Row(row) => row.hash(hasher),
         }
     }
@@ -97,10 +112,11 @@ impl Hash for Value {
 pub(super) struct Tables<'a, 'r> {
     solver: &'a Solver<'r>,
     tables: RefCell<Vec<Table>>,
+    path_ends: IndexSet<TermPattern>,
     /// For paths and `DESCRIBE`: by predicate, the table of its triples.
     triples: RefCell<FxHashMap<Option<Rc<Term>>, usize>>,
-    /// For a column and one that may supply its keys, how many of those have been sought.
-    taken: RefCell<FxHashMap<(Column, Column), usize>>,
+    /// For a column and one that may supply its keys, how many of those have been looked at for keys of one kind.
+    taken: RefCell<FxHashMap<(Column, Column, Discriminant<Term>), usize>>,
     /// The evaluator takes a failure within `EXISTS` for a solution, so it is kept here.
     failure: RefCell<Option<Error>>,
 }
@@ -114,9 +130,9 @@ pub(super) fn row_of(solution: &spareval::QuerySolution) -> Row {
 }
 
 impl<'a, 'r> Tables<'a, 'r> {
-    pub fn new(solver: &'a Solver<'r>, tables: Vec<Table>) -> Self {
+    pub fn new(solver: &'a Solver<'r>, tables: Vec<Table>, path_ends: IndexSet<TermPattern>) -> Self {
         let (triples, taken, failure) = Default::default();
-        Self { solver, tables: RefCell::new(tables), triples, taken, failure }
+        Self { solver, tables: RefCell::new(tables), path_ends, triples, taken, failure }
     }
 
     /// Runs `work` with an evaluator that stops when the request does.
@@ -168,10 +184,13 @@ impl<'a, 'r> Tables<'a, 'r> {
         let (own, mut keys) = (&tables[column.table], IndexSet::from([key.clone()]));
         for supply in self.supplies(&tables, column) {
             let mut taken = self.taken.borrow_mut();
-            let next = taken.entry((column, supply)).or_default();
+            let next = taken.entry((column, supply, discriminant(term))).or_default();
             while keys.len() < own.batch() && *next < tables[supply.table].len() {
                 let key = tables[supply.table].cell(*next, supply.place).map(|term| identity.key(term));
-                keys.extend(key.filter(|key| !own.has_sought(column.place, key)));
+                // `DESCRIBE` goes on only from blank nodes, and no step from a literal.
+                keys.extend(
+                    key.filter(|key| discriminant(key) == discriminant(term) && !own.has_sought(column.place, key)),
+                );
                 *next += 1;
             }
         }
@@ -179,25 +198,60 @@ impl<'a, 'r> Tables<'a, 'r> {
         Ok(tables[column.table].known(column.place, &key, identity).unwrap_or_default())
     }
 
-    /// The other columns that have the variable of `column`. A step of a path goes on from any individual.
+    /// The other columns that have the variable of `column`. The steps and ends of paths count as one variable.
     fn supplies(&self, tables: &[Table], column: Column) -> Vec<Column> {
-        let is_step = self.triples.borrow().values().any(|&table| table == column.table);
-        let variable = &tables[column.table].variables[column.place];
-        let mut supplies = Vec::new();
-        for (table, its) in tables.iter().enumerate() {
-            let is_supply = |&(place, own): &(usize, &TermPattern)| match (is_step, table == column.table) {
-                (true, true) => place == 1 - column.place,
-                (true, false) => false,
-                (false, is_itself) => own == variable && !is_itself,
-            };
-            supplies
-                .extend(its.variables.iter().enumerate().filter(is_supply).map(|(place, _)| Column { table, place }));
-        }
-        supplies
+        let variable = |Column { table, place }| {
+            let is_step = place < 2 && self.triples.borrow().values().any(|&its| its == table);
+            Some(&tables[table].variables[place]).filter(|own| !is_step && !self.path_ends.contains(*own))
+        };
+        let all = (0..tables.len())
+            .flat_map(|table| (0..tables[table].variables.len()).map(move |place| Column { table, place }));
+        all.filter(|&other| other != column && variable(other) == variable(column)).collect()
     }
 
-    fn cells(&self, cell: Cell, row: Option<&Value>, asked: Option<&Value>) -> Result<Vec<[Value; 3]>> {
-        let (Cell::Filled(column) | Cell::Empty(column)) = cell;
+    /// The table of the triples that have `predicate`, or of all.
+    fn triples_table(&self, predicate: Option<&Rc<Term>>) -> Result<usize> {
+        if let Some(&known) = self.triples.borrow().get(&predicate.cloned()) {
+            return Ok(known);
+        }
+        let pattern = Pattern::any_triple(predicate.map(|name| &**name));
+        let mut table = None;
+        if let [subject, object, TermPattern::Variable(any)] = pattern.variables.as_slice() {
+            let triple =
+                TriplePattern { subject: subject.clone(), predicate: any.clone().into(), object: object.clone() };
+            let inner = GraphPattern::Bgp { patterns: vec![triple] };
+            table = Table::of_statement(&mut Pushdown::new(self.solver), &inner, pattern.variables.clone())?
+                .map(|(table, _)| table);
+        }
+        let mut tables = self.tables.borrow_mut();
+        tables.push(table.unwrap_or_else(|| Table::of_pattern(pattern, Vec::new(), u64::MAX)));
+        self.triples.borrow_mut().insert(predicate.cloned(), tables.len() - 1);
+        Ok(tables.len() - 1)
+    }
+
+    fn own_triples(
+        &self,
+        predicate: Predicate,
+        subject: Option<&Value>,
+        object: Option<&Value>,
+    ) -> Result<Vec<[Value; 3]>> {
+        let ends = match predicate {
+            Predicate::Filled(column) | Predicate::Empty(column) => {
+                return self.cells(predicate, column, subject, object);
+            }
+            Predicate::Same => subject.or(object).zip(object.or(subject)).filter(|(from, to)| from == to),
+            Predicate::Other => subject.zip(object).filter(|(from, to)| from != to),
+        };
+        Ok(ends.map(|(from, to)| [from.clone(), Value::Predicate(predicate), to.clone()]).into_iter().collect())
+    }
+
+    fn cells(
+        &self,
+        predicate: Predicate,
+        column: Column,
+        row: Option<&Value>,
+        asked: Option<&Value>,
+    ) -> Result<Vec<[Value; 3]>> {
         let Some(width) = self.tables.borrow().get(column.table).map(|table| table.variables.len()) else {
             return Ok(Vec::new());
         };
@@ -209,23 +263,19 @@ impl<'a, 'r> Tables<'a, 'r> {
         };
         let read = &self.tables.borrow()[column.table];
         let triple = |&row: &usize| {
-            let value = match (cell, read.cell(row, column.place)) {
-                (Cell::Filled(_), Some(term)) => self.value(term),
-                (Cell::Empty(_), None) => Value::Row(row),
+            let value = match (predicate, read.cell(row, column.place)) {
+                (Predicate::Filled(_), Some(term)) => self.value(term),
+                (Predicate::Empty(_), None) => Value::Row(row),
                 _ => return None,
             };
             let value = asked.map_or(Some(&value), |asked| (*asked == value).then_some(asked))?;
-            Some([Value::Row(row), Value::Cell(cell), value.clone()])
+            Some([Value::Row(row), Value::Predicate(predicate), value.clone()])
         };
         Ok(rows.iter().filter_map(triple).collect())
     }
 
     fn triples(&self, [subject, predicate, object]: [Option<&Rc<Term>>; 3]) -> Result<Vec<[Value; 3]>> {
-        let table = *self.triples.borrow_mut().entry(predicate.cloned()).or_insert_with(|| {
-            let mut tables = self.tables.borrow_mut();
-            tables.push(Table::of_pattern(Pattern::any_triple(predicate.map(|name| &**name)), Vec::new(), u64::MAX));
-            tables.len() - 1
-        });
+        let table = self.triples_table(predicate)?;
         let rows = match (subject, object) {
             (Some(subject), _) => self.with(Column { table, place: 0 }, subject)?,
             (None, Some(object)) => self.with(Column { table, place: 1 }, object)?,
@@ -257,7 +307,7 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
         let terms = asked.map(|value| if let Some(Value::Term(term, _)) = value { Some(term) } else { None });
         let found = match predicate {
             _ if graph != Some(None) => Ok(Vec::new()),
-            Some(&Value::Cell(cell)) => self.cells(cell, subject, object),
+            Some(&Value::Predicate(predicate)) => self.own_triples(predicate, subject, object),
             _ if terms.iter().flatten().count() == asked.iter().flatten().count() => self.triples(terms),
             _ => Ok(Vec::new()),
         };
@@ -274,8 +324,8 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
     }
 
     fn internalize_term(&self, term: oxrdf::Term) -> Result<Value, Failed> {
-        let cell = if let oxrdf::Term::NamedNode(name) = &term { Cell::named(name.as_str()) } else { None };
-        Ok(cell.map_or_else(|| self.value(&Rc::new(term.into())), Value::Cell))
+        let own = if let oxrdf::Term::NamedNode(name) = &term { Predicate::named(name.as_str()) } else { None };
+        Ok(own.map_or_else(|| self.value(&Rc::new(term.into())), Value::Predicate))
     }
 
     /// A typed literal stays as it is spelled, which the evaluator's own types would lose.
@@ -296,7 +346,7 @@ impl<'a, 'r> QueryableDataset<'a> for &'a Tables<'a, 'r> {
     fn externalize_term(&self, value: Value) -> Result<oxrdf::Term, Failed> {
         Ok(match value {
             Value::Term(term, _) => (&*term).into(),
-            Value::Cell(cell) => cell.name().into(),
+            Value::Predicate(predicate) => predicate.name().into(),
             Value::Row(row) => oxrdf::BlankNode::new_from_unique_id(row as u128).into(),
         })
     }

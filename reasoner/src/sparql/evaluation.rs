@@ -93,7 +93,7 @@ fn stream(query: &Query, table: &Table, slice: Range<usize>, solver: &Solver<'_>
     solver.engine().may_miss_a_clash()?;
     let (mut count, mut has_begun) = (0, false);
     let mut evaluate = |solutions: Vec<Row>| -> Result<bool> {
-        let part = Tables::new(solver, vec![Table::of_rows(table.variables.clone(), solutions)]);
+        let part = Tables::new(solver, vec![Table::of_rows(table.variables.clone(), solutions)], Default::default());
         run(query, &part, slice.end.saturating_sub(count), &mut |part| match part {
             SparqlPart::Solution(_) => {
                 count += 1;

@@ -19,6 +19,8 @@ use crate::Result;
 
 /// So many rows share one conjunctive query.
 const BATCH: usize = 4096;
+/// So many classes are tried without asking first whether the subject is an individual.
+const FEW_TYPES: usize = 32;
 
 /// What is left of a pattern once it has its classes and properties.
 pub(super) struct Expansion {
@@ -172,21 +174,35 @@ impl Expander<'_, '_> {
                     branch.triple = Some([subject.clone(), Node::Term(Term::Named(TYPE.into())), class]);
                     branches.push(branch);
                 }
-                branches.extend(each(place, entailed.into_iter().collect()));
+                branches.extend(each(place, self.possible(entailed, &known[0])?));
                 if self.schema.has_unnamed_types() {
                     branches.push(Branch { binding: Vec::new(), triple: as_plain(TYPE) });
                 }
                 branches
             }
-            Need::Class(place) => each(place, self.schema.types()?.into_iter().collect()),
+            Need::Class(place) => each(place, self.possible(self.schema.types()?, &known[0])?),
             Need::Schema(_) | Need::Facts => match known.iter().find_map(|node| self.given(node)) {
-                Some((place, given)) if !shows_parts => each(place, given.into_iter().collect()),
-                _ => {
+                Some((place, given)) => each(place, given.into_iter().collect()),
+                None => {
                     let bindings = self.schema.matches(known, shows_parts)?.into_iter();
                     bindings.map(|binding| Branch { binding, triple: None }).collect()
                 }
             },
         })
+    }
+
+    /// Those of the `types` that `subject` may have. Trying each class takes a query, and only individuals have one.
+    fn possible(&self, mut types: IndexSet<Term>, subject: &Node) -> Result<Vec<Term>> {
+        let subjects = match subject {
+            Node::Term(term) => Some(vec![term.clone()]),
+            _ => self.given(subject).map(|(_, terms)| terms.into_iter().collect()),
+        };
+        if let Some(subjects) = subjects.filter(|_| types.len() > FEW_TYPES)
+            && !self.schema.has_individual(&subjects)?
+        {
+            types.retain(|class| matches!(class, Term::Named(name) if is_entailed_kind(name)));
+        }
+        Ok(types.into_iter().collect())
     }
 
     /// For triples that are all about facts. Rows that differ only in their individuals wait to be solved together.

@@ -4,12 +4,13 @@
 //! written as `LATERAL`.
 
 use indexmap::IndexSet;
-use oxrdf::{BlankNode, Variable};
+use oxrdf::{BlankNode, Literal, Variable};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::TermPattern;
+use spargebra::term::{TermPattern, TriplePattern};
 
+use super::dataset::Predicate;
 use super::expressions::operands;
-use super::normalise::{certain, in_scope, parts};
+use super::normalise::{certain, fresh_variable, in_scope, parts};
 
 /// An operand of a join.
 pub(super) struct Operand {
@@ -19,27 +20,20 @@ pub(super) struct Operand {
     pub estimate: u64,
 }
 
-/// The operands of a chain of joins, or of unions.
-pub(super) fn flattened(algebra: GraphPattern) -> Vec<GraphPattern> {
-    let is_join = matches!(algebra, GraphPattern::Join { .. });
-    let (mut found, mut waiting) = (Vec::new(), vec![algebra]);
-    while let Some(next) = waiting.pop() {
-        match next {
-            GraphPattern::Join { left, right } if is_join => waiting.extend([*right, *left]),
-            GraphPattern::Union { left, right } if !is_join => waiting.extend([*right, *left]),
-            other => found.push(other),
-        }
-    }
-    found
-}
-
-/// The evaluator recurses as deeply as a union nests.
-pub(super) fn balanced_union(mut parts: Vec<GraphPattern>) -> GraphPattern {
+/// `parts` in their order, put together by an associative operator. The evaluator recurses as deeply as they nest.
+pub(super) fn balanced(
+    mut parts: Vec<GraphPattern>,
+    combine: fn(GraphPattern, GraphPattern) -> GraphPattern,
+) -> GraphPattern {
     if parts.len() <= 1 {
         return parts.pop().unwrap_or_default();
     }
-    let right = balanced_union(parts.split_off(parts.len() / 2));
-    GraphPattern::Union { left: balanced_union(parts).into(), right: right.into() }
+    let right = balanced(parts.split_off(parts.len() / 2), combine);
+    combine(balanced(parts, combine), right)
+}
+
+pub(super) fn union(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    GraphPattern::Union { left: left.into(), right: right.into() }
 }
 
 /// Takes out the smallest operand that shares a variable with what is bound, or else the smallest of all.
@@ -51,6 +45,37 @@ pub(super) fn take_next(operands: &mut Vec<Operand>, is_bound: impl Fn(&TermPatt
 
 pub(super) fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
     GraphPattern::Lateral { left: left.into(), right: right.into() }
+}
+
+/// A join of solutions that bind nothing would copy no value, and so could not be [interrupted](super::interrupt).
+pub(super) fn interruptible(left: GraphPattern) -> GraphPattern {
+    if !certain(&left).is_empty() {
+        return left;
+    }
+    GraphPattern::Extend { inner: left.into(), variable: fresh_variable(), expression: Literal::from(true).into() }
+}
+
+/// Whether it is a basic graph pattern, perhaps with filters.
+pub(super) fn is_basic(algebra: &GraphPattern) -> bool {
+    match algebra {
+        GraphPattern::Filter { inner, .. } => is_basic(inner),
+        _ => matches!(algebra, GraphPattern::Bgp { .. }),
+    }
+}
+
+/// `*` from `+`, where one end is bound. The evaluator's own would first fetch every triple of that end, to see if it has one.
+pub(super) fn or_no_step(subject: &TermPattern, steps: GraphPattern, object: &TermPattern) -> GraphPattern {
+    let between_ends = |predicate: Predicate| GraphPattern::Bgp {
+        patterns: vec![TriplePattern {
+            subject: subject.clone(),
+            predicate: predicate.name().into(),
+            object: object.clone(),
+        }],
+    };
+    GraphPattern::Union {
+        left: between_ends(Predicate::Same).into(),
+        right: lateral(steps, between_ends(Predicate::Other)).into(),
+    }
 }
 
 /// A path that gives a solution once for each alternative that matches, as section 18.4 of the SPARQL 1.1 Query Language

@@ -17,6 +17,7 @@ mod normalise;
 mod operators;
 mod pattern;
 mod pushdown;
+mod regrouping;
 mod restrictions;
 mod rewrite;
 mod schema;

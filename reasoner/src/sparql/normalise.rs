@@ -9,7 +9,7 @@ use spargebra::term::{GroundTerm, TermPattern};
 
 use super::expressions::{chained, operands, store_function};
 use super::operators::Operator;
-use super::pattern::MAX_TRIPLES;
+use super::regrouping::regrouped;
 
 /// No variable of a query starts so.
 const SOLUTION_NODE: &str = "-";
@@ -93,6 +93,20 @@ pub(super) fn parts(algebra: &mut GraphPattern) -> (Vec<&mut GraphPattern>, Vec<
     }
 }
 
+/// The operands of a chain of joins, or of unions.
+pub(super) fn flattened(algebra: GraphPattern) -> Vec<GraphPattern> {
+    let is_join = matches!(algebra, GraphPattern::Join { .. });
+    let (mut found, mut waiting) = (Vec::new(), vec![algebra]);
+    while let Some(next) = waiting.pop() {
+        match next {
+            GraphPattern::Join { left, right } if is_join => waiting.extend([*right, *left]),
+            GraphPattern::Union { left, right } if !is_join => waiting.extend([*right, *left]),
+            other => found.push(other),
+        }
+    }
+    found
+}
+
 /// Calls `visit` on `algebra` and on each pattern within it, also within `EXISTS`.
 pub(super) fn walk(algebra: &mut GraphPattern, visit: &mut dyn FnMut(&GraphPattern)) {
     visit(algebra);
@@ -132,14 +146,7 @@ pub(super) fn normalise(algebra: &mut GraphPattern) {
             let expression = rest.into_iter().reduce(|a, b| Expression::And(a.into(), b.into()));
             GraphPattern::LeftJoin { left, right, expression }
         }
-        GraphPattern::Join { left, right } => match (*left, *right) {
-            (GraphPattern::Bgp { patterns }, GraphPattern::Bgp { patterns: more })
-                if patterns.len() + more.len() <= MAX_TRIPLES =>
-            {
-                GraphPattern::Bgp { patterns: [patterns, more].concat() }
-            }
-            (left, right) => GraphPattern::Join { left: left.into(), right: right.into() },
-        },
+        join @ (GraphPattern::Join { .. } | GraphPattern::Bgp { .. }) => regrouped(flattened(join)),
         other => other,
     };
 }
@@ -284,4 +291,25 @@ impl ConstantEnd {
         let itself = GraphPattern::Values { variables: vec![self.variable], bindings: vec![vec![Some(self.constant)]] };
         GraphPattern::Union { left: itself.into(), right: others.into() }
     }
+}
+
+/// Those in scope, and the blank nodes that a path may share with the patterns beside it.
+pub(super) fn shown_variables(algebra: &GraphPattern) -> Vec<TermPattern> {
+    fn blank_nodes(algebra: &GraphPattern, found: &mut IndexSet<TermPattern>) {
+        let ends = match algebra {
+            GraphPattern::Bgp { patterns } => {
+                patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect()
+            }
+            GraphPattern::Path { subject, object, .. } => vec![subject, object],
+            GraphPattern::Filter { inner, .. } => return blank_nodes(inner, found),
+            GraphPattern::Join { left, right } | GraphPattern::Lateral { left, right } => {
+                return [left, right].into_iter().for_each(|part| blank_nodes(part, found));
+            }
+            _ => Vec::new(),
+        };
+        found.extend(ends.into_iter().filter(|end| matches!(end, TermPattern::BlankNode(_))).cloned());
+    }
+    let mut variables = in_scope(algebra).into_iter().map(TermPattern::from).collect();
+    blank_nodes(algebra, &mut variables);
+    variables.into_iter().collect()
 }

@@ -8,15 +8,20 @@ use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Variable};
-use spargebra::algebra::{AggregateExpression, Expression, Function, GraphPattern, OrderExpression};
+use spargebra::algebra::{
+    AggregateExpression, Expression, Function, GraphPattern, OrderExpression, PropertyPathExpression as Path,
+};
 use spargebra::term::{GroundTerm, TermPattern, TriplePattern};
 
-use super::dataset::{Cell, Column, Tables};
+use super::dataset::{Column, Predicate, Tables};
 use super::expressions::{as_condition, call, chained, operands, replace_aggregate, replace_operator, take};
-use super::joins::{Operand, balanced_union, can_be_handed, flattened, lateral, take_next, with_repeats};
-use super::normalise::{certain, fresh_variable, in_scope, parts, selected};
+use super::joins::{
+    Operand, balanced, can_be_handed, interruptible, is_basic, lateral, or_no_step, take_next, union, with_repeats,
+};
+use super::normalise::{certain, flattened, fresh_variable, in_scope, selected, shown_variables};
 use super::operators::Operator;
-use super::pushdown::{Pushdown, prepare};
+use super::pushdown::Pushdown;
+use super::regrouping::listed;
 use super::restrictions::restrictions;
 use super::table::{Source, Table};
 use super::unsupported;
@@ -27,6 +32,7 @@ pub(super) struct Rewriter<'a, 'r> {
     pub tables: Vec<Table>,
     /// For each join that the part at hand is in, the outermost first: the variables that are bound before it.
     bound: Vec<IndexSet<TermPattern>>,
+    path_ends: IndexSet<TermPattern>,
     /// Within `EXISTS`, an expression can see variables that are bound outside its part.
     is_within_exists: bool,
     /// The value of `NOW`, which is the same in all parts.
@@ -37,12 +43,13 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     /// Rewrites `algebra`, which is best [normalised](super::normalise) first.
     pub fn of(algebra: &mut GraphPattern, pushdown: Pushdown<'a, 'r>) -> Result<Self> {
         let now = Literal::new_typed_literal(oxsdatatypes::DateTime::now().to_string(), xsd::DATE_TIME);
-        let mut this = Self { pushdown, tables: Vec::new(), bound: Vec::new(), is_within_exists: false, now };
+        let (tables, bound, path_ends) = Default::default();
+        let mut this = Self { pushdown, tables, bound, path_ends, is_within_exists: false, now };
         this.selection(algebra).map(|()| this)
     }
 
     pub fn into_tables(self, base: Option<&oxiri::Iri<String>>) -> Result<Tables<'a, 'r>> {
-        let tables = Tables::new(self.pushdown.solver(), self.tables);
+        let tables = Tables::new(self.pushdown.solver(), self.tables, self.path_ends);
         tables.fill_evaluated(base).map(|()| tables)
     }
 
@@ -55,8 +62,10 @@ impl<'a, 'r> Rewriter<'a, 'r> {
         match algebra {
             GraphPattern::Bgp { .. } | GraphPattern::Filter { .. } => self.filtered(algebra)?,
             GraphPattern::Path { subject, path, object } => {
-                let is_bound = |end| is_constant(end) || self.bound.iter().any(|bound| bound.contains(end));
-                *algebra = with_repeats(subject, path, object, is_bound(object) && !is_bound(subject));
+                let is_bound = |end| is_constant(end) || self.is_bound(end);
+                let is_from_object = is_bound(object) && !is_bound(subject);
+                self.path_ends.extend([subject.clone(), object.clone()]);
+                *algebra = with_repeats(subject, path, object, is_from_object);
             }
             GraphPattern::Values { variables, bindings } => {
                 let term = |term: &Option<GroundTerm>| Some(Term::from(oxrdf::Term::from(term.clone()?)));
@@ -70,7 +79,7 @@ impl<'a, 'r> Rewriter<'a, 'r> {
             GraphPattern::Union { .. } => {
                 let mut parts = flattened(std::mem::take(algebra));
                 parts.iter_mut().try_for_each(|part| self.algebra(part))?;
-                *algebra = balanced_union(parts);
+                *algebra = balanced(parts, union);
             }
             GraphPattern::Minus { left, right } => {
                 let shares_a_variable = !certain(left).is_disjoint(&certain(right));
@@ -148,19 +157,30 @@ impl<'a, 'r> Rewriter<'a, 'r> {
 
     /// A read of all of `algebra`, if the store can answer it by itself and that saves anything.
     fn statement(&mut self, algebra: &GraphPattern) -> Result<Option<GraphPattern>> {
-        if self.is_within_exists || !is_worth_a_statement(algebra) {
+        if self.is_within_exists || !self.is_worth_a_statement(algebra) {
             return Ok(None);
         }
-        let Some(translated) = self.pushdown.translate(algebra)? else { return Ok(None) };
-        let variables = shown_variables(algebra);
-        let output: Vec<_> = variables.iter().map(|variable| self.pushdown.number(variable)).collect();
-        let Some(prepared) = prepare(self.pushdown.solver(), &translated, &output)? else { return Ok(None) };
-        let certain = translated.certain_variables();
-        let is_certain: Vec<_> = output.iter().map(|variable| certain.contains(variable)).collect();
-        // Asked for some keys, it might pick other solutions than it does for all.
-        let estimate = if has_free_choice(&mut algebra.clone()) { 0 } else { translated.estimate() };
-        let source = Source::Statement { algebra: translated, output, prepared: prepared.into() };
-        Ok(Some(self.read(Table::new(source, variables, estimate), &is_certain)))
+        let Some((table, is_certain)) = Table::of_statement(&mut self.pushdown, algebra, shown_variables(algebra))?
+        else {
+            return Ok(None);
+        };
+        Ok(Some(self.read(table, &is_certain)))
+    }
+
+    fn is_worth_a_statement(&self, algebra: &GraphPattern) -> bool {
+        match algebra {
+            // The reasoner answers a bare pattern as well, unless it has to go through all classes or properties.
+            GraphPattern::Bgp { patterns } => {
+                patterns.iter().filter_map(listed).any(|variable| !self.is_bound(&variable))
+            }
+            GraphPattern::Values { .. } => false,
+            // A table would lose the order.
+            _ => !is_ordered(algebra),
+        }
+    }
+
+    fn is_bound(&self, variable: &TermPattern) -> bool {
+        self.bound.iter().any(|bound| bound.contains(variable))
     }
 
     /// For a basic graph pattern or a filter, which the store cannot answer whole.
@@ -207,27 +227,28 @@ impl<'a, 'r> Rewriter<'a, 'r> {
 
     fn read(&mut self, table: Table, is_certain: &[bool]) -> GraphPattern {
         let (row, number) = (TermPattern::from(fresh_variable()), self.tables.len());
-        let triple = |cell: Cell, object: &TermPattern| GraphPattern::Bgp {
+        let triple = |predicate: Predicate, object: &TermPattern| GraphPattern::Bgp {
             patterns: vec![TriplePattern {
                 subject: row.clone(),
-                predicate: cell.name().into(),
+                predicate: predicate.name().into(),
                 object: object.clone(),
             }],
         };
         let of_column = |place: usize| {
             let column = Column { table: number, place };
-            let filled = triple(Cell::Filled(column), &table.variables[place]);
+            let filled = triple(Predicate::Filled(column), &table.variables[place]);
             if is_certain[place] {
                 return filled;
             }
-            GraphPattern::Union { left: filled.into(), right: triple(Cell::Empty(column), &row).into() }
+            union(filled, triple(Predicate::Empty(column), &row))
         };
         let distance = |variable| self.bound.iter().rev().position(|bound| bound.contains(variable));
         let mut places = Vec::from_iter(0..table.variables.len());
-        places.sort_by_key(|&place| (distance(&table.variables[place]).unwrap_or(usize::MAX), !is_certain[place]));
+        places.sort_by_key(|&place| (!is_certain[place], distance(&table.variables[place]).unwrap_or(usize::MAX)));
         // A table without columns has an empty cell in each row.
-        let any_row = || triple(Cell::Empty(Column { table: number, place: 0 }), &row);
-        let read = places.into_iter().map(of_column).reduce(lateral).unwrap_or_else(any_row);
+        let any_row = || triple(Predicate::Empty(Column { table: number, place: 0 }), &row);
+        let read =
+            if places.is_empty() { any_row() } else { balanced(places.into_iter().map(of_column).collect(), lateral) };
         self.tables.push(table);
         read
     }
@@ -265,18 +286,44 @@ impl<'a, 'r> Rewriter<'a, 'r> {
             let (variables, estimate) = (shown_variables(&algebra), self.pushdown.estimate(&algebra)?);
             operands.push(Operand { algebra, variables, estimate });
         }
-        let (mut bound, mut joined) = (IndexSet::<_>::from_iter(self.bound.iter().flatten().cloned()), None);
-        while let Some(Operand { algebra: mut next, variables, .. }) =
-            take_next(&mut operands, |its| bound.contains(its))
+        // Those that are bound so far, and those among them whose terms are in some triple.
+        let (mut own, mut in_graph, mut joined) = (IndexSet::new(), IndexSet::new(), None);
+        while let Some(Operand { mut algebra, variables, .. }) =
+            take_next(&mut operands, |its| own.contains(its) || self.is_bound(its))
         {
-            bound.extend(variables);
+            if is_basic(&algebra) {
+                in_graph.extend(variables.iter().cloned());
+            }
             joined = Some(match joined {
-                None => self.algebra(&mut next).map(|()| interruptible(next))?,
-                Some(left) if self.after(&left, &mut next)? => lateral(left, next),
-                Some(left) => GraphPattern::Join { left: left.into(), right: next.into() },
+                None => self.algebra(&mut algebra).map(|()| interruptible(algebra))?,
+                Some(left) => {
+                    self.beside(own.iter().cloned().collect(), |this| this.extended(left, algebra, &in_graph))?
+                }
             });
+            own.extend(variables);
         }
         Ok(joined.unwrap_or_default())
+    }
+
+    /// The join of `left`, which has been rewritten, and one more operand.
+    fn extended(
+        &mut self,
+        left: GraphPattern,
+        mut right: GraphPattern,
+        in_graph: &IndexSet<TermPattern>,
+    ) -> Result<GraphPattern> {
+        if let GraphPattern::Path { subject, path: Path::ZeroOrMore(step), object } = &right
+            && (in_graph.contains(subject) || in_graph.contains(object))
+        {
+            let path = Path::OneOrMore(step.clone());
+            let mut steps = GraphPattern::Path { subject: subject.clone(), path, object: object.clone() };
+            self.algebra(&mut steps)?;
+            return Ok(lateral(left, or_no_step(subject, steps, object)));
+        }
+        if self.after(&left, &mut right)? {
+            return Ok(lateral(left, right));
+        }
+        Ok(GraphPattern::Join { left: left.into(), right: right.into() })
     }
 
     fn condition(&mut self, expression: &mut Expression) -> Result<()> {
@@ -313,25 +360,6 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     }
 }
 
-/// A join of solutions that bind nothing would copy no value, and so could not be [interrupted](super::interrupt).
-fn interruptible(left: GraphPattern) -> GraphPattern {
-    if !certain(&left).is_empty() {
-        return left;
-    }
-    GraphPattern::Extend { inner: left.into(), variable: fresh_variable(), expression: Literal::from(true).into() }
-}
-
-/// The reasoner answers a bare pattern as well, and a table would lose an order.
-fn is_worth_a_statement(algebra: &GraphPattern) -> bool {
-    match algebra {
-        GraphPattern::Bgp { .. } | GraphPattern::Values { .. } | GraphPattern::OrderBy { .. } => false,
-        GraphPattern::Project { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
-            !is_ordered(inner)
-        }
-        _ => true,
-    }
-}
-
 fn is_constant(term: &TermPattern) -> bool {
     matches!(term, TermPattern::NamedNode(_) | TermPattern::Literal(_))
 }
@@ -343,31 +371,4 @@ fn is_ordered(algebra: &GraphPattern) -> bool {
         }
         _ => matches!(algebra, GraphPattern::OrderBy { .. }),
     }
-}
-
-/// Whether two evaluations may give different solutions, or different spellings.
-fn has_free_choice(algebra: &mut GraphPattern) -> bool {
-    matches!(algebra, GraphPattern::Slice { .. } | GraphPattern::Group { .. } | GraphPattern::Distinct { .. })
-        || parts(algebra).0.into_iter().any(has_free_choice)
-}
-
-/// Those in scope, and the blank nodes that a path may share with the patterns beside it.
-fn shown_variables(algebra: &GraphPattern) -> Vec<TermPattern> {
-    fn blank_nodes(algebra: &GraphPattern, found: &mut IndexSet<TermPattern>) {
-        let ends = match algebra {
-            GraphPattern::Bgp { patterns } => {
-                patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect()
-            }
-            GraphPattern::Path { subject, object, .. } => vec![subject, object],
-            GraphPattern::Filter { inner, .. } => return blank_nodes(inner, found),
-            GraphPattern::Join { left, right } | GraphPattern::Lateral { left, right } => {
-                return [left, right].into_iter().for_each(|part| blank_nodes(part, found));
-            }
-            _ => Vec::new(),
-        };
-        found.extend(ends.into_iter().filter(|end| matches!(end, TermPattern::BlankNode(_))).cloned());
-    }
-    let mut variables = in_scope(algebra).into_iter().map(TermPattern::from).collect();
-    blank_nodes(algebra, &mut variables);
-    variables.into_iter().collect()
 }

@@ -12,8 +12,9 @@ use spargebra::algebra::GraphPattern;
 use spargebra::term::TermPattern;
 
 use super::identity::Identity;
+use super::normalise::parts;
 use super::pattern::{Pattern, Row};
-use super::pushdown::{prepare, stored_term};
+use super::pushdown::{Pushdown, prepare, stored_term};
 use super::restrictions::Restrictions;
 use super::solve::Solver;
 use crate::Result;
@@ -64,6 +65,24 @@ impl Table {
     pub fn of_pattern(pattern: Pattern, restrictions: Restrictions, estimate: u64) -> Self {
         let variables = pattern.variables.clone();
         Self::new(Source::Pattern(pattern, restrictions), variables, estimate)
+    }
+
+    /// The solutions of `algebra` by one statement, if there is one; and for each column whether all have a term there.
+    pub fn of_statement(
+        pushdown: &mut Pushdown<'_, '_>,
+        algebra: &GraphPattern,
+        variables: Vec<TermPattern>,
+    ) -> Result<Option<(Self, Vec<bool>)>> {
+        let Some(translated) = pushdown.translate(algebra)? else { return Ok(None) };
+        let output: Vec<_> = variables.iter().map(|variable| pushdown.number(variable)).collect();
+        let Some(prepared) = prepare(pushdown.solver(), &translated, &output)? else { return Ok(None) };
+        let certain = translated.certain_variables();
+        let is_basic = matches!(algebra, GraphPattern::Bgp { .. });
+        let is_certain = output.iter().map(|variable| is_basic || certain.contains(variable)).collect();
+        // Asked for some keys, it might pick other solutions than it does for all.
+        let estimate = if has_free_choice(&mut algebra.clone()) { 0 } else { translated.estimate() };
+        let source = Source::Statement { algebra: translated, output, prepared: prepared.into() };
+        Ok(Some((Self::new(source, variables, estimate), is_certain)))
     }
 
     pub fn len(&self) -> usize {
@@ -184,6 +203,10 @@ impl Table {
                 let restrictions = [among].into_iter().chain(restrictions.iter().cloned()).collect();
                 solver.solve(pattern, vec![None; self.variables.len()], &restrictions, None, &mut sink)?;
             }
+            // A join would give each key to the solutions that have no term there.
+            Source::Statement { algebra, output, .. } if !algebra.certain_variables().contains(&output[column]) => {
+                return self.all(solver).map(drop);
+            }
             Source::Statement { algebra, output, .. } => {
                 let rows = keys.iter().map(|key| vec![Some(stored_term(key))]).collect();
                 let joined =
@@ -201,4 +224,10 @@ impl Table {
         self.index(column, rows.into_iter(), solver.identity());
         Ok(())
     }
+}
+
+/// Whether two evaluations may give different solutions, or different spellings.
+fn has_free_choice(algebra: &mut GraphPattern) -> bool {
+    matches!(algebra, GraphPattern::Slice { .. } | GraphPattern::Group { .. } | GraphPattern::Distinct { .. })
+        || parts(algebra).0.into_iter().any(has_free_choice)
 }

@@ -168,8 +168,13 @@ impl Compiler<'_> {
             }
             agreements.insert(variable, any([own.is_unbound(), its.is_unbound()].into_iter().chain(ways)));
         }
-        // PostgreSQL would compare each row of one side with each of the other.
-        if has_choice && !has_equation && !left.from.is_empty() && !right.from.is_empty() {
+        // PostgreSQL would compare each row of one side with each of the other. A store solves the right side for each row.
+        if has_choice
+            && !has_equation
+            && self.source.dictionary().is_none()
+            && !left.from.is_empty()
+            && !right.from.is_empty()
+        {
             return refuse("a join on terms of several templates");
         }
         Ok(RightSide { select: right, agreements })

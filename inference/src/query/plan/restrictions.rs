@@ -73,7 +73,8 @@ impl Planner<'_> {
     }
 
     fn within(&self, datatypes: &[Name], facets: &[(Facet, Value)]) -> Option<Set> {
-        let are_numbers = facets.iter().all(|(_, bound)| !matches!(bound, Value::Moment(_)));
+        let are_numbers =
+            facets.iter().all(|(_, bound)| matches!(bound, Value::Number(_) | Value::Float(_) | Value::Double(_)));
         let (mut sets, mut seen) = (Vec::new(), Vec::new());
         // A string is plainly no number.
         for datatype in datatypes.iter().filter(|datatype| !(are_numbers && is_plain(datatype))) {

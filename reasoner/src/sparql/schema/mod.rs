@@ -6,7 +6,7 @@ mod verbatim;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
-use dlog_inference::stored::encoding::Key;
+use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::PropertyKind;
 use dlog_translator::owl::vocabulary::{NAMED_INDIVIDUAL, NOTHING, OWL, RDFS, THING, TYPE};
 use dlog_translator::owl::{Expression, Name, Term};
@@ -106,6 +106,12 @@ impl<'a> Schema<'a> {
         }
         let classes = self.classes()?.iter().filter(|name| !is_kind(name) && *name != NAMED_INDIVIDUAL).cloned();
         Ok(classes.chain(KINDS.map(|kind| [OWL, kind].concat())).map(Term::Named).collect())
+    }
+
+    /// Whether one of `terms` is an individual.
+    pub fn has_individual(&self, terms: &[Term]) -> Result<bool> {
+        let ids = encoding::ids(self.reading.engine.snapshot, terms)?.into_iter().flatten().collect();
+        Ok(!self.reading.engine.individuals_among(ids)?.is_empty())
     }
 
     /// The names that something is stated to have as its type.
