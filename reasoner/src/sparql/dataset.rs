@@ -109,14 +109,22 @@ impl Hash for Value {
     }
 }
 
+/// A column that may supply keys of one kind to another.
+#[derive(PartialEq, Eq, Hash)]
+struct KeySupply {
+    from: Column,
+    to: Column,
+    kind: Discriminant<Term>,
+}
+
 pub(super) struct Tables<'a, 'r> {
     solver: &'a Solver<'r>,
     tables: RefCell<Vec<Table>>,
     path_ends: IndexSet<TermPattern>,
     /// For paths and `DESCRIBE`: by predicate, the table of its triples.
     triples: RefCell<FxHashMap<Option<Rc<Term>>, usize>>,
-    /// For a column and one that may supply its keys, how many of those have been looked at for keys of one kind.
-    taken: RefCell<FxHashMap<(Column, Column, Discriminant<Term>), usize>>,
+    /// How many rows of each supply have been looked at.
+    taken: RefCell<FxHashMap<KeySupply, usize>>,
     /// The evaluator takes a failure within `EXISTS` for a solution, so it is kept here.
     failure: RefCell<Option<Error>>,
 }
@@ -184,7 +192,7 @@ impl<'a, 'r> Tables<'a, 'r> {
         let (own, mut keys) = (&tables[column.table], IndexSet::from([key.clone()]));
         for supply in self.supplies(&tables, column) {
             let mut taken = self.taken.borrow_mut();
-            let next = taken.entry((column, supply, discriminant(term))).or_default();
+            let next = taken.entry(KeySupply { from: supply, to: column, kind: discriminant(term) }).or_default();
             while keys.len() < own.batch() && *next < tables[supply.table].len() {
                 let key = tables[supply.table].cell(*next, supply.place).map(|term| identity.key(term));
                 // `DESCRIBE` goes on only from blank nodes, and no step from a literal.
