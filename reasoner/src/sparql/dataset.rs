@@ -46,7 +46,7 @@ pub(super) enum Predicate {
 impl Predicate {
     const SCHEME: &str = "x-dlog-predicate:";
 
-    pub fn name(self) -> NamedNode {
+    fn name(self) -> NamedNode {
         let local = match self {
             Self::Filled(Column { table, place }) => format!("filled:{table}:{place}"),
             Self::Empty(Column { table, place }) => format!("empty:{table}:{place}"),
@@ -54,6 +54,12 @@ impl Predicate {
             Self::Other => "other".to_owned(),
         };
         NamedNode::new_unchecked([Self::SCHEME, &local].concat())
+    }
+
+    /// The pattern of one triple with this predicate.
+    pub fn between(self, subject: &TermPattern, object: &TermPattern) -> GraphPattern {
+        let triple = TriplePattern { subject: subject.clone(), predicate: self.name().into(), object: object.clone() };
+        GraphPattern::Bgp { patterns: vec![triple] }
     }
 
     fn named(name: &str) -> Option<Self> {

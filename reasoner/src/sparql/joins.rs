@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use oxrdf::{BlankNode, Literal, Variable};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::{TermPattern, TriplePattern};
+use spargebra::term::TermPattern;
 
 use super::dataset::Predicate;
 use super::expressions::operands;
@@ -65,17 +65,7 @@ pub(super) fn is_basic(algebra: &GraphPattern) -> bool {
 
 /// `*` from `+`, where one end is bound. The evaluator's own would first fetch every triple of that end, to see if it has one.
 pub(super) fn or_no_step(subject: &TermPattern, steps: GraphPattern, object: &TermPattern) -> GraphPattern {
-    let between_ends = |predicate: Predicate| GraphPattern::Bgp {
-        patterns: vec![TriplePattern {
-            subject: subject.clone(),
-            predicate: predicate.name().into(),
-            object: object.clone(),
-        }],
-    };
-    GraphPattern::Union {
-        left: between_ends(Predicate::Same).into(),
-        right: lateral(steps, between_ends(Predicate::Other)).into(),
-    }
+    union(Predicate::Same.between(subject, object), lateral(steps, Predicate::Other.between(subject, object)))
 }
 
 /// A path that gives a solution once for each alternative that matches, as section 18.4 of the SPARQL 1.1 Query Language
@@ -89,9 +79,7 @@ pub(super) fn with_repeats(
     let part = |subject, path, object| with_repeats(subject, path, object, is_from_object);
     match path {
         Path::Reverse(inner) => with_repeats(object, inner, subject, !is_from_object),
-        Path::Alternative(left, right) => {
-            GraphPattern::Union { left: part(subject, left, object).into(), right: part(subject, right, object).into() }
-        }
+        Path::Alternative(left, right) => union(part(subject, left, object), part(subject, right, object)),
         Path::Sequence(first, second) => {
             let middle = BlankNode::default().into();
             let (first, second) = (part(subject, first, &middle), part(&middle, second, object));

@@ -11,7 +11,7 @@ use oxrdf::{Literal, Variable};
 use spargebra::algebra::{
     AggregateExpression, Expression, Function, GraphPattern, OrderExpression, PropertyPathExpression as Path,
 };
-use spargebra::term::{GroundTerm, TermPattern, TriplePattern};
+use spargebra::term::{GroundTerm, TermPattern};
 
 use super::dataset::{Column, Predicate, Tables};
 use super::expressions::{as_condition, call, chained, operands, replace_aggregate, replace_operator, take};
@@ -227,26 +227,19 @@ impl<'a, 'r> Rewriter<'a, 'r> {
 
     fn read(&mut self, table: Table, is_certain: &[bool]) -> GraphPattern {
         let (row, number) = (TermPattern::from(fresh_variable()), self.tables.len());
-        let triple = |predicate: Predicate, object: &TermPattern| GraphPattern::Bgp {
-            patterns: vec![TriplePattern {
-                subject: row.clone(),
-                predicate: predicate.name().into(),
-                object: object.clone(),
-            }],
-        };
         let of_column = |place: usize| {
             let column = Column { table: number, place };
-            let filled = triple(Predicate::Filled(column), &table.variables[place]);
+            let filled = Predicate::Filled(column).between(&row, &table.variables[place]);
             if is_certain[place] {
                 return filled;
             }
-            union(filled, triple(Predicate::Empty(column), &row))
+            union(filled, Predicate::Empty(column).between(&row, &row))
         };
         let distance = |variable| self.bound.iter().rev().position(|bound| bound.contains(variable));
         let mut places = Vec::from_iter(0..table.variables.len());
         places.sort_by_key(|&place| (!is_certain[place], distance(&table.variables[place]).unwrap_or(usize::MAX)));
         // A table without columns has an empty cell in each row.
-        let any_row = || triple(Predicate::Empty(Column { table: number, place: 0 }), &row);
+        let any_row = || Predicate::Empty(Column { table: number, place: 0 }).between(&row, &row);
         let read =
             if places.is_empty() { any_row() } else { balanced(places.into_iter().map(of_column).collect(), lateral) };
         self.tables.push(table);

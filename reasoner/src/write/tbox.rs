@@ -41,7 +41,7 @@ impl PendingWrite<'_> {
         let tbox = Tbox { axioms: axioms.into_iter().cloned().collect() };
         let json = to_json(&tbox)?;
         self.transaction.set_tbox(&json)?;
-        self.note.tbox = Sha256::digest(&json).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        self.note.tbox = hex::encode(&Sha256::digest(&json)[..16]);
         self.write_terms(&TboxTerms::of(&old), &TboxTerms::of(&tbox))?;
         self.caches.tboxes.insert(self.note.tbox.clone(), Arc::new(tbox));
         Ok(())

@@ -3,6 +3,7 @@
 use axum::http::{HeaderMap, Uri, header};
 use axum::response::IntoResponse;
 use dlog_reasoner::{SparqlPart, Term};
+use oxrdf::vocab::rdf;
 
 use super::access::header_text;
 use super::kb::{Kb, Reply};
@@ -10,7 +11,6 @@ use super::problem::Problem;
 use crate::sparql_results::ResultWriter;
 
 const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
-const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 const RESULT_FORMATS: [&str; 7] = [
     "SPARQL_Results_JSON",
     "SPARQL_Results_XML",
@@ -41,9 +41,10 @@ pub async fn reply(kb: Kb, uri: &Uri, headers: &HeaderMap, accepted: Vec<String>
 
 fn triples(endpoint: String) -> Vec<[Term; 3]> {
     let sd = |local: &str| Term::Named(format!("{SD}{local}"));
+    let has_type = || Term::Named(rdf::TYPE.as_str().into());
     let [service, dataset, graph] = ["service", "dataset", "graph"].map(|label| Term::Blank(label.into()));
     let mut about_service = vec![
-        (Term::Named(TYPE.into()), sd("Service")),
+        (has_type(), sd("Service")),
         (sd("endpoint"), Term::Named(endpoint)),
         (sd("supportedLanguage"), sd("SPARQL11Query")),
         (sd("supportedLanguage"), sd("SPARQL11Update")),
@@ -54,9 +55,9 @@ fn triples(endpoint: String) -> Vec<[Term; 3]> {
     about_service.extend(RESULT_FORMATS.map(format));
     let about_service = about_service.into_iter().map(|(predicate, object)| [service.clone(), predicate, object]);
     let others = [
-        [dataset.clone(), Term::Named(TYPE.into()), sd("Dataset")],
+        [dataset.clone(), has_type(), sd("Dataset")],
         [dataset, sd("defaultGraph"), graph.clone()],
-        [graph, Term::Named(TYPE.into()), sd("Graph")],
+        [graph, has_type(), sd("Graph")],
     ];
     about_service.chain(others).collect()
 }
