@@ -93,6 +93,7 @@ datatypes! {
     Duration = xsd!("duration"),
     YearMonthDuration = xsd!("yearMonthDuration"),
     DayTimeDuration = xsd!("dayTimeDuration"),
+    XmlLiteral = rdf!("XMLLiteral"),
 }
 
 /// A value space. No value is in two of them, so `1` and `1e0` are different values.
@@ -116,6 +117,7 @@ pub enum Space {
     GMonthDay,
     GDay,
     Duration,
+    XmlLiteral,
 }
 
 /// A warning for a query that compares values of two datatypes which have no order.
@@ -137,8 +139,8 @@ pub enum Overlap {
 /// The least and greatest member of an integer datatype. `None` is no limit.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
-    least: Option<i128>,
-    greatest: Option<i128>,
+    pub(crate) least: Option<i128>,
+    pub(crate) greatest: Option<i128>,
 }
 
 impl Bounds {
@@ -183,7 +185,7 @@ impl Datatype {
         }
     }
 
-    fn is_derived_from(self, other: Self) -> bool {
+    pub(crate) fn is_derived_from(self, other: Self) -> bool {
         self == other || self.parent().is_some_and(|parent| parent.is_derived_from(other))
     }
 
@@ -236,6 +238,7 @@ impl Datatype {
             Self::GMonthDay => Space::GMonthDay,
             Self::GDay => Space::GDay,
             Self::Duration | Self::YearMonthDuration | Self::DayTimeDuration => Space::Duration,
+            Self::XmlLiteral => Space::XmlLiteral,
             _ if self.is_derived_from(Self::PlainLiteral) => Space::PlainLiteral,
             _ => Space::Real,
         }
@@ -280,7 +283,7 @@ impl fmt::Display for Datatype {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let prefix = match self {
             Self::Real | Self::Rational => "owl",
-            Self::PlainLiteral | Self::LangString => "rdf",
+            Self::PlainLiteral | Self::LangString | Self::XmlLiteral => "rdf",
             _ => "xsd",
         };
         write!(f, "{prefix}:{}", self.iri().rsplit('#').next().unwrap_or_default())

@@ -22,6 +22,7 @@ mod numeric;
 mod sorting;
 mod text;
 mod value;
+mod xml;
 
 pub use datatype::{Datatype, Overlap, Space, mismatch};
 pub use exact::Exact;

@@ -17,7 +17,7 @@ impl Value {
             Self::Number(number) => (Space::Real, exact_key(number)),
             Self::Double(double) => (Space::Real, floating_key(*double, Ordering::Equal)),
             Self::Float(float) => (Space::Real, floating_key(f64::from(*float), Ordering::Equal)),
-            Self::Text(text) | Self::Uri(text) => (self.space(), text.clone().into_bytes()),
+            Self::Text(text) | Self::Uri(text) | Self::Xml(text) => (self.space(), text.clone().into_bytes()),
             Self::TaggedText { text, language } => (self.space(), format!("{text}\0{language}").into_bytes()),
             Self::Boolean(truth) => (self.space(), vec![u8::from(*truth)]),
             Self::HexBinary(octets) | Self::Base64Binary(octets) => (self.space(), octets.clone()),

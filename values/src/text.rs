@@ -1,6 +1,32 @@
 //! Which strings the narrower string datatypes hold.
 
+use std::ops::RangeInclusive;
+
 use crate::Datatype;
+
+/// What a name may start with: XML 1.0, production 4.
+pub(crate) const NAME_START: [RangeInclusive<char>; 16] = [
+    'a'..='z',
+    'A'..='Z',
+    ':'..=':',
+    '_'..='_',
+    '\u{C0}'..='\u{D6}',
+    '\u{D8}'..='\u{F6}',
+    '\u{F8}'..='\u{2FF}',
+    '\u{370}'..='\u{37D}',
+    '\u{37F}'..='\u{1FFF}',
+    '\u{200C}'..='\u{200D}',
+    '\u{2070}'..='\u{218F}',
+    '\u{2C00}'..='\u{2FEF}',
+    '\u{3001}'..='\u{D7FF}',
+    '\u{F900}'..='\u{FDCF}',
+    '\u{FDF0}'..='\u{FFFD}',
+    '\u{10000}'..='\u{EFFFF}',
+];
+
+/// What else it may go on with: production 4a.
+pub(crate) const NAME_REST: [RangeInclusive<char>; 5] =
+    ['-'..='.', '0'..='9', '\u{B7}'..='\u{B7}', '\u{300}'..='\u{36F}', '\u{203F}'..='\u{2040}'];
 
 /// Whether `datatype`, which is `xsd:string` or a part of it, holds `text`.
 pub(crate) fn fits(text: &str, datatype: Datatype) -> bool {
@@ -35,17 +61,10 @@ fn is_name(text: &str) -> bool {
     text.starts_with(is_name_start) && text.chars().all(is_name_character)
 }
 
-/// XML 1.0, production 4.
 fn is_name_start(character: char) -> bool {
-    matches!(character,
-        ':' | 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
-        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
-        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
-        | '\u{10000}'..='\u{EFFFF}')
+    NAME_START.iter().any(|range| range.contains(&character))
 }
 
-/// XML 1.0, production 4a.
 fn is_name_character(character: char) -> bool {
-    is_name_start(character)
-        || matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+    is_name_start(character) || NAME_REST.iter().any(|range| range.contains(&character))
 }

@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use oxsdatatypes::{DayTimeDuration, Double, Duration, Float, YearMonthDuration};
 
 use crate::exact::is_decimal_numeral;
-use crate::{Datatype, Exact, Moment, Space, text};
+use crate::{Datatype, Exact, Moment, Space, text, xml};
 
 /// What a well-formed literal stands for.
 #[derive(Clone, Debug)]
@@ -40,6 +40,8 @@ pub enum Value {
     Moment(Moment),
     /// Of `xsd:duration` or a part of it.
     Duration(Duration),
+    /// Of `rdf:XMLLiteral`, as exclusive canonical XML.
+    Xml(String),
 }
 
 /// The one literal that stands for a value. Stores keep it, so a change to it is a change of their format.
@@ -79,7 +81,7 @@ fn read_plain_literal(text: &str) -> Option<Value> {
 }
 
 impl Datatype {
-    /// The value of `text`. White space around it is ignored, except in strings.
+    /// The value of `text`. White space around it is ignored, except in strings and XML.
     pub fn read(self, text: &str) -> Result<Value, Malformed> {
         self.read_form(text).filter(|value| self.contains(value)).ok_or(Malformed(self))
     }
@@ -107,6 +109,7 @@ impl Datatype {
             Self::Duration => trimmed.parse().ok().map(Value::Duration),
             Self::YearMonthDuration => Some(Value::Duration(trimmed.parse::<YearMonthDuration>().ok()?.into())),
             Self::DayTimeDuration => Some(Value::Duration(trimmed.parse::<DayTimeDuration>().ok()?.into())),
+            Self::XmlLiteral => xml::canonical(text).map(Value::Xml),
             _ => Moment::read(trimmed, self.space()).map(Value::Moment),
         }
     }
@@ -131,6 +134,7 @@ impl Value {
             Self::Base64Binary(_) => Space::Base64Binary,
             Self::Moment(moment) => moment.datatype().space(),
             Self::Duration(_) => Space::Duration,
+            Self::Xml(_) => Space::XmlLiteral,
         }
     }
 
@@ -154,6 +158,7 @@ impl Value {
             Self::Base64Binary(octets) => typed(BASE64.encode(octets), Datatype::Base64Binary),
             Self::Moment(moment) => typed(moment.to_string(), moment.datatype()),
             Self::Duration(span) => typed(span.to_string(), Datatype::Duration),
+            Self::Xml(content) => typed(content.clone(), Datatype::XmlLiteral),
         }
     }
 
