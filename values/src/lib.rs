@@ -4,6 +4,8 @@
 //! A [`Datatype`] reads text as a [`Value`]. Two literals have the same value exactly if their values have the
 //! same [`Spelling`]. [`Numeric`] is the arithmetic of SPARQL and of rules.
 //!
+//! A [`DataRange`] is a set of values, and [`Regions`] says how several of them overlap.
+//!
 //! ```
 //! use dlog_values::Datatype;
 //!
@@ -19,6 +21,10 @@ mod facet;
 mod line;
 mod moment;
 mod numeric;
+mod pattern;
+mod range;
+mod regions;
+mod runs;
 mod sorting;
 mod text;
 mod value;
@@ -31,4 +37,7 @@ pub use line::{Line, Place};
 pub use moment::Moment;
 pub use numeric::Numeric;
 pub use oxsdatatypes::Duration;
+pub use pattern::{Pattern, PatternError};
+pub use range::DataRange;
+pub use regions::Regions;
 pub use value::{Malformed, Spelling, Value};

@@ -7,6 +7,11 @@ use oxsdatatypes::{Date, DateTime, Duration, GDay, GMonth, GMonthDay, GYear, GYe
 
 use crate::{Datatype, Space};
 
+/// A minute, in the units of [`Moment::position`].
+pub(crate) const MINUTE: i128 = 60 * 10_i128.pow(18);
+/// How far a time zone can be from UTC, in the same units.
+pub(crate) const MAX_ZONE: i128 = 14 * 60 * MINUTE;
+
 /// A value of one of the date and time datatypes, with its time zone if it has one.
 #[derive(Clone, Copy, Debug)]
 #[expect(missing_docs, reason = "each is named for its datatype")]
