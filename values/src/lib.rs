@@ -4,7 +4,7 @@
 //! A [`Datatype`] reads text as a [`Value`]. Two literals have the same value exactly if their values have the
 //! same [`Spelling`]. [`Numeric`] is the arithmetic of SPARQL and of rules.
 //!
-//! A [`DataRange`] is a set of values, and [`Regions`] says how several of them overlap.
+//! A [`DataRange`] is a set of values, and [`Regions`] says how several of them overlap. A [`Builtin`] is one of SWRL's.
 //!
 //! ```
 //! use dlog_values::Datatype;
@@ -15,6 +15,7 @@
 //! # Ok::<(), dlog_values::Malformed>(())
 //! ```
 
+mod builtin;
 mod datatype;
 mod exact;
 mod facet;
@@ -30,6 +31,7 @@ mod text;
 mod value;
 mod xml;
 
+pub use builtin::{Builtin, Operand, Undecided};
 pub use datatype::{Datatype, Overlap, Space, mismatch};
 pub use exact::Exact;
 pub use facet::Facet;
