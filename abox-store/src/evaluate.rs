@@ -283,6 +283,13 @@ impl Evaluator<'_> {
                 }
                 self.reach(&first, &sorted_set(all), true)?
             }
+            PairsKind::Listed(pairs) => {
+                let pairs = &pairs[usize::from(backward)];
+                keys.map_or_else(
+                    || pairs.clone(),
+                    |keys| keys.iter().flat_map(|&key| starting_at(pairs, key)).copied().collect(),
+                )
+            }
             PairsKind::Towards(_, Some(target)) if backward && keys.is_some_and(|keys| !has(keys, *target)) => {
                 Vec::new()
             }

@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use dlog_abox_store::Snapshot;
+use dlog_abox_store::{Pairs, Snapshot};
 use dlog_translator::compile::CompileOptions;
-use dlog_translator::logic::{Lit, Theory};
+use dlog_translator::logic::{Lit, Role, Theory};
 
-use crate::bounds::{self, Bounds};
+use crate::bounds::{self, Bounds, Edges};
 use crate::building::build;
 use crate::extensions::Extensions;
 use crate::memo::{Memo, lock};
@@ -25,14 +25,14 @@ const COST_OF_LOOKUP: usize = 4;
 pub(crate) struct AppliedTheory {
     pub extensions: Arc<Extensions>,
     pub analysis: Arc<Analysis>,
-    /// By at-most restriction, whether it counts a blank node beside another neighbour.
-    pub counts_blank_node: OnceLock<Vec<bool>>,
+
     /// The same theory without a query's class expressions, if its model serves for this one too.
     base: Option<Arc<Self>>,
     added: OnceLock<Arc<AddedConcepts>>,
     /// One model of the facts: the stored one, or else one that something has needed.
     source: Mutex<Option<Source>>,
     bounds: Memo<Lit, Bounds, 1024>,
+    role_bounds: Memo<Role, Bounds<Pairs>, 256>,
     views: Arc<Programs>,
 }
 
@@ -52,14 +52,19 @@ impl AppliedTheory {
     }
 
     fn fresh(extensions: Arc<Extensions>, analysis: Arc<Analysis>, views: Arc<Programs>) -> Self {
-        let (counts_blank_node, base, added, source, bounds) = Default::default();
-        Self { extensions, analysis, counts_blank_node, base, added, source, bounds, views }
+        let (base, added, source, bounds, role_bounds) = Default::default();
+        Self { extensions, analysis, base, added, source, bounds, role_bounds, views }
     }
 
     /// The same theory on other facts in the same relations, unless it holds ids of these.
     pub fn with_other_facts(&self) -> Option<Self> {
         let fresh = || Self::fresh(Arc::clone(&self.extensions), Arc::clone(&self.analysis), Arc::clone(&self.views));
         self.extensions.is_general.then(fresh)
+    }
+
+    /// The same theory, with a model of its own. The added concepts hold there only where something makes them.
+    pub fn without_base(&self) -> Self {
+        Self::fresh(Arc::clone(&self.extensions), Arc::clone(&self.analysis), Arc::clone(&self.views))
     }
 
     /// The same theory, with other facts for the concepts that a query has added.
@@ -118,7 +123,7 @@ impl AppliedTheory {
     }
 
     /// If there is no model yet, one is built.
-    fn source(&self, snapshot: &dyn Snapshot) -> Result<Source> {
+    pub fn source(&self, snapshot: &dyn Snapshot) -> Result<Source> {
         if let Some(source) = self.known_source() {
             return Ok(source);
         }
@@ -140,6 +145,12 @@ impl AppliedTheory {
     /// What that model tells of the instances of `lit`.
     pub fn bounds(&self, lit: Lit, snapshot: &dyn Snapshot) -> Result<Bounds> {
         self.bounds.get_or_try(lit, |_| Ok(bounds::of_class(lit, &self.extensions, &self.model(snapshot)?)))
+    }
+
+    /// What that model tells of the pairs in `role`.
+    pub fn role_bounds(&self, role: Role, snapshot: &dyn Snapshot) -> Result<Bounds<Pairs>> {
+        self.role_bounds
+            .get_or_try(role, |_| Ok(Edges::new(&self.extensions, Some(&self.source(snapshot)?)).of_role(role)))
     }
 
     /// Whether an individual that no fact is about may be in a class of the TBox.

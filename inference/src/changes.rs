@@ -2,14 +2,15 @@
 
 use dlog_abox_store::{Changes, Id, Join, Pairs, StoredFact, TermKind};
 use dlog_translator::PropertyKinds;
-use dlog_translator::logic::{Concept, ConceptKind, Theory};
-use dlog_translator::owl::Property;
+use dlog_translator::logic::{Concept, ConceptKind, Role, RoleKind, Theory};
+use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use crate::clause_index::{ClauseIndex, Item};
 use crate::equality::{Regrouping, same_as};
 use crate::extensions::Extensions;
-use crate::ground::{GroundAtom, GroundLiteral, about};
+use crate::ground::{GroundAtom, GroundLiteral, Task, about};
 use crate::stored::encoding::Key;
 use crate::stored::{Lookups, Relations, class_literal, rows};
 use crate::{Engine, Premises, Result};
@@ -82,6 +83,10 @@ pub(crate) struct ChangedFacts {
     pub literals: Vec<GroundLiteral>,
     /// The tests of values whose outcome they may change.
     pub tests: Vec<GroundLiteral>,
+    /// The subjects that they give values to, or deny values, each with the role of a data property.
+    pub with_values: Vec<(Role, Id)>,
+    /// Those that they say differ from another.
+    pub different: Vec<Id>,
 }
 
 impl ChangedFacts {
@@ -110,9 +115,21 @@ impl ChangedFacts {
                 self.literals.extend(rows.iter().map(|&[subject, _]| about(concept.lit(positive), subject)));
             }
         }
-        if let Key::Link(name) = key
-            && let Some(stated) = symbols.role(&Property::named(name))
-        {
+        let kind = match key {
+            Key::Link(name) => Some(RoleKind::Named(name.clone())),
+            Key::NoLink(name) => Some(RoleKind::Denied(name.clone())),
+            _ => None,
+        };
+        if matches!(key, Key::Link(name) if name == DIFFERENT_FROM) {
+            self.different.extend(rows.iter().map(|&[subject, _]| subject));
+        }
+        if let Key::Value(name, _) | Key::NoLink(name) = key {
+            let above = theory.properties.superproperties(name);
+            for role in above.into_iter().filter_map(|sup| symbols.role_of(&RoleKind::Data(sup.to_owned()))) {
+                self.with_values.extend(rows.iter().map(|&[subject, _]| (role, subject)));
+            }
+        }
+        if let Some(stated) = kind.and_then(|kind| symbols.role_of(&kind)) {
             for role in theory.roles.superroles(stated) {
                 self.literals.extend(rows.iter().map(|&[from, to]| GroundAtom::edge(role, from, to).is(true)));
             }
@@ -126,6 +143,17 @@ impl ChangedFacts {
                 self.tests.extend(rows.iter().map(|&[subject, _]| about(concept.lit(true), subject)));
             }
         }
+    }
+
+    /// The checks that they call for beside their literals, once they are added or removed.
+    pub fn checks(&self, index: &ClauseIndex) -> Vec<Task> {
+        let of_values = self.with_values.iter().flat_map(|&(role, subject)| {
+            let items = [false, true].into_iter().filter_map(move |sign| index.on_edge.get(&(role, sign))).flatten();
+            items.map(move |&item| Task::Check(item, subject))
+        });
+        let checks: IndexSet<_> =
+            of_values.chain(self.different.iter().map(|&id| Task::Check(Item::Equality, id))).collect();
+        checks.into_iter().collect()
     }
 
     /// What they make true, once they are added.

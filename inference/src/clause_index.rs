@@ -3,8 +3,11 @@
 use std::collections::BTreeSet;
 
 use dlog_translator::Relevant;
-use dlog_translator::logic::{Clause, Concept, Lit, Role, Theory};
+use dlog_translator::logic::{Clause, Concept, Conclusion, Condition, Group, Lit, Role, Rule, Theory, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Joining two individuals can violate any item.
+const RISK_OF_JOINING: usize = 1 << 20;
 
 /// Something that every individual has to satisfy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,6 +18,16 @@ pub(crate) enum Item {
     AtMost(usize),
     /// The stars of all open groups.
     Stars,
+    /// The stars of all individuals whose witnesses can reach a nominal, whatever the centre.
+    NominalStars,
+    /// A place in the theory's value groups.
+    Values(usize),
+    /// A place in the theory's rules, and the variable that stands for the centre.
+    Rule(usize, Variable),
+    /// That the centre is the individual of each of its nominals, and is one with nobody that it differs from.
+    Equality,
+    /// That the centre has the type of each that it is joined with.
+    Likeness,
 }
 
 #[derive(Debug, Default)]
@@ -33,6 +46,17 @@ pub(crate) struct ClauseIndex {
     pub on_edge: FxHashMap<(Role, bool), Vec<Item>>,
     /// The concepts that demand a star.
     pub guards: FxHashSet<Concept>,
+    /// Those of them whose stars can reach a nominal.
+    pub nominal_guards: Vec<Concept>,
+    /// The roles to the witnesses of those.
+    pub nominal_roles: BTreeSet<Role>,
+    /// The items that see all edges of their centre together, and so mind when it is joined with another.
+    pub on_joining: Vec<Item>,
+    /// The roles whose ends a centre counts. It minds when one of those is parted from another.
+    pub counted_roles: BTreeSet<Role>,
+    /// Those where it also minds when two are joined.
+    pub fragile_roles: BTreeSet<Role>,
+    nominals: FxHashSet<Concept>,
 }
 
 impl ClauseIndex {
@@ -58,28 +82,82 @@ impl ClauseIndex {
         {
             let item = Item::AtMost(place);
             this.items.push(item);
+            this.on_joining.push(item);
+            this.counted_roles.insert(at_most.role);
             at_most.side.iter().for_each(|&lit| this.at_centre.entry(lit).or_default().push(item));
             if let Some(filler) = at_most.filler {
                 this.watch_neighbour(filler.lit(false), item, at_most.role);
             }
             this.on_edge.entry((at_most.role, false)).or_default().push(item);
         }
-        for group in theory.groups.iter().filter(|group| group.open && relevant.is_none()) {
-            let (at_least, at_most) = (
-                group.at_least.iter().map(|&place| &theory.at_least[place]),
-                group.at_most.iter().map(|&place| &theory.at_most[place]),
-            );
-            this.guards.extend(at_least.clone().map(|at_least| at_least.guard));
-            // A star minds a neighbour that is counted, or that cannot be a witness.
-            let minded: Vec<_> = at_least
-                .filter_map(|at_least| Some(at_least.filler?.lit(true)))
-                .chain(at_most.clone().filter_map(|at_most| Some(at_most.filler?.lit(false))))
-                .collect();
-            for role in at_most.map(|at_most| at_most.role).collect::<BTreeSet<_>>() {
-                minded.iter().for_each(|&lit| this.watch_neighbour(lit, Item::Stars, role));
-            }
+        if relevant.is_none() {
+            theory.groups.iter().for_each(|group| this.add_group(theory, group));
+            (0..theory.value_groups.len()).for_each(|place| this.add_value_group(theory, place));
+            theory.rules.iter().enumerate().for_each(|(place, rule)| this.add_rule(place, rule));
+            this.nominals = theory.symbols.concepts().filter(|&concept| theory.symbols.is_nominal(concept)).collect();
         }
         this
+    }
+
+    fn add_group(&mut self, theory: &Theory, group: &Group) {
+        // An edge clause gives an individual of the facts the link that a `hasValue` demands.
+        let at_least = Vec::from_iter(group.at_least.iter().map(|&place| &theory.at_least[place]));
+        let demanding = at_least.iter().filter(|at_least| !at_least.is_value);
+        let at_most = group.at_most.iter().map(|&place| &theory.at_most[place]);
+        let counted: BTreeSet<_> = at_most.clone().map(|at_most| at_most.role).collect();
+        // Of two neighbours that are joined, a copy can mostly take the place of one.
+        if at_least.iter().any(|at_least| at_least.count > 1) && (counted.len() > 1 || group.reaches_nominals) {
+            self.fragile_roles.extend(counted.iter().copied().chain(demanding.clone().map(|at_least| at_least.role)));
+        }
+        if !group.open {
+            return;
+        }
+        self.guards.extend(demanding.clone().map(|at_least| at_least.guard));
+        if group.reaches_nominals {
+            self.nominal_guards.extend(demanding.clone().map(|at_least| at_least.guard));
+            self.nominal_roles.extend(demanding.map(|at_least| at_least.role).chain(counted.iter().copied()));
+        }
+        // A star minds a neighbour that is counted, or that cannot be a witness.
+        let helping = at_least.iter().filter_map(|at_least| Some(at_least.filler?.lit(true)));
+        for lit in helping.chain(at_most.filter_map(|at_most| Some(at_most.filler?.lit(false)))) {
+            counted.iter().for_each(|&role| self.watch_neighbour(lit, Item::Stars, role));
+        }
+    }
+
+    fn add_value_group(&mut self, theory: &Theory, place: usize) {
+        let (item, group) = (Item::Values(place), &theory.value_groups[place]);
+        let demands = group.demands.iter().map(|demand| demand.concept.lit(false));
+        for lit in demands.chain(group.tests.iter().map(|test| test.concept.lit(true))) {
+            self.at_centre.entry(lit).or_default().push(item);
+        }
+        for literal in group.roles.iter().flat_map(|&role| [(role, false), (role, true)]) {
+            self.on_edge.entry(literal).or_default().push(item);
+        }
+        self.on_joining.push(item);
+    }
+
+    fn add_rule(&mut self, place: usize, rule: &Rule) {
+        for (lit, x) in rule.lits() {
+            self.at_centre.entry(lit).or_default().push(Item::Rule(place, x));
+        }
+        let mut is_bound = vec![false; rule.variables];
+        for condition in &rule.conditions {
+            match *condition {
+                Condition::Class(_, x) => is_bound[x] = true,
+                Condition::Edge(role, x, y) => {
+                    (is_bound[x], is_bound[y]) = (true, true);
+                    self.on_edge.entry((role, false)).or_default().push(Item::Rule(place, x));
+                }
+                Condition::InRange(..) | Condition::Builtin(..) => {}
+            }
+        }
+        for conclusion in &rule.conclusions {
+            if let Conclusion::Edge(role, x, _) = *conclusion {
+                self.on_edge.entry((role, true)).or_default().push(Item::Rule(place, x));
+            }
+        }
+        self.for_everyone.extend((0..rule.individuals).filter(|&x| !is_bound[x]).map(|x| Item::Rule(place, x)));
+        self.on_joining.extend((0..rule.individuals).map(|x| Item::Rule(place, x)));
     }
 
     fn add_clause(&mut self, clause: Clause) {
@@ -95,6 +173,9 @@ impl ClauseIndex {
             if clause.spokes.len() > 1 {
                 spoke.classes.iter().for_each(|&lit| self.watch_neighbour(lit, item, spoke.requires[0]));
             }
+        }
+        if clause.spokes.iter().map(|spoke| spoke.requires.len()).sum::<usize>() > 1 {
+            self.on_joining.push(item);
         }
         self.clauses.push(clause);
     }
@@ -120,10 +201,15 @@ impl ClauseIndex {
         !matches!(item, Item::Clause(place) if self.clauses[place].spokes.len() < 2)
     }
 
+    pub fn is_nominal(&self, concept: Concept) -> bool {
+        self.nominals.contains(&concept)
+    }
+
     /// How many items making `lit` true can violate.
     pub fn risk(&self, lit: Lit) -> usize {
         self.at_centre.get(&!lit).map_or(0, Vec::len)
             + self.at_neighbour.get(&!lit).map_or(0, BTreeSet::len)
             + usize::from(lit.is_positive() && self.guards.contains(&lit.concept()))
+            + if lit.is_positive() && self.is_nominal(lit.concept()) { RISK_OF_JOINING } else { 0 }
     }
 }

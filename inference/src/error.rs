@@ -15,6 +15,9 @@ pub enum Error {
     /// The SAT solver was stopped, or met a limit.
     #[error(transparent)]
     Stopped(#[from] Stopped),
+    /// A rule needs a value that cannot be worked out.
+    #[error("{0}")]
+    Undecided(String),
     /// What is stored cannot be read.
     #[error("{0}")]
     Damaged(String),

@@ -2,15 +2,15 @@
 
 use std::ops::Not;
 
-use dlog_abox_store::{Id, TermKind};
+use dlog_abox_store::Id;
 use dlog_translator::logic::{Concept, Lit, Origin, Role};
 
 use crate::clause_index::Item;
+use crate::extensions::made_up;
 
-/// An individual that no fact is about. Every model has one, so the TBox has to allow it. It may be
-/// one of those that have a name, so like a blank node it is never counted beside them.
+/// An individual that no fact is about. Every model has one, so the TBox has to allow it.
 pub(crate) fn anyone() -> Id {
-    Id::unstored(u32::MAX, TermKind::Blank)
+    made_up(0)
 }
 
 /// An edge has a property, not an inverse.
@@ -23,6 +23,11 @@ pub(crate) enum GroundAtom {
 impl GroundAtom {
     pub fn edge(role: Role, from: Id, to: Id) -> Self {
         if role.is_inverse() { Self::Edge(role.inverse(), to, from) } else { Self::Edge(role, from, to) }
+    }
+
+    /// That two different ids are one individual, by the theory's role for that.
+    pub fn same(role: Role, x: Id, y: Id) -> Self {
+        Self::Edge(role, x.min(y), x.max(y))
     }
 
     pub fn individuals(self) -> [Id; 2] {
@@ -88,11 +93,16 @@ pub(crate) struct Instance {
     pub centre: Id,
     pub literals: Vec<GroundLiteral>,
     pub bound: Option<Bound>,
-    /// For a clause that the oracle gave. Other items know theirs.
+    /// For a clause that the oracle gave. Other items know theirs, or have none.
     pub learned_from: Option<Origin>,
 }
 
 impl Instance {
+    /// A plain disjunction.
+    pub fn of(item: Item, centre: Id, literals: impl IntoIterator<Item = GroundLiteral>) -> Self {
+        Self { item, centre, literals: literals.into_iter().collect(), bound: None, learned_from: None }
+    }
+
     pub fn atoms(&self) -> impl Iterator<Item = GroundAtom> {
         let counted = self.bound.iter().flat_map(|bound| bound.members.iter().flatten().copied());
         self.literals.iter().map(|literal| literal.atom).chain(counted)

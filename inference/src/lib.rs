@@ -39,7 +39,7 @@ mod tests;
 mod translation;
 
 pub use changes::Delta;
-pub use classification::{Hierarchy, Placed, Taxonomy, TaxonomyNode, Verdict};
+pub use classification::{Difference, Hierarchy, Placed, Taxonomy, TaxonomyNode, Verdict};
 pub use consistency::Conflict;
 pub use doubts::summarised;
 pub use engine::Engine;

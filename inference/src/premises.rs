@@ -3,21 +3,24 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use dlog_abox_store::{Catalog, Snapshot};
+use dlog_abox_store::{Catalog, Join, Snapshot};
 use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, XSD};
-use dlog_translator::owl::{Axiom, EntityKind, Name};
-use dlog_translator::{Hints, Saturation};
+use dlog_translator::owl::{Axiom, EntityKind, Name, Term};
+use dlog_translator::{Hints, Saturation, composite_properties};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
 use crate::equality::Equality;
-use crate::extensions::Extensions;
+use crate::extensions::{Extensions, ImpliedLiterals};
 use crate::memo::Memo;
 use crate::model::{ModelSummary, Source, StoredModel};
-use crate::stored::encoding::Key;
-use crate::stored::{Relations, needs_own_concept};
+use crate::stored::encoding::{self, Key};
+use crate::stored::{Relations, class_literal, needs_own_concept};
 use crate::translation::Translation;
+
+/// Each negative assertion on a composite property is translated as an axiom, up to this many for a property.
+const MAX_DENIALS: usize = 1000;
 
 /// The axioms. Its JSON is part of the stored format.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -64,6 +67,9 @@ pub struct DataProfile {
     pub unchecked: BTreeMap<Name, BTreeSet<Name>>,
     /// Whether some are in mapped tables, so that nothing derived from all of them is stored.
     pub has_mapped_facts: bool,
+
+    /// Whether two names may be one individual.
+    pub no_unique_names: bool,
 }
 
 impl DataProfile {
@@ -93,6 +99,7 @@ pub struct Premises {
     pub(crate) malformations: Memo<Key, Option<String>, 256>,
     /// The model in the store, if it has one of these facts.
     stored_model: Option<Arc<StoredModel>>,
+    implied_literals: ImpliedLiterals,
     translator: Arc<dyn Translate>,
     /// By the expressions that a question adds to the TBox.
     theories: Memo<(Hints, Saturation), Arc<AppliedTheory>, 16>,
@@ -117,7 +124,7 @@ impl Premises {
             Equality::stored(&relations)
         };
         Ok(Self {
-            hints: hints(&relations, &profile),
+            hints: Hints { denials: denials(&tbox, &relations, snapshot)?, ..hints(&relations, &profile) },
             missing_imports: tbox.missing_imports(),
             stored_model: model.map(|summary| Arc::new(StoredModel::new(summary, &relations))),
             tbox,
@@ -126,6 +133,7 @@ impl Premises {
             is_stated: false,
             equality,
             malformations: Memo::default(),
+            implied_literals: ImpliedLiterals::default(),
             translator,
             theories: Memo::default(),
         })
@@ -151,6 +159,7 @@ impl Premises {
             equality: Equality::None,
             stored_model: None,
             malformations: Memo::default(),
+            implied_literals: ImpliedLiterals::default(),
             translator: Arc::clone(&self.translator),
             theories,
         })
@@ -168,6 +177,7 @@ impl Premises {
             equality: Equality::None,
             stored_model: None,
             malformations: Memo::default(),
+            implied_literals: ImpliedLiterals::default(),
             translator,
             theories: Memo::default(),
         }
@@ -207,11 +217,6 @@ impl Premises {
         })
     }
 
-    /// Whether the TBox has a property chain.
-    pub fn has_chains(&self) -> bool {
-        self.tbox.axioms.iter().any(|axiom| matches!(axiom, Axiom::Chain(..)))
-    }
-
     /// Whether the TBox has been translated and applied to the relations already.
     pub fn is_prepared(&self) -> bool {
         self.known_theory().is_some()
@@ -234,12 +239,16 @@ impl Premises {
                 asserted: [&self.hints.asserted[..], &extra.asserted].concat(),
                 asked: extra.asked.clone(),
                 empty: extra.empty.clone(),
+                supposed: extra.supposed.clone(),
+                asks_equality: extra.asks_equality,
                 ..self.hints.clone()
             };
             let translation = self.translator.translate(&self.tbox, hints, saturation);
-            let base = (!extra.asked.is_empty()).then(|| self.theory(Hints::default(), saturation, snapshot));
-            let applied =
-                AppliedTheory::new(Extensions::new(&translation, &self.relations, snapshot)?, base.transpose()?);
+            let base = (!extra.asked.is_empty() || extra.asks_equality)
+                .then(|| self.theory(Hints::default(), saturation, snapshot));
+            let mut extensions = Extensions::new(&translation, &self.relations, &self.implied_literals, snapshot)?;
+            extensions.links_blank_nodes = !self.profile.blank_properties.is_empty();
+            let applied = AppliedTheory::new(extensions, base.transpose()?);
             if *extra == Hints::default() && saturation == Saturation::AheadOfTime {
                 self.offer_model(&applied);
             }
@@ -248,11 +257,35 @@ impl Premises {
     }
 }
 
+/// See [`Hints::denials`].
+fn denials(tbox: &Tbox, relations: &Relations, snapshot: &dyn Snapshot) -> Result<BTreeMap<Name, Vec<[Term; 2]>>> {
+    let (composite, mut denials) = (std::cell::LazyCell::new(|| composite_properties(&tbox.axioms)), BTreeMap::new());
+    for (key, predicate) in relations.iter() {
+        if let Key::NoLink(property) = key
+            && predicate.facts <= MAX_DENIALS as u64
+            && composite.contains(property)
+        {
+            let ends = encoding::terms(snapshot, snapshot.select(&Join::pairs(relations.pairs(key), None))?.cells())?;
+            let pairs = ends
+                .chunks(2)
+                .filter(|pair| !matches!(pair[1], Term::Literal(_)))
+                .map(|pair| [pair[0].clone(), pair[1].clone()]);
+            denials.insert(property.clone(), BTreeSet::from_iter(pairs).into_iter().collect());
+        }
+    }
+    Ok(denials)
+}
+
 fn hints(relations: &Relations, profile: &DataProfile) -> Hints {
-    let mut hints = Hints { has_blank_nodes: !profile.blank_properties.is_empty(), ..Hints::default() };
+    let DataProfile { blank_properties, no_unique_names, .. } = profile;
+    let mut hints =
+        Hints { blank_properties: blank_properties.clone(), no_unique_names: *no_unique_names, ..Hints::default() };
     for (key, _) in relations.iter() {
         match key {
             Key::Member(class) if needs_own_concept(class) => hints.asserted.push(class.clone()),
+            Key::Member(class) if let Some((name, false)) = class_literal(class) => {
+                _ = hints.negated.insert(name.clone())
+            }
             Key::Link(property) => _ = hints.linking.insert(property.clone()),
             Key::Value(property, datatype) => {
                 hints.datatypes.entry(property.clone()).or_default().insert(datatype.clone());

@@ -17,6 +17,8 @@ pub struct Translation {
     /// By role; see [`Theory::edge_sources`].
     pub(crate) edge_sources: Vec<Vec<Role>>,
     derivable: Vec<bool>,
+    /// By role; see [`Self::is_unbounded`].
+    unbounded: Vec<bool>,
     /// What it learns follows from the TBox alone, so it is kept for good.
     oracle: OnceLock<Mutex<StarOracle>>,
     all_clauses: OnceLock<Arc<ClauseIndex>>,
@@ -35,9 +37,16 @@ impl Translation {
     }
 
     fn of(theory: Theory) -> Self {
+        let (edge_sources, derivable, between_any) =
+            (theory.edge_sources(), theory.derivable_roles(), theory.roles_between_any());
+        let is_unbounded = |role: Role| {
+            derivable[role.index()] && theory.same.is_some()
+                || edge_sources[role.index()].iter().any(|source| between_any[source.index()])
+        };
         Self {
-            edge_sources: theory.edge_sources(),
-            derivable: theory.derivable_roles(),
+            unbounded: theory.symbols.roles().map(is_unbounded).collect(),
+            edge_sources,
+            derivable,
             theory: Arc::new(theory),
             upper_bound: OnceLock::new(),
             oracle: OnceLock::new(),
@@ -51,19 +60,9 @@ impl Translation {
         self.derivable[role.index()]
     }
 
-    pub(crate) fn has_chains(&self, role: Role) -> bool {
-        self.theory.roles.chains_into(role).next().is_some()
-    }
-
-    /// Whether a path through implied individuals or derived edges can add to a transitive
-    /// subrole of `role`, so that its closure over the facts is not all.
-    pub(crate) fn has_implied_paths(&self, role: Role) -> bool {
-        self.theory.roles.transitive_subroles(role).any(|(transitive, _)| {
-            let there_and_back = |roles: &std::collections::BTreeSet<Role>| {
-                roles.contains(&transitive) && roles.contains(&transitive.inverse())
-            };
-            self.is_derivable(transitive) || self.theory.groups.iter().any(|group| there_and_back(&group.roles))
-        })
+    /// Whether a model can have edges of `role` between two that no stored fact joins.
+    pub(crate) fn is_unbounded(&self, role: Role) -> bool {
+        self.unbounded[role.index()]
     }
 
     pub(crate) fn oracle(&self) -> &Mutex<StarOracle> {

@@ -13,8 +13,6 @@ use crate::version::Version;
 const CHECK_TIME: Duration = Duration::from_secs(30);
 /// A check that is slow only because it has much to read gets this much more for each fact.
 const CHECK_TIME_PER_FACT: Duration = Duration::from_micros(30);
-/// With property chains, each fact is taken to make this many.
-const EDGES_PER_FACT: u64 = 10;
 
 /// Where the write goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +40,7 @@ pub(crate) fn check(
     }
     version.note.consistent = match in_time(version, transaction, |engine| engine.revise(delta))? {
         Some(Revision::Consistent(update)) => {
-            if destination == Destination::Store || !update.is_whole() {
+            if update.can_be_stored() && (destination == Destination::Store || !update.is_whole()) {
                 store(update, version, transaction)?;
             }
             Some(true)
@@ -61,8 +59,7 @@ fn in_time<T>(
     snapshot: &dyn Snapshot,
     work: impl FnOnce(Engine<'_>) -> dlog_inference::Result<T>,
 ) -> Result<Option<T>> {
-    let edges = version.premises.relations.facts() * if version.premises.has_chains() { EDGES_PER_FACT } else { 1 };
-    let time = CHECK_TIME + CHECK_TIME_PER_FACT.mul_f64(edges as f64);
+    let time = CHECK_TIME + CHECK_TIME_PER_FACT.mul_f64(version.premises.relations.facts() as f64);
     within(time, snapshot, |snapshot| Ok(Engine::open(&version.premises, snapshot, work)?))
 }
 

@@ -130,6 +130,7 @@ impl From<dlog_inference::Error> for Error {
             dlog_inference::Error::Store(error) => error.into(),
             dlog_inference::Error::Stopped(stopped) => stopped.into(),
             dlog_inference::Error::Damaged(message) => Self::Store(message),
+            dlog_inference::Error::Undecided(message) => Self::TooHard(message),
             dlog_inference::Error::NoModel => Self::Inconsistent(Vec::new()),
         }
     }
@@ -139,7 +140,7 @@ impl From<Stopped> for Error {
     fn from(stopped: Stopped) -> Self {
         match stopped {
             Stopped::Interrupted => Self::Timeout,
-            Stopped::TooManyWitnesses(_) => Self::TooHard(stopped.to_string()),
+            Stopped::TooManyWitnesses(_) | Stopped::TooManyNominals => Self::TooHard(stopped.to_string()),
         }
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_inference::{Engine, Premises};
 use dlog_translator::owl::vocabulary::{
-    DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS, THING, XSD, is_builtin_annotation,
-    is_builtin_datatype,
+    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS,
+    THING, TOP_OBJECT_PROPERTY, XSD, is_builtin_annotation, is_builtin_datatype,
 };
 use dlog_translator::owl::{Mention, Name, Term, is_known_datatype, local_name};
 use indexmap::IndexSet;
@@ -83,7 +83,11 @@ impl Names {
     fn has(&self, sort: Sort, name: &str) -> bool {
         let is_builtin = match sort {
             Sort::Class => name == THING || name == NOTHING || is_builtin_datatype(name),
-            Sort::Property => name == SAME_AS || name == DIFFERENT_FROM || is_builtin_annotation(name),
+            Sort::Property => {
+                [SAME_AS, DIFFERENT_FROM, TOP_OBJECT_PROPERTY, BOTTOM_OBJECT_PROPERTY, BOTTOM_DATA_PROPERTY]
+                    .contains(&name)
+                    || is_builtin_annotation(name)
+            }
         };
         is_builtin
             || self.by_local[sort as usize]

@@ -30,6 +30,9 @@ pub(crate) struct Note {
     pub namespaces: IndexSet<String>,
     /// The properties that have ever linked a blank node.
     pub blank_properties: BTreeSet<Name>,
+    /// Whether two names may be one individual.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_unique_names: bool,
     /// The edition of the rules that gave the derived facts and the verdict; see [`crate::upgrade`].
     pub derivation: u32,
     /// There if the store has a model of these facts. Without it, any rows of a model are left over from an earlier version.

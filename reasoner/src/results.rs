@@ -186,6 +186,8 @@ pub struct Description {
     pub facts: u64,
     /// Whether it also has facts in mapped tables. Those are not counted.
     pub mapped: bool,
+    /// Whether two names are always two individuals.
+    pub unique_names: bool,
     /// `None` if no check has ended yet, or it depends on mapped tables.
     pub consistent: Option<bool>,
     /// Missing imports, and every axiom that is weakened or not used.

@@ -16,7 +16,7 @@ use crate::keyed_facts::KeyedFacts;
 
 /// The edition of the rules for what is derived. Raise it with any change to a canonical spelling, and whenever a
 /// stored verdict may be wrong.
-pub(crate) const DERIVATION: u32 = 4;
+pub(crate) const DERIVATION: u32 = 5;
 /// The first edition that kept triples verbatim.
 const FIRST_WITH_VERBATIM: u32 = 4;
 

@@ -124,6 +124,7 @@ impl Version {
             blank_properties: note.blank_properties.clone(),
             unchecked: note.unchecked.clone(),
             has_mapped_facts: note.is_mapped,
+            no_unique_names: note.no_unique_names,
         };
         let premises = Premises::new(tbox, Arc::new(translator), snapshot, profile, note.model.clone())?;
         let consistent = match note.consistent {

@@ -21,9 +21,20 @@ impl<'a> Supposed<'a> {
         hidden: impl IntoIterator<Item = Result<Batch>>,
         assumed: impl IntoIterator<Item = Result<Batch>>,
     ) -> Result<Self> {
+        Self::with_setting(actual, None, hidden, assumed)
+    }
+
+    /// As [`new`](Self::new), and perhaps with another answer to whether names are unique.
+    pub fn with_setting(
+        actual: &Layer<'a>,
+        unique_names: Option<bool>,
+        hidden: impl IntoIterator<Item = Result<Batch>>,
+        assumed: impl IntoIterator<Item = Result<Batch>>,
+    ) -> Result<Self> {
         let (mut write, mut hidden) = (PendingWrite::supposing(actual, Change::Load), hidden.into_iter().peekable());
         let should_remove = hidden.peek().is_some();
         write.upgrade()?;
+        unique_names.into_iter().for_each(|are_unique| write.set_unique_names(are_unique));
         write.exchange(hidden, assumed)?;
         let SupposedWrite { overlay, mut version, has_removed } = write.into_supposed()?;
         if should_remove && !has_removed {

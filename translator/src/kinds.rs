@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Hints;
-use crate::owl::vocabulary::is_builtin_annotation;
-use crate::owl::{Axiom, EntityKind, Expression, Mention, Name, Term};
+use crate::owl::vocabulary::{BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, OWL, is_builtin_annotation};
+use crate::owl::{Argument, Axiom, EntityKind, Expression, Mention, Name, RuleAtom, RulePredicate, Term};
 
 /// The kind of a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +65,7 @@ impl PropertyKinds {
                 Axiom::Range(property, range) if this.is_data_range(range) => {
                     this.settle(&property.name, PropertyKind::Data)
                 }
+                Axiom::Rule(body, head) => this.settle_by_rule(&[&body[..], head].concat()),
                 _ => {}
             }
         }
@@ -93,6 +94,19 @@ impl PropertyKinds {
         };
         axioms.iter().for_each(|axiom| axiom.mentions(&mut note));
         expressions().for_each(|expression| expression.mentions(&mut note));
+        // Joining two individuals may bring a link and its denial together.
+        let denied =
+            hints.denied.iter().filter(|&name| hints.linking.contains(name) || hints.datatypes.contains_key(name));
+        mentioned.extend(denied.map(String::as_str).filter(|name| !name.starts_with(OWL)));
+        let with_facts = hints.linking.iter().chain(hints.datatypes.keys());
+        let all_used: BTreeSet<_> = mentioned.iter().copied().chain(with_facts.map(String::as_str)).collect();
+        for (bottom, kind) in
+            [(BOTTOM_OBJECT_PROPERTY, PropertyKind::Object), (BOTTOM_DATA_PROPERTY, PropertyKind::Data)]
+        {
+            if all_used.contains(bottom) {
+                this.settle(bottom, kind);
+            }
+        }
         for &name in
             mentioned.iter().filter(|&&name| hints.datatypes.contains_key(name) && !hints.linking.contains(name))
         {
@@ -114,7 +128,20 @@ impl PropertyKinds {
         this
     }
 
-    fn settle(&mut self, name: &str, kind: PropertyKind) {
+    /// A property is a data property if a rule gives it a literal, or a variable that a built-in takes.
+    fn settle_by_rule(&mut self, atoms: &[RuleAtom]) {
+        let builtins = atoms.iter().filter(|atom| matches!(atom.predicate, RulePredicate::Builtin(_)));
+        let computed: Vec<_> = builtins.flat_map(|atom| &atom.arguments).collect();
+        for atom in atoms {
+            if let (RulePredicate::Property(property), [_, object]) = (&atom.predicate, &atom.arguments[..])
+                && (matches!(object, Argument::Term(Term::Literal(_))) || computed.contains(&object))
+            {
+                self.settle(&property.name, PropertyKind::Data);
+            }
+        }
+    }
+
+    pub(crate) fn settle(&mut self, name: &str, kind: PropertyKind) {
         if self.kind(name).is_none() {
             self.kinds.insert(name.to_owned(), kind);
         }
@@ -135,14 +162,18 @@ impl PropertyKinds {
         expression.is_data_range(&|name| self.datatypes.contains(name))
     }
 
-    /// Whether every value of `sub` is a value of `sup`.
-    pub fn includes(&self, sup: &str, sub: &str) -> bool {
-        let mut found = indexmap::IndexSet::from([sub]);
-        let mut next = 0;
-        while let Some(&name) = found.get_index(next).filter(|&&name| name != sup) {
+    /// `sub`, and the properties that have all its values.
+    pub fn superproperties<'a>(&'a self, sub: &'a str) -> indexmap::IndexSet<&'a str> {
+        let (mut found, mut next) = (indexmap::IndexSet::from([sub]), 0);
+        while let Some(&name) = found.get_index(next) {
             found.extend(self.supers.get(name).into_iter().flatten().map(String::as_str));
             next += 1;
         }
-        found.contains(sup)
+        found
+    }
+
+    /// Whether every value of `sub` is a value of `sup`.
+    pub fn includes(&self, sup: &str, sub: &str) -> bool {
+        sub == sup || self.supers.contains_key(sub) && self.superproperties(sub).contains(sup)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::logic::{Concept, Lit, Role, Signature, Theory};
+use crate::logic::{Concept, ConceptKind, Conclusion, Gap, Lit, Needs, Role, RoleKind, Signature, Theory};
+use crate::owl::Mention;
 
 /// The theory with its variables left out, for deciding what cannot matter.
 ///
@@ -17,7 +18,7 @@ pub struct Relevance {
     with_facts: Vec<Atom>,
     concepts: usize,
     properties: usize,
-    /// Gaps that can affect anything, by their places in `statements`.
+    /// The places of the statements that can affect anything: some gaps, and whatever joins individuals.
     global: Vec<usize>,
 }
 
@@ -32,15 +33,17 @@ pub struct Relevant {
     pub gaps: BTreeSet<usize>,
     /// Concepts whose negative facts matter.
     pub denied: BTreeSet<Concept>,
-    /// Whether an open group does.
-    pub open_groups: bool,
+    /// Whether something does that no clause says all of, so that it takes a model.
+    pub takes_model: bool,
+    /// Whether that may reach any individual, however far: equality, a rule, a nominal, or a group of values.
+    pub takes_whole_model: bool,
 }
 
 type Atom = usize;
 /// Twice the atom, plus one if it is negated.
 type Literal = usize;
 
-/// The three atoms for a property. Each implies the one before it.
+/// The atoms for a property.
 #[derive(Clone, Copy)]
 enum Edge {
     Any,
@@ -48,7 +51,11 @@ enum Edge {
     Implied,
     /// Not stored, and between named individuals.
     Linked,
+    /// To an implied individual, or from one.
+    Witnessed,
 }
+
+const EDGES: [Edge; 4] = [Edge::Any, Edge::Implied, Edge::Linked, Edge::Witnessed];
 
 #[derive(Clone, Copy, Debug)]
 enum Source {
@@ -57,6 +64,7 @@ enum Source {
     Gap(usize),
     Denied(Concept),
     OpenGroup,
+    WholeModel,
     Other,
 }
 
@@ -82,7 +90,7 @@ impl Relevance {
     /// The analysis of `theory` for data with this `signature`.
     pub fn new(theory: &Theory, signature: &Signature) -> Self {
         let (concepts, properties) = (theory.symbols.concepts().len(), theory.symbols.roles().len() / 2);
-        let atoms = concepts + 3 * properties + theory.groups.len();
+        let atoms = concepts + EDGES.len() * properties + theory.groups.len() + theory.value_groups.len();
         let mut this = Self {
             statements: Vec::new(),
             occurrences: vec![Vec::new(); 2 * atoms],
@@ -100,21 +108,26 @@ impl Relevance {
             }
         }
         for role in theory.symbols.roles().filter(|role| !role.is_inverse()) {
-            let [any, implied, linked] = [Edge::Any, Edge::Implied, Edge::Linked].map(|edge| this.edge(role, edge));
+            let [any, implied, linked, witnessed] = EDGES.map(|edge| this.edge(role, edge));
             if signature.roles[role.index()] > 0 {
                 this.with_facts.push(any);
             }
             this.add([fails(linked), holds(implied)], Source::Other);
+            this.add([fails(witnessed), holds(implied)], Source::Other);
             this.add([fails(implied), holds(any)], Source::Other);
         }
         this.add_clauses(theory);
         this.add_number_restrictions(theory);
+        this.add_chains(theory);
+        this.add_value_groups(theory);
+        this.add_rules(theory);
+        this.add_equality(theory);
         this.add_gaps(theory);
         this
     }
 
     fn edge(&self, role: Role, edge: Edge) -> Atom {
-        self.concepts + 3 * (role.index() / 2) + edge as usize
+        self.concepts + EDGES.len() * (role.index() / 2) + edge as usize
     }
 
     fn literals(&self, lits: impl IntoIterator<Item = Lit>, requires: &[Role], concludes: &[Role]) -> Vec<Literal> {
@@ -135,7 +148,7 @@ impl Relevance {
     fn add_clauses(&mut self, theory: &Theory) {
         for (index, clause) in theory.clauses.iter().enumerate() {
             if let Some((sub, sup)) = clause.inclusion() {
-                for edge in [Edge::Any, Edge::Implied, Edge::Linked] {
+                for edge in EDGES {
                     self.add([fails(self.edge(sub, edge)), holds(self.edge(sup, edge))], Source::Clause(index));
                 }
                 continue;
@@ -152,23 +165,25 @@ impl Relevance {
     /// Each group has an atom for "a witness is merged", which its bounds conclude and which
     /// brings a witness's role and filler to another element.
     fn add_number_restrictions(&mut self, theory: &Theory) {
-        let bound = |this: &Self, index: usize| {
-            let at_most = &theory.at_most[index];
-            let fillers = at_most.filler.into_iter().flat_map(|filler| [filler.lit(false); 2]);
-            this.literals(at_most.side.iter().copied().chain(fillers), &[at_most.role; 2], &[])
-        };
         for index in 0..theory.at_most.len() {
-            self.add(bound(self, index), Source::AtMost(index));
+            self.add(self.bound(theory, index), Source::AtMost(index));
         }
         for (number, group) in theory.groups.iter().enumerate() {
-            let merged = self.concepts + 3 * self.properties + number;
-            let source = if group.open { Source::OpenGroup } else { Source::Other };
+            let merged = self.group_atom(number);
+            let source = match (group.open, group.reaches_nominals) {
+                (_, true) => Source::WholeModel,
+                (true, _) => Source::OpenGroup,
+                _ => Source::Other,
+            };
             for &index in &group.at_most {
-                self.add([bound(self, index), vec![holds(merged)]].concat(), Source::AtMost(index));
+                self.add([self.bound(theory, index), vec![holds(merged)]].concat(), Source::AtMost(index));
             }
             for at_least in group.at_least.iter().map(|&index| &theory.at_least[index]) {
                 let (guard, filler) = (fails(at_least.guard.index()), at_least.filler.map(Concept::index));
-                for atom in filler.into_iter().chain([self.edge(at_least.role, Edge::Implied)]) {
+                // A witness that is a nominal or the centre itself is an individual of the facts.
+                let is_linked = group.reaches_nominals || group.open && !theory.counted_loops.is_empty();
+                let linked = is_linked.then(|| self.edge(at_least.role, Edge::Linked));
+                for atom in filler.into_iter().chain([self.edge(at_least.role, Edge::Witnessed)]).chain(linked) {
                     self.add([guard, holds(atom)], source);
                 }
                 for atom in filler
@@ -182,29 +197,122 @@ impl Relevance {
         }
     }
 
+    fn bound(&self, theory: &Theory, index: usize) -> Vec<Literal> {
+        let at_most = &theory.at_most[index];
+        let fillers = at_most.filler.into_iter().flat_map(|filler| [filler.lit(false); 2]);
+        self.literals(at_most.side.iter().copied().chain(fillers), &[at_most.role; 2], &[])
+    }
+
+    /// The atom of a group. Those of value groups come after the others.
+    fn group_atom(&self, number: usize) -> Atom {
+        self.concepts + EDGES.len() * self.properties + number
+    }
+
+    /// No clause concludes an edge by a chain, but queries and gaps speak of such edges.
+    fn add_chains(&mut self, theory: &Theory) {
+        for chain in theory.roles.chains().iter().filter(|chain| !chain.role.is_inverse()) {
+            let links = self.literals([], &chain.links, &[]);
+            self.add([&links[..], &[holds(self.edge(chain.role, Edge::Any))]].concat(), Source::Other);
+            for (&link, edge) in chain.links.iter().flat_map(|link| [(link, Edge::Implied), (link, Edge::Witnessed)]) {
+                self.add(
+                    [&links[..], &[fails(self.edge(link, edge)), holds(self.edge(chain.role, edge))]].concat(),
+                    Source::Other,
+                );
+            }
+        }
+    }
+
+    /// Each group has an atom for "a value is implied", which may pass any of its tests or be any of its edges.
+    fn add_value_groups(&mut self, theory: &Theory) {
+        for (number, group) in theory.value_groups.iter().enumerate() {
+            let implied = self.group_atom(theory.groups.len() + number);
+            let written =
+                theory.rules.iter().flat_map(|rule| rule.concluded_roles()).filter(|role| group.roles.contains(role));
+            let causes = group
+                .demands
+                .iter()
+                .map(|demand| demand.concept.index())
+                .chain(written.map(|role| self.edge(role, Edge::Linked)));
+            for cause in Vec::from_iter(causes) {
+                self.add([fails(cause), holds(implied)], Source::WholeModel);
+            }
+            let tests = self.literals(group.tests.iter().map(|test| test.concept.lit(true)), &[], &group.roles);
+            self.add([tests, vec![fails(implied)]].concat(), Source::WholeModel);
+            // Values may run out, or be denied.
+            self.add([fails(implied)], Source::WholeModel);
+        }
+    }
+
+    fn add_rules(&mut self, theory: &Theory) {
+        for rule in &theory.rules {
+            let [requires, concludes] = [Vec::from_iter(rule.required_roles()), Vec::from_iter(rule.concluded_roles())];
+            let literals = self.literals(rule.lits().map(|(lit, _)| lit), &requires, &concludes);
+            if theory.same.is_some()
+                && rule.conclusions.iter().any(|conclusion| matches!(conclusion, Conclusion::Same(..)))
+            {
+                self.global.push(self.statements.len());
+            }
+            self.add(literals, Source::WholeModel);
+        }
+    }
+
+    /// Once a bound or an enumeration can join two individuals, whatever holds of one may hold of any other.
+    fn add_equality(&mut self, theory: &Theory) {
+        if theory.same.is_none() {
+            return;
+        }
+        let concludes_nominal = |lit: Lit| lit.is_positive() && theory.symbols.is_nominal(lit.concept());
+        let enumerations = theory.clauses.iter().filter(|clause| clause.lits().any(concludes_nominal));
+        let enumerations =
+            enumerations.map(|clause| self.literals(clause.lits().filter(|lit| !lit.is_positive()), &[], &[]));
+        for literals in
+            Vec::from_iter((0..theory.at_most.len()).map(|index| self.bound(theory, index)).chain(enumerations))
+        {
+            self.global.push(self.statements.len());
+            self.add(literals, Source::WholeModel);
+        }
+    }
+
     fn add_gaps(&mut self, theory: &Theory) {
         for (index, gap) in theory.gaps.iter().enumerate() {
             let literals = self.literals(gap.lits.iter().copied(), &gap.requires, &gap.concludes);
             // Where a bound counts the new edges from their far end, they can merge anything.
             let is_counted =
                 |role: &Role| theory.at_most.iter().any(|at_most| theory.roles.includes(at_most.role, role.inverse()));
-            if gap.affects_everything || gap.concludes.iter().any(is_counted) {
-                self.global.push(self.statements.len());
+            for needed in self.needed_atoms(theory, gap) {
+                if gap.affects_everything || gap.concludes.iter().any(is_counted) {
+                    self.global.push(self.statements.len());
+                }
+                self.add(Vec::from_iter(literals.iter().copied().chain(needed.map(fails))), Source::Gap(index));
             }
-            if !gap.needs_implied_edge {
-                self.add(literals, Source::Gap(index));
-                continue;
+        }
+    }
+
+    /// For each way in which `gap` can matter, the atom that this takes, if any.
+    fn needed_atoms(&self, theory: &Theory, gap: &Gap) -> Vec<Option<Atom>> {
+        let of_witness = |&role: &Role| match theory.symbols.role_kind(role) {
+            // An implied individual has only the values that are demanded.
+            RoleKind::Data(property) => {
+                let is_below =
+                    |mention| matches!(mention, Mention::Property(sub) if theory.properties.includes(property, sub));
+                let demands = |concept: &Concept| {
+                    let mut is_demand = false;
+                    if let ConceptKind::Concluded(class) = theory.symbols.concept_kind(*concept) {
+                        class.mentions(&mut |mention| is_demand |= is_below(mention));
+                    }
+                    is_demand
+                };
+                theory.symbols.concepts().filter(demands).map(Concept::index).collect()
             }
-            for &role in &gap.requires {
-                self.add([literals.as_slice(), &[fails(self.edge(role, Edge::Implied))]].concat(), Source::Gap(index));
+            _ => vec![self.edge(role, Edge::Witnessed)],
+        };
+        match gap.needs {
+            // Joining two individuals makes paths that no facts show.
+            Needs::ImpliedEdge if theory.same.is_none() => {
+                gap.requires.iter().map(|&role| Some(self.edge(role, Edge::Implied))).collect()
             }
-            // What a chain gives on stored facts is as good as stored.
-            for &role in &gap.concludes {
-                self.add(
-                    [self.literals([], &gap.requires, &[]), vec![holds(self.edge(role, Edge::Any))]].concat(),
-                    Source::Other,
-                );
-            }
+            Needs::Witness => gap.requires.iter().flat_map(of_witness).map(Some).collect(),
+            _ => vec![None],
         }
     }
 
@@ -286,7 +394,7 @@ impl Relevance {
         let mut pure: Vec<_> = (0..self.concepts).filter(|&atom| tests[atom] == 0).collect();
         while let Some(atom) = pure.pop() {
             for &index in &self.occurrences[holds(atom)] {
-                if self.global.contains(&index) || !std::mem::take(&mut live[index]) {
+                if self.global.binary_search(&index).is_ok() || !std::mem::take(&mut live[index]) {
                     continue;
                 }
                 for tested in self.statements[index]
@@ -308,7 +416,12 @@ impl Relevance {
     /// To prove a literal by a statement, its other literals have to be refuted.
     fn linked(&self, live: &[bool], mut goals: Vec<Literal>) -> Relevant {
         let (mut relevant, mut seen) = (Relevant::default(), vec![false; self.occurrences.len()]);
-        self.global.iter().filter(|&&index| live[index]).for_each(|&index| relevant.add(self.statements[index].source));
+        for statement in self.global.iter().filter(|&&index| live[index]).map(|&index| &self.statements[index]) {
+            relevant.add(statement.source);
+            if let Source::WholeModel = statement.source {
+                goals.extend(statement.literals.iter().map(|literal| literal ^ 1));
+            }
+        }
         while let Some(goal) = goals.pop() {
             if std::mem::replace(&mut seen[goal], true) {
                 continue;
@@ -339,7 +452,8 @@ impl Relevant {
             Source::AtMost(index) => _ = self.at_most.insert(index),
             Source::Gap(index) => _ = self.gaps.insert(index),
             Source::Denied(concept) => _ = self.denied.insert(concept),
-            Source::OpenGroup => self.open_groups = true,
+            Source::OpenGroup => self.takes_model = true,
+            Source::WholeModel => (self.takes_model, self.takes_whole_model) = (true, true),
             Source::Other => {}
         }
     }

@@ -21,6 +21,11 @@ pub enum Stopped {
         "number restrictions that bound each other demand {0} implied neighbours of one individual, which is too many to reason about"
     )]
     TooManyWitnesses(u64),
+    /// Bounds at nominals count more implied individuals than there are spare names for.
+    #[error(
+        "number restrictions on the individuals of enumerations and hasValue count more implied individuals than can be reasoned about"
+    )]
+    TooManyNominals,
 }
 
 /// An incremental solver.
@@ -78,6 +83,17 @@ impl Sat {
             }
         }
         Ok(needed)
+    }
+
+    /// A literal that holds exactly if all of `parts` do.
+    pub fn all_of(&mut self, parts: &[SatLit]) -> SatLit {
+        if let [only] = parts {
+            return *only;
+        }
+        let all = self.variable(false);
+        parts.iter().for_each(|&part| self.add([!all, part]));
+        self.add(parts.iter().map(|&part| !part).chain([all]));
+        all
     }
 
     /// Adds: `relaxed` holds, or at most `bound` of `inputs` do.

@@ -13,6 +13,13 @@ use crate::logic::{AtLeast, AtMost, Clause, Concept, Lit, Origin, Role, Spoke, T
 pub fn upper_bound(theory: &Theory) -> Theory {
     let mut rules = Rules::default();
     theory.clauses.iter().flat_map(one_for_each_conclusion).for_each(|rule| rules.add(rule));
+    for group in &theory.value_groups {
+        for (demand, test) in group.demands.iter().flat_map(|demand| group.tests.iter().map(move |test| (demand, test)))
+        {
+            let centre = vec![demand.concept.lit(false), test.concept.lit(true)];
+            Clause::new(centre, Vec::new(), Origin::default()).into_iter().for_each(|rule| rules.add(rule));
+        }
+    }
     let open = theory.groups.iter().filter(|group| group.open).flat_map(|group| &group.at_least);
     let mut witnesses: Vec<_> = open.map(|&place| Witness::new(&theory.at_least[place], theory)).collect();
     loop {

@@ -136,6 +136,11 @@ impl Profile {
                 return Self { rows, keys: [keys[1], keys[0]], listing, lookup: [lookup[1], lookup[0]] };
             }
             PairsKind::Towards(set, None) => return set.profile(),
+            PairsKind::Listed(pairs) => {
+                let rows = pairs[0].len() as f64;
+                let keys = [0, 1].map(|end| pairs[end].chunk_by(|a, b| a.0 == b.0).count() as f64);
+                Self { rows, keys, listing: rows, lookup: [1.0; 2] }
+            }
             PairsKind::Towards(set, Some(_)) => {
                 let set = set.profile();
                 return Self { keys: [set.rows, 1.0], lookup: [set.lookup[0], set.listing], ..set };

@@ -54,6 +54,8 @@ pub(crate) enum PairsKind {
     Closure(Pairs),
     /// Each member of the set, paired with the term, or else with itself.
     Towards(Set, Option<Id>),
+    /// These pairs, sorted; and the same, each turned round.
+    Listed(Arc<[Vec<(Id, Id)>; 2]>),
 }
 
 /// A node of an expression, which may share its parts.

@@ -69,6 +69,7 @@ impl Pairs {
             PairsKind::Into(pairs, set) => is_within(pairs) || backward && set.is_within(columns),
             PairsKind::Then(first, second) => is_within(if backward { second } else { first }),
             PairsKind::Closure(step) => is_within(step),
+            PairsKind::Listed(_) => false,
             PairsKind::Towards(set, target) => (!backward || target.is_none()) && set.is_within(columns),
         }
     }

@@ -9,7 +9,7 @@ use crate::{Id, Predicate};
 impl Pairs {
     fn new(kind: PairsKind) -> Self {
         let below = match &kind {
-            PairsKind::Stored(_) => 0,
+            PairsKind::Stored(_) | PairsKind::Listed(_) => 0,
             PairsKind::Union(parts) => total(parts.iter().map(Self::size)),
             PairsKind::Intersection(left, right) | PairsKind::Then(left, right) => total([left.size(), right.size()]),
             PairsKind::Inverse(pairs) => pairs.size(),
@@ -18,7 +18,7 @@ impl Pairs {
             PairsKind::Towards(set, _) => set.size(),
         };
         let path_depth = match &kind {
-            PairsKind::Stored(_) => 0,
+            PairsKind::Stored(_) | PairsKind::Listed(_) => 0,
             PairsKind::Union(parts) => parts.iter().map(Self::path_depth).max().unwrap_or(0),
             PairsKind::Intersection(left, right) => left.path_depth().max(right.path_depth()),
             PairsKind::Inverse(pairs) => pairs.path_depth(),
@@ -83,6 +83,15 @@ impl Pairs {
 
     pub(crate) fn columns(columns: Vec<Column>) -> Self {
         Self::new(PairsKind::Stored(sorted_set(columns)))
+    }
+
+    /// These pairs.
+    pub fn listed(pairs: Vec<(Id, Id)>) -> Self {
+        if pairs.is_empty() {
+            return Self::empty();
+        }
+        let turned = pairs.iter().map(|&(from, to)| (to, from)).collect();
+        Self::new(PairsKind::Listed(Arc::new([sorted_set(pairs), sorted_set(turned)])))
     }
 
     /// Each member of `set`, paired with `target`.

@@ -46,6 +46,7 @@ impl Pairs {
             PairsKind::Inverse(pairs) | PairsKind::Closure(pairs) => pairs.reads_only(test),
             PairsKind::Into(pairs, set) => pairs.reads_only(test) && set.reads_only(test),
             PairsKind::Towards(set, _) => set.reads_only(test),
+            PairsKind::Listed(_) => true,
         }
     }
 }

@@ -60,6 +60,7 @@ impl PairsKind {
             Self::Then(first, second) => Self::Then(by.pairs(first), by.pairs(second)),
             Self::Closure(step) => Self::Closure(by.pairs(step)),
             Self::Towards(set, target) => Self::Towards(by.set(set), *target),
+            Self::Listed(pairs) => Self::Listed(pairs.clone()),
         }
     }
 }

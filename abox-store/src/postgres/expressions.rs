@@ -58,7 +58,7 @@ impl Pairs {
             PairsKind::Inverse(pairs) | PairsKind::Into(pairs, _) | PairsKind::Intersection(pairs, _) => {
                 pairs.may_repeat()
             }
-            PairsKind::Then(..) | PairsKind::Closure(_) => false,
+            PairsKind::Then(..) | PairsKind::Closure(_) | PairsKind::Listed(_) => false,
             PairsKind::Union(_) | PairsKind::Towards(..) => true,
         }
     }
@@ -353,6 +353,12 @@ impl<'a> SqlBuilder<'a> {
                 format!(
                     "WITH RECURSIVE {t} AS ({first} UNION SELECT {a}, {u}.b FROM {t}, LATERAL ({next} OFFSET 0) {u}) SELECT a, b FROM {t}"
                 )
+            }
+            (PairsKind::Listed(pairs), _) => {
+                let (starts, ends): (Vec<_>, Vec<_>) = pairs[usize::from(backward)].iter().copied().unzip();
+                let (starts, ends) = (self.parameter(&starts), self.parameter(&ends));
+                let test = from.map_or("true".to_owned(), |key| format!("{a} = {key}"));
+                format!("SELECT a, b FROM unnest({starts}, {ends}) {t}(a, b) WHERE {test}")
             }
             (PairsKind::Towards(set, None), Some(key)) => {
                 format!("SELECT {key} AS a, {key} AS b WHERE {}", self.test(set, key))

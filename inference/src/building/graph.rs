@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dlog_abox_store::{Id, Join, Pairs, Snapshot, TermKind};
+use dlog_abox_store::{Id, Join, Snapshot};
 use dlog_translator::logic::{Concept, Role, RoleKind};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -52,6 +52,8 @@ pub(super) struct Graph<'a> {
     /// By node, one for each neighbour.
     links: Vec<Vec<Link>>,
     edges: Vec<Edge>,
+    /// The role that every loop has.
+    identity: Option<Role>,
 }
 
 impl<'a> Graph<'a> {
@@ -60,7 +62,7 @@ impl<'a> Graph<'a> {
         let theory = &extensions.translation.theory;
         let (individuals, state_of, links, edges) = Default::default();
         let (states, labels) = (States::new(index), Labels::new(&theory.roles));
-        let mut graph = Self { states, labels, individuals, state_of, links, edges };
+        let mut graph = Self { states, labels, individuals, state_of, links, edges, identity: extensions.identity() };
         if !index.for_everyone.is_empty() {
             snapshot
                 .select(&Join::members(extensions.everyone.clone()))?
@@ -94,12 +96,16 @@ impl<'a> Graph<'a> {
         };
         let mut told = Vec::new();
         for role in theory.symbols.roles().filter(|role| !role.is_inverse()) {
-            let pairs = edges_to_read(role, extensions);
-            let is_property = matches!(theory.symbols.role_kind(role), RoleKind::Named(_));
+            let pairs = extensions.stored(role).clone();
+            let is_property = matches!(theory.symbols.role_kind(role), RoleKind::Named(_) | RoleKind::Denied(_));
             if !is_property || pairs.is_empty() || !theory.roles.superroles(role).any(|sup| is_seen(sup.forward())) {
                 continue;
             }
             for row in snapshot.select(&Join::pairs(pairs, None))?.rows() {
+                // A property may be denied a literal.
+                if row[1].kind() == dlog_abox_store::TermKind::Literal {
+                    continue;
+                }
                 let (x, y) = (self.node(row[0]), self.node(row[1]));
                 told.push(if x <= y { ([x, y], role) } else { ([y, x], role.inverse()) });
             }
@@ -133,10 +139,6 @@ impl<'a> Graph<'a> {
 
     pub fn id(&self, node: Node) -> Id {
         self.individuals[node as usize]
-    }
-
-    pub fn is_named(&self, node: Node) -> bool {
-        self.id(node).kind() == TermKind::Named
     }
 
     pub fn state(&self, node: Node) -> StateId {
@@ -173,6 +175,8 @@ impl<'a> Graph<'a> {
         self.links[x as usize].push(forward);
         if x != y {
             self.links[y as usize].push(Link(forward.0 + 1));
+        } else if let Some(identity) = self.identity {
+            self.add_role(forward, identity, Ground::Told);
         }
         forward
     }
@@ -228,15 +232,4 @@ impl<'a> Graph<'a> {
         }
         contents
     }
-}
-
-/// The edges of `role` that those of its subroles do not give.
-///
-/// Above a chain, the told edges are closed under transitivity, which can square their number. The clauses follow paths
-/// anyway, so only a bound needs that closure.
-fn edges_to_read(role: Role, extensions: &Extensions) -> Pairs {
-    let theory = &extensions.translation.theory;
-    let is_concluded = theory.roles.chains_into(role).any(|(_, concluded, _)| concluded == role);
-    let is_counted = theory.at_most.iter().any(|at_most| at_most.role.forward() == role);
-    if is_concluded || is_counted { extensions.own(role) } else { extensions.stored(role).clone() }
 }

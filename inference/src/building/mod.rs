@@ -2,8 +2,9 @@
 //!
 //! The facts are read into a `graph`, where individuals that are alike share their `states`, and pairs their `labels`.
 //! What a state lacks is worked out once, so most individuals cost a few lookups in tables. `growth` only ever makes
-//! atoms true. The few conflicts that its guesses cause are left to the search.
+//! atoms true. The few conflicts that its guesses cause are left to the search, as are the `deferred` checks.
 
+mod deferred;
 mod graph;
 mod growth;
 mod labels;
@@ -49,8 +50,15 @@ pub(crate) fn build(
     let (graph, mut conflicts) = Growth::new(graph, extensions, index, snapshot.meter()).run()?;
     tracing::debug!(conflicts = conflicts.len(), elapsed = ?started.elapsed(), "grew a model");
 
-    conflicts.extend(index.for_everyone.iter().map(|&item| Task::Check(item, anyone())));
-    let mut search = Search::new(extensions, index, Some(Model::of(graph.into_contents())), &Lookups::new(snapshot));
+    let contents = graph.into_contents();
+    if Arc::ptr_eq(index, extensions.translation.all_clauses()) {
+        conflicts.extend(deferred::checks(&contents, extensions, index, snapshot)?);
+    }
+    // With a nominal, the domain is not empty anyway.
+    if extensions.translation.theory.concluded_nominals.is_empty() {
+        conflicts.extend(index.for_everyone.iter().map(|&item| Task::Check(item, anyone())));
+    }
+    let mut search = Search::new(extensions, index, Some(Model::of(contents)), &Lookups::new(snapshot));
     let mut failed = Vec::new();
     for part in conflicts.chunks(CONFLICTS_AT_ONCE) {
         let mut lookups = Lookups::new(snapshot);

@@ -1,14 +1,13 @@
-//! Satisfiability, subsumption and the hierarchies. Each is asked of made-up individuals, since in
-//! SHIQ the facts of consistent premises have no bearing on them.
+//! Satisfiability, subsumption and the hierarchies. Each is asked of made-up individuals, by a `probe`.
 
-mod enumerations;
+mod data_properties;
 mod probe;
 mod properties;
 mod taxonomy;
 
 use std::collections::BTreeSet;
 
-use dlog_translator::logic::{Concept, ConceptKind, Signature, Theory};
+use dlog_translator::logic::{Concept, ConceptKind, Needs, Signature, Theory};
 use dlog_translator::owl::vocabulary::{NOTHING, OWL, THING};
 use dlog_translator::owl::{Expression, Name};
 use dlog_translator::{Hints, Relevance, Saturation};
@@ -16,10 +15,11 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::doubts::summarised;
-use crate::ground::{about, anyone};
+
 use crate::stored::class_literal;
 use crate::stored::encoding::Key;
 use crate::{Engine, Result};
+pub use data_properties::Difference;
 use probe::Probe;
 use taxonomy::Supers;
 pub use taxonomy::{Taxonomy, TaxonomyNode};
@@ -71,16 +71,13 @@ pub struct Placed {
 impl Engine<'_> {
     /// Whether `class` can have an instance.
     pub fn is_satisfiable(&self, class: &Expression) -> Result<Verdict> {
-        if let Some(verdict) = enumerations::is_satisfiable(self, class)? {
-            return Ok(verdict);
-        }
         let complement = !Expression::And(vec![class.clone()]);
         let extra = Hints { asked: vec![complement.clone()], ..Hints::default() };
         let applied = self.theory_with(extra, Saturation::AheadOfTime)?;
-        let mut probe = Probe::new(&applied, self.snapshot);
+        let mut probe = Probe::new(&applied, self.snapshot)?;
         let outside = applied.theory().symbols.concept(&ConceptKind::Asked(complement));
         let holds = match outside {
-            Some(outside) => !probe.entails(about(outside.lit(true), anyone()))?,
+            Some(outside) => !probe.is_universal(outside)?,
             None => false,
         };
         if !holds {
@@ -102,7 +99,7 @@ impl Engine<'_> {
         let class = Expression::And(vec![class.clone()]);
         let extra = Hints { asserted: vec![class.clone()], asked: vec![class.clone()], ..Hints::default() };
         let applied = self.theory_with(extra, Saturation::AheadOfTime)?;
-        let (theory, mut probe) = (applied.theory(), Probe::new(&applied, self.snapshot));
+        let (theory, mut probe) = (applied.theory(), Probe::new(&applied, self.snapshot)?);
         let inside = theory.symbols.concept(&ConceptKind::Asserted(class.clone()));
         let around = theory.symbols.concept(&ConceptKind::Asked(class));
         let supers = probe.supers(inside)?.unwrap_or_else(|| [NOTHING.to_owned()].into());
@@ -119,14 +116,22 @@ impl Engine<'_> {
     /// The class and property hierarchies.
     pub fn classify(&self) -> Result<Hierarchy> {
         let applied = self.theory()?;
-        let (theory, mut probe) = (applied.theory(), Probe::new(&applied, self.snapshot));
+        let (theory, mut probe) = (applied.theory(), Probe::new(&applied, self.snapshot)?);
         let universal = probe.supers(None)?.unwrap_or_default();
         let mut classes = Supers::new();
         for (concept, name) in named_classes(theory) {
             classes.insert(name.clone(), probe.supers(Some(concept))?);
         }
         let mut doubts = self.doubts_on_subsumption(theory, None);
-        let mut properties = properties::property_supers(&self.premises.tbox.axioms, &mut probe, &mut doubts)?;
+        let mut properties = properties::supers(self, &applied, &mut probe)?;
+        properties.extend(data_properties::supers(self, theory)?);
+        doubts.extend(
+            theory
+                .gaps
+                .iter()
+                .filter(|gap| !gap.concludes.is_empty() && gap.needs == Needs::Witness)
+                .map(|gap| gap.message.clone()),
+        );
         // What only facts or declarations mention stands alone.
         let alone = |name: &Name, above: &BTreeSet<Name>| Some(above.iter().chain([name]).cloned().collect());
         for (key, _) in self.premises.relations.iter() {
@@ -155,6 +160,7 @@ impl Engine<'_> {
     fn doubts_on_subsumption(&self, theory: &Theory, supposed: Option<Concept>) -> IndexSet<String> {
         let has_facts = |concept: Concept| match theory.symbols.concept_kind(concept) {
             ConceptKind::Named(_) | ConceptKind::Asked(_) | ConceptKind::Nominal(_) => true,
+            ConceptKind::Asserted(_) | ConceptKind::Values(_) if !theory.concluded_nominals.is_empty() => true,
             _ => supposed == Some(concept),
         };
         let signature = Signature {
@@ -163,7 +169,7 @@ impl Engine<'_> {
         };
         let relevant = Relevance::new(theory, &signature).to_consistency();
         let gaps = relevant.gaps.iter().map(|&index| &theory.gaps[index]);
-        let messages = gaps.filter(|gap| gap.needs_undecided_value.is_none()).map(|gap| &gap.message);
+        let messages = gaps.filter(|gap| gap.is_of_axiom()).map(|gap| &gap.message);
         self.premises.missing_imports.iter().chain(messages).cloned().collect()
     }
 }

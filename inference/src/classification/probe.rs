@@ -1,50 +1,72 @@
-//! Questions to a theory without facts, about made-up individuals.
+//! Questions about made-up individuals.
 
 use std::collections::BTreeSet;
 
-use dlog_abox_store::Snapshot;
+use dlog_abox_store::{Id, Snapshot};
 use dlog_translator::logic::Concept;
 use dlog_translator::owl::Name;
 
 use super::class_name;
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
-use crate::extensions::Extensions;
-use crate::ground::{GroundLiteral, about, anyone};
+use crate::extensions::{Extensions, made_up};
+use crate::ground::{GroundLiteral, about};
 use crate::model::Model;
 use crate::search::Search;
 use crate::stored::Lookups;
 
+/// The individual that a question is about.
+pub(super) fn someone() -> Id {
+    made_up(1)
+}
+
+/// Finds models of the TBox that have made-up individuals.
+///
+/// Only by a nominal can those be linked to the individuals of the facts, or be one of them. Without one, the facts of
+/// consistent premises have no bearing on them, and are left out.
 pub(super) struct Probe<'a> {
-    /// The theory, with no facts.
-    pub empty: Extensions,
+    pub extensions: Extensions,
+    /// Of the facts in `extensions`.
+    model: Model,
     pub lookups: Lookups<'a>,
 }
 
-/// A model of `assumed` and of nothing else, if there is one.
-pub(super) fn model_of<'a>(
-    extensions: &'a Extensions,
-    assumed: &[GroundLiteral],
-    lookups: &mut Lookups<'_>,
-) -> Result<Option<Search<'a>>> {
-    let mut search = Search::new(extensions, extensions.translation.all_clauses(), Some(Model::default()), lookups);
-    let individuals: BTreeSet<_> =
-        assumed.iter().flat_map(|literal| literal.atom.individuals()).chain([anyone()]).collect();
-    let checks = individuals.into_iter().flat_map(|id| search.checks_for_newcomer(id)).collect();
-    Ok(search.extend(assumed, checks, 1, lookups)?.is_empty().then_some(search))
-}
-
 impl<'a> Probe<'a> {
-    pub fn new(applied: &AppliedTheory, snapshot: &'a dyn Snapshot) -> Self {
-        Self { empty: Extensions::empty(&applied.extensions.translation), lookups: Lookups::new(snapshot) }
+    pub fn new(applied: &AppliedTheory, snapshot: &'a dyn Snapshot) -> Result<Self> {
+        let lookups = Lookups::new(snapshot);
+        Ok(if applied.theory().concluded_nominals.is_empty() {
+            Self { extensions: Extensions::empty(&applied.extensions.translation), model: Model::default(), lookups }
+        } else {
+            Self { extensions: (*applied.extensions).clone(), model: applied.model(snapshot)?, lookups }
+        })
     }
 
-    /// Whether `goal` follows from the theory alone.
-    pub fn entails(&mut self, goal: GroundLiteral) -> Result<bool> {
-        match model_of(&self.empty, &[], &mut self.lookups)? {
-            Some(mut search) => search.entails(goal, &mut self.lookups),
-            None => Ok(true),
+    /// Runs `work` in a model of `assumed`, if there is one. `extensions` may have the assumed edges beside its own.
+    pub fn supposing<T>(
+        &mut self,
+        extensions: Option<&Extensions>,
+        assumed: &[GroundLiteral],
+        work: impl FnOnce(&mut Search<'_>, &mut Lookups<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (extensions, lookups) = (extensions.unwrap_or(&self.extensions), &mut self.lookups);
+        let model = Model::new(self.model.source.clone(), self.model.added.clone());
+        let mut search = Search::new(extensions, extensions.translation.all_clauses(), Some(model), lookups);
+        search.admit_nominals(lookups)?;
+        let individuals: BTreeSet<_> =
+            assumed.iter().flat_map(|literal| literal.atom.individuals()).chain([someone()]).collect();
+        let checks = individuals.into_iter().flat_map(|id| search.checks_for_newcomer(id)).collect();
+        if !search.extend(assumed, checks, 1, lookups)?.is_empty() {
+            return Ok(None);
         }
+        work(&mut search, lookups).map(Some)
+    }
+
+    /// Whether everything is in `concept`.
+    pub fn is_universal(&mut self, concept: Concept) -> Result<bool> {
+        let entails = |search: &mut Search<'_>, lookups: &mut Lookups<'_>| {
+            search.entails(about(concept.lit(true), someone()), lookups)
+        };
+        Ok(self.supposing(None, &[], entails)?.unwrap_or(true))
     }
 
     /// The concepts that are `wanted` and that hold of anything in `assumed`; `None` if nothing can be in it.
@@ -53,22 +75,30 @@ impl<'a> Probe<'a> {
         assumed: Option<Concept>,
         wanted: impl Fn(Concept) -> bool,
     ) -> Result<Option<Vec<Concept>>> {
-        let assumed = assumed.map(|concept| about(concept.lit(true), anyone()));
-        let Some(mut search) = model_of(&self.empty, assumed.as_slice(), &mut self.lookups)? else { return Ok(None) };
-        let mut entailed = Vec::new();
-        for concept in search.concepts(anyone(), &mut self.lookups)? {
-            if wanted(concept) && search.entails(about(concept.lit(true), anyone()), &mut self.lookups)? {
-                entailed.push(concept);
-            }
-        }
-        Ok(Some(entailed))
+        let assumed = assumed.map(|concept| about(concept.lit(true), someone()));
+        self.supposing(None, assumed.as_slice(), |search, lookups| entailed(search, wanted, lookups))
     }
 
     /// The named classes that include `assumed`; `None` if it is unsatisfiable.
     pub fn supers(&mut self, assumed: Option<Concept>) -> Result<Option<BTreeSet<Name>>> {
-        let theory = std::sync::Arc::clone(&self.empty.translation.theory);
+        let theory = std::sync::Arc::clone(&self.extensions.translation.theory);
         let name = |concept| class_name(&theory, concept);
         let concepts = self.consequences(assumed, |concept| name(concept).is_some())?;
         Ok(concepts.map(|concepts| concepts.into_iter().filter_map(name).cloned().collect()))
     }
+}
+
+/// The `wanted` concepts that [`someone`] is entailed to be in.
+pub(super) fn entailed(
+    search: &mut Search<'_>,
+    wanted: impl Fn(Concept) -> bool,
+    lookups: &mut Lookups<'_>,
+) -> Result<Vec<Concept>> {
+    let mut entailed = Vec::new();
+    for concept in search.concepts(someone(), lookups)? {
+        if wanted(concept) && search.entails(about(concept.lit(true), someone()), lookups)? {
+            entailed.push(concept);
+        }
+    }
+    Ok(entailed)
 }

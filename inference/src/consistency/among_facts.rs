@@ -2,7 +2,7 @@
 
 use dlog_abox_store::{Join, Pairs, Set};
 use dlog_translator::logic::PairConstraint;
-use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
+use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, TOP_DATA_PROPERTY};
 use dlog_translator::owl::{Axiom, Property};
 
 use super::Site;
@@ -45,6 +45,7 @@ fn violations(relations: &Relations, applied: &AppliedTheory, among: Option<&Set
             }
             // x ≠ x
             Key::Link(name) if name == DIFFERENT_FROM => joins.push(loops(Pairs::stored(predicate))),
+            Key::NoLink(name) if name == TOP_DATA_PROPERTY => joins.push(Join::pairs(Pairs::stored(predicate), None)),
             // ¬r(x, y)    r(x, y)
             Key::NoLink(name) => {
                 let links = match theory.symbols.role(&Property::named(name)) {
@@ -58,8 +59,13 @@ fn violations(relations: &Relations, applied: &AppliedTheory, among: Option<&Set
             _ => {}
         }
     }
-    for (constraint, _) in &theory.pair_constraints {
+    for constraint in &theory.pair_constraints {
         joins.push(match *constraint {
+            PairConstraint::DisjointValues(ref left, ref right) => {
+                let [left, right] =
+                    [left, right].map(|property| relations.canonical_values(&theory.properties, property));
+                Join::pairs(left.and(right), None)
+            }
             PairConstraint::Irreflexive(role) => loops(extensions.entailed(role)),
             PairConstraint::Disjoint(left, right) => {
                 Join::pairs(extensions.entailed(left).and(extensions.entailed(right)), None)

@@ -13,7 +13,7 @@ use crate::resolution::Views;
 use crate::{Result, Strategy};
 
 pub(crate) fn clause_conflicts(snapshot: &dyn Snapshot, applied: &AppliedTheory, limit: usize) -> Result<Vec<Site>> {
-    if applied.analysis.to_consistency.open_groups {
+    if applied.analysis.to_consistency.takes_model {
         let built = build(&applied.extensions, applied.translation().all_clauses(), snapshot, limit)?;
         let source = Source::Memory(built.contents);
         if built.failed.is_empty() && applied.known_source().is_none() {

@@ -1,7 +1,7 @@
 //! Consistency after a few facts are added to consistent premises. Any contradiction has to involve one of them.
 
 use dlog_abox_store::{Set, StoredFact};
-use dlog_translator::logic::{Role, RoleKind};
+
 use rustc_hash::FxHashMap;
 
 use crate::changes::ChangedFacts;
@@ -15,11 +15,10 @@ const MAX_FACTS: usize = 2000;
 /// `None` if a check of all the facts is needed, or is quicker.
 pub(super) fn is_consistent(engine: &Engine<'_>, new_facts: &[StoredFact]) -> Result<Option<bool>> {
     let applied = engine.theory()?;
-    let (translation, symbols) = (applied.translation(), &applied.theory().symbols);
-    // A new fact may add an edge far from itself by a chain, and every new individual adds one by a hasValue.
-    let reaches_far =
-        |role: Role| translation.has_chains(role) || matches!(symbols.role_kind(role), RoleKind::Towards(_));
-    if applied.analysis.to_consistency.open_groups || new_facts.len() > MAX_FACTS || symbols.roles().any(reaches_far) {
+    let translation = applied.translation();
+    // Every new individual has the edges of fixed roles, though no fact says so.
+    let has_fixed_roles = applied.extensions.fixed_roles().next().is_some();
+    if applied.analysis.to_consistency.takes_model || new_facts.len() > MAX_FACTS || has_fixed_roles {
         return Ok(None);
     }
     let new_facts = engine.renamed(new_facts, &FxHashMap::default())?;

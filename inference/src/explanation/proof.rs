@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use dlog_abox_store::Id;
 use dlog_translator::logic::{ConceptKind, Origin, RoleKind};
+use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
 use dlog_translator::owl::{Axiom, Fact, Term};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Refutation, Sourced, Support};
 use crate::Result;
+use crate::extensions::is_spare;
 use crate::ground::{GroundAtom, GroundLiteral, Instance};
 use crate::stored::{Lookups, encoding};
 
@@ -75,8 +77,15 @@ impl Refutation<'_> {
     /// A proof of `goal`, unless that would be too long. The premises must be just its `support`.
     pub fn proof(&self, goal: &Fact, support: &Support) -> Result<Option<Vec<ProofStep>>> {
         let Some(literal) = self.goal.filter(|_| !self.instances.is_empty()) else { return Ok(None) };
-        let ids: Vec<_> = self.individuals().into_iter().collect();
-        let names = ids.iter().copied().zip(encoding::terms(self.engine.snapshot, &ids)?).collect();
+        let (extensions, all) =
+            (&self.applied.extensions, BTreeSet::from_iter(self.atoms().flat_map(GroundAtom::individuals)));
+        let (ids, unstored): (Vec<_>, Vec<_>) = all.into_iter().partition(|id| id.unstored_number().is_none());
+        let mut names: FxHashMap<_, _> =
+            ids.iter().copied().zip(encoding::terms(self.engine.snapshot, &ids)?).collect();
+        for (id, number) in unstored.into_iter().zip(1..) {
+            let implied = is_spare(id).then(|| Term::Blank(format!("implied{number}")));
+            names.extend(extensions.unstored.term(id).or(implied).map(|term| (id, term)));
+        }
         let (Fact::Member(_, subject) | Fact::Link(_, subject, _) | Fact::NoLink(_, subject, _)) = goal;
         let mut builder = ProofBuilder {
             refutation: self,
@@ -87,19 +96,39 @@ impl Refutation<'_> {
             steps: Vec::new(),
             assumptions: Vec::new(),
         };
-        let (extensions, mut lookups) = (&self.applied.extensions, Lookups::new(self.engine.snapshot));
+        let mut lookups = Lookups::new(self.engine.snapshot);
         let mut known = Known::default();
         for atom in self.atoms().collect::<BTreeSet<_>>() {
             let truth = match atom {
                 GroundAtom::Class(concept, x) if lookups.contains(extensions.members(concept.lit(true)), x)? => true,
                 GroundAtom::Class(concept, x) if lookups.contains(extensions.members(concept.lit(false)), x)? => false,
                 GroundAtom::Edge(role, x, y) if lookups.links(extensions.told(role), x, y)? => true,
+                GroundAtom::Edge(role, x, y)
+                    if Some(role) == self.applied.theory().same
+                        && extensions.differences.differ(x, y, &mut lookups)? =>
+                {
+                    false
+                }
+                GroundAtom::Edge(role, ..) if self.applied.translation().is_unbounded(role) => continue,
                 GroundAtom::Edge(role, x, y) if !lookups.links(extensions.possible(role), x, y)? => false,
                 _ => continue,
             };
             known.insert(atom, Decided { truth, step: builder.given(atom.is(truth)) });
         }
-        Ok(builder.prove(known, 0)?.map(|root| builder.only_what_leads_to(root)))
+        let Some(mut root) = builder.prove(known, 0)? else { return Ok(None) };
+        // A link may have been shown as a class assertion.
+        if matches!((goal, literal.atom), (Fact::Link(..), GroundAtom::Class(..))) {
+            builder.steps[root].conclusion = goal.to_string();
+        }
+        if builder.steps[root].conclusion == CONTRADICTION {
+            root = builder.add(ProofStep {
+                conclusion: goal.to_string(),
+                rule: ProofRule::Inference,
+                axioms: Vec::new(),
+                premises: vec![root],
+            });
+        }
+        Ok(Some(builder.only_what_leads_to(root)))
     }
 }
 
@@ -172,7 +201,12 @@ impl ProofBuilder<'_> {
         let name = |id| self.names.get(&id).unwrap_or(self.unknown).clone();
         match atom {
             GroundAtom::Class(concept, x) => Fact::Member(symbols.meaning(concept.lit(sign)), name(x)),
-            GroundAtom::Edge(role, x, y) if sign => Fact::Link(symbols.property(role).name, name(x), name(y)),
+            GroundAtom::Edge(role, x, y) if !sign && *symbols.role_kind(role) == RoleKind::Same => {
+                Fact::Link(DIFFERENT_FROM.into(), name(x), name(y))
+            }
+            GroundAtom::Edge(role, x, y) if sign != matches!(symbols.role_kind(role), RoleKind::Denied(_)) => {
+                Fact::Link(symbols.property(role).name, name(x), name(y))
+            }
             GroundAtom::Edge(role, x, y) => Fact::NoLink(symbols.property(role).name, name(x), name(y)),
         }
     }
@@ -204,8 +238,15 @@ impl ProofBuilder<'_> {
     fn given(&mut self, literal: GroundLiteral) -> Option<usize> {
         let (theory, fact) = (self.refutation.applied.theory(), self.fact(literal));
         match (literal.atom, literal.sign) {
+            (GroundAtom::Edge(role, ..), false)
+                if Some(role) == theory.same && self.support.facts().any(|stored| *stored == fact) =>
+            {
+                return Some(self.add(leaf(fact.to_string(), ProofRule::Fact)));
+            }
             (GroundAtom::Edge(..), false) => return None,
-            (GroundAtom::Edge(role, ..), _) if matches!(theory.symbols.role_kind(role), RoleKind::Towards(_)) => {
+            (GroundAtom::Edge(role, ..), _)
+                if matches!(theory.symbols.role_kind(role), RoleKind::Towards(_) | RoleKind::Identity) =>
+            {
                 return None;
             }
             (GroundAtom::Class(concept, _), _)

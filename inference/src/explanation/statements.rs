@@ -1,7 +1,7 @@
 //! The user's own statements around a refutation.
 
 use dlog_abox_store::{Id, Join, Pairs, TermKind};
-use dlog_translator::logic::Origin;
+use dlog_translator::logic::{Origin, RoleKind};
 use dlog_translator::owl::{Axiom, Characteristic};
 use dlog_translator::{PropertyKind, Statement};
 use indexmap::IndexSet;
@@ -64,14 +64,15 @@ impl Refutation<'_> {
     /// Adds the individuals within some `hops` by roles that make up paths. Returns whether there were any.
     fn widen(&self, individuals: &mut IndexSet<Id>, hops: usize) -> Result<bool> {
         let (extensions, theory) = (&self.applied.extensions, self.applied.theory());
-        let in_paths = theory.symbols.roles().flat_map(|role| {
-            let links = theory.roles.chains_into(role).flat_map(|(chain, ..)| chain.iter().copied());
-            links.chain(theory.roles.why_not_simple(role).map(|_| role))
-        });
+        let composite = theory.symbols.roles().filter(|&role| theory.roles.why_not_simple(role).is_some());
+        let in_paths = composite.flat_map(|role| theory.roles.links_of(role));
         let in_paths: IndexSet<_> = in_paths.flat_map(|role| theory.roles.subroles(role)).collect();
         // Failing those, any role: edges may be derived along a path, for reasons that lie around it.
-        let steps = [in_paths, theory.symbols.roles().collect()]
-            .map(|roles| Pairs::union(roles.into_iter().map(|role| extensions.stored(role).clone())));
+        let steps = [in_paths, theory.symbols.roles().collect()].map(|roles: IndexSet<_>| {
+            let properties =
+                roles.into_iter().filter(|&role| matches!(theory.symbols.role_kind(role), RoleKind::Named(_)));
+            Pairs::union(properties.map(|role| extensions.stored(role).clone()))
+        });
         let before = individuals.len();
         for step in steps {
             let mut frontier = 0;

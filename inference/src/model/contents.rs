@@ -38,6 +38,12 @@ impl Contents {
         later.take_while(move |edge| (edge.0, edge.1) == (role, from)).map(|edge| edge.2)
     }
 
+    /// The edges of `role`, the false ones too.
+    pub fn edges_of(&self, role: Role) -> impl Iterator<Item = (Id, Id, Truth)> {
+        let later = self.edges.range((role, Id::NONE, Id::NONE)..).take_while(move |(edge, _)| edge.0 == role);
+        later.map(|(&(_, from, to), &truth)| (from, to, truth))
+    }
+
     /// Each edge once, by its property.
     pub fn edges(&self) -> impl Iterator<Item = (Role, Id, Id, Truth)> {
         let forward = self.edges.iter().filter(|((role, ..), _)| !role.is_inverse());

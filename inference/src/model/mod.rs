@@ -14,14 +14,14 @@ mod truths;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use dlog_abox_store::{Id, Set};
+use dlog_abox_store::{Id, Join, Pairs, Set};
 use dlog_translator::logic::{Concept, Lit, Role};
 use rustc_hash::FxHashMap;
 
 use crate::Result;
-use crate::ground::GroundAtom;
+use crate::ground::{GroundAtom, anyone};
 use crate::stored::Lookups;
-pub(crate) use additions::AddedConcepts;
+pub(crate) use additions::{AddedConcepts, Test};
 pub(crate) use contents::Contents;
 pub use stored::ModelSummary;
 pub(crate) use stored::StoredModel;
@@ -44,12 +44,52 @@ impl Source {
         match self {
             Self::Empty => Set::empty(),
             Self::Memory(contents) => {
-                let types = contents.types.iter().filter(|(id, _)| id.unstored_number().is_none());
+                let types = contents.types.iter().filter(|(id, _)| **id != anyone());
                 let members = types.filter(|(_, its)| concepts.iter().any(|&concept| its.get(concept) >= least));
                 Set::ids(members.map(|(&id, _)| id).collect())
             }
             Self::Stored(stored) => stored.members(concepts, least),
         }
+    }
+
+    /// The derived edges of `role` that are just this true.
+    pub fn edges(&self, role: Role, truth: Truth) -> Pairs {
+        match self {
+            Self::Empty => Pairs::empty(),
+            Self::Memory(contents) => {
+                let edges = contents.edges_of(role).filter(|&(_, _, its)| its == truth);
+                Pairs::listed(edges.map(|(from, to, _)| (from, to)).collect())
+            }
+            Self::Stored(stored) => stored.edges(role, truth).cloned().unwrap_or_else(Pairs::empty),
+        }
+    }
+
+    /// Whether it may have a derived edge of `role`.
+    pub fn has_edges(&self, role: Role) -> bool {
+        match self {
+            Self::Empty => false,
+            Self::Memory(contents) => contents.edges_of(role).next().is_some(),
+            Self::Stored(stored) => {
+                [Truth::Certain, Truth::Supposed].into_iter().any(|truth| stored.edges(role, truth).is_some())
+            }
+        }
+    }
+
+    /// Where the derived edges of `role` lead from `x`.
+    fn neighbours(&self, role: Role, x: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
+        let mut neighbours = Vec::new();
+        match self {
+            Self::Empty => {}
+            Self::Memory(contents) => neighbours
+                .extend(contents.neighbours(role, x).filter(|&y| contents.edge(role, x, y) != Some(Truth::False))),
+            Self::Stored(stored) => {
+                for edges in [Truth::Certain, Truth::Supposed].into_iter().filter_map(|truth| stored.edges(role, truth))
+                {
+                    neighbours.extend(lookups.neighbours(edges, x)?.iter());
+                }
+            }
+        }
+        Ok(neighbours)
     }
 }
 
@@ -62,6 +102,8 @@ pub(crate) struct Model {
     changes: Contents,
     /// The types that have been read from the source, with the added concepts.
     read: RefCell<FxHashMap<Id, Arc<Type>>>,
+    /// The members that the source has for some concepts.
+    listed: RefCell<FxHashMap<Vec<Concept>, Vec<Id>>>,
     /// By literal: the individuals at which a change has made it less true.
     lowered: FxHashMap<Lit, Vec<Id>>,
 }
@@ -104,7 +146,7 @@ impl Model {
             Source::Stored(stored) => stored.type_of(individual, lookups)?,
         };
         if let Some(added) = &self.added {
-            added.add_to(Arc::make_mut(&mut concepts), individual, lookups)?;
+            added.add_to(Arc::make_mut(&mut concepts), individual, &self.source, lookups)?;
         }
         self.read.borrow_mut().insert(individual, Arc::clone(&concepts));
         Ok(concepts)
@@ -163,17 +205,33 @@ impl Model {
 
     /// Where the derived edges of `role` lead from `x`, or have led before a change.
     pub fn derived_neighbours(&self, role: Role, x: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
-        let mut neighbours: Vec<_> = self.changes.neighbours(role, x).collect();
-        match &self.source {
-            Source::Empty => {}
-            Source::Memory(contents) => neighbours.extend(contents.neighbours(role, x)),
-            Source::Stored(stored) => {
-                for edges in [Truth::Certain, Truth::Supposed].into_iter().filter_map(|truth| stored.edges(role, truth))
-                {
-                    neighbours.extend(lookups.neighbours(edges, x)?.iter());
-                }
-            }
+        Ok(self.changes.neighbours(role, x).chain(self.source.neighbours(role, x, lookups)?).collect())
+    }
+
+    /// Whether it may have a derived edge of `role`.
+    pub fn has_edges(&self, role: Role) -> bool {
+        self.changes.edges_of(role).next().is_some() || self.source.has_edges(role)
+    }
+
+    /// The individuals that are in one of `concepts`, sorted, and perhaps some that were before a change.
+    pub fn members(&self, concepts: &[Concept], lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
+        let mut listed = self.listed.borrow_mut();
+        if !listed.contains_key(concepts) {
+            let members = self.source.members(concepts, Truth::Supposed);
+            let members = members.as_ids().map_or_else(
+                || lookups.snapshot.select(&Join::members(members.clone())).map(|rows| rows.column(0)),
+                |ids| Ok(ids.to_vec()),
+            )?;
+            listed.insert(concepts.to_vec(), members);
         }
-        Ok(neighbours)
+        let changed = self
+            .changes
+            .types
+            .iter()
+            .filter(|(_, its)| concepts.iter().any(|&concept| its.get(concept) != Truth::False));
+        let members: std::collections::BTreeSet<_> =
+            changed.map(|(&id, _)| id).chain(listed[concepts].iter().copied()).collect();
+        lookups.expect(members.iter().copied());
+        Ok(members.into_iter().collect())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dlog_abox_store::{Id, Join, Pairs, Transaction};
+use dlog_abox_store::{Id, Join, Pairs, TermKind, Transaction};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -12,6 +12,8 @@ use super::stored::{ModelSummary, concept_part, role_part, spelling};
 use super::truths::{Truth, Type};
 use super::{Model, Source};
 use crate::Result;
+use crate::extensions::{Extensions, Unstored};
+use crate::ground::anyone;
 use crate::stored::encoding::{self, Key, ModelPart};
 use crate::stored::rows::{self, Rows};
 use crate::stored::{Lookups, Relations};
@@ -22,16 +24,41 @@ pub struct ModelUpdate {
     /// The summary of the model that `contents` changes, without the types that it replaces. `None` for a whole model.
     rest: Option<ModelSummary>,
     digest: u64,
+    /// Has the literals of its edges that the store lacks.
+    unstored: Unstored,
 }
 
 impl ModelUpdate {
-    pub(crate) fn whole(contents: Arc<Contents>, digest: u64) -> Self {
-        Self { contents, rest: None, digest }
+    pub(crate) fn whole(contents: Arc<Contents>, extensions: &Extensions) -> Self {
+        Self {
+            contents,
+            rest: None,
+            digest: extensions.translation.theory.base_digest,
+            unstored: extensions.unstored.clone(),
+        }
+    }
+
+    /// Whether it speaks only of individuals that the store knows.
+    pub fn can_be_stored(&self) -> bool {
+        let is_known = |id: Id| is_stored(id) || id == anyone() || id.kind() == TermKind::Literal;
+        let typed = self.contents.types.iter().filter(|(_, concepts)| !concepts.is_empty()).map(|(&id, _)| id);
+        let linked =
+            self.contents.edges().filter(|edge| edge.3 != Truth::False).flat_map(|(_, from, to, _)| [from, to]);
+        typed.chain(linked).all(is_known)
+    }
+
+    /// The ids that the store gives the literals which it lacked.
+    fn intern_literals(&self, transaction: &mut dyn Transaction) -> Result<FxHashMap<Id, Id>> {
+        let ends: IndexSet<_> =
+            self.contents.edges().filter(|edge| edge.3 != Truth::False).map(|edge| edge.2).collect();
+        let (ids, terms): (Vec<_>, Vec<_>) =
+            ends.into_iter().filter_map(|id| Some((id, self.unstored.term(id)?))).unzip();
+        Ok(ids.into_iter().zip(transaction.intern(&Vec::from_iter(terms.iter().map(encoding::encode)))?).collect())
     }
 
     /// The changes that `model` has made to the stored model which it stands on.
-    pub(crate) fn changes(mut model: Model, digest: u64, lookups: &mut Lookups<'_>) -> Result<Self> {
-        let Source::Stored(stored) = &model.source else { return Ok(Self::whole(Arc::new(model.changes), digest)) };
+    pub(crate) fn changes(mut model: Model, extensions: &Extensions, lookups: &mut Lookups<'_>) -> Result<Self> {
+        let Source::Stored(stored) = &model.source else { return Ok(Self::whole(Arc::new(model.changes), extensions)) };
         let mut rest = stored.summary.clone();
         for (individual, new) in std::mem::take(&mut model.changes.types) {
             let old = stored.type_of(individual, lookups)?;
@@ -40,7 +67,7 @@ impl ModelUpdate {
                 model.changes.types.insert(individual, new);
             }
         }
-        Ok(Self { contents: Arc::new(model.changes), rest: Some(rest), digest })
+        Ok(Self { rest: Some(rest), ..Self::whole(Arc::new(model.changes), extensions) })
     }
 
     /// Whether it has all of a model, and not just changes to one.
@@ -52,7 +79,13 @@ impl ModelUpdate {
     pub fn write(self, transaction: &mut dyn Transaction, relations: &Relations) -> Result<ModelSummary> {
         let mut summary = self.rest.clone().unwrap_or_else(|| ModelSummary::new(self.digest));
         let mut wanted = self.type_rows(transaction, &mut summary)?;
-        let edges = || self.contents.edges().filter(|&(_, from, to, _)| is_stored(from) && is_stored(to));
+        let interned = self.intern_literals(transaction)?;
+        let edges = || {
+            self.contents
+                .edges()
+                .map(|(role, from, to, truth)| (role, from, interned.get(&to).copied().unwrap_or(to), truth))
+                .filter(|&(_, from, to, _)| is_stored(from) && is_stored(to))
+        };
         for (role, from, to, truth) in edges().filter(|edge| edge.3 != Truth::False) {
             wanted.entry(role_part(role, truth)).or_default().push((from, to));
         }

@@ -5,6 +5,7 @@
 
 mod atoms;
 mod decider;
+mod methods;
 mod patterns;
 mod plan;
 mod rolling_up;
@@ -14,13 +15,14 @@ mod tests;
 
 use dlog_abox_store::{Join, Table};
 use dlog_translator::owl::Term;
-use indexmap::IndexSet;
 
 use crate::doubts::summarised;
+use crate::extensions::Unstored;
 use crate::stored::encoding;
 use crate::{Effort, Engine, Error, Result, Settled, Strategy};
 pub use atoms::{Argument, Atom, Query};
 use decider::Decider;
+pub(crate) use decider::{mark, reaches_mark};
 pub use patterns::Planned;
 use plan::Planner;
 pub use plan::Restriction;
@@ -61,7 +63,7 @@ enum Solutions {
     InStore(Join),
     Fetched {
         rows: Table,
-        unstored: IndexSet<Term>,
+        unstored: Unstored,
     },
 }
 
@@ -120,10 +122,9 @@ impl Engine<'_> {
         let planner = Planner::new(*self, query, scope)?;
         let applied = planner.applied();
         let plan = planner.plan(wanted)?;
-        let mut decider = Decider::new(self.snapshot, &applied, scope.strategy);
+        let mut decider = Decider::new(*self, &applied, &plan.unstored, scope.strategy);
         let equality = &self.premises.equality;
-        let solutions = if plan.checks.is_empty()
-            && plan.unstored.is_empty()
+        let solutions = if plan.is_for_store()
             && let Some(join) = equality.under_all_names(&plan.join)
         {
             Solutions::InStore(join)
@@ -137,13 +138,14 @@ impl Engine<'_> {
                 rows = rows::with_all_names(&rows, query.head.len(), wanted, &groups, self.snapshot.meter())?;
             }
             rows.truncate(wanted);
-            Solutions::Fetched { rows, unstored: plan.unstored }
+            Solutions::Fetched { rows, unstored: plan.unstored.clone() }
         };
+        let Decider { effort, doubts, .. } = decider;
         let findings = Findings {
-            doubts: summarised(plan.doubts),
+            doubts: summarised(plan.doubts.into_iter().chain(doubts).collect()),
             remarks: plan.remarks,
             truncated: false,
-            effort: decider.effort,
+            effort,
         };
         Ok((solutions, findings))
     }

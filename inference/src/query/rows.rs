@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::decider::Decider;
 use super::plan::Plan;
 use crate::Result;
+use crate::extensions::Unstored;
 use crate::stored::encoding;
 
 /// Rows are checked this many at a time, so that a limit ends the work early.
@@ -70,11 +71,11 @@ pub(super) fn with_all_names(
 }
 
 /// The term in each cell, row by row.
-pub(super) fn terms(rows: &Table, unstored: &IndexSet<Term>, snapshot: &dyn Snapshot) -> Result<Vec<Term>> {
+pub(super) fn terms(rows: &Table, unstored: &Unstored, snapshot: &dyn Snapshot) -> Result<Vec<Term>> {
     let stored: Vec<_> = rows.cells().iter().copied().filter(|id| id.unstored_number().is_none()).collect();
     let mut stored = encoding::terms(snapshot, &stored)?.into_iter();
     let term = |id: &Id| match id.unstored_number() {
-        Some(number) => unstored.get_index(number as usize).cloned(),
+        Some(_) => unstored.term(*id),
         None => stored.next(),
     };
     Ok(rows.cells().iter().filter_map(term).collect())

@@ -71,7 +71,7 @@ impl Linker<'_> {
         let stored = match self.views.program.symbol(pred) {
             Symbol::Class(lit) => Stored::Members(extensions.members(lit).clone()),
             Symbol::Role(..) => {
-                Stored::Pairs(Pairs::union(predicate.stored_as.iter().map(|&role| extensions.own(role))))
+                Stored::Pairs(Pairs::union(predicate.stored_as.iter().map(|&role| extensions.stored(role).clone())))
             }
         };
         Linked {

@@ -3,7 +3,6 @@
 //! After a small change, the model is repaired around the changed facts. `withdrawal` first takes out of it what may
 //! rest on the removed ones, but for what still has `grounds` close by. The search then adds what is missing.
 
-mod chains;
 mod grounds;
 mod withdrawal;
 
@@ -36,14 +35,14 @@ pub enum Revision {
 }
 
 impl Engine<'_> {
-    /// Whether the store should keep a model of the premises. It is for the open groups.
+    /// Whether the store should keep a model of the premises.
     pub fn needs_model(&self) -> Result<bool> {
-        Ok(self.premises.relations.facts() > 0 && self.theory()?.theory().groups.iter().any(|group| group.open))
+        Ok(self.premises.relations.facts() > 0 && self.theory()?.theory().takes_model())
     }
 
     /// Whether consistency can be decided without a model.
     pub fn can_check_without_model(&self) -> Result<bool> {
-        Ok(!self.theory()?.analysis.to_consistency.open_groups)
+        Ok(!self.theory()?.analysis.to_consistency.takes_model)
     }
 
     /// A model of the premises, from the stored one of those before `delta` where that is quicker.
@@ -75,7 +74,7 @@ impl Engine<'_> {
             return Ok(Revision::Inconsistent);
         }
         applied.keep_source(Source::Memory(Arc::clone(&built.contents)));
-        Ok(Revision::Consistent(ModelUpdate::whole(built.contents, applied.theory().base_digest)))
+        Ok(Revision::Consistent(ModelUpdate::whole(built.contents, &applied.extensions)))
     }
 
     /// Whether the individual of a nominal has another representative, to which all its edges would have to go.
@@ -106,8 +105,7 @@ impl Engine<'_> {
         let added = self.renamed(&[&changes.added[..], &passed_on].concat(), &FxHashMap::default())?;
         let removed = ChangedFacts::new(&removed, &delta.before.relations, theory);
         let added = ChangedFacts::new(&added, &now.relations, theory);
-        let Some(on_old_paths) = chains::reached(&removed, extensions, self.snapshot)? else { return Ok(None) };
-        let Some(on_new_paths) = chains::reached(&added, extensions, self.snapshot)? else { return Ok(None) };
+
         if !added.terms.is_empty() && self.do_facts_conflict(Some(Set::ids(added.terms.iter().copied().collect())))? {
             return Ok(Some(Revision::Inconsistent));
         }
@@ -119,13 +117,15 @@ impl Engine<'_> {
         let is_individual = |id: &_| individuals.binary_search(id).is_ok();
         let mut withdrawal = Withdrawal::new(extensions, stored);
         withdrawal.doubt_facts(&removed, &mut lookups)?;
-        withdrawal.doubt_paths(&on_old_paths, &mut lookups)?;
+
         withdrawal.forget(touched.iter().copied().filter(|id| !is_individual(id)), &mut lookups)?;
         let mut model = Model::new(Source::Stored(Arc::clone(stored)), None);
-        let mut checks = withdrawal.apply_to(&mut model, &mut lookups)?;
+        let Some(mut checks) = withdrawal.apply_to(&mut model, &mut lookups)? else { return Ok(None) };
 
         let mut search = applied.search(Some(model), &lookups);
-        checks.extend(chains::checks(on_old_paths.iter().chain(&on_new_paths).copied(), extensions));
+        checks.extend(
+            [&removed, &added].into_iter().flat_map(|changed| changed.checks(applied.translation().all_clauses())),
+        );
         // A name that has left its group may be in no fact but one that mentions it.
         for &id in &individuals {
             checks.extend(search.checks_for_newcomer(id));
@@ -134,6 +134,6 @@ impl Engine<'_> {
         if !search.extend(&new_facts, checks, 1, &mut lookups)?.is_empty() {
             return Ok(Some(Revision::Inconsistent));
         }
-        Ok(Some(Revision::Consistent(ModelUpdate::changes(search.into_model(), theory.base_digest, &mut lookups)?)))
+        Ok(Some(Revision::Consistent(ModelUpdate::changes(search.into_model(), extensions, &mut lookups)?)))
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Agenda {
 impl Agenda {
     /// Adds a check that is better made once for many changes.
     pub fn delay(&mut self, task: Task) {
-        if matches!(task, Task::Check(Item::Stars, _)) {
+        if matches!(task, Task::Check(Item::Stars | Item::NominalStars, _)) {
             self.stars.insert(task);
         } else {
             self.later.insert(task);

@@ -7,7 +7,7 @@
 //! Whoever this clause makes a fan already is all that a fan has to be. So once a counter-model makes chess a sport,
 //! it need not visit everyone who likes chess. Such a clause is *blocked* (after Kullmann, 1999).
 
-use dlog_translator::logic::{AtLeast, Clause, Concept, Lit, Role};
+use dlog_translator::logic::{AtLeast, Clause, Concept, ConceptKind, Lit, Role, RoleKind, Spoke};
 use indexmap::IndexSet;
 
 use crate::clause_index::ClauseIndex;
@@ -32,10 +32,22 @@ fn is_blocked_at_centre(clause: &Clause, goal: Option<Concept>, index: &ClauseIn
     let before = closure(conditions(&clause.centre).chain(domains(&roles, index)).collect(), index);
     let after = closure(before.iter().copied().chain([conclusion.concept()]).collect(), index);
 
-    // Whether `concept` can be made true of an individual, given which literals hold of it.
-    let is_harmless = |concept: Concept, holds: &dyn Fn(Lit) -> bool| {
-        let is_satisfied = |&item| index.clause(item).is_some_and(|clause| clause.centre.iter().any(|&lit| holds(lit)));
+    // Whether a clause only demands the edge to a nominal, and the neighbour is that nominal.
+    let has_its_value = |clause: &Clause| match &clause.spokes[..] {
+        [Spoke { requires, concludes, .. }] if let RoleKind::Towards(value) = theory.symbols.role_kind(requires[0]) => {
+            let nominal = theory.symbols.concept(&ConceptKind::Nominal(value.clone()));
+            concludes.iter().any(|role| roles.contains(role))
+                && nominal.is_some_and(|nominal| neighbour.contains(&nominal))
+        }
+        _ => false,
+    };
+    // Whether `concept` can be made true of an individual, given which literals hold of it and which links it has.
+    let is_harmless = |concept: Concept, holds: &dyn Fn(Lit) -> bool, is_linked: &dyn Fn(&Clause) -> bool| {
+        let is_satisfied = |&item| {
+            index.clause(item).is_some_and(|clause| clause.centre.iter().any(|&lit| holds(lit)) || is_linked(clause))
+        };
         Some(concept) != goal
+            && !index.is_nominal(concept)
             && extensions.members(concept.lit(false)).is_empty()
             && !index.at_neighbour.contains_key(&concept.lit(false))
             && index.at_centre.get(&concept.lit(false)).into_iter().flatten().all(is_satisfied)
@@ -46,14 +58,16 @@ fn is_blocked_at_centre(clause: &Clause, goal: Option<Concept>, index: &ClauseIn
     let demanded_by = |guard: Concept| theory.at_least.iter().filter(move |at_least| at_least.guard == guard);
     let suits_neighbour = |filler: Concept| {
         neighbour.contains(&filler)
-            || is_harmless(filler, &holds_at_neighbour)
+            || is_harmless(filler, &holds_at_neighbour, &|_| false)
                 && demanded_by(filler).next().is_none()
                 && !spoke.classes.contains(&filler.lit(true))
     };
     let has_its_witness = |at_least: &AtLeast| {
         at_least.count == 1 && roles.contains(&at_least.role) && at_least.filler.is_none_or(suits_neighbour)
     };
-    after.difference(&before).all(|&new| is_harmless(new, &holds_at_centre) && demanded_by(new).all(has_its_witness))
+    after
+        .difference(&before)
+        .all(|&new| is_harmless(new, &holds_at_centre, &has_its_value) && demanded_by(new).all(has_its_witness))
 }
 
 fn conditions(lits: &[Lit]) -> impl Iterator<Item = Concept> {

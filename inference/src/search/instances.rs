@@ -1,17 +1,15 @@
 //! Finds the clause instances that an interpretation does not satisfy.
 
 use dlog_abox_store::{Id, TermKind};
-use dlog_translator::logic::{AtMost, Lit, Role, Spoke};
+use dlog_translator::logic::{Concept, Lit, Spoke};
 
 use super::agenda::Agenda;
 use super::interpretation::Interpretation;
 use crate::Result;
 use crate::clause_index::Item;
-use crate::ground::{Bound, GroundAtom, GroundLiteral, Instance, Task, about, different_representatives};
+use crate::extensions::is_spare;
+use crate::ground::{GroundAtom, GroundLiteral, Instance, Task, about, different_representatives};
 use crate::stored::Lookups;
-
-/// An individual with more neighbours is not scanned again for each change.
-const HUB: usize = 64;
 
 impl Interpretation<'_> {
     /// Adds to `found` what the truth of a literal leaves unsatisfied, and to `agenda` the checks
@@ -24,27 +22,13 @@ impl Interpretation<'_> {
         agenda: &mut Agenda,
     ) -> Result<()> {
         let index = &*self.index;
-        // The neighbour is the one that has changed, unless the centre has.
-        let mut recount = |item: Item, centre: Id, neighbour: Option<Id>| {
-            if let Some(neighbour) = neighbour
-                && let Some(counted) = self.hubs.borrow_mut().get_mut(&(item, centre))
-            {
-                counted.push(neighbour);
-            }
-            agenda.delay(Task::Check(item, centre));
-        };
+        // A spare nominal is in the model from the first that is said of it.
+        for spare in atom.individuals().into_iter().filter(|&id| is_spare(id)) {
+            index.for_everyone.iter().chain([&Item::Equality]).for_each(|&item| agenda.delay(Task::Check(item, spare)));
+        }
         match atom {
-            GroundAtom::Class(concept, x) => {
-                let falsified = concept.lit(!sign);
-                for &item in index.at_centre.get(&falsified).into_iter().flatten() {
-                    if index.counts(item) { recount(item, x, None) } else { self.check(item, x, lookups, found)? }
-                }
-                for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
-                    for &centre in self.neighbours(role.inverse(), x, lookups)?.iter() {
-                        recount(item, centre, Some(x));
-                    }
-                }
-            }
+            _ if let Some(ends) = self.as_equation(atom) => return self.follow_equation(ends, sign, lookups, agenda),
+            GroundAtom::Class(concept, x) => self.follow_class(concept, sign, x, lookups, found, agenda)?,
             GroundAtom::Edge(role, x, y) => {
                 for (role, centre, neighbour) in [(role, x, y), (role.inverse(), y, x)] {
                     for &item in index.on_edge.get(&(role, !sign)).into_iter().flatten() {
@@ -54,18 +38,53 @@ impl Interpretation<'_> {
                             Item::Clause(place) if !index.counts(item) => {
                                 self.check_clause(place, centre, Some(neighbour), lookups, found)?
                             }
-                            _ => recount(item, centre, Some(neighbour)),
+                            _ => self.recount(item, centre, Some(neighbour), agenda),
                         }
                     }
                 }
             }
         }
         if self.may_change_star(atom) {
-            for centre in atom.individuals() {
-                agenda.delay(Task::Check(Item::Stars, centre));
-            }
+            let centres = atom.individuals().into_iter().filter(|id| id.kind() != TermKind::Literal);
+            centres.for_each(|centre| agenda.delay(Task::Check(Item::Stars, centre)));
         }
         Ok(())
+    }
+
+    fn follow_class(
+        &self,
+        concept: Concept,
+        sign: bool,
+        x: Id,
+        lookups: &mut Lookups<'_>,
+        found: &mut Vec<Instance>,
+        agenda: &mut Agenda,
+    ) -> Result<()> {
+        let (index, falsified) = (&*self.index, concept.lit(!sign));
+        for &item in index.at_centre.get(&falsified).into_iter().flatten() {
+            if index.counts(item) { self.recount(item, x, None, agenda) } else { self.check(item, x, lookups, found)? }
+        }
+        for &(item, role) in index.at_neighbour.get(&falsified).into_iter().flatten() {
+            for &centre in self.all_neighbours(role.inverse(), x, lookups)?.iter() {
+                self.recount(item, centre, Some(x), agenda);
+            }
+        }
+        self.follow_for_nominals(falsified, x, lookups, agenda)?;
+        // A spare nominal holds of its own individual by no fact.
+        if index.is_nominal(concept) && (sign || is_spare(x)) {
+            agenda.delay(Task::Check(Item::Equality, x));
+        }
+        self.check_likeness(x, Some(concept), lookups, found)
+    }
+
+    /// The neighbour is the one that has changed, unless the centre has.
+    fn recount(&self, item: Item, centre: Id, neighbour: Option<Id>, agenda: &mut Agenda) {
+        if let Some(neighbour) = neighbour
+            && let Some(counted) = self.hubs.borrow_mut().get_mut(&(item, centre))
+        {
+            counted.push(neighbour);
+        }
+        agenda.delay(Task::Check(item, centre));
     }
 
     /// Adds to `found` unsatisfied instances of `item` at `centre`: all of a unary or edge clause,
@@ -75,6 +94,11 @@ impl Interpretation<'_> {
             Item::Clause(place) => self.check_clause(place, centre, None, lookups, found),
             Item::AtMost(place) => self.check_bound(place, centre, lookups, found),
             Item::Stars => self.check_stars(centre, lookups, found),
+            Item::NominalStars => self.check_nominal_stars(lookups, found),
+            Item::Values(place) => self.check_values(place, centre, lookups, found),
+            Item::Rule(place, variable) => self.check_rule(place, variable, centre, lookups, found),
+            Item::Equality => self.check_equality(centre, lookups, found),
+            Item::Likeness => self.check_likeness(centre, None, lookups, found),
         }
     }
 
@@ -86,135 +110,110 @@ impl Interpretation<'_> {
         lookups: &mut Lookups<'_>,
         found: &mut Vec<Instance>,
     ) -> Result<()> {
-        let clause = &self.index.clauses[place];
+        let (clause, item) = (&self.index.clauses[place], Item::Clause(place));
         if self.is_blocked(place) || self.any_holds(about_all(&clause.centre, centre), lookups)? {
             return Ok(());
         }
-        let mut candidates = Vec::new();
-        for spoke in &clause.spokes {
-            let neighbours = match only {
-                Some(only) => [only].into(),
-                None => self.neighbours_against(spoke, centre, lookups)?,
-            };
-            let mut open = Vec::new();
-            for &y in neighbours.iter().filter(|y| clause.spokes.len() == 1 || y.kind() == TermKind::Named) {
-                // Where the first role is told, finding the neighbour has tested it.
-                let tested =
-                    usize::from(only.is_none() && !self.extensions.translation.is_derivable(spoke.requires[0]));
-                if !self.any_holds(spoke_literals(spoke, centre, y, tested), lookups)? {
-                    open.push(y);
-                }
-                // However the other spokes are filled, one of that many is left for this one.
-                if clause.spokes.len() > 1 && open.len() == clause.spokes.len() {
-                    break;
+        if let [spoke] = &clause.spokes[..]
+            && let [role] = spoke.requires[..]
+        {
+            // Where the role is told, finding the neighbour has tested it.
+            let is_tested = only.is_none() && !self.extensions.translation.is_derivable(role);
+            let neighbours =
+                only.map_or_else(|| self.neighbours_against(spoke, centre, lookups), |only| Ok([only].into()))?;
+            for &y in neighbours.iter() {
+                let unlinked = GroundAtom::edge(role, centre, y).is(false);
+                if !self.any_holds(beside_edge(spoke, centre, y).chain((!is_tested).then_some(unlinked)), lookups)? {
+                    found.push(Instance::of(
+                        item,
+                        centre,
+                        about_all(&clause.centre, centre).chain(beside_edge(spoke, centre, y)).chain([unlinked]),
+                    ));
                 }
             }
+            return Ok(());
+        }
+
+        let mut candidates = Vec::new();
+        for spoke in &clause.spokes {
+            // However the other spokes are filled, one of that many is left for this one.
+            let enough = if clause.spokes.len() > 1 { clause.spokes.len() } else { usize::MAX };
+            let open = self.violating(spoke, centre, only, enough, lookups)?;
             if open.is_empty() {
                 return Ok(());
             }
             candidates.push(open);
         }
-        let instance = |neighbours: &[Id]| {
-            let spokes =
-                clause.spokes.iter().zip(neighbours).flat_map(|(spoke, &y)| spoke_literals(spoke, centre, y, 0));
-            Instance {
-                item: Item::Clause(place),
-                centre,
-                literals: about_all(&clause.centre, centre).chain(spokes).collect(),
-                bound: None,
-                learned_from: None,
-            }
+        let choices = match candidates.as_slice() {
+            [open] => open.iter().map(|&y| vec![y]).collect(),
+            _ => Vec::from_iter(different_representatives(&candidates)),
         };
-        match candidates.as_slice() {
-            [open] => found.extend(open.iter().map(|&y| instance(&[y]))),
-            _ => found.extend(different_representatives(&candidates).map(|neighbours| instance(&neighbours))),
+        for neighbours in choices {
+            let mut literals = Vec::from_iter(about_all(&clause.centre, centre));
+            for (spoke, &y) in clause.spokes.iter().zip(&neighbours) {
+                literals.extend(self.spoke_literals(spoke, centre, y, lookups)?.unwrap_or_default());
+            }
+            found.push(Instance::of(item, centre, literals.into_iter().chain(self.equations(&neighbours))));
         }
         Ok(())
     }
 
-    fn check_bound(
+    /// The representatives of up to `enough` neighbours that do not satisfy `spoke`.
+    fn violating(
         &self,
-        place: usize,
+        spoke: &Spoke,
         centre: Id,
+        only: Option<Id>,
+        enough: usize,
         lookups: &mut Lookups<'_>,
-        found: &mut Vec<Instance>,
-    ) -> Result<()> {
-        let at_most = &self.extensions.translation.theory.at_most[place];
-        if self.any_holds(about_all(&at_most.side, centre), lookups)? {
-            return Ok(());
-        }
-        let limit = at_most.bound as usize;
-        if self.neighbours(at_most.role, centre, lookups)?.len() <= limit {
-            return Ok(());
-        }
-        let named = self.counted(place, centre, lookups)?.into_iter().filter(|y| y.kind() == TermKind::Named);
-        let members: Vec<_> = named.map(|y| counting_atoms(at_most, centre, y).collect()).collect();
-        if members.len() > limit {
-            let literals = about_all(&at_most.side, centre).collect();
-            found.push(Instance {
-                item: Item::AtMost(place),
-                centre,
-                literals,
-                bound: Some(Bound { limit, members }),
-                learned_from: None,
-            });
-        }
-        Ok(())
-    }
-
-    /// The neighbours that a bound may count.
-    pub(super) fn counted(&self, place: usize, centre: Id, lookups: &mut Lookups<'_>) -> Result<Vec<Id>> {
-        let (at_most, key) = (&self.extensions.translation.theory.at_most[place], (Item::AtMost(place), centre));
-        let neighbours = self.neighbours(at_most.role, centre, lookups)?;
-        let mut candidates = self.hubs.borrow_mut().remove(&key).unwrap_or_else(|| neighbours.to_vec());
-        candidates.sort_unstable();
-        candidates.dedup();
-        let (mut counted, mut watched) = (Vec::new(), Vec::new());
-        for y in candidates {
-            let is_outside = self.any_holds(at_most.filler.map(|filler| about(filler.lit(false), y)), lookups)?;
-            if !is_outside && self.may_link(at_most.role, centre, y, lookups)? {
-                counted.push(y);
-            } else if counting_atoms(at_most, centre, y).any(|atom| self.is_chosen(atom)) {
-                // The choice may be undone.
-                watched.push(y);
+    ) -> Result<Vec<Id>> {
+        let fixed = spoke.requires.iter().find_map(|&role| self.extensions.fixed_end(role, centre));
+        let neighbours = match only.or(fixed) {
+            Some(only) => [only].into(),
+            None if self.ids_of(centre, lookups)?.is_some() => {
+                self.all_neighbours(spoke.requires[0], centre, lookups)?
+            }
+            None => self.neighbours_against(spoke, centre, lookups)?,
+        };
+        let mut open = Vec::new();
+        for &y in neighbours.iter() {
+            let y = self.representative(y, lookups)?;
+            if (enough == usize::MAX || !open.contains(&y))
+                && !self.any_holds(beside_edge(spoke, centre, y), lookups)?
+                && self.spoke_literals(spoke, centre, y, lookups)?.is_some()
+            {
+                open.push(y);
+            }
+            if open.len() == enough {
+                break;
             }
         }
-        if self.model.is_some() && neighbours.len() > HUB {
-            self.hubs.borrow_mut().insert(key, [counted.as_slice(), &watched].concat());
+        Ok(open)
+    }
+
+    /// The literals of `spoke` about two individuals, unless one of the roles that it requires plainly does not join them.
+    pub(super) fn spoke_literals(
+        &self,
+        spoke: &Spoke,
+        centre: Id,
+        y: Id,
+        lookups: &mut Lookups<'_>,
+    ) -> Result<Option<Vec<GroundLiteral>>> {
+        let mut literals = Vec::from_iter(beside_edge(spoke, centre, y));
+        for &role in &spoke.requires {
+            let Some(atoms) = self.why_linked(role, centre, y, lookups)? else { return Ok(None) };
+            literals.extend(atoms.into_iter().map(|atom| atom.is(false)));
         }
-        Ok(counted)
+        Ok(Some(literals))
     }
-
-    /// For an edge that is possible.
-    fn may_link(&self, role: Role, from: Id, to: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
-        Ok(!self.extensions.translation.is_derivable(role)
-            || !self.holds(GroundAtom::edge(role, from, to).is(false), lookups)?)
-    }
-}
-
-fn counting_atoms(at_most: &AtMost, centre: Id, neighbour: Id) -> impl Iterator<Item = GroundAtom> {
-    at_most.filler.map(|filler| GroundAtom::Class(filler, neighbour)).into_iter().chain([GroundAtom::edge(
-        at_most.role,
-        centre,
-        neighbour,
-    )])
 }
 
 pub(super) fn about_all(lits: &[Lit], individual: Id) -> impl Iterator<Item = GroundLiteral> {
     lits.iter().map(move |&lit| about(lit, individual))
 }
 
-/// The literals of a spoke, without the first `skipped` of its required roles.
-pub(super) fn spoke_literals(
-    spoke: &Spoke,
-    centre: Id,
-    neighbour: Id,
-    skipped: usize,
-) -> impl Iterator<Item = GroundLiteral> {
-    let roles = spoke.requires[skipped..]
-        .iter()
-        .map(|role| (role, false))
-        .chain(spoke.concludes.iter().map(|role| (role, true)));
+/// The literals of a spoke, without the roles that it requires.
+fn beside_edge(spoke: &Spoke, centre: Id, neighbour: Id) -> impl Iterator<Item = GroundLiteral> {
     about_all(&spoke.classes, neighbour)
-        .chain(roles.map(move |(&role, sign)| GroundAtom::edge(role, centre, neighbour).is(sign)))
+        .chain(spoke.concludes.iter().map(move |&role| GroundAtom::edge(role, centre, neighbour).is(true)))
 }

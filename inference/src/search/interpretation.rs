@@ -5,12 +5,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use dlog_abox_store::{Id, Pairs, Set};
+use dlog_translator::NominalTypes;
 use dlog_translator::logic::{Concept, Lit, Role, Spoke};
 use dlog_translator::sat::Stop;
 use rustc_hash::FxHashMap;
 
 use super::background::Background;
 use super::blocked::is_blocked;
+use super::equality::Joins;
 use crate::Result;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::extensions::Extensions;
@@ -70,6 +72,9 @@ pub(super) struct Interpretation<'a> {
     pub stop: Stop,
     /// In a model, for a bound at a hub: all the neighbours that it counts, and perhaps a few more.
     pub hubs: RefCell<FxHashMap<(Item, Id), Vec<Id>>>,
+    pub joins: Joins,
+    /// What the stars see of the nominals, until one of those changes.
+    pub nominal_types: RefCell<Option<Arc<NominalTypes>>>,
     chosen: FxHashMap<GroundAtom, bool>,
     /// What the model had for each chosen atom, oldest first.
     trail: Vec<(GroundAtom, Truth)>,
@@ -82,6 +87,8 @@ pub(super) struct Interpretation<'a> {
 impl<'a> Interpretation<'a> {
     pub fn new(extensions: &'a Extensions, index: Arc<ClauseIndex>, model: Option<Model>, stop: Stop) -> Self {
         Self {
+            joins: Joins::new(extensions.translation.theory.same, model.as_ref()),
+            nominal_types: RefCell::default(),
             extensions,
             index,
             model,
@@ -155,6 +162,11 @@ impl<'a> Interpretation<'a> {
                     None
                 }
             }
+            GroundAtom::Edge(_, x, y) if self.as_equation(atom).is_some() => {
+                let is_open = in_model.is_some_and(|truth| truth != Truth::False)
+                    || !extensions.differences.differ(x, y, lookups)?;
+                (!is_open).then_some(false)
+            }
             GroundAtom::Edge(role, x, y) => {
                 if self.is_told(role, x, y, lookups)? {
                     Some(true)
@@ -171,12 +183,17 @@ impl<'a> Interpretation<'a> {
 
     fn is_told(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
         let told = [role, role.inverse()].map(|role| self.extensions.told(role));
-        Ok(self.extensions.is_towards(role, y) || lookups.links_either_way(told, x, y)?)
+        match self.extensions.fixed_end(role, x) {
+            Some(end) => Ok(end == y),
+            None => lookups.links_either_way(told, x, y),
+        }
     }
 
     fn is_possible(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
         let possible = [role, role.inverse()].map(|role| self.extensions.possible(role));
-        Ok(self.extensions.may_be_towards(role, x, y) || lookups.links_either_way(possible, x, y)?)
+        Ok(self.model.is_some() && self.extensions.translation.is_unbounded(role)
+            || self.extensions.may_be_along_fixed(role, x, y)
+            || lookups.links_either_way(possible, x, y)?)
     }
 
     pub fn holds(&self, GroundLiteral { atom, sign }: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<bool> {
@@ -204,6 +221,9 @@ impl<'a> Interpretation<'a> {
 
     /// All to which `x` may have an edge of `role`, sorted. Unless the role can be derived, it has one to each.
     pub fn neighbours(&self, role: Role, x: Id, lookups: &mut Lookups<'_>) -> Result<Rc<[Id]>> {
+        if let Some(end) = self.extensions.fixed_end(role, x) {
+            return Ok([end].into());
+        }
         if self.model.is_none() {
             return lookups.neighbours(self.extensions.possible(role), x);
         }
@@ -223,7 +243,9 @@ impl<'a> Interpretation<'a> {
                 && model.lowered(*lit).len() <= MAX_LOWERED
         };
         let usable = spoke.classes.iter().copied().filter(is_as_stored).min_by_key(|lit| lit.is_positive());
-        let Some(lit) = usable.filter(|_| !lookups.has_fetched(told, x)) else {
+        let Some(lit) =
+            usable.filter(|_| !lookups.has_fetched(told, x) && self.extensions.fixed_end(role, x).is_none())
+        else {
             return self.neighbours(role, x, lookups);
         };
         let edges_to_false = || {
@@ -269,25 +291,48 @@ impl<'a> Interpretation<'a> {
 
     /// Makes a literal true, until the choices are undone.
     pub fn choose(&mut self, GroundLiteral { atom, sign }: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<()> {
-        if let Some(model) = &mut self.model {
-            self.trail.push((atom, model.set(atom, if sign { Truth::Supposed } else { Truth::False }, lookups)?));
+        if self.model.is_some() {
+            let before = self.set(atom, if sign { Truth::Supposed } else { Truth::False }, lookups)?;
+            self.trail.push((atom, before));
         }
+        self.joins.parted.extend(self.as_equation(atom).filter(|_| !sign));
         self.chosen.insert(atom, sign);
         Ok(())
+    }
+
+    /// Changes the model for good. Returns what it had before.
+    pub fn set(&mut self, atom: GroundAtom, truth: Truth, lookups: &mut Lookups<'_>) -> Result<Truth> {
+        self.note_change(atom);
+        self.model.as_mut().map_or(Ok(Truth::False), |model| model.set(atom, truth, lookups))
+    }
+
+    fn note_change(&mut self, atom: GroundAtom) {
+        match atom {
+            GroundAtom::Class(_, x) if self.extensions.is_concluded(x) => *self.nominal_types.get_mut() = None,
+            GroundAtom::Edge(..) if self.as_equation(atom).is_some() => self.joins.note_change(),
+            _ => {}
+        }
+    }
+
+    /// For when any atom may look different.
+    pub fn forget_what_was_seen(&mut self) {
+        *self.nominal_types.get_mut() = None;
+        self.joins.forget();
     }
 
     /// Ends a round, and gives its choices. A model keeps them.
     pub fn keep_choices(&mut self) -> impl Iterator<Item = GroundLiteral> {
         self.trail.clear();
+        self.joins.parted.clear();
         self.chosen.drain().map(|(atom, sign)| atom.is(sign))
     }
 
     pub fn undo_choices(&mut self) {
         self.chosen.clear();
-        if let Some(model) = &mut self.model {
-            for (atom, before) in self.trail.drain(..).rev() {
-                model.set_again(atom, before);
-            }
+        self.joins.parted.clear();
+        while let Some((atom, before)) = self.trail.pop() {
+            self.note_change(atom);
+            self.model.iter_mut().for_each(|model| model.set_again(atom, before));
         }
     }
 }

@@ -9,15 +9,21 @@
 //! instance that it touches is satisfied, it can be laid over any model of a consistent knowledge
 //! base. The stars of open groups need all their atoms decided, so for those it takes a `background`
 //! that decides most. A [`Model`] of all the facts decides every atom, and is repaired around each goal.
+//!
+//! Only a model can have `equality`, `rules`, `values` that are in no fact, or `stars` that reach nominals.
 
 mod agenda;
 mod background;
 mod blocked;
+mod counting;
+mod equality;
 mod instances;
 mod interpretation;
 mod repair;
+mod rules;
 mod solver;
 mod stars;
+mod values;
 
 use std::sync::Arc;
 
@@ -121,6 +127,11 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Makes room for the individuals that a query's class expressions name, and no fact does.
+    pub fn admit_nominals(&mut self, lookups: &mut Lookups<'_>) -> Result<()> {
+        self.interpretation.extensions.unstored.ids().try_for_each(|individual| self.admit(individual, lookups))
+    }
+
     /// Takes in facts that the extensions have gained, and makes `checks`. Returns what cannot be
     /// repaired, up to `limit` of it.
     pub fn extend(
@@ -131,12 +142,12 @@ impl<'a> Search<'a> {
         lookups: &mut Lookups<'_>,
     ) -> Result<Vec<Task>> {
         let mut tasks: Vec<_> = new_facts.iter().map(|&fact| Task::Follow(fact)).chain(checks).collect();
-        let Some(model) = &mut self.interpretation.model else {
+        let Some(model) = &self.interpretation.model else {
             return Ok(if self.settle(None, &tasks, lookups)?.is_refuted() { tasks } else { Vec::new() });
         };
         let was_blank = model.is_blank();
         for fact in new_facts.iter().filter(|fact| matches!(fact.atom, GroundAtom::Class(..))) {
-            model.set(fact.atom, if fact.sign { Truth::Certain } else { Truth::False }, lookups)?;
+            self.interpretation.set(fact.atom, if fact.sign { Truth::Certain } else { Truth::False }, lookups)?;
         }
         if !was_blank {
             // A supposed atom satisfies the instances that would make it certain, so those are sought without any.
@@ -165,6 +176,7 @@ impl<'a> Search<'a> {
     fn see(&mut self, least_true: Truth) {
         self.interpretation.least_true = least_true;
         self.interpretation.hubs.get_mut().clear();
+        self.interpretation.forget_what_was_seen();
     }
 
     /// Whether `goal` holds in every model.
@@ -179,7 +191,13 @@ impl<'a> Search<'a> {
         if let Value::Fixed(truth) = value {
             return Ok(Some(truth == goal.sign));
         }
-        if value.truth() == Some(!goal.sign) || self.refuted.contains(&goal) {
+        // Two individuals may be one by way of others.
+        let joined = self
+            .interpretation
+            .as_equation(goal.atom)
+            .map(|[x, y]| self.interpretation.are_one(x, y, lookups))
+            .transpose()?;
+        if joined.or(value.truth()) == Some(!goal.sign) || self.refuted.contains(&goal) {
             return Ok(Some(false));
         }
         self.searches += 1;
@@ -187,7 +205,9 @@ impl<'a> Search<'a> {
             Settled::GaveUp => None,
             Settled::Satisfied => Some(false),
             Settled::RefutedByPropagation | Settled::RefutedBy(_) => {
-                self.interpretation.proved.insert(goal.atom, goal.sign);
+                if joined != Some(true) {
+                    self.interpretation.proved.insert(goal.atom, goal.sign);
+                }
                 Some(true)
             }
         })
@@ -251,6 +271,7 @@ impl<'a> Search<'a> {
             for instance in report.met {
                 solver.add(instance, interpretation, lookups)?;
             }
+            tracing::trace!(conflicts = report.conflicts.len(), "a round has failed");
             if !solver.is_satisfiable()? {
                 return Ok(Settled::RefutedBy(solver));
             }

@@ -44,6 +44,8 @@ pub(super) struct Round<'r, 'a> {
     /// In such a round, the centre of the instance that is being repaired.
     guessing_at: Option<Id>,
     most_fetched: usize,
+    /// Whether it has joined or parted two individuals.
+    has_joined: bool,
 }
 
 #[derive(Default)]
@@ -111,6 +113,7 @@ impl<'r, 'a> Round<'r, 'a> {
             is_after_guesses: false,
             guessing_at: None,
             most_fetched: usize::MAX,
+            has_joined: false,
         }
     }
 
@@ -127,11 +130,12 @@ impl<'r, 'a> Round<'r, 'a> {
 
     /// Makes `literal` true.
     pub fn choose(&mut self, literal: GroundLiteral, lookups: &mut Lookups<'_>) -> Result<()> {
+        self.has_joined |= self.interpretation.as_equation(literal.atom).is_some();
         if self.mode == Mode::Trying {
             self.interpretation.choose(literal, lookups)?;
-        } else if let Some(model) = &mut self.interpretation.model {
+        } else if self.interpretation.model.is_some() {
             let truth = if self.report.has_guessed { Truth::Supposed } else { Truth::Certain };
-            if model.set(literal.atom, truth, lookups)? == Truth::False && self.mode == Mode::Deducing {
+            if self.interpretation.set(literal.atom, truth, lookups)? == Truth::False && self.mode == Mode::Deducing {
                 self.report.deduced.push(literal);
             }
         }
@@ -163,7 +167,9 @@ impl<'r, 'a> Round<'r, 'a> {
                 self.repair(instance, false, lookups)?;
             }
             // A conflict that no guess led to is a refutation.
-            if self.mode == Mode::Trying && !self.report.has_guessed && !self.report.conflicts.is_empty() {
+            // Going on after another finds more instances, but would soon join everyone.
+            let is_over = !self.report.has_guessed || self.has_joined;
+            if self.mode == Mode::Trying && is_over && !self.report.conflicts.is_empty() {
                 break;
             }
         }
@@ -184,7 +190,7 @@ impl<'r, 'a> Round<'r, 'a> {
         let mut relief = None;
         if let Some(bound) = &mut instance.bound {
             let Excess::Members { relief: found, is_certain } = self.excess(bound, lookups)? else {
-                self.look_at_star(instance.centre);
+                self.look_past_bound(&instance);
                 return Ok(());
             };
             relief = found;
@@ -207,7 +213,13 @@ impl<'r, 'a> Round<'r, 'a> {
         match (self.best(&ways.literals), relief) {
             (way, Some(relief)) if way.is_none_or(|way| self.prefers_relief(way, &relief)) => {
                 relief.into_iter().try_for_each(|literal| self.choose(literal, lookups))?;
-                self.look_at_star(instance.centre);
+                self.look_past_bound(&instance);
+            }
+            // What cannot be undone joins nobody on a guess.
+            (Some(way), _)
+                if self.mode == Mode::Growing && self.report.has_guessed && self.interpretation.may_join(way) =>
+            {
+                _ = self.report.conflicts.insert(check)
             }
             (Some(way), _) => {
                 self.choose(way, lookups)?;
@@ -221,17 +233,28 @@ impl<'r, 'a> Round<'r, 'a> {
         Ok(())
     }
 
-    /// A check that counts gives just one violated instance, so there may be more.
+    /// A check that counts gives just one violated instance, so there may be more. And between joined individuals, an
+    /// instance has just one of the edges that may give a role.
     fn look_again(&mut self, instance: &Instance) {
-        if self.interpretation.index.counts(instance.item) {
+        let index = &self.interpretation.index;
+        let sees_all_ids = || {
+            index.clause(instance.item).is_some_and(|clause| clause.spokes.iter().any(|spoke| spoke.requires.len() > 1))
+        };
+        if index.counts(instance.item) && instance.item != Item::Likeness
+            || self.interpretation.joins.may_have_any && sees_all_ids()
+        {
             self.agenda.delay(Task::Check(instance.item, instance.centre));
         }
     }
 
     /// A star is not checked while its centre passes a bound, and a neighbour that leaves the count does not bring it up.
-    fn look_at_star(&mut self, centre: Id) {
+    /// Nor does a [`Bound`] have the neighbours that can be joined.
+    fn look_past_bound(&mut self, instance: &Instance) {
+        if self.interpretation.extensions.translation.theory.same.is_some() {
+            self.look_again(instance);
+        }
         if !self.interpretation.index.guards.is_empty() {
-            self.agenda.delay(Task::Check(Item::Stars, centre));
+            self.agenda.delay(Task::Check(Item::Stars, instance.centre));
         }
     }
 
@@ -285,7 +308,7 @@ impl<'r, 'a> Round<'r, 'a> {
     fn preference(&self, literal: GroundLiteral) -> Preference {
         let risk = match literal.atom {
             GroundAtom::Class(concept, _) => self.interpretation.index.risk(concept.lit(literal.sign)),
-            GroundAtom::Edge(..) => usize::MAX,
+            GroundAtom::Edge(..) => self.interpretation.risk_of_edge(literal.atom),
         };
         let (mut is_at_centre, mut is_auxiliary) = (false, false);
         if let (Some(centre), GroundAtom::Class(concept, x)) = (self.guessing_at, literal.atom) {

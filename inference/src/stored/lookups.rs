@@ -6,7 +6,11 @@ use dlog_abox_store::{Equation, Id, Join, Pairs, ROWS_PER_LOOKUP, Set, Snapshot,
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use dlog_translator::owl::{Literal, Term};
+
+use super::encoding;
 use crate::Result;
+use crate::extensions::Unstored;
 
 const FIRST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 16 << 10;
@@ -31,6 +35,10 @@ pub(crate) struct Lookups<'a> {
     /// The pairs of the lean batches since the last look ahead.
     lean: Vec<Pairs>,
     look_ahead: usize,
+    literals: FxHashMap<Id, Rc<Literal>>,
+    /// The literals that have arrived as ids only.
+    unread: Vec<Id>,
+    literal_ids: FxHashMap<Literal, Option<Id>>,
 }
 
 struct Fetched<E, V> {
@@ -86,6 +94,9 @@ impl<'a> Lookups<'a> {
             size: 0,
             lean: Vec::new(),
             look_ahead: FIRST_LOOK_AHEAD,
+            literals: FxHashMap::default(),
+            unread: Vec::new(),
+            literal_ids: FxHashMap::default(),
         }
     }
 
@@ -158,6 +169,7 @@ impl<'a> Lookups<'a> {
         self.size += keys.as_ref().map_or(0, Vec::len) + links.len();
         fetched.last = links.iter().map(|link| link.1).collect();
         self.arrivals.extend(fetched.last.iter().filter(|end| end.kind() != TermKind::Literal));
+        self.unread.extend(fetched.last.iter().filter(|end| end.kind() == TermKind::Literal));
         fetched.known.extend(keys.into_iter().flatten().map(|key| (key, Rc::clone(&self.none))));
         fetched
             .known
@@ -189,6 +201,35 @@ impl<'a> Lookups<'a> {
         ends.sort_unstable();
         ends.dedup();
         ends
+    }
+
+    /// The literal that has this id, unless it is no literal.
+    pub fn literal(&mut self, id: Id, unstored: &Unstored) -> Result<Option<Rc<Literal>>> {
+        if id.kind() == TermKind::Literal && !self.literals.contains_key(&id) {
+            let mut ids: IndexSet<_, FxBuildHasher> = self.unread.drain(..).chain([id]).collect();
+            ids.retain(|id| id.unstored_number().is_none() && !self.literals.contains_key(id));
+            let ids = Vec::from_iter(ids);
+            let stored = encoding::terms(self.snapshot, &ids)?.into_iter().zip(ids);
+            for (term, id) in stored.chain(unstored.term(id).map(|term| (term, id))) {
+                if let Term::Literal(literal) = term {
+                    self.literals.insert(id, Rc::new(literal));
+                }
+            }
+        }
+        Ok(self.literals.get(&id).cloned())
+    }
+
+    /// The id of each of `literals` that the store has, or that a model can have.
+    pub fn ids_of(&mut self, literals: &[Literal], unstored: &Unstored) -> Result<Vec<Option<Id>>> {
+        let new: Vec<_> = literals.iter().filter(|literal| !self.literal_ids.contains_key(literal)).cloned().collect();
+        if !new.is_empty() {
+            let terms = Vec::from_iter(new.iter().cloned().map(Term::Literal));
+            self.literal_ids.extend(new.into_iter().zip(encoding::ids(self.snapshot, &terms)?));
+        }
+        let id = |literal: &Literal| {
+            self.literal_ids[literal].or_else(|| unstored.implied_id(&Term::Literal(literal.clone())))
+        };
+        Ok(literals.iter().map(id).collect())
     }
 
     /// What `pairs` lead to `id` from, found without an index.

@@ -73,6 +73,11 @@ impl Relations {
         })
     }
 
+    /// The values of `property` and its subproperties, each in its canonical spelling.
+    pub(crate) fn canonical_values(&self, kinds: &PropertyKinds, property: &str) -> Pairs {
+        Pairs::union(self.values(kinds, property).map(|(datatype, values)| self.canonical(Some(datatype), values)))
+    }
+
     /// The stored literals of `datatype` that are malformed.
     pub(crate) fn malformed(&self, datatype: &Name) -> Set {
         self.set(&Key::Malformed(datatype.clone()))

@@ -1,6 +1,6 @@
 //! What has to be shown for a statement to follow.
 
-use dlog_inference::{Argument, Atom};
+use dlog_inference::{Argument, Atom, Difference};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, LITERAL, OWL, SAME_AS};
 use dlog_translator::owl::{Axiom, Characteristic, Expression, Fact, Property, Term};
 use dlog_translator::{PropertyKind, PropertyKinds};
@@ -14,12 +14,13 @@ pub(super) enum Claim {
     Empty(Expression),
     /// A query without answer variables.
     Holds(Vec<Atom>),
-    /// No `owl:sameAs` joins the two names.
-    Unjoined([Term; 2]),
+    /// Nobody can have a value of this new data property.
+    Valueless(Difference),
+    /// These facts about new names would make the last two of those one individual.
+    Joins(Vec<Fact>, [Term; 2]),
     /// These facts would contradict.
     Excluded(Vec<Fact>),
-    /// Each value of the first data property is one of the second.
-    Values([Property; 2]),
+
     /// It follows only if it is stated, as far as we can tell.
     Undecidable(&'static str),
 }
@@ -32,7 +33,7 @@ fn some(property: &Property, filler: Expression) -> Expression {
     Expression::Some(property.clone(), filler.into())
 }
 
-pub(super) fn has_value(property: &Property) -> Expression {
+fn has_value(property: &Property) -> Expression {
     some(property, Expression::Name(LITERAL.into()))
 }
 
@@ -64,7 +65,11 @@ pub(super) fn of_axiom(axiom: &Axiom, kinds: &PropertyKinds) -> Vec<Claim> {
     let has_kind = |kind| axiom.properties().iter().any(|property| kinds.kind(&property.name) == Some(kind));
     let (is_data, thing) = (has_kind(PropertyKind::Data), Expression::thing);
     let below = |sub: &Property, sup: &Property| {
-        if is_data { Claim::Values([sub.clone(), sup.clone()]) } else { chain(std::slice::from_ref(sub), sup) }
+        if is_data {
+            Claim::Valueless(Difference::new(0, &sub.name, &sup.name))
+        } else {
+            chain(std::slice::from_ref(sub), sup)
+        }
     };
     let apart = |classes: &[Expression]| {
         Vec::from_iter(pairs(classes).map(|(left, right)| included(left.clone(), !right.clone())))
@@ -72,7 +77,8 @@ pub(super) fn of_axiom(axiom: &Axiom, kinds: &PropertyKinds) -> Vec<Claim> {
     match axiom {
         Axiom::Declaration(..) | Axiom::Import(_) => Vec::new(),
         Axiom::Rule(..) => vec![Claim::Undecidable("it is a rule")],
-        Axiom::HasKey(..) => vec![Claim::Undecidable("it is a key")],
+        Axiom::HasKey(..) if is_data => vec![Claim::Undecidable("it is a key with a data property")],
+        Axiom::HasKey(class, properties) => vec![key(class, properties)],
         Axiom::Unread(_) => vec![Claim::Undecidable("these triples make up no OWL axiom")],
         _ if has_kind(PropertyKind::Annotation) => Vec::new(),
         Axiom::SubClass(sub, sup) => vec![included(sub.clone(), sup.clone())],
@@ -107,7 +113,10 @@ pub(super) fn of_axiom(axiom: &Axiom, kinds: &PropertyKinds) -> Vec<Claim> {
             vec![Claim::Empty(Expression::AtLeast(2, property.clone(), thing().into()))]
         }
         Axiom::DifferentIndividuals(terms) => pairs(terms).map(|(one, other)| different(one, other)).collect(),
-        _ if is_data => vec![Claim::Undecidable("it compares the values of data properties")],
+        Axiom::DisjointProperties(properties) if is_data => pairs(properties)
+            .map(|(left, right)| Claim::Valueless(Difference::of_common(&left.name, &right.name)))
+            .collect(),
+        _ if is_data => vec![Claim::Undecidable("it uses a data property as an object property")],
         Axiom::Chain(links, sup) => vec![chain(links, sup)],
         Axiom::DisjointProperties(properties) => pairs(properties).map(|(left, right)| disjoint(left, right)).collect(),
         Axiom::Characteristic(property, characteristic) => {
@@ -129,12 +138,31 @@ pub(super) fn of_axiom(axiom: &Axiom, kinds: &PropertyKinds) -> Vec<Claim> {
     }
 }
 
-/// Under unique names, two names differ unless `owl:sameAs` joins them.
+/// Any two names in `class` that share a named value of each property are one.
+fn key(class: &Expression, properties: &[Property]) -> Claim {
+    let name = |own: &str| Term::Named(format!("x-dlog-entailment:{own}"));
+    let ends = ["one", "other"].map(name);
+    let mut facts = Vec::new();
+    for end in &ends {
+        facts.push(Fact::Member(class.clone(), end.clone()));
+        for (place, property) in properties.iter().enumerate() {
+            let [from, to] = if property.inverse {
+                [name(&place.to_string()), end.clone()]
+            } else {
+                [end.clone(), name(&place.to_string())]
+            };
+            facts.push(Fact::Link(property.name.clone(), from, to));
+        }
+    }
+    Claim::Joins(facts, ends)
+}
+
 fn different(one: &Term, other: &Term) -> Claim {
     if [one, other].iter().any(|term| matches!(term, Term::Blank(_))) {
         return Claim::Undecidable("it tells blank nodes apart");
     }
-    Claim::Unjoined([one.clone(), other.clone()])
+    let [one, other] = [one, other].map(|name| Argument::Constant(name.clone()));
+    Claim::Holds(vec![Atom::Property(Property::named(DIFFERENT_FROM), one, other)])
 }
 
 /// A blank node stands for anyone who fits.

@@ -137,12 +137,7 @@ impl Judge<'_> {
                 let reasons = if answer.complete { Vec::new() } else { answer.warnings };
                 self.unless_it_follows(!answer.rows.is_empty(), reasons)
             }
-            Claim::Unjoined(names) => {
-                let [one, other] = names.clone().map(Argument::Constant);
-                let query =
-                    Query { head: Vec::new(), atoms: vec![Atom::Property(Property::named(SAME_AS), one, other)] };
-                self.unless_it_follows(self.reading.ask(&query, &Scope::default())?.rows.is_empty(), Vec::new())
-            }
+            Claim::Joins(facts, names) => self.joins(facts, names),
             Claim::Excluded(facts) => {
                 let batch = Batch::bare(facts.iter().cloned().map(Statement::Fact));
                 Supposed::new(self.layer, None, Some(Ok(batch)))?.layer().open(|supposed| {
@@ -152,7 +147,10 @@ impl Judge<'_> {
                     Ok(Outcome::IsNotShown(supposed.engine.doubts_on_consistency()?))
                 })
             }
-            Claim::Values([sub, sup]) => self.includes_values(sub, sup),
+            Claim::Valueless(property) => {
+                let is_empty = self.reading.engine.are_empty(std::slice::from_ref(property))? == [true];
+                self.unless_it_follows(is_empty, self.reading.engine.gap_warnings()?.into_iter().collect())
+            }
             Claim::Undecidable(cause) => {
                 Ok(Outcome::IsNotShown(vec![format!("a statement of the conclusion cannot be decided, as {cause}")]))
             }
@@ -180,16 +178,22 @@ impl Judge<'_> {
         self.unless_it_follows(!verdict.holds, reasons)
     }
 
-    fn includes_values(&self, sub: &Property, sup: &Property) -> Result<Outcome> {
-        let is_stated = self.reading.engine.translation()?.theory.properties.includes(&sup.name, &sub.name);
-        if is_stated || matches!(self.is_empty(&claims::has_value(sub))?, Outcome::Follows) {
-            return Ok(Outcome::Follows);
-        }
-        Ok(match self.is_empty(&Expression::and(vec![claims::has_value(sub), !claims::has_value(sup)]))? {
-            Outcome::Follows => {
-                Outcome::IsNotShown(vec![format!("it cannot be decided whether {sub} and {sup} share their values")])
+    /// The new names may be those of anyone, so names are not taken to be unique.
+    fn joins(&self, facts: &[Fact], names: &[Term; 2]) -> Result<Outcome> {
+        let batch = Batch::bare(facts.iter().cloned().map(Statement::Fact));
+        let [one, other] = names.clone().map(Argument::Constant);
+        let query = Query { head: Vec::new(), atoms: vec![Atom::Property(Property::named(SAME_AS), one, other)] };
+        Supposed::with_setting(self.layer, Some(false), None, Some(Ok(batch)))?.layer().open(|supposed| {
+            if !supposed.is_consistent()? || !supposed.ask(&query, &Scope::default())?.rows.is_empty() {
+                return Ok(Outcome::Follows);
             }
-            lacks_values => lacks_values,
+            let mut reasons = Vec::from_iter(supposed.engine.gap_warnings()?);
+            if !self.reading.version.note.no_unique_names
+                && !self.reading.engine.translation()?.theory.concluded_nominals.is_empty()
+            {
+                reasons.push("a key is checked without unique names".into());
+            }
+            self.unless_it_follows(false, reasons)
         })
     }
 }

@@ -34,14 +34,23 @@ pub(super) struct Minimiser<'a> {
     /// That of the request.
     meter: &'a Meter,
     conclusion: Conclusion<'a>,
+    has_unique_names: bool,
     deadline: Instant,
     store: EmbeddedStore,
     caches: Caches,
 }
 
 impl<'a> Minimiser<'a> {
-    pub fn new(meter: &'a Meter, conclusion: Conclusion<'a>, deadline: Instant) -> Self {
-        Self { meter, conclusion, deadline, store: EmbeddedStore::in_memory(), caches: Caches::default() }
+    pub fn new(reading: &Reading<'a>, conclusion: Conclusion<'a>, deadline: Instant) -> Self {
+        let (meter, has_unique_names) = (reading.engine.snapshot.meter(), !reading.version.note.no_unique_names);
+        Self {
+            meter,
+            conclusion,
+            has_unique_names,
+            deadline,
+            store: EmbeddedStore::in_memory(),
+            caches: Caches::default(),
+        }
     }
 
     /// Runs `work` on a knowledge base of just `statements`; `None` once time is up.
@@ -53,6 +62,7 @@ impl<'a> Minimiser<'a> {
         let attempt = || {
             let meter = Arc::new(Meter::new(Some(self.deadline), Arc::default()));
             let mut write = PendingWrite::new(self.store.write("trial", true, meter)?, &self.caches, Change::Load)?;
+            write.set_unique_names(self.has_unique_names);
             write.take(Batch::bare(statements.iter().cloned()))?;
             write.layer()?.open(work)
         };

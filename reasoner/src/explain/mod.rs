@@ -40,8 +40,7 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
     if answer.rows.is_empty() {
         return Ok(Explanation { complete: answer.complete, warnings: answer.warnings, ..Explanation::default() });
     }
-    let minimiser =
-        || Minimiser::new(reading.engine.snapshot.meter(), Conclusion::Fact(query), Instant::now() + MINIMISING_TIME);
+    let minimiser = || Minimiser::new(reading, Conclusion::Fact(query), Instant::now() + MINIMISING_TIME);
     let support = minimiser().support(&Refutation::of_opposite(reading.engine, &goal)?)?;
     let proof = minimiser().look_at(&support.statements, |small| {
         Ok(Refutation::of_opposite(small.engine, &goal)?.proof(&goal, &support)?)
@@ -80,7 +79,7 @@ pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
         if !clashes.is_empty() && Instant::now() >= deadline {
             break;
         }
-        let minimiser = Minimiser::new(reading.engine.snapshot.meter(), Conclusion::Contradiction, deadline);
+        let minimiser = Minimiser::new(reading, Conclusion::Contradiction, deadline);
         let refutation = Refutation::of_conflict(reading.engine, conflict)?;
         let support = minimiser.support(&refutation)?;
         let in_support = minimiser.look_at(&support.statements, |small| match small.engine.conflicts(1)?.pop() {
@@ -139,7 +138,7 @@ fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
     let unique_names = different.and_then(|terms| Some([full_name(terms.first()?)?, full_name(terms.get(1)?)?]));
     if let Some([first, second]) = &unique_names {
         message += &format!(
-            ". This rests on unique names: <{first}> and <{second}> are taken to be different individuals; if they are one, say so with owl:sameAs"
+            ". This rests on unique names: <{first}> and <{second}> are taken to be different individuals; if they are one, say so with owl:sameAs, or let dlog conclude it: --no-unique-names"
         );
     }
     let individuals = support.facts().flat_map(|fact| match fact {

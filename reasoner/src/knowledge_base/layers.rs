@@ -44,10 +44,14 @@ impl KnowledgeBase<'_> {
             return Err(Error::Invalid(format!("version {wanted} is asked for, but the latest is {version}")).into());
         }
         let stored = Layer { caches, version: Version::of(caches, &*snapshot)?, snapshot: &*snapshot };
-        if self.included.is_empty() && !stored.version.is_outdated() {
+        if self.included.is_empty() && !stored.version.is_outdated() && !self.has_other_setting(&stored.version) {
             return work(stored);
         }
-        work(Supposed::new(&stored, None, batches(&self.included))?.layer())
+        work(Supposed::with_setting(&stored, self.unique_names, None, batches(&self.included))?.layer())
+    }
+
+    pub(super) fn has_other_setting(&self, version: &Version) -> bool {
+        self.unique_names == Some(version.note.no_unique_names)
     }
 
     /// Where the store may not be written, each request upgrades an overlay of its own instead.

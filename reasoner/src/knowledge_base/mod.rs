@@ -44,6 +44,8 @@ pub struct KnowledgeBase<'a> {
     is_read_only: bool,
     logs_sql: bool,
     pub(crate) is_stated: bool,
+    /// `None` leaves it as it is stored.
+    unique_names: Option<bool>,
     /// The meter that all attempts at one request share.
     shared_meter: Option<Arc<Meter>>,
     mapping: Option<Arc<Mapping>>,
@@ -68,6 +70,7 @@ impl<'a> KnowledgeBase<'a> {
             is_read_only: false,
             logs_sql: false,
             is_stated: false,
+            unique_names: None,
             shared_meter: None,
             mapping: None,
             included: Vec::new(),
@@ -86,6 +89,13 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn stated(self) -> Self {
         Self { is_stated: true, ..self }
+    }
+
+    /// Says whether two names are always two individuals, as they are in a new knowledge base. A write stores that
+    /// with its changes; any other request only supposes it.
+    #[must_use]
+    pub fn with_unique_names(self, are_unique: bool) -> Self {
+        Self { unique_names: Some(are_unique), ..self }
     }
 
     /// Returns at most this many rows for a query.

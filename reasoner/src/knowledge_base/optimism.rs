@@ -50,7 +50,7 @@ impl KnowledgeBase<'_> {
                 output.begin().map(|()| answer)
             })
         };
-        let mut answer = match attempt(!self.has_documents()) {
+        let mut answer = match attempt(!self.has_documents() && self.unique_names.is_none()) {
             Err(error) if meter.was_optimistic() && !has_begun.get() && !matches!(error, Error::Timeout) => {
                 attempt(false)
             }

@@ -15,6 +15,7 @@ impl KnowledgeBase<'_> {
                 axioms: version.premises.tbox.axioms.len() as u64,
                 facts: version.premises.relations.facts(),
                 mapped,
+                unique_names: !version.note.no_unique_names,
                 consistent: version.consistent.get().copied().filter(|&consistent| !consistent || !mapped),
                 warnings: [&version.premises.missing_imports, &version.remarks]
                     .into_iter()

@@ -20,6 +20,7 @@ impl<'a> KnowledgeBase<'a> {
         }
         let mut write =
             PendingWrite::new(self.store.write(self.name_in_use()?, self.creates, self.meter())?, self.caches, change)?;
+        self.unique_names.into_iter().for_each(|are_unique| write.set_unique_names(are_unique));
         for batch in batches {
             write.take(batch?)?;
         }
@@ -39,15 +40,18 @@ impl<'a> KnowledgeBase<'a> {
         Ok(report)
     }
 
-    /// Creates it, empty. Returns `false`, and changes nothing, if it is there already.
+    /// Creates it, empty. Returns `false` if it is there already, and then changes nothing but a
+    /// [setting](Self::with_unique_names) that differs.
     pub fn create(&self) -> Result<bool> {
-        match self.latest().stored(|_| Ok(())) {
+        let as_stored = Self { unique_names: None, ..self.latest() };
+        match as_stored.stored(|layer| Ok(self.has_other_setting(&layer.version))) {
+            Ok(true) => self.load(&[]).map(|_| false),
             Err(Error::NotFound(_)) => {
                 let write = self.clone().or_create().begin_write(Change::Load, std::iter::empty())?;
                 let is_new = write.is_first_write();
                 write.commit().map(|_| is_new)
             }
-            other => other.map(|()| false),
+            other => other,
         }
     }
 

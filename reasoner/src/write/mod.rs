@@ -136,7 +136,8 @@ impl<'a> PendingWrite<'a> {
         let delta = Delta {
             before: &self.before.premises,
             was_consistent: self.before.verdict(),
-            has_same_tbox: self.before.note.tbox == version.note.tbox,
+            has_same_tbox: self.before.note.tbox == version.note.tbox
+                && self.before.note.no_unique_names == version.note.no_unique_names,
             changes: changes.as_ref(),
             regrouping: &regrouping,
             has_added: self.change != Change::Retract,

@@ -34,6 +34,12 @@ impl PendingWrite<'_> {
         Ok(())
     }
 
+    /// Says whether two names are always two individuals, from this write on.
+    pub fn set_unique_names(&mut self, are_unique: bool) {
+        self.has_waiting |= self.note.no_unique_names == are_unique;
+        self.note.no_unique_names = !are_unique;
+    }
+
     /// Keeps `text` in the place of any that has this name.
     pub fn attach(&mut self, attachment: Attachment, text: Option<&str>) -> Result<()> {
         let old = self.layer()?.attached(attachment.clone())?;
@@ -110,7 +116,8 @@ impl PendingWrite<'_> {
         let Batch { clears, axioms, prefixes, warnings, relations, terms, facts, verbatim } = batch;
         if clears {
             self.axioms.clear();
-            self.note = Note { is_mapped: self.note.is_mapped, ..Note::default() };
+            self.note =
+                Note { is_mapped: self.note.is_mapped, no_unique_names: self.note.no_unique_names, ..Note::default() };
             self.is_cleared = true;
             self.transaction.clear()?;
             self.transaction.set_tbox("")?;

@@ -27,6 +27,12 @@ pub struct StoreArguments {
     /// The knowledge base
     #[arg(long, global = true, value_name = "NAME", default_value = "default")]
     pub kb: String,
+    /// Let two names be one individual, as OWL does. A command that writes stores this
+    #[arg(long, global = true, conflicts_with = "unique_names")]
+    pub no_unique_names: bool,
+    /// Take two names to be two individuals, as a new knowledge base does
+    #[arg(long, global = true)]
+    pub unique_names: bool,
     /// A PostgreSQL database that mappings may read. The one named default is otherwise the store's own. May be repeated
     #[arg(
         long,

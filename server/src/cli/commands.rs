@@ -8,7 +8,7 @@ use super::arguments::{
     ExportFormat, Input, MappingArguments, RowFormat, StoreArguments, Switches, TextFormat, TreeFormat,
 };
 
-/// A description-logic reasoner for SHIQ ontologies over large data.
+/// A description-logic reasoner for OWL 2 ontologies over large data.
 #[derive(Parser)]
 #[command(name = "dlog", version, after_help = "Example:\n  dlog query ontologies/iocaste.ofn -q 'Ans(?x)'")]
 pub struct Arguments {
@@ -104,7 +104,7 @@ pub enum Command {
     /// Add files to the stored knowledge base, all or nothing
     Load {
         /// Ontologies and data, in any order
-        #[arg(value_name = "FILE", required_unless_present = "mapping")]
+        #[arg(value_name = "FILE", required_unless_present_any = ["mapping", "no_unique_names", "unique_names"])]
         files: Vec<PathBuf>,
         #[command(flatten)]
         mapping: MappingArguments,

@@ -39,6 +39,16 @@ impl StoreArguments {
         })
     }
 
+    /// The knowledge base in `reasoner`, with any setting that is given.
+    pub fn kb<'a>(&self, reasoner: &'a Reasoner) -> KnowledgeBase<'a> {
+        let kb = reasoner.kb(&self.kb);
+        if self.has_setting() { kb.with_unique_names(self.unique_names) } else { kb }
+    }
+
+    pub fn has_setting(&self) -> bool {
+        self.unique_names || self.no_unique_names
+    }
+
     /// A reasoner that leaves the store alone, but can map the tables in its database.
     pub fn in_memory(&self) -> Result<Reasoner> {
         let own = self.url().filter(|url| url.starts_with("postgres"));
@@ -106,16 +116,16 @@ impl Input {
         };
         let is_wanted = prefers_store || store.database_url.is_some() || store.data.is_some();
         if is_wanted && files.is_empty() && !is_mapped {
-            return work(store.open(false)?.kb(&store.kb));
+            return work(store.kb(&store.open(false)?));
         }
         if is_wanted && (store.url().is_some() || store.folder().exists()) {
             let reasoner = store.open(false)?;
             if reasoner.list()?.contains(&store.kb) {
-                return work(reasoner.kb(&store.kb).including(files));
+                return work(store.kb(&reasoner).including(files));
             }
         }
         let reasoner = store.in_memory()?;
-        let kb = reasoner.kb(&store.kb).or_create();
+        let kb = store.kb(&reasoner).or_create();
         console.warn(&console.with_progress(&files, || kb.clone().with_timeout(timeout).load(&files))?.warnings);
         work(kb)
     }

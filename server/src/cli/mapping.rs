@@ -49,13 +49,13 @@ pub fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, c
             console.warn(&starter.warnings);
         }
         Command::Show => {
-            let mapping = store.open(false)?.kb(&store.kb).mapping()?;
+            let mapping = store.kb(&store.open(false)?).mapping()?;
             out.write_all(
                 mapping.ok_or_else(|| Error::Invalid(format!("{} has no mapping", store.kb)))?.text().as_bytes(),
             )?;
         }
         Command::Drop => {
-            let report = store.open(false)?.kb(&store.kb).set_mapping(None)?;
+            let report = store.kb(&store.open(false)?).set_mapping(None)?;
             writeln!(out, "there is no mapping now; at version {}", report.version)?;
         }
     }

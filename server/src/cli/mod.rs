@@ -141,16 +141,12 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
         }
         Command::Load { files, mapping } => {
             let (documents, mapping, reasoner) = (documents(&files)?, mapping.read()?, store.open(true)?);
-            let kb = reasoner.kb(&store.kb).or_create();
+            let kb = store.kb(&reasoner).or_create();
             report_write(out, console, &console.with_progress(&documents, || input::load(&kb, &documents, mapping))?)
         }
         Command::Retract { files } => {
             let (documents, reasoner) = (documents(&files)?, store.open(false)?);
-            report_write(
-                out,
-                console,
-                &console.with_progress(&documents, || reasoner.kb(&store.kb).retract(&documents))?,
-            )
+            report_write(out, console, &console.with_progress(&documents, || store.kb(&reasoner).retract(&documents))?)
         }
         Command::Export { input, format } => {
             let format = match format {

@@ -30,9 +30,11 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, console: &Console) 
     let listener = std::net::TcpListener::bind(&listen).map_err(cannot_listen)?;
     settings.access.settle(listener.local_addr().map_err(cannot_listen)?).map_err(Error::Invalid)?;
     let (documents, mapping, reasoner) = (documents(&files)?, mapping.read()?, store.open(true)?);
-    let kb = reasoner.kb(&store.kb).or_create();
+    let kb = store.kb(&reasoner).or_create();
     if !documents.is_empty() || mapping.is_some() {
         console.report_write(&console.with_progress(&documents, || input::load(&kb, &documents, mapping))?);
+    } else if store.has_setting() {
+        kb.create()?;
     } else if !reasoner.list()?.contains(&store.kb) {
         match kb.create() {
             // A server that may only read still serves the others.

@@ -35,17 +35,32 @@ pub async fn describe(kb: Kb) -> Reply {
     kb.run(None, |kb| json(&kb.describe()?)).await
 }
 
-/// Create an empty knowledge base
-#[utoipa::path(put, path = "/v1/kbs/{kb}", tag = TAG, responses(
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    /// Whether two names are always two individuals. They are in a new knowledge base.
+    unique_names: Option<bool>,
+}
+
+/// Create an empty knowledge base, or change its settings
+#[utoipa::path(put, path = "/v1/kbs/{kb}", tag = TAG, request_body = Option<Settings>, responses(
     (status = 201, description = "It is new", body = Description),
-    (status = 200, description = "It was there, and is unchanged", body = Description),
+    (status = 200, description = "It was there. A setting that differs has made a new version", body = Description),
 ))]
 pub async fn create(kb: Kb, body: SmallBody) -> Reply {
-    if !matches!(body?.trim_ascii(), b"" | b"{}") {
-        return Err(Problem::bad_request("a knowledge base is created empty; POST documents to its /load"));
-    }
+    let refusal = |error| {
+        Problem::bad_request(format!(
+            "a knowledge base is created empty; POST documents to its /load. The body is no JSON of settings: {error}"
+        ))
+    };
+    let settings: Settings = match body?.trim_ascii() {
+        b"" => Settings::default(),
+        json => serde_json::from_slice(json).map_err(refusal)?,
+    };
     kb.latest()
-        .run(None, |kb| {
+        .unhurried()
+        .run(None, move |kb| {
+            let kb = settings.unique_names.into_iter().fold(kb, KnowledgeBase::with_unique_names);
             let status = if kb.create()? { StatusCode::CREATED } else { StatusCode::OK };
             Ok((status, json(&kb.describe()?)?).into_response())
         })

@@ -89,7 +89,11 @@ impl<'a> Printer<'a> {
             _ => format!("aux{}", concept.index()),
         });
         let properties = symbols.roles().step_by(2).map(|role| match symbols.role_kind(role) {
-            RoleKind::Named(name) => name.clone(),
+            RoleKind::Named(name) | RoleKind::Data(name) => name.clone(),
+            RoleKind::Denied(name) => format!("not_{}", crate::owl::local_name(name)),
+            RoleKind::Identity => "identity".into(),
+            RoleKind::Same => "same".into(),
+            RoleKind::Hub => "hub".into(),
             RoleKind::Towards(individual) => format!("towards_{individual}"),
         });
         let mut is_called = vec![false; program.preds().len()];

@@ -129,6 +129,8 @@ pub struct AtLeast {
     pub role: Role,
     /// `None` for `⊤`.
     pub filler: Option<Concept>,
+    /// Whether it is a `hasValue`. An edge clause meets that for all but implied individuals.
+    pub is_value: bool,
 }
 
 /// `side(x) ∨ (≤bound role.filler)(x)`

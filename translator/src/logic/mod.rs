@@ -3,11 +3,15 @@
 mod clause;
 mod paths;
 mod roles;
+mod rule;
 mod symbols;
 mod theory;
+mod values;
 
 pub use clause::{AtLeast, AtMost, Clause, Origin, Spoke};
 pub use paths::PathAlgebra;
-pub use roles::RoleBox;
+pub use roles::{Chain, RoleBox};
+pub use rule::{Conclusion, Condition, Operand, Rule, Variable};
 pub use symbols::{Concept, ConceptKind, Lit, Node, NodeId, Role, RoleKind, Symbols, Values};
-pub use theory::{Additions, Gap, Group, PairConstraint, Signature, Theory};
+pub use theory::{Additions, Gap, Group, Needs, PairConstraint, Signature, Theory};
+pub use values::{ImpliedValue, ValueGroup, ValueRestriction};

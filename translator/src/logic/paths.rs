@@ -27,70 +27,28 @@ impl RoleBox {
 
     /// What stored facts put in each of `roles` through inclusions, transitivity and chains.
     pub fn entailed_pairs<A: PathAlgebra>(&self, roles: impl Iterator<Item = Role>, algebra: &A) -> Vec<A::Path> {
-        let mut unfolding = Unfolding::new(self, algebra);
+        let mut unfolding = Unfolding { roles: self, algebra, known: FxHashMap::default() };
         roles.map(|role| unfolding.pairs(role)).collect()
     }
-
-    /// Whether [`RoleBox::entailed_pairs`] misses nothing, as OWL 2 demands of chains.
-    pub(crate) fn is_regular(&self, role: Role) -> bool {
-        let mut unfolding = Unfolding::new(self, &());
-        unfolding.pairs(role);
-        unfolding.is_regular
-    }
-}
-
-impl PathAlgebra for () {
-    type Path = ();
-
-    fn stored(&self, _: Role) {}
-    fn union(&self, _: Vec<()>) {}
-    fn then(&self, (): (), (): ()) {}
-    fn closure(&self, (): ()) {}
 }
 
 struct Unfolding<'a, A: PathAlgebra> {
     roles: &'a RoleBox,
     algebra: &'a A,
-    /// `None` while a role is being unfolded.
-    known: FxHashMap<Role, Option<A::Path>>,
-    is_regular: bool,
+    known: FxHashMap<Role, A::Path>,
 }
 
-impl<'a, A: PathAlgebra> Unfolding<'a, A> {
-    fn new(roles: &'a RoleBox, algebra: &'a A) -> Self {
-        Self { roles, algebra, known: FxHashMap::default(), is_regular: true }
-    }
-
-    /// With `U ∘ R ⊑ R`, `R ∘ V ⊑ R` and `W ⊑ R`, the role `R` is `U* W V*`, closed if it is transitive.
+impl<A: PathAlgebra> Unfolding<'_, A> {
+    /// See [`Shape`](super::roles::Shape). It ends, as the chains are regular.
     fn pairs(&mut self, role: Role) -> A::Path {
-        let (roles, algebra) = (self.roles, self.algebra);
-        match self.known.get(&role) {
-            Some(Some(path)) => return path.clone(),
-            Some(None) => {
-                self.is_regular = false;
-                return roles.direct_pairs(role, algebra);
-            }
-            None => self.known.insert(role, None),
-        };
-        let is_same = |other: Role| roles.includes(other, role) && roles.includes(role, other);
-        let (mut before, mut middle, mut after) = (Vec::new(), vec![roles.direct_pairs(role, algebra)], Vec::new());
-        let (mut is_transitive, mut lower) = (false, std::collections::BTreeSet::new());
-        for (sub, _) in roles.transitive_subroles(role) {
-            is_transitive |= is_same(sub);
-            if !is_same(sub) {
-                lower.insert(sub);
-            }
+        if let Some(path) = self.known.get(&role) {
+            return path.clone();
         }
-        for (chain, sub, _) in roles.chains_into(role) {
-            match chain {
-                _ if !is_same(sub) => _ = lower.insert(sub),
-                [first, second] if is_same(*first) && is_same(*second) => is_transitive = true,
-                [first, rest @ ..] if is_same(*first) => after.extend(self.chain(rest)),
-                [rest @ .., last] if is_same(*last) => before.extend(self.chain(rest)),
-                _ => middle.extend(self.chain(chain)),
-            }
-        }
-        middle.extend(lower.into_iter().map(|sub| self.pairs(sub)).collect::<Vec<_>>());
+        let (shape, algebra) = (self.roles.shape(role), self.algebra);
+        let [before, mut middle, after] = [&shape.before, &shape.middle, &shape.after]
+            .map(|chains| Vec::from_iter(chains.iter().filter_map(|chain| self.chain(&chain.links))));
+        middle.insert(0, self.roles.direct_pairs(role, algebra));
+        middle.extend(shape.lower.iter().map(|&(sub, _)| self.pairs(sub)));
         let mut path = algebra.union(middle);
         if !before.is_empty() {
             path = algebra.union(vec![path.clone(), algebra.then(algebra.closure(algebra.union(before)), path)]);
@@ -98,8 +56,8 @@ impl<'a, A: PathAlgebra> Unfolding<'a, A> {
         if !after.is_empty() {
             path = algebra.union(vec![path.clone(), algebra.then(path, algebra.closure(algebra.union(after)))]);
         }
-        let path = if is_transitive { algebra.closure(path) } else { path };
-        self.known.insert(role, Some(path.clone()));
+        let path = if shape.transitive.is_some() { algebra.closure(path) } else { path };
+        self.known.insert(role, path.clone());
         path
     }
 

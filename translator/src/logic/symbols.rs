@@ -6,6 +6,7 @@ use std::ops::Not;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::owl::vocabulary::{SAME_AS, TOP_OBJECT_PROPERTY};
 use crate::owl::{Expression, Name, Property, Term};
 
 /// A unary predicate symbol.
@@ -112,11 +113,15 @@ pub enum ConceptKind {
     Asked(Expression),
     /// `{a}`, which holds of `a`.
     Nominal(Term),
+    /// A nominal that is kept ready, for an implied individual that turns out to need a name.
+    Spare(u32),
+    /// `∃R.Self`, for a role that is no inverse.
+    Loop(Role),
     /// Holds by the stored data values.
     Values(Values),
-    /// An expression beyond SHIQ, treated as a name.
+    /// An expression outside OWL 2 DL, treated as a name.
     Opaque(Expression),
-    /// Implies the expression beyond SHIQ; it marks where the TBox can conclude one.
+    /// Implies an enumeration, a `hasValue` or a restriction on data; it marks where the TBox can conclude one.
     Concluded(Expression),
     /// Its literal with this sign implies a subexpression.
     Auxiliary(NodeId, bool),
@@ -129,13 +134,23 @@ pub enum RoleKind {
     Named(Name),
     /// Leads from every individual to this one, so that `∃R.{a}` can conclude `R(x, a)`.
     Towards(Term),
+    /// Leads from every individual to itself, so that edge clauses can speak of loops.
+    Identity,
+    /// The pairs that facts deny an object property for.
+    Denied(Name),
+    /// A data property. No clause has it.
+    Data(Name),
+    /// Joins two individuals that are one. No clause has it.
+    Same,
+    /// Leads from everyone to one individual, so that going there and back leads to anyone.
+    Hub,
 }
 
 /// Stands for a [`Node`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(usize);
 
-/// A SHIQ concept in negation normal form. Equal nodes have one id.
+/// A concept in negation normal form. Equal nodes have one id.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// `A` or `¬A`
@@ -150,6 +165,8 @@ pub enum Node {
     AtLeast(u32, Role, NodeId),
     /// `≤n R.¬C` for the given `C`, with `n ≥ 1`: all but `n` neighbours are in `C`.
     AllBut(u32, Role, NodeId),
+    /// `∃R⁻.∀R.C`: at the end of a path of `R`, which chains may carry further.
+    After(Role, NodeId),
 }
 
 /// The table of concepts and roles.
@@ -195,6 +212,16 @@ impl Symbols {
         Some(Role::from_index(2 * index + usize::from(property.inverse)))
     }
 
+    /// The role that stands for `kind`.
+    pub fn role_of(&self, kind: &RoleKind) -> Option<Role> {
+        self.roles.get_index_of(kind).map(|index| Role::from_index(2 * index))
+    }
+
+    /// Whether `concept` holds of just one individual.
+    pub fn is_nominal(&self, concept: Concept) -> bool {
+        matches!(self.concept_kind(concept), ConceptKind::Nominal(_) | ConceptKind::Spare(_))
+    }
+
     /// Every concept.
     pub fn concepts(&self) -> impl ExactSizeIterator<Item = Concept> + Clone + use<> {
         (0..self.concepts.len()).map(Concept::from_index)
@@ -225,8 +252,9 @@ impl Symbols {
     /// `role` in the user's terms.
     pub fn property(&self, role: Role) -> Property {
         let name = match self.role_kind(role) {
-            RoleKind::Named(name) => name.clone(),
-            RoleKind::Towards(_) => format!("{}topObjectProperty", crate::owl::vocabulary::OWL),
+            RoleKind::Named(name) | RoleKind::Denied(name) | RoleKind::Data(name) => name.clone(),
+            RoleKind::Towards(_) | RoleKind::Hub => TOP_OBJECT_PROPERTY.to_owned(),
+            RoleKind::Identity | RoleKind::Same => SAME_AS.to_owned(),
         };
         Property { name, inverse: role.is_inverse() }
     }
@@ -237,6 +265,8 @@ impl Symbols {
             ConceptKind::Auxiliary(node, sign) => return self.node_meaning(*node, lit.is_positive() == *sign),
             ConceptKind::Named(name) => Expression::Name(name.clone()),
             ConceptKind::Nominal(individual) => Expression::OneOf(vec![individual.clone()]),
+            ConceptKind::Spare(number) => Expression::OneOf(vec![Term::Blank(format!("implied{number}"))]),
+            ConceptKind::Loop(role) => Expression::HasSelf(self.property(*role)),
             ConceptKind::Values(Values { count, property, range }) => {
                 at_least(*count, Property::named(property), range.clone())
             }
@@ -263,6 +293,11 @@ impl Symbols {
                 at_least(n, self.property(role), self.node_meaning(filler, true))
             }
             (&Node::AtLeast(n, role, filler), false) => at_most(n - 1, role, self.node_meaning(filler, true)),
+            (&Node::After(role, filler), _) => {
+                let start = Expression::All(self.property(role), self.node_meaning(filler, true).into());
+                let reached = at_least(1, self.property(role.inverse()), start);
+                if holds { reached } else { !reached }
+            }
             (&Node::AllBut(n, role, filler), true) => at_most(n, role, self.node_meaning(filler, false)),
             (&Node::AllBut(n, role, filler), false) => {
                 at_least(n + 1, self.property(role), self.node_meaning(filler, false))

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{AtLeast, AtMost, Clause, Concept, Lit, NodeId, Origin, Role, RoleBox, Symbols};
+use rustc_hash::FxHashMap;
+
+use super::{AtLeast, AtMost, Clause, Concept, ImpliedValue, Lit, NodeId, Role, RoleBox, Rule, Symbols, ValueGroup};
 use crate::kinds::PropertyKinds;
+use crate::owl::{Name, Term};
 
 /// A TBox as function-free clauses, with all that the clauses leave out.
 #[derive(Clone, Debug, Default)]
@@ -22,10 +25,30 @@ pub struct Theory {
     pub at_least: Vec<AtLeast>,
     /// The at-least restrictions, in groups that share a star.
     pub groups: Vec<Group>,
-    /// Conditions on pairs of individuals, which are beyond SHIQ and checked on the stored facts.
-    pub pair_constraints: Vec<(PairConstraint, Origin)>,
+    /// SWRL rules and keys, and the chains that no clause follows.
+    pub rules: Vec<Rule>,
+    /// The restrictions on data that are saturated on demand.
+    pub value_groups: Vec<ValueGroup>,
+    /// The values that the other restrictions on data may entail.
+    pub implied_values: Vec<ImpliedValue>,
+    /// The role between individuals that are one, unless none have to be joined.
+    pub same: Option<Role>,
+    /// Whether two names are always two individuals.
+    pub has_unique_names: bool,
+    /// The lists of individuals that are said to differ.
+    pub different: Vec<Vec<Term>>,
+    /// The nominals that the TBox can conclude of someone, or link someone to.
+    pub concluded_nominals: BTreeSet<Concept>,
+    /// The [spare](super::ConceptKind::Spare) nominals that it may use.
+    pub spares: Vec<Concept>,
+    /// By role, the concept of those that it links to themselves. It is empty unless a bound can count an implied loop.
+    pub counted_loops: FxHashMap<Role, Concept>,
+    /// Conditions on pairs that are checked on the stored facts, since no clause says all of them.
+    pub pair_constraints: Vec<PairConstraint>,
     /// What the clauses may miss.
     pub gaps: Vec<Gap>,
+    /// Gaps that are only there if paths of their role can lead through implied individuals. Saturation settles that.
+    pub(crate) gaps_on_paths: Vec<(Role, Gap)>,
     /// Tells its *base*, which is all but the `additions`, from that of any other theory.
     pub base_digest: u64,
     /// What the class expressions of a query add to it.
@@ -60,18 +83,22 @@ pub struct Group {
     pub roles: BTreeSet<Role>,
     /// Whether the group was left to be saturated on demand.
     pub open: bool,
+    /// Whether one of its witnesses, or one of theirs in turn, may have to be a nominal. It is then open.
+    pub reaches_nominals: bool,
 }
 
 /// Pairs that must not exist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum PairConstraint {
     /// `¬R(x, x)`
     Irreflexive(Role),
     /// `¬R(x, y) ∨ ¬S(x, y)`
     Disjoint(Role, Role),
+    /// The same for two data properties.
+    DisjointValues(Name, Name),
 }
 
-/// Something that an axiom beyond SHIQ says and the clauses do not.
+/// Something that an axiom says and the theory does not, mostly since it is outside OWL 2 DL.
 ///
 /// It is described like a clause with the variables left out. That is enough to tell which
 /// answers it cannot affect.
@@ -87,10 +114,29 @@ pub struct Gap {
     pub concludes: Vec<Role>,
     /// It may equate individuals or the like, so that once it can apply it can affect anything.
     pub affects_everything: bool,
-    /// It matters only if one of its required roles can hold where no stored fact says so.
-    pub needs_implied_edge: bool,
-    /// It matters only if the test of this concept is undecided for some stored literal.
-    pub needs_undecided_value: Option<Concept>,
+    /// What else it takes to matter.
+    pub needs: Needs,
+}
+
+/// What a [`Gap`] takes to matter, beside its conditions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Needs {
+    /// No more.
+    #[default]
+    Nothing,
+    /// One of its required roles holds where no stored fact says so.
+    ImpliedEdge,
+    /// One of its required roles leads to an implied individual, or from one.
+    Witness,
+    /// The test of this concept is undecided for some stored literal.
+    UndecidedValue(Concept),
+}
+
+impl Gap {
+    /// Whether it comes from an axiom, whatever the stored literals are.
+    pub fn is_of_axiom(&self) -> bool {
+        !matches!(self.needs, Needs::UndecidedValue(_))
+    }
 }
 
 /// Which predicates the ABox has facts for, and roughly how many. No individual is in it.
@@ -128,12 +174,49 @@ impl Theory {
 
     /// For each role, whether it can hold between named individuals by more than the role box.
     pub fn derivable_roles(&self) -> Vec<bool> {
-        let mut derivable = vec![false; self.symbols.roles().len()];
-        for role in self.guarded_conclusions().flat_map(|(concluded, _)| self.roles.superroles(concluded)) {
-            derivable[role.index()] = true;
-            derivable[role.inverse().index()] = true;
+        let guarded = self.with_superroles(self.guarded_conclusions().map(|(concluded, _)| concluded));
+        guarded.into_iter().zip(self.roles_between_any()).map(|(is_guarded, is_free)| is_guarded || is_free).collect()
+    }
+
+    /// For each role, whether it can be concluded between two that no edge joins yet.
+    pub fn roles_between_any(&self) -> Vec<bool> {
+        let to_nominals = self.groups.iter().filter(|group| group.reaches_nominals).flat_map(|group| &group.at_least);
+        let to_nominals = to_nominals.map(|&place| &self.at_least[place]).filter(|at_least| !at_least.is_value);
+        let by_rules = self.rules.iter().flat_map(Rule::concluded_roles);
+        let to_values = self.value_groups.iter().flat_map(|group| group.roles.iter().copied());
+        self.with_superroles(
+            to_nominals.map(|at_least| at_least.role).chain(by_rules).chain(to_values).chain(self.same),
+        )
+    }
+
+    fn with_superroles(&self, roles: impl Iterator<Item = Role>) -> Vec<bool> {
+        let mut is_among = vec![false; self.symbols.roles().len()];
+        for role in roles.flat_map(|role| self.roles.superroles(role)) {
+            is_among[role.index()] = true;
+            is_among[role.inverse().index()] = true;
         }
-        derivable
+        is_among
+    }
+
+    /// Whether a model has to be checked as a whole, since its clauses do not say all.
+    pub fn takes_model(&self) -> bool {
+        let has_demands = self.value_groups.iter().any(|group| !group.demands.is_empty());
+        self.groups.iter().any(|group| group.open) || has_demands || !self.rules.is_empty() || self.same.is_some()
+    }
+
+    /// Whether a path of `role` between two individuals of the facts can lead through an implied one.
+    ///
+    /// Such a path goes to a witness and then back, or round a loop, or on to a nominal.
+    pub fn has_paths_through_witnesses(&self, role: Role) -> bool {
+        if self.roles.why_not_simple(role).is_none() {
+            return false;
+        }
+        let links = self.roles.links_of(role);
+        let has_link = |group: &Group, turned: bool| {
+            group.roles.iter().any(|&its| links.contains(&if turned { its.inverse() } else { its }))
+        };
+        let leads_on = |group: &Group| group.reaches_nominals && (has_link(group, false) || has_link(group, true));
+        self.groups.iter().any(|group| has_link(group, false) && has_link(group, true) || leads_on(group))
     }
 
     fn guarded_conclusions(&self) -> impl Iterator<Item = (Role, Role)> {

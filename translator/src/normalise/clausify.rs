@@ -21,8 +21,10 @@ impl Normaliser<'_> {
                 conjuncts.into_iter().for_each(|conjunct| self.assert(lits.clone(), &[conjunct], origin))
             }
             Some(Node::All(role, filler)) => self.assert_all(&lits, role, filler, origin),
+            Some(Node::After(role, filler)) => self.assert_after(lits, role, filler, origin),
             Some(Node::AllBut(bound, role, filler)) => {
                 let filler = self.concept_name(filler, false);
+                self.check_counted(&lits, role, filler);
                 self.theory.at_most.push(AtMost { side: lits, bound, role, filler, origin: origin.clone() });
             }
             _ => self.theory.clauses.extend(Clause::new(lits, Vec::new(), origin.clone())),
@@ -34,12 +36,15 @@ impl Normaliser<'_> {
     /// ─────────────────────────        ────────────────────────────────────────
     /// side(x) ∨ ¬R(x,y) ∨ C(y)               side(x) ∨ ¬S(x,y) ∨ [∀S.C](y)
     /// ```
-    fn assert_all(&mut self, side: &[Lit], role: Role, filler: NodeId, origin: &Origin) {
+    pub(super) fn assert_all(&mut self, side: &[Lit], role: Role, filler: NodeId, origin: &Origin) {
         if let Node::And(conjuncts) = self.theory.symbols.node(filler).clone() {
             return conjuncts.into_iter().for_each(|conjunct| self.assert_all(side, role, conjunct, origin));
         }
-        let concludes = side.iter().any(|lit| lit.is_positive()) || self.polarity(filler) == Some(true);
-        let classes: Vec<_> = self.disjuncts(filler).into_iter().map(|node| self.name(node, !concludes)).collect();
+        if self.theory.roles.has_chains(role) {
+            return self.assert_along_chains(side, role, filler, origin);
+        }
+        let concludes = self.concludes(side, filler);
+        let classes = self.names_of_disjuncts(side, filler);
         // A domain or a range is met at the first or last edge of a path.
         let follows_paths = !side.is_empty() && !classes.is_empty();
         self.edge_clause(side, role, classes, origin.clone());
@@ -53,7 +58,17 @@ impl Normaliser<'_> {
         }
     }
 
-    fn edge_clause(&mut self, side: &[Lit], role: Role, classes: Vec<Lit>, origin: Origin) {
+    fn concludes(&self, side: &[Lit], filler: NodeId) -> bool {
+        side.iter().any(|lit| lit.is_positive()) || self.polarity(filler) == Some(true)
+    }
+
+    /// The literals for `filler`, in a clause that has `side` at its other end.
+    pub(super) fn names_of_disjuncts(&mut self, side: &[Lit], filler: NodeId) -> Vec<Lit> {
+        let concludes = self.concludes(side, filler);
+        self.disjuncts(filler).into_iter().map(|node| self.name(node, !concludes)).collect()
+    }
+
+    pub(super) fn edge_clause(&mut self, side: &[Lit], role: Role, classes: Vec<Lit>, origin: Origin) {
         let spoke = Spoke { requires: vec![role], concludes: Vec::new(), classes };
         self.theory.clauses.extend(Clause::new(side.to_vec(), vec![spoke], origin));
     }
@@ -72,7 +87,7 @@ impl Normaliser<'_> {
             Node::Lit(lit) => Some(lit.is_positive()),
             Node::AtLeast(..) => Some(true),
             Node::AllBut(..) => None,
-            Node::All(_, filler) => self.polarity(*filler),
+            Node::All(_, filler) | Node::After(_, filler) => self.polarity(*filler),
             Node::And(parts) | Node::Or(parts) => {
                 let polarities: Vec<_> = parts.iter().map(|&part| self.polarity(part)).collect();
                 if polarities.contains(&Some(true)) {
@@ -108,7 +123,7 @@ impl Normaliser<'_> {
             match *self.theory.symbols.node(node) {
                 Node::AtLeast(count, role, filler) if sign => {
                     let filler = self.concept_name(filler, true);
-                    self.theory.at_least.push(AtLeast { guard: concept, count, role, filler });
+                    self.theory.at_least.push(AtLeast { guard: concept, count, role, filler, is_value: false });
                 }
                 _ => self.assert(vec![concept.lit(!sign)], &[node], &Origin::default()),
             }

@@ -3,7 +3,7 @@
 use super::Normaliser;
 use crate::kinds::PropertyKind;
 use crate::logic::{ConceptKind, Lit, Node, NodeId, Role};
-use crate::owl::vocabulary::{NOTHING, THING, is_reserved_property};
+use crate::owl::vocabulary::{NOTHING, THING};
 use crate::owl::{Expression, Property, Term};
 
 impl Normaliser<'_> {
@@ -25,7 +25,8 @@ impl Normaliser<'_> {
                 self.enumeration(members, positive)
             }
             Expression::HasValue(property, value) if self.is_role(property) && !matches!(value, Term::Literal(_)) => {
-                self.has_value(property, value, positive)
+                let role = self.role(property);
+                self.has_value(role, value, positive)
             }
             Expression::HasValue(property, value) if self.is_data(property) => {
                 self.values(1, property, &Expression::OneOf(vec![value.clone()]), positive)
@@ -43,8 +44,8 @@ impl Normaliser<'_> {
         }
     }
 
-    fn is_data(&self, property: &Property) -> bool {
-        self.kind(property) == Some(PropertyKind::Data) && !property.inverse && !is_reserved_property(&property.name)
+    pub(super) fn is_data(&self, property: &Property) -> bool {
+        self.kind(property) == Some(PropertyKind::Data) && !property.inverse && !self.is_reserved(&property.name)
     }
 
     /// Every restriction is an at-least or the negation of one:
@@ -80,9 +81,7 @@ impl Normaliser<'_> {
         }
         let filler = self.filler(filler, inside == positive);
         let role = self.role(property);
-        if !positive && count > 1 {
-            self.check_simple(role);
-        }
+
         self.quantified(count, role, filler, positive)
     }
 

@@ -1,41 +1,59 @@
-//! Axioms to the SHIQ normal form: unary clauses, edge clauses, at-least and at-most
-//! restrictions. The entry point is [`normalise`].
+//! Axioms to a normal form: unary clauses, edge clauses, at-least and at-most restrictions, and rules. The entry point
+//! is [`normalise`].
 //!
-//! `concepts` brings expressions to negation normal form, `clausify` turns that into clauses, and
-//! `beyond` and `data` deal with what SHIQ lacks. What a query has `asked` for comes last.
+//! `concepts` brings expressions to negation normal form, and `clausify` turns that into clauses. `chains`, `loops`,
+//! `pairs`, `nominals`, `data` and `rules` each add a part of OWL 2, and `beyond` deals with what is outside it. What
+//! a query has `asked` for comes last.
 
 mod asked;
 mod beyond;
+mod chains;
 mod clausify;
 mod concepts;
 mod data;
+mod loops;
+mod nominals;
+mod pairs;
+mod rules;
 
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Hints;
 use crate::kinds::{PropertyKind, PropertyKinds};
 use crate::logic::{
-    Clause, Concept, ConceptKind, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Spoke, Theory, Values,
+    Chain, Clause, Concept, ConceptKind, Gap, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Spoke,
+    Theory,
 };
-use crate::owl::vocabulary::{LITERAL, is_reserved_property};
+use crate::owl::vocabulary::{
+    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY, is_reserved_property,
+};
 use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property};
+pub use chains::composite_properties;
 
 pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
-    let theory = Theory { properties: PropertyKinds::new(axioms, hints), ..Theory::default() };
+    let mut properties = PropertyKinds::new(axioms, hints);
+    if hints.denied.contains(TOP_OBJECT_PROPERTY) {
+        properties.settle(TOP_OBJECT_PROPERTY, PropertyKind::Object);
+    }
     let mut normaliser = Normaliser {
-        theory,
+        theory: Theory { properties, has_unique_names: !hints.no_unique_names, ..Theory::default() },
         axioms,
         hints,
+        has_top: false,
+        has_asked: false,
         source: String::new(),
         converted: FxHashMap::default(),
         defined: FxHashSet::default(),
-        datatypes: FxHashMap::default(),
-        concluded_values: IndexMap::new(),
-        tested_values: IndexMap::new(),
+        data: data::Data::default(),
+        loops: loops::Loops::default(),
+        derived_paths: FxHashSet::default(),
+        unfollowed: FxHashSet::default(),
+        uncounted: Vec::new(),
     };
+    normaliser.has_top = normaliser.is_top_used();
     normaliser.role_box();
     normaliser.datatype_definitions();
+    normaliser.built_in_properties();
     for (index, axiom) in axioms.iter().enumerate() {
         if !normaliser.is_about_annotations(axiom) {
             normaliser.start(|| axiom.to_string());
@@ -53,10 +71,11 @@ pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
         normaliser.start(|| class.to_string());
         normaliser.include(class, &Expression::nothing(), &Origin::default());
     }
-    normaliser.facts_beyond_shiq();
+    normaliser.add_denials();
+    normaliser.facts_of_reserved_properties();
     normaliser.add_asked();
-    normaliser.relate_nominals();
     normaliser.relate_values();
+    normaliser.widen_uncounted();
     normaliser.theory
 }
 
@@ -64,17 +83,24 @@ struct Normaliser<'a> {
     theory: Theory,
     axioms: &'a [Axiom],
     hints: &'a Hints,
+    /// Whether `owl:topObjectProperty` is a role.
+    has_top: bool,
+    /// Whether the base is done, and what a question adds has begun.
+    has_asked: bool,
     /// The axiom or expression at hand, for messages.
     source: String,
     /// The compound fillers in the axiom at hand, by sign. An exact cardinality uses its
     /// filler with both signs, which would double the work at every level of nesting.
     converted: FxHashMap<(Expression, bool), NodeId>,
     defined: FxHashSet<Concept>,
-    datatypes: FxHashMap<&'a str, &'a Expression>,
-    /// The data restrictions that occur positively, with their concept and where they stand.
-    concluded_values: IndexMap<Values, (Concept, String)>,
-    /// Likewise those that occur negatively.
-    tested_values: IndexMap<Values, (Concept, String)>,
+    data: data::Data<'a>,
+    loops: loops::Loops,
+    /// The links and role of each chain that a rule follows for the sake of other rules.
+    derived_paths: FxHashSet<(Vec<Role>, Role)>,
+    /// The roles whose chains were too many to follow.
+    unfollowed: FxHashSet<Role>,
+    /// The places of the gaps of bounds on roles that are not simple.
+    uncounted: Vec<usize>,
 }
 
 impl Normaliser<'_> {
@@ -91,7 +117,50 @@ impl Normaliser<'_> {
     }
 
     fn is_role(&self, property: &Property) -> bool {
-        self.kind(property) == Some(PropertyKind::Object) && !is_reserved_property(&property.name)
+        self.kind(property) == Some(PropertyKind::Object) && !self.is_reserved(&property.name)
+    }
+
+    /// Whether `name` has a fixed meaning that we do not give to a property.
+    fn is_reserved(&self, name: &str) -> bool {
+        match name {
+            BOTTOM_OBJECT_PROPERTY | BOTTOM_DATA_PROPERTY => false,
+            TOP_OBJECT_PROPERTY => !self.has_top,
+            _ => is_reserved_property(name),
+        }
+    }
+
+    /// It errs on the side of `true`; see [`crate::equality`].
+    fn may_join_individuals(&self) -> bool {
+        let (theory, hints) = (&self.theory, self.hints);
+        let has_nameless = hints.no_unique_names || !hints.blank_properties.is_empty();
+        hints.asks_equality && self.has_asked
+            || !theory.concluded_nominals.is_empty()
+            || has_nameless && !(theory.at_most.is_empty() && theory.rules.is_empty())
+    }
+
+    /// A concept that implies `meaning`, to stand for the positive occurrences of `class`.
+    fn concluded(&mut self, class: Expression, meaning: NodeId) -> Concept {
+        let concept = self.theory.symbols.add_concept(ConceptKind::Concluded(class));
+        if self.defined.insert(concept) {
+            self.assert(vec![concept.lit(false)], &[meaning], &Origin::default());
+        }
+        concept
+    }
+
+    /// What the top and bottom properties mean, if they are used.
+    fn built_in_properties(&mut self) {
+        if self.has_top {
+            self.link_all_to_hub();
+        }
+        for bottom in [BOTTOM_OBJECT_PROPERTY, BOTTOM_DATA_PROPERTY].map(Property::named) {
+            if self.kind(&bottom).is_some() {
+                self.include(
+                    &Expression::Some(bottom, Expression::thing().into()),
+                    &Expression::nothing(),
+                    &Origin::default(),
+                );
+            }
+        }
     }
 
     fn is_about_annotations(&self, axiom: &Axiom) -> bool {
@@ -113,7 +182,7 @@ impl Normaliser<'_> {
     fn role_box(&mut self) {
         let (mut inclusions, mut transitive, mut chains) = (Vec::new(), Vec::new(), Vec::new());
         for (index, axiom) in self.axioms.iter().enumerate() {
-            if !axiom.properties().into_iter().all(|property| self.is_role(property)) {
+            if says_nothing(axiom) || !axiom.properties().into_iter().all(|property| self.is_role(property)) {
                 continue;
             }
             let roles: Vec<_> = axiom.properties().into_iter().map(|property| self.role(property)).collect();
@@ -130,11 +199,18 @@ impl Normaliser<'_> {
                 (Axiom::Chain(..), &[first, second, sup]) if first == sup && second == sup => {
                     transitive.push((sup, origin))
                 }
-                (Axiom::Chain(..), [chain @ .., sup]) => chains.push((chain.to_vec(), *sup, origin)),
+                (Axiom::Chain(..), [links @ .., role]) if !links.is_empty() => {
+                    chains.push(Chain { links: links.to_vec(), role: *role, origin })
+                }
                 _ => {}
             }
         }
-        self.theory.roles = RoleBox::new(&inclusions, &transitive, &chains);
+        if self.has_top {
+            chains.push(self.chain_for_top());
+        }
+        let irregular;
+        (self.theory.roles, irregular) = RoleBox::new(&inclusions, &transitive, chains);
+        irregular.iter().for_each(|chain| self.add_irregular(chain));
         for (sub, sup, origin) in inclusions {
             let spoke = Spoke { requires: vec![sub], concludes: vec![sup], classes: Vec::new() };
             self.theory.clauses.extend(Clause::new(Vec::new(), vec![spoke], origin));
@@ -144,14 +220,17 @@ impl Normaliser<'_> {
     fn axiom(&mut self, axiom: &Axiom, origin: &Origin) {
         let properties = axiom.properties();
         let all_roles = properties.iter().all(|property| self.is_role(property));
-        let is_reserved = properties.iter().any(|property| is_reserved_property(&property.name));
+        let is_reserved = properties.iter().any(|property| self.is_reserved(&property.name));
         let (thing, literal) = (Expression::thing(), || Box::new(Expression::Name(LITERAL.into())));
         match axiom {
             Axiom::Declaration(EntityKind::Class, name) => _ = self.concept(&Expression::Name(name.clone()), true),
-            Axiom::Declaration(..) | Axiom::Import(_) | Axiom::DifferentIndividuals(_) => {}
-            Axiom::SubProperty(_, sup)
-                if sup.name.ends_with("#topObjectProperty") || sup.name.ends_with("#topDataProperty") => {}
-            Axiom::Rule(body, head) => self.rule_gap(body, head),
+            Axiom::Declaration(..) | Axiom::Import(_) => {}
+            Axiom::DifferentIndividuals(individuals) => self.theory.different.push(individuals.clone()),
+            _ if says_nothing(axiom) => {}
+            Axiom::Rule(body, head) => self.add_rule(body, head, origin),
+            Axiom::SubProperty(sub, _) if is_reserved => {
+                self.gap_on_property(sub, "it uses OWL's own vocabulary as a property")
+            }
             _ if is_reserved => self.total_gap("it uses OWL's own vocabulary as a property"),
 
             Axiom::SubClass(sub, sup) => self.include(sub, sup, origin),
@@ -188,39 +267,58 @@ impl Normaliser<'_> {
                 self.include(&thing, &Expression::AtMost(1, property.clone().inverted(), thing.clone().into()), origin);
             }
             Axiom::Characteristic(property, Characteristic::InverseFunctional) => {
-                self.key_gap(&thing, std::slice::from_ref(property))
+                self.add_inverse_functional_data(property, origin)
             }
-            Axiom::HasKey(class, key) => self.key_gap(class, key),
-            Axiom::Unread(_) => self.total_gap("these triples make up no OWL axiom"),
-
+            Axiom::HasKey(class, key) => self.add_key(class, key, true, origin),
+            Axiom::Unread(triples) => self.unread(triples),
             Axiom::SubProperty(left, right) | Axiom::EquivalentProperties(left, right)
                 if all_roles || left.inverse == right.inverse => {}
-            Axiom::DisjointProperties(properties) if !all_roles => self.disjoint_data_gap(properties),
-            _ if !all_roles => self.total_gap("it uses a data property as an object property"),
+            Axiom::DisjointProperties(properties) if properties.iter().all(|property| self.is_data(property)) => {
+                let disjoint = pairs(properties)
+                    .map(|(left, right)| PairConstraint::DisjointValues(left.name.clone(), right.name.clone()));
+                self.theory.pair_constraints.extend(disjoint);
+            }
+            // No value has a property, or is an individual.
+            Axiom::Characteristic(
+                _,
+                Characteristic::Transitive | Characteristic::Asymmetric | Characteristic::Irreflexive,
+            ) if !all_roles => {}
+            Axiom::Characteristic(_, Characteristic::Reflexive) if !all_roles => self.total_gap(MISUSED_DATA_PROPERTY),
+            _ if !all_roles => {
+                properties.into_iter().for_each(|property| self.gap_on_property(property, MISUSED_DATA_PROPERTY))
+            }
             Axiom::SubProperty(..)
             | Axiom::EquivalentProperties(..)
+            | Axiom::Chain(..)
             | Axiom::Characteristic(_, Characteristic::Symmetric | Characteristic::Transitive) => {}
-            Axiom::Chain(chain, sup) => self.chain_gap(chain, sup),
             Axiom::Characteristic(property, Characteristic::Reflexive) => {
                 self.include(&thing, &Expression::HasSelf(property.clone()), origin)
             }
-            Axiom::Characteristic(property, characteristic) => {
+            Axiom::Characteristic(property, Characteristic::Irreflexive) => {
                 let role = self.role(property);
-                let is_asymmetric = *characteristic == Characteristic::Asymmetric;
-                self.forbid(
-                    if is_asymmetric {
-                        PairConstraint::Disjoint(role, role.inverse())
-                    } else {
-                        PairConstraint::Irreflexive(role)
-                    },
-                    origin,
-                );
+                self.forbid_loops(role, origin);
+            }
+            Axiom::Characteristic(property, Characteristic::Asymmetric) => {
+                let role = self.role(property);
+                self.forbid_both(role, role.inverse(), origin);
             }
             Axiom::DisjointProperties(properties) => {
                 let roles: Vec<_> = properties.iter().map(|property| self.role(property)).collect();
-                pairs(&roles).for_each(|(&left, &right)| self.forbid(PairConstraint::Disjoint(left, right), origin));
+                pairs(&roles).for_each(|(&left, &right)| self.forbid_both(left, right, origin));
             }
         }
+    }
+
+    /// It is read as a key, for blank nodes too.
+    fn add_inverse_functional_data(&mut self, property: &Property, origin: &Origin) {
+        self.add_key(&Expression::thing(), std::slice::from_ref(property), false, origin);
+        let gap = Gap {
+            requires: vec![self.data_role(&property.name)],
+            affects_everything: true,
+            needs: crate::logic::Needs::Witness,
+            ..Gap::default()
+        };
+        self.gap("is weakened: OWL 2 DL has no inverse functional data properties, so implied individuals are not joined by it", gap);
     }
 
     fn has_literals(&self, property: &Name) -> bool {
@@ -240,6 +338,18 @@ impl Normaliser<'_> {
 
     fn node(&mut self, node: Node) -> NodeId {
         self.theory.symbols.add_node(node)
+    }
+}
+
+const MISUSED_DATA_PROPERTY: &str = "it uses a data property as an object property";
+
+/// Whether `axiom` holds by the meaning of the top properties.
+fn says_nothing(axiom: &Axiom) -> bool {
+    let is_top = |property: &Property| property.name == TOP_OBJECT_PROPERTY || property.name == TOP_DATA_PROPERTY;
+    match axiom {
+        Axiom::SubProperty(_, sup) | Axiom::Chain(_, sup) => is_top(sup),
+        Axiom::Domain(property, class) | Axiom::Range(property, class) => is_top(property) && class.is_thing(),
+        _ => false,
     }
 }
 

@@ -203,6 +203,13 @@ impl Axiom {
             }
             Self::Declaration(_, name) => visit(Mention::Property(name)),
             Self::DifferentIndividuals(terms) => terms.iter().for_each(|term| visit(Mention::Term(term))),
+            Self::Rule(body, head) => {
+                for argument in body.iter().chain(head).flat_map(|atom| &atom.arguments) {
+                    if let Argument::Term(term) = argument {
+                        visit(Mention::Term(term));
+                    }
+                }
+            }
             _ => {}
         }
         for property in self.properties() {

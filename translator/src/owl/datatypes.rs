@@ -1,8 +1,11 @@
 //! Which literals a data range holds.
 
-use dlog_values::{Datatype, Facet, Numeric, Overlap, Space, Value};
+use std::cell::RefCell;
 
-use super::vocabulary::LITERAL;
+use dlog_values::{DataRange, Datatype, Facet, Numeric, Overlap, Pattern, Space, Value};
+use rustc_hash::FxHashMap;
+
+use super::vocabulary::{LITERAL, RDF, XSD};
 use super::{Expression, Literal, Meaning, Term, is_known_datatype, malformation};
 
 /// What a data range says about all the well-formed literals of one datatype.
@@ -33,32 +36,80 @@ fn all(verdicts: impl Iterator<Item = Option<bool>>) -> Option<bool> {
     any(verdicts.map(|verdict| verdict.map(|holds| !holds))).map(|has_failed| !has_failed)
 }
 
+/// Tests literals against one data range. It compiles each pattern once.
+pub struct RangeTest<'a> {
+    range: &'a Expression,
+    text_facets: RefCell<FxHashMap<&'a (String, Literal), Option<DataRange>>>,
+}
+
+impl<'a> RangeTest<'a> {
+    /// A test for `range`.
+    pub fn new(range: &'a Expression) -> Self {
+        Self { range, text_facets: RefCell::default() }
+    }
+
+    /// Whether the value of `literal` lies in the range; `None` if we cannot tell.
+    pub fn admits(&self, literal: &Literal) -> Option<bool> {
+        self.has(self.range, literal, &Meaning::of(literal))
+    }
+
+    fn has(&self, range: &'a Expression, literal: &Literal, meaning: &Meaning) -> Option<bool> {
+        match range {
+            Expression::Name(datatype) => literal.is_of(meaning, datatype),
+            Expression::Not(inner) => self.has(inner, literal, meaning).map(|inside| !inside),
+            Expression::Or(parts) => any(parts.iter().map(|part| self.has(part, literal, meaning))),
+            Expression::And(parts) => all(parts.iter().map(|part| self.has(part, literal, meaning))),
+            Expression::OneOf(members) => any(members.iter().map(|member| match member {
+                Term::Literal(member) => literal.same_value(member),
+                _ => Some(false),
+            })),
+            Expression::Facets(datatype, facets) => all([literal.is_of(meaning, datatype)]
+                .into_iter()
+                .chain(facets.iter().map(|facet| self.meets(facet, meaning)))),
+            _ => None,
+        }
+    }
+
+    fn meets(&self, restriction: &'a (String, Literal), meaning: &Meaning) -> Option<bool> {
+        let (Meaning::Value(value, own), (name, bound)) = (meaning, restriction) else { return None };
+        if let Some(facet) = Facet::named(name) {
+            return facet.admits(value, &bound_for(*own, facet, bound)?);
+        }
+        let mut known = self.text_facets.borrow_mut();
+        known
+            .entry(restriction)
+            .or_insert_with(|| text_facet(name, bound))
+            .as_ref()
+            .filter(|_| is_text(*own))?
+            .contains(value)
+    }
+}
+
+fn is_text(datatype: Datatype) -> bool {
+    matches!(datatype.space(), Space::PlainLiteral | Space::AnyUri)
+}
+
+/// The values that meet a pattern or a language range.
+fn text_facet(name: &str, bound: &Literal) -> Option<DataRange> {
+    match (name.strip_prefix(XSD), name.strip_prefix(RDF)) {
+        (Some("pattern"), _) => Pattern::new(&bound.value).ok().map(DataRange::Pattern),
+        (_, Some("langRange")) => Some(DataRange::LanguageRange(bound.value.clone())),
+        _ => None,
+    }
+}
+
+/// The values of `datatype` that meet a facet, with others.
+fn facet_range(datatype: Datatype, (name, bound): &(String, Literal)) -> Option<DataRange> {
+    match Facet::named(name) {
+        Some(facet) => Some(DataRange::Facet(facet, bound_for(datatype, facet, bound)?)),
+        None => text_facet(name, bound).filter(|_| is_text(datatype)),
+    }
+}
+
 impl Literal {
     /// Whether the value lies in `range`; `None` if we cannot tell.
     pub fn is_in(&self, range: &Expression) -> Option<bool> {
-        self.is_in_with(&Meaning::of(self), range)
-    }
-
-    fn is_in_with(&self, meaning: &Meaning, range: &Expression) -> Option<bool> {
-        match range {
-            Expression::Name(datatype) => self.is_of(meaning, datatype),
-            Expression::Not(inner) => self.is_in_with(meaning, inner).map(|inside| !inside),
-            Expression::Or(parts) => any(parts.iter().map(|part| self.is_in_with(meaning, part))),
-            Expression::And(parts) => all(parts.iter().map(|part| self.is_in_with(meaning, part))),
-            Expression::OneOf(members) => any(members.iter().map(|member| match member {
-                Term::Literal(member) => self.same_value(member),
-                _ => Some(false),
-            })),
-            Expression::Facets(datatype, facets) => {
-                let meets = |(facet, bound): &(String, Literal)| {
-                    let Meaning::Value(value, own) = meaning else { return None };
-                    let facet = Facet::named(facet)?;
-                    facet.admits(value, &bound_for(*own, facet, bound)?)
-                };
-                all([self.is_of(meaning, datatype)].into_iter().chain(facets.iter().map(meets)))
-            }
-            _ => None,
-        }
+        RangeTest::new(range).admits(self)
     }
 
     fn is_of(&self, meaning: &Meaning, datatype: &str) -> Option<bool> {
@@ -114,6 +165,29 @@ fn datatype_coverage(range: &str, datatype: &str) -> Coverage {
 }
 
 impl Expression {
+    /// The values that it holds, if it is a data range and we know them.
+    pub fn to_data_range(&self) -> Option<DataRange> {
+        let parts = || self.operands().iter().map(Self::to_data_range).collect::<Option<Vec<_>>>();
+        let value =
+            |member: &Term| if let Term::Literal(literal) = member { Meaning::of(literal).into_value() } else { None };
+        Some(match self {
+            Self::Name(name) if name == LITERAL => DataRange::Literal,
+            Self::Name(name) => DataRange::Datatype(Datatype::named(name)?),
+            Self::Not(inner) => DataRange::Not(inner.to_data_range()?.into()),
+            Self::And(_) => DataRange::And(parts()?),
+            Self::Or(_) => DataRange::Or(parts()?),
+            Self::OneOf(members) => DataRange::OneOf(members.iter().map(value).collect::<Option<_>>()?),
+            Self::Facets(name, facets) => {
+                let datatype = Datatype::named(name)?;
+                let narrowing = facets.iter().map(|facet| facet_range(datatype, facet));
+                DataRange::And(
+                    [Some(DataRange::Datatype(datatype))].into_iter().chain(narrowing).collect::<Option<_>>()?,
+                )
+            }
+            _ => return None,
+        })
+    }
+
     /// Its facets, each with its bound, if it holds just those values of `datatype` that meet them all.
     pub fn facets_for(&self, datatype: &str) -> Option<Vec<(Facet, Value)>> {
         let Self::Facets(range, facets) = self else { return None };
@@ -153,13 +227,10 @@ impl Expression {
                 combine(members.iter().map(of_member).collect(), true)
             }
             Self::Facets(range, facets) => {
-                let of_facet =
-                    |(facet, bound): &(String, Literal)| match (Datatype::named(datatype), Facet::named(facet)) {
-                        (Some(datatype), Some(facet)) if bound_for(datatype, facet, bound).is_some() => {
-                            Coverage::ByValue
-                        }
-                        _ => Coverage::Unknown,
-                    };
+                let of_facet = |facet: &(String, Literal)| match Datatype::named(datatype) {
+                    Some(datatype) if facet_range(datatype, facet).is_some() => Coverage::ByValue,
+                    _ => Coverage::Unknown,
+                };
                 combine(facets.iter().map(of_facet).chain([datatype_coverage(range, datatype)]).collect(), false)
             }
             _ => Coverage::Unknown,

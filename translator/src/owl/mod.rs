@@ -14,7 +14,7 @@ mod term;
 pub mod vocabulary;
 
 pub use axiom::{Argument, Axiom, Characteristic, EntityKind, Fact, RuleAtom, RulePredicate};
-pub use datatypes::Coverage;
+pub use datatypes::{Coverage, RangeTest};
 pub use expression::{Expression, Mention, Property};
 pub use manchester::local_name;
 pub use meaning::{Meaning, is_known_datatype, malformation};

@@ -25,6 +25,14 @@ pub const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
 pub const SAME_AS: &str = "http://www.w3.org/2002/07/owl#sameAs";
 /// Tells two individuals apart.
 pub const DIFFERENT_FROM: &str = "http://www.w3.org/2002/07/owl#differentFrom";
+/// Links all individuals.
+pub const TOP_OBJECT_PROPERTY: &str = "http://www.w3.org/2002/07/owl#topObjectProperty";
+/// Links none.
+pub const BOTTOM_OBJECT_PROPERTY: &str = "http://www.w3.org/2002/07/owl#bottomObjectProperty";
+/// Gives each individual all values.
+pub const TOP_DATA_PROPERTY: &str = "http://www.w3.org/2002/07/owl#topDataProperty";
+/// Gives none.
+pub const BOTTOM_DATA_PROPERTY: &str = "http://www.w3.org/2002/07/owl#bottomDataProperty";
 /// The data range of all literals.
 pub const LITERAL: &str = "http://www.w3.org/2000/01/rdf-schema#Literal";
 /// The datatype of plain strings.

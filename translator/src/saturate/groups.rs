@@ -4,12 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::unionfind::UnionFind;
 
-use crate::logic::{Group, Role, Theory};
+use crate::logic::{Clause, Group, Role, RoleKind, Theory};
 
-/// Two restrictions share a star only when one at-most can count the witnesses of both.
+/// Two restrictions share a star only when one at-most can count the witnesses of both, or when their roles are
+/// disjoint and may lead to one nominal.
 pub(super) fn find(theory: &Theory) -> Vec<Group> {
-    let edge_roles = edge_roles(theory);
-    let counted: BTreeSet<Role> = theory.at_most.iter().map(|at_most| at_most.role).collect();
+    let disjoint = disjoint_roles(theory);
+    let edge_roles = edge_roles(theory, &disjoint);
+    let counted: BTreeSet<Role> =
+        theory.at_most.iter().map(|at_most| at_most.role).chain(disjoint.iter().map(|pair| pair[0])).collect();
     let mut classes = UnionFind::<usize>::new(theory.at_least.len());
     let mut first_counted = BTreeMap::new();
     for (index, at_least) in theory.at_least.iter().enumerate() {
@@ -30,16 +33,31 @@ pub(super) fn find(theory: &Theory) -> Vec<Group> {
     groups.into_values().map(with_bounds).collect()
 }
 
+/// Each pair both ways round, and with its inverses. None matters unless nominals are concluded.
+fn disjoint_roles(theory: &Theory) -> Vec<[Role; 2]> {
+    let is_property = |role: &Role| matches!(theory.symbols.role_kind(*role), RoleKind::Named(_));
+    let pair = |clause: &Clause| match &clause.spokes[..] {
+        [spoke] if !theory.concluded_nominals.is_empty() && spoke.requires.iter().all(is_property) => {
+            <[Role; 2]>::try_from(&spoke.requires[..]).ok()
+        }
+        _ => None,
+    };
+    let pairs = theory.clauses.iter().filter_map(pair).flat_map(|pair| [pair, pair.map(Role::inverse)]);
+    pairs.flat_map(|[left, right]| [[left, right], [right, left]]).collect()
+}
+
 /// For the role of each at-least, every role that may come to hold along the edge to a witness.
 ///
 /// An edge that a bound counts, from either end, may take in another witness of that end, and so
 /// gain the roles of that witness.
-fn edge_roles(theory: &Theory) -> BTreeMap<Role, BTreeSet<Role>> {
-    let mut roles: BTreeMap<Role, BTreeSet<Role>> = theory
-        .at_least
-        .iter()
-        .map(|at_least| (at_least.role, theory.roles.superroles(at_least.role).collect()))
-        .collect();
+/// A role that is `disjoint` from one on the edge is taken in too, for the star to see it.
+fn edge_roles(theory: &Theory, disjoint: &[[Role; 2]]) -> BTreeMap<Role, BTreeSet<Role>> {
+    let along = |role: Role| {
+        let excluded = disjoint.iter().filter(|pair| theory.roles.includes(pair[0], role)).map(|pair| pair[1]);
+        excluded.chain([role]).flat_map(|role| theory.roles.superroles(role)).collect()
+    };
+    let mut roles: BTreeMap<Role, BTreeSet<Role>> =
+        theory.at_least.iter().map(|at_least| (at_least.role, along(at_least.role))).collect();
     let counted: BTreeSet<Role> = theory.at_most.iter().map(|at_most| at_most.role).collect();
     let mut grew = true;
     while std::mem::take(&mut grew) {

@@ -9,18 +9,23 @@
 //! on demand.
 
 mod groups;
+mod nominal_reach;
 mod on_demand;
 mod projection;
+mod sights;
+mod star;
 mod star_formula;
 mod subsumption;
+mod value_star;
 mod witness_rules;
 
 pub use on_demand::StarOracle;
-pub use star_formula::{Neighbour, Star};
+pub use star::{Neighbour, NominalLit, NominalTypes, Refutation, Star};
+pub use value_star::{KnownValue, ValueRefutation, ValueStar};
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Concept, Theory};
+use crate::logic::{Concept, Group, Theory};
 use projection::Reach;
 use subsumption::{ClauseSet, Insertion};
 use witness_rules::WitnessRules;
@@ -43,8 +48,19 @@ pub enum Saturation {
 }
 
 pub(crate) fn saturate(theory: &mut Theory, mode: Saturation) {
-    theory.groups = groups::find(theory);
-    let mut open = vec![mode == Saturation::OnDemand; theory.groups.len()];
+    nominal_reach::find_groups(theory);
+    for (role, gap) in std::mem::take(&mut theory.gaps_on_paths) {
+        if theory.has_paths_through_witnesses(role) {
+            theory.gaps.push(gap);
+        }
+    }
+    // A projection knows neither nominals nor loops.
+    let is_open = |group: &Group| {
+        mode == Saturation::OnDemand
+            || group.reaches_nominals
+            || !(group.at_most.is_empty() || theory.counted_loops.is_empty())
+    };
+    let mut open: Vec<_> = theory.groups.iter().map(is_open).collect();
     let mut budget = TOTAL_BUDGET + BUDGET_PER_RESTRICTION * theory.at_least.len() as u64;
     // Clauses from a group that then stays open would only slow everything down, so start again.
     let clauses = loop {
@@ -75,8 +91,12 @@ impl<'a> Pass<'a> {
     fn new(theory: &'a Theory, open: &'a mut [bool]) -> Self {
         let (clauses, rules) =
             (ClauseSet::new(theory.clauses.clone()), WitnessRules::new(theory, theory.clauses.iter()));
-        let open_guards =
-            (0..open.len()).filter(|&group| open[group]).flat_map(|group| guards(theory, group)).collect();
+        let of_values = theory.value_groups.iter().flat_map(|group| &group.demands).map(|demand| demand.concept);
+        let open_guards = (0..open.len())
+            .filter(|&group| open[group])
+            .flat_map(|group| guards(theory, group))
+            .chain(of_values)
+            .collect();
         Self { theory, clauses, rules, projected: vec![None; open.len()], open, open_guards, has_leftovers: false }
     }
 

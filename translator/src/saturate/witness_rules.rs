@@ -2,7 +2,8 @@
 
 use std::ops::Index;
 
-use crate::logic::{Clause, Concept, Lit, Origin, Role, Theory};
+use super::star::{NominalLit, Refutation};
+use crate::logic::{Clause, Concept, Lit, Origin, Role, Spoke, Theory};
 
 /// What can be true of a witness: a concept, or a role from the centre to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -11,12 +12,13 @@ pub(super) enum Feature {
     Concept(Concept),
 }
 
-/// `conditions(w) → conclusions(w) ∨ centre(x)`
+/// `conditions(w) → conclusions(w) ∨ centre(x) ∨ at_nominals`
 #[derive(Debug)]
 pub(super) struct WitnessRule {
     pub conditions: Vec<Feature>,
     pub conclusions: Vec<Feature>,
     pub centre: Vec<Lit>,
+    pub at_nominals: Vec<NominalLit>,
     pub origin: Origin,
 }
 
@@ -27,6 +29,8 @@ pub(super) struct WitnessRules {
     by_concept: Vec<Vec<usize>>,
     by_role: Vec<Vec<usize>>,
     pub unconditional: Vec<usize>,
+    /// How many it was made with. Those that are learned come after them.
+    pub given: usize,
 }
 
 impl WitnessRules {
@@ -36,8 +40,10 @@ impl WitnessRules {
             by_concept: vec![Vec::new(); theory.symbols.concepts().len()],
             by_role: vec![Vec::new(); theory.symbols.roles().len()],
             unconditional: Vec::new(),
+            given: 0,
         };
         clauses.for_each(|clause| this.add(clause));
+        this.given = this.len();
         this
     }
 
@@ -48,18 +54,34 @@ impl WitnessRules {
     /// Adds an edge clause in both directions. A clause with more neighbours says nothing about a
     /// witness, which has one neighbour that is not its own witness.
     pub fn add(&mut self, clause: &Clause) {
-        match clause.flipped() {
-            None if clause.spokes.is_empty() => self.add_rule(&[], &clause.centre, &[], &[], &clause.origin),
-            None => {}
-            Some(flipped) => {
-                for Clause { centre, spokes, origin } in [clause, &flipped] {
-                    self.add_rule(centre, &spokes[0].classes, &spokes[0].requires, &spokes[0].concludes, origin);
-                }
+        self.add_both_ways(clause, &[]);
+    }
+
+    /// Adds what `refutation` says of witnesses.
+    pub fn learn(&mut self, Refutation { clause, at_nominals, links, .. }: &Refutation, theory: &Theory) {
+        let is_about_nominal = |spoke: &Spoke| spoke.classes.iter().any(|lit| theory.symbols.is_nominal(lit.concept()));
+        match &clause.spokes[..] {
+            _ if !links.is_empty() => {}
+            // No fresh witness is a nominal, so that is the centre.
+            [spoke] if is_about_nominal(spoke) => {
+                clause.flipped().iter().for_each(|flipped| self.add_rule(flipped, at_nominals))
             }
+            _ => self.add_both_ways(clause, at_nominals),
         }
     }
 
-    fn add_rule(&mut self, centre: &[Lit], classes: &[Lit], requires: &[Role], concludes: &[Role], origin: &Origin) {
+    fn add_both_ways(&mut self, clause: &Clause, at_nominals: &[NominalLit]) {
+        if clause.spokes.is_empty() {
+            let spokes = vec![Spoke { classes: clause.centre.clone(), ..Spoke::default() }];
+            self.add_rule(&Clause { centre: Vec::new(), spokes, origin: clause.origin.clone() }, at_nominals);
+        } else if let Some(flipped) = clause.flipped() {
+            [clause, &flipped].into_iter().for_each(|clause| self.add_rule(clause, at_nominals));
+        }
+    }
+
+    /// The witness is the one spoke of `clause`.
+    fn add_rule(&mut self, Clause { centre, spokes, origin }: &Clause, at_nominals: &[NominalLit]) {
+        let Spoke { requires, concludes, classes } = &spokes[0];
         let features = |roles: &[Role], positive: bool| -> Vec<_> {
             let concepts =
                 classes.iter().filter(|lit| lit.is_positive() == positive).map(|lit| Feature::Concept(lit.concept()));
@@ -68,7 +90,8 @@ impl WitnessRules {
         let rule = WitnessRule {
             conditions: features(requires, false),
             conclusions: features(concludes, true),
-            centre: centre.to_vec(),
+            centre: centre.clone(),
+            at_nominals: at_nominals.to_vec(),
             origin: origin.clone(),
         };
         let index = self.rules.len();

@@ -214,7 +214,7 @@ impl Mapped<'_, '_> {
                 }
                 Ok(longest.is_empty().then(|| self.projected(all, &[0, 1])))
             }
-            PairsKind::Towards(..) => Ok(None),
+            PairsKind::Towards(..) | PairsKind::Listed(_) => Ok(None),
         })
     }
 

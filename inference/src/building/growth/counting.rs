@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use dlog_translator::logic::{Clause, Concept};
-use dlog_translator::{Neighbour, Star, StarOracle};
+use dlog_translator::logic::Concept;
+use dlog_translator::{Neighbour, Refutation, Star, StarOracle};
 use rustc_hash::FxHashMap;
 
 use super::{Growth, about};
@@ -13,7 +13,7 @@ use crate::building::labels::LabelId;
 use crate::building::states::StateId;
 use crate::building::verdict::{Verdict, judge};
 use crate::clause_index::Item;
-use crate::ground::different_representatives;
+use crate::ground::{Task, different_representatives};
 use crate::memo::lock;
 use crate::model::Truth;
 
@@ -22,13 +22,6 @@ use crate::model::Truth;
 pub(super) struct KnownStars {
     groups: FxHashMap<StateId, Rc<[ActiveGroup]>>,
     refutations: FxHashMap<StarKey, Option<Rc<Refutation>>>,
-}
-
-/// A clause that a star violates.
-struct Refutation {
-    clause: Clause,
-    /// For each spoke, the place of a neighbour.
-    neighbours: Vec<usize>,
 }
 
 /// An open group that demands witnesses.
@@ -63,7 +56,7 @@ impl Growth<'_> {
             match run[0].0 {
                 Item::Clause(place) => self.check_clause(place, centre, &candidates),
                 Item::AtMost(place) => self.check_bound(place, centre, &candidates),
-                Item::Stars => {}
+                _ => {}
             }
         }
         for group in self.active_groups(state).iter() {
@@ -111,9 +104,13 @@ impl Growth<'_> {
         let (item, clause) = (Item::Clause(place), &self.index.clauses[place]);
         let against = |spoke| {
             let is_false = |(atom, sign)| self.graph.truth(atom).is_some_and(|truth| truth != Truth::False) != sign;
-            let named = candidates.of(item).filter(|&link| self.graph.is_named(self.graph.far_end(link)));
+
             // However the other spokes are filled, one of that many is left for this one.
-            named.filter(|&link| self.spoke_literals(spoke, link).all(is_false)).take(clause.spokes.len()).collect()
+            candidates
+                .of(item)
+                .filter(|&link| self.spoke_literals(spoke, link).all(is_false))
+                .take(clause.spokes.len())
+                .collect()
         };
         if let Some(links) = different_representatives(&clause.spokes.iter().map(against).collect::<Vec<_>>()) {
             self.apply(item, clause, centre, &links);
@@ -135,8 +132,9 @@ impl Growth<'_> {
     fn excess(&self, place: usize, candidates: &Candidates) -> Truth {
         let limit = self.extensions.translation.theory.at_most[place].bound as usize;
         let is_exceeded = |least: Truth| {
-            let counts =
-                |&(link, truth): &(Link, Truth)| truth >= least && self.graph.is_named(self.graph.far_end(link));
+            let counts = |&(link, truth): &(Link, Truth)| {
+                truth >= least && (least == Truth::Supposed || self.leads_to_unique(link))
+            };
             self.counted(place, candidates).filter(counts).nth(limit).is_some()
         };
         [Truth::Supposed, Truth::Certain]
@@ -151,6 +149,13 @@ impl Growth<'_> {
         if excess != Truth::False {
             let side = about(&self.extensions.translation.theory.at_most[place].side, centre);
             let verdict = judge(side, excess, |atom| self.truth(atom));
+            // The search can tell whether the neighbours are said to differ, which makes the side certain.
+            if excess == Truth::Supposed
+                && !matches!(verdict, Verdict::Satisfied)
+                && self.extensions.differences.are_any_stated()
+            {
+                self.conflicts.insert(Task::Check(Item::AtMost(place), self.graph.id(centre)));
+            }
             self.obey(verdict, Item::AtMost(place), centre);
         }
     }
@@ -165,8 +170,10 @@ impl Growth<'_> {
         }
         let (translation, concepts) = (&self.extensions.translation, self.concepts(state));
         let mut groups = Vec::new();
-        if concepts.iter().any(|concept| self.index.guards.contains(concept)) {
-            for group in lock(translation.oracle()).active_groups(&concepts) {
+        let guards = Vec::from_iter(concepts.iter().copied().filter(|concept| self.index.guards.contains(concept)));
+        if !guards.is_empty() {
+            let active = lock(translation.oracle()).active_groups(&guards);
+            for group in active.into_iter().filter(|&group| !translation.theory.groups[group].reaches_nominals) {
                 let bounds = StarOracle::active_bounds(&translation.theory, group, &concepts).collect();
                 groups.push(ActiveGroup { group, bounds });
             }
@@ -187,15 +194,22 @@ impl Growth<'_> {
         let seen = |link: Link| (graph.label(link), graph.state(graph.far_end(link)));
         links.sort_unstable_by_key(|&link| (seen(link), graph.far_end(link)));
         links.dedup();
-        // A star's neighbours are all different, which a blank node is only when it is alone.
-        if links.len() > 1 {
-            links.retain(|&link| graph.is_named(graph.far_end(link)));
-        }
+        let has_own_element = !self.extensions.translation.theory.counted_loops.is_empty();
+        links.retain(|&link| !has_own_element || graph.far_end(link) != centre);
         let neighbours = links.iter().map(|&link| seen(link)).collect();
         let key = StarKey { group: active.group, centre: graph.state(centre), neighbours };
         let Some(refutation) = self.refute(key)? else { return Ok(Verdict::Satisfied) };
         let links: Vec<_> = refutation.neighbours.iter().map(|&place| links[place]).collect();
-        Ok(self.judge(&refutation.clause, centre, &links))
+        let verdict = self.judge(&refutation.clause, centre, &links);
+        // The clause also holds if a neighbour is the centre.
+        let is_unique = self.extensions.differences.is_unique(self.graph.id(centre))
+            && links.iter().all(|&link| self.leads_to_unique(link));
+        Ok(match verdict {
+            Verdict::Forces(atom, Truth::Certain) if has_own_element && !is_unique && !links.is_empty() => {
+                Verdict::Forces(atom, Truth::Supposed)
+            }
+            verdict => verdict,
+        })
     }
 
     fn refute(&mut self, key: StarKey) -> Result<Option<Rc<Refutation>>> {
@@ -207,9 +221,9 @@ impl Growth<'_> {
             concepts: self.concepts(state),
         };
         let neighbours = key.neighbours.iter().map(neighbour).collect();
-        let star = Star { group: key.group, centre: self.concepts(key.centre), neighbours };
+        let star = Star { group: key.group, centre: self.concepts(key.centre), neighbours, is_witness: false };
         let refutation = lock(self.extensions.translation.oracle()).refute(&star, &self.stop)?;
-        let refutation = refutation.map(|(clause, neighbours)| Rc::new(Refutation { clause, neighbours }));
+        let refutation = refutation.map(Rc::new);
         self.stars.refutations.insert(key, refutation.clone());
         Ok(refutation)
     }

@@ -37,7 +37,7 @@ struct Watched {
 /// The guess with the least is taken.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct GuessCost {
-    /// The unary clauses that it would violate.
+    /// The unary clauses that it would violate, and the nominals that it would have to be joined with.
     violations: usize,
     /// The stars that would then need a neighbour to change. That may be a hub, whose guesses reach many, so a guess
     /// about a neighbour counts as the most.
@@ -70,8 +70,8 @@ pub(super) struct Growth<'a> {
     unsatisfied: FxHashMap<(StateId, LabelId, StateId), Rc<[usize]>>,
     /// By label.
     counted_labels: Vec<Option<bool>>,
-    /// By state, the roles that lead from it to the individual of a `hasValue`.
-    towards: FxHashMap<StateId, Rc<[Role]>>,
+    /// By state, the [fixed roles](Extensions::fixed_roles) that matter to it.
+    fixed_roles: FxHashMap<StateId, Rc<[Role]>>,
     stars: KnownStars,
     visits: usize,
 }
@@ -94,7 +94,7 @@ impl<'a> Growth<'a> {
             watched: FxHashMap::default(),
             unsatisfied: FxHashMap::default(),
             counted_labels: Vec::new(),
-            towards: FxHashMap::default(),
+            fixed_roles: FxHashMap::default(),
             stars: KnownStars::default(),
             visits: 0,
         }
@@ -146,7 +146,7 @@ impl<'a> Growth<'a> {
         for &place in unsatisfied.violated.iter().chain(&unsatisfied.choices) {
             self.apply(Item::Clause(place), &index.clauses[place], node, &[]);
         }
-        self.add_links_to_values(node);
+        self.add_fixed_links(node);
         for number in 0..self.graph.links(node).len() {
             let link = self.graph.links(node)[number];
             self.follow_link(node, link);
@@ -189,26 +189,29 @@ impl<'a> Growth<'a> {
         *self.counted_labels[label.index()].get_or_insert_with(|| roles.iter().any(counts))
     }
 
-    /// Everyone is linked to the individual of each `hasValue`. Only those get the link for whom it matters.
-    fn add_links_to_values(&mut self, node: Node) {
+    /// Everyone is linked to the individual of each `hasValue`, and to themselves. Only those get the link for whom it matters.
+    fn add_fixed_links(&mut self, node: Node) {
         let (state, index) = (self.graph.state(node), self.index);
         let matters = |role: &Role| {
-            let clauses = index.on_edge.get(&(*role, false)).into_iter().flatten();
-            clauses.filter_map(|&item| index.clause(item)).any(|clause| self.meets_conditions(state, &clause.centre))
+            let clauses =
+                index.on_edge.get(&(*role, false)).into_iter().flatten().filter_map(|&item| index.clause(item));
+            clauses
+                .filter(|clause| clause.spokes[0].requires.len() == 1 && !clause.centre.is_empty())
+                .any(|clause| self.meets_conditions(state, &clause.centre))
         };
-        let roles = match self.towards.get(&state) {
+        let roles = match self.fixed_roles.get(&state) {
             Some(known) => Rc::clone(known),
-            None => self.extensions.roles_towards().filter(matters).collect(),
+            None => self.extensions.fixed_roles().filter(matters).collect(),
         };
         for &role in roles.iter() {
-            let Some(target) = self.extensions.target(role) else { continue };
-            let target = self.graph.node(target);
-            let link = self.graph.link(node, target);
+            let Some(end) = self.extensions.fixed_end(role, self.graph.id(node)) else { continue };
+            let end = self.graph.node(end);
+            let link = self.graph.link(node, end);
             if self.graph.add_role(link, role, Ground::Told) {
-                self.changed.push(target);
+                self.changed.push(end);
             }
         }
-        self.towards.insert(state, roles);
+        self.fixed_roles.insert(state, roles);
     }
 
     /// Whether the state has the concept of each negative literal.
@@ -269,7 +272,20 @@ impl<'a> Growth<'a> {
     /// The verdict on the instance of `clause` that has one of `links` for each spoke.
     fn judge(&self, clause: &Clause, centre: Node, links: &[Link]) -> Verdict<Atom> {
         let spokes = clause.spokes.iter().zip(links).flat_map(|(spoke, &link)| self.spoke_literals(spoke, link));
-        judge(spokes.chain(about(&clause.centre, centre)), Truth::Certain, |atom| self.truth(atom))
+        judge(spokes.chain(about(&clause.centre, centre)), self.difference(links), |atom| self.truth(atom))
+    }
+
+    /// How true it is that `links` lead to different individuals. Only the search joins any.
+    fn difference(&self, links: &[Link]) -> Truth {
+        if links.len() < 2 || links.iter().all(|&link| self.leads_to_unique(link)) {
+            Truth::Certain
+        } else {
+            Truth::Supposed
+        }
+    }
+
+    fn leads_to_unique(&self, link: Link) -> bool {
+        self.extensions.differences.is_unique(self.graph.id(self.graph.far_end(link)))
     }
 
     fn apply(&mut self, item: Item, clause: &Clause, centre: Node, links: &[Link]) {
@@ -285,7 +301,14 @@ impl<'a> Growth<'a> {
             }
             Verdict::Choice(_) if !self.may_guess => return self.undecided.push(centre),
             Verdict::Choice(atoms) => {
-                let Some(safest) = atoms.into_iter().min_by_key(|&atom| self.cost(atom, centre)) else { return };
+                // Only the search joins individuals.
+                let index = self.index;
+                let others = atoms
+                    .into_iter()
+                    .filter(|atom| !matches!(*atom, Atom::Class(concept, _) if index.is_nominal(concept)));
+                let Some(safest) = others.min_by_key(|&atom| self.cost(atom, centre)) else {
+                    return self.obey(Verdict::Violated, item, centre);
+                };
                 (safest, Truth::Supposed)
             }
             Verdict::Forces(atom, truth) => (atom, truth),
@@ -310,8 +333,11 @@ impl<'a> Growth<'a> {
             |&(concept, _): &(Concept, Truth)| matches!(symbols.concept_kind(concept), ConceptKind::Named(_));
         let classes = [state, next].map(|state| states.get(state).concepts.iter().filter(is_class).count());
         let violated = [state, next].map(|state| states.unsatisfied(state).violated.len());
+        let nominals = [state, next].map(|state| {
+            states.get(state).concepts.iter().filter(|&(concept, _)| self.index.is_nominal(concept)).count()
+        });
         GuessCost {
-            violations: violated[1].saturating_sub(violated[0]),
+            violations: violated[1].saturating_sub(violated[0]) + nominals[1] - nominals[0],
             stuck_stars: if node == centre { self.stuck_stars(node, next) } else { usize::MAX },
             classes: classes[1] - classes[0],
             risk: self.index.risk(concept.lit(true)),

@@ -26,6 +26,9 @@ pub(crate) enum Target {
 pub(crate) fn target(relations: &Relations, applied: &AppliedTheory, class: &Expression) -> Target {
     let symbols = &applied.theory().symbols;
     match class_literal(class) {
+        Some(_) if let Some(concept) = symbols.concept(&ConceptKind::Asked(Expression::And(vec![class.clone()]))) => {
+            Target::Lit(concept.lit(true))
+        }
         Some((name, positive)) => match symbols.concept(&ConceptKind::Named(name.clone())) {
             Some(concept) => Target::Lit(concept.lit(positive)),
             None => Target::Stored(relations.members(name, positive)),
@@ -59,7 +62,7 @@ impl Planner<'_> {
         };
         let relevant = applied.analysis.to_class(lit);
         self.doubt(&relevant)?;
-        if !relevant.open_groups
+        if !relevant.takes_model
             && let Some(exact) = applied.views(&self.strategy).exact(lit.into())
         {
             self.require(exact, x);
@@ -67,18 +70,30 @@ impl Planner<'_> {
         }
         // A model in memory has to list its members, which pays only if nothing else narrows the candidates.
         let is_alone = !self.is_constant(x) && !self.is_restricted(x) && linking.is_empty();
-        let has_bounds = applied.stored_model().is_some() || applied.known_source().is_some() && is_alone;
+        let has_bounds = applied.stored_model().is_some()
+            || is_alone && (relevant.takes_whole_model || applied.known_source().is_some());
         if has_bounds && self.strategy.bounds && !self.may_be_newcomer(x) {
             let bounds = applied.bounds(lit, self.engine.snapshot)?;
             self.require(bounds.upper, x);
+            if self.has_strangers() {
+                self.require(relations.individuals(kinds), x);
+            }
             if bounds.is_exact {
                 return Ok(());
             }
-        } else if relevant.open_groups {
+        } else if relevant.takes_whole_model {
+            self.require(applied.extensions.everyone.clone(), x);
+        } else if relevant.takes_model {
             self.require(self.derived_by_upper_bound(lit), x);
         }
         self.plan.checks.push(Check { claim: Claim::Class(lit), variables: [x, x] });
         Ok(())
+    }
+
+    /// Whether the model may have individuals that are in no fact.
+    pub(super) fn has_strangers(&self) -> bool {
+        self.applied.stored_model().is_none()
+            && !(self.applied.theory().spares.is_empty() && self.applied.extensions.unstored.is_empty())
     }
 
     /// A set that holds all instances of `lit`, and that takes no model.
@@ -92,7 +107,7 @@ impl Planner<'_> {
     /// The class of `check`, if resolution is to settle it.
     fn resolved_class(&self, check: &Check) -> Option<Lit> {
         match check.claim {
-            Claim::Class(lit) if !self.applied.analysis.to_class(lit).open_groups => Some(lit),
+            Claim::Class(lit) if !self.applied.analysis.to_class(lit).takes_model => Some(lit),
             _ => None,
         }
     }

@@ -5,11 +5,13 @@ mod literals;
 mod properties;
 mod restrictions;
 mod stated;
+mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use dlog_abox_store::{Atom as Condition, Id, Join, Set};
+use dlog_translator::logic::ConceptKind;
 use dlog_translator::owl::{Expression, Property, Term, malformation};
 use dlog_translator::{Hints, Relevant};
 use indexmap::IndexSet;
@@ -19,8 +21,10 @@ use super::atoms::{Argument, Atom, Query};
 use super::decider::Claim;
 use super::rolling_up::roll_up;
 use crate::applied_theory::AppliedTheory;
-use crate::extensions::unstored_id;
-use crate::stored::{encoding, needs_own_concept};
+use crate::bounds::Edges;
+use crate::extensions::Unstored;
+use crate::model::Source;
+use crate::stored::{Relations, class_literal, encoding, needs_own_concept};
 use crate::{Engine, Result, Strategy};
 pub(crate) use classes::{Target, target};
 pub(super) use literals::Literals;
@@ -33,11 +37,20 @@ pub(super) struct Plan {
     /// For each variable that may have some.
     pub literals: BTreeMap<usize, Literals>,
     /// The terms for unstored ids.
-    pub unstored: IndexSet<Term>,
+    pub unstored: Unstored,
+    /// Whether the join may have a literal that is in a model or the query, and not in the store.
+    has_implied_literals: bool,
     /// Why rows may be missing.
     pub doubts: IndexSet<String>,
     /// Warnings that leave the answer complete.
     pub remarks: Vec<String>,
+}
+
+impl Plan {
+    /// Whether the store can find the rows and spell them by itself.
+    pub fn is_for_store(&self) -> bool {
+        self.checks.is_empty() && self.unstored.is_empty() && !self.has_implied_literals
+    }
 }
 
 pub(super) struct Check {
@@ -52,6 +65,8 @@ pub(super) struct Planner<'a> {
     strategy: Strategy,
     with_verbatim: bool,
     applied: Arc<AppliedTheory>,
+    /// A model, if the TBox can join individuals. What is stated of one id may then hold of another.
+    joining: Option<Source>,
     atoms: Vec<Atom>,
     inhabited: Vec<Expression>,
     /// The arguments of the atoms, by the numbers of their variables in the join. The head's come first.
@@ -67,8 +82,10 @@ impl<'a> Planner<'a> {
         let saturation = scope.strategy.saturation;
         let base = engine.theory_with(Hints::default(), saturation)?;
         let rolled = roll_up(&query.atoms, &base.theory().properties, &engine.premises.relations);
-        let applied =
-            engine.theory_with(Hints { asked: asked(&rolled.atoms, &base), ..Hints::default() }, saturation)?;
+        let joining = base.analysis.to_anything.takes_whole_model.then(|| base.source(engine.snapshot)).transpose()?;
+        let has_joined = Edges::new(&base.extensions, joining.as_ref()).has_joined();
+        let asked = asked(&rolled.atoms, has_joined.then_some(&base), &engine.premises.relations);
+        let applied = engine.theory_with(Hints { asked, ..Hints::default() }, saturation)?;
 
         let mut variables = IndexSet::new();
         let head = query.head.iter().map(|name| variables.insert_full(Argument::Variable(name.clone())).0).collect();
@@ -81,12 +98,25 @@ impl<'a> Planner<'a> {
             checks: Vec::new(),
             literals: BTreeMap::new(),
             unstored: applied.extensions.unstored.clone(),
+            has_implied_literals: false,
             doubts: rolled.doubts,
             remarks: Vec::new(),
         };
         let (atoms, inhabited) = (rolled.atoms, rolled.inhabited);
         let Scope { strategy, with_verbatim, .. } = *scope;
-        Ok(Self { engine, strategy, with_verbatim, applied, atoms, inhabited, variables, given, restricted, plan })
+        Ok(Self {
+            engine,
+            strategy,
+            with_verbatim,
+            applied,
+            joining,
+            atoms,
+            inhabited,
+            variables,
+            given,
+            restricted,
+            plan,
+        })
     }
 
     /// The theory of the TBox, with the query's class expressions.
@@ -148,7 +178,8 @@ impl<'a> Planner<'a> {
     }
 
     fn id(&mut self, stored: Option<Id>, term: &Term) -> Id {
-        stored.unwrap_or_else(|| unstored_id(&mut self.plan.unstored, term))
+        self.plan.has_implied_literals |= stored.is_none();
+        stored.unwrap_or_else(|| self.plan.unstored.id(term))
     }
 
     /// The spelling in which the join has `term`.
@@ -229,17 +260,19 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// The class expressions that the theory needs a concept for, in order to answer `atoms`.
-fn asked(atoms: &[Atom], base: &AppliedTheory) -> Vec<Expression> {
-    let has_implied_paths =
-        |property| base.theory().symbols.role(property).is_some_and(|role| base.translation().has_implied_paths(role));
+/// The class expressions that the theory needs a concept for, in order to answer `atoms`. If a model of the `base`
+/// joins individuals, so do the classes that only facts mention.
+fn asked(atoms: &[Atom], joining_base: Option<&AppliedTheory>, relations: &Relations) -> Vec<Expression> {
+    let is_only_in_facts = |class: &Expression| {
+        let Some(((name, positive), base)) = class_literal(class).zip(joining_base) else { return false };
+        base.theory().symbols.concept(&ConceptKind::Named(name.clone())).is_none()
+            && !relations.members(name, positive).is_empty()
+    };
     let mut asked = BTreeSet::new();
     for atom in atoms {
         match atom {
             Atom::Class(class, _) if needs_own_concept(class) => _ = asked.insert(class.clone()),
-            Atom::Property(property, ..) if has_implied_paths(property) => {
-                asked.extend(properties::path_classes(property))
-            }
+            Atom::Class(class, _) if is_only_in_facts(class) => _ = asked.insert(Expression::And(vec![class.clone()])),
             _ => {}
         }
     }

@@ -90,9 +90,10 @@ impl Graph {
 
     /// The members of a well-formed list.
     pub fn list<'a>(&'a self, mut node: &'a Term) -> Option<Vec<&'a Term>> {
-        let nil = Term::Named(expanded("rdf:nil"));
+        // Published lists, the W3C's own among them, may end in RDF's bare namespace.
+        let ends = ["rdf:nil", "rdf:"].map(|end| Term::Named(expanded(end)));
         let mut members = Vec::new();
-        while *node != nil {
+        while !ends.contains(node) {
             // A list with more members than the graph has subjects runs in a circle.
             members.push(self.object(node, "rdf:first").filter(|_| members.len() < self.0.len())?);
             node = self.object(node, "rdf:rest")?;

@@ -2,6 +2,8 @@
 //!
 //! What a model has for certain is entailed, and what is false in it is not. Only the candidates in between need a proof.
 
+mod edges;
+
 use std::cell::RefCell;
 
 use dlog_abox_store::{Pairs, Set};
@@ -10,7 +12,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::extensions::Extensions;
-use crate::model::{Model, Source, StoredModel, Truth};
+use crate::model::{Model, Source, Test, Truth};
+pub(crate) use edges::Edges;
 
 /// A larger expression costs the store more than it saves.
 const MAX_SIZE: u64 = 200;
@@ -25,14 +28,29 @@ pub(crate) struct Bounds<E = Set> {
 }
 
 impl<E: Clone> Bounds<E> {
-    fn exact(both: E) -> Self {
+    pub fn exact(both: E) -> Self {
         Self { lower: both.clone(), upper: both, is_exact: true }
+    }
+
+    /// Each bound, as `change` makes it. That must keep inclusions.
+    pub fn map<F>(self, change: impl Fn(E) -> F) -> Bounds<F> {
+        Bounds { lower: change(self.lower), upper: change(self.upper), is_exact: self.is_exact }
+    }
+
+    /// Each bound, combined with that of `other`. `combine` must keep inclusions.
+    pub fn with<O, F>(self, other: &Bounds<O>, combine: impl Fn(E, &O) -> F) -> Bounds<F> {
+        Bounds {
+            lower: combine(self.lower, &other.lower),
+            upper: combine(self.upper, &other.upper),
+            is_exact: self.is_exact && other.is_exact,
+        }
     }
 }
 
 /// Bounds on the instances of `lit`.
 pub(crate) fn of_class(lit: Lit, extensions: &Extensions, model: &Model) -> Bounds {
-    let reader = Reader { extensions, model, known: RefCell::default() };
+    let reader =
+        Reader { extensions, model, edges: Edges::new(extensions, Some(&model.source)), known: RefCell::default() };
     let mut asked = extensions.translation.theory.additions.asked.iter();
     match asked.find(|(concept, _)| model.added.is_some() && concept.lit(true) == lit) {
         Some(&(_, complement)) => reader.outside(complement),
@@ -40,18 +58,10 @@ pub(crate) fn of_class(lit: Lit, extensions: &Extensions, model: &Model) -> Boun
     }
 }
 
-/// Bounds on the edges of `role`: those that are `told`, and those that clauses add.
-pub(crate) fn of_role(role: Role, told: Pairs, stored: &StoredModel) -> Bounds<Pairs> {
-    let lower = Pairs::union([told].into_iter().chain(stored.edges(role, Truth::Certain).cloned()));
-    match stored.edges(role, Truth::Supposed) {
-        Some(supposed) => Bounds { upper: Pairs::union([lower.clone(), supposed.clone()]), lower, is_exact: false },
-        None => Bounds::exact(lower),
-    }
-}
-
 struct Reader<'a> {
     extensions: &'a Extensions,
     model: &'a Model,
+    edges: Edges<'a>,
     known: RefCell<FxHashMap<NodeId, Bounds>>,
 }
 
@@ -81,15 +91,33 @@ impl Reader<'_> {
     fn members(&self, concept: Concept) -> Bounds {
         let source = &self.model.source;
         let [lower, upper] = [Truth::Certain, Truth::Supposed].map(|least| source.members(&[concept], least));
-        let is_exact = matches!(source, Source::Stored(stored) if stored.is_certain(concept));
-        let Some(test) = self.model.added.as_ref().and_then(|added| added.test(concept)) else {
-            return Bounds { lower, upper, is_exact };
+        let is_exact = match source {
+            Source::Stored(stored) => stored.is_certain(concept),
+            _ => lower.estimate() == upper.estimate(),
         };
-        let [lower, upper] = [lower, upper].map(|members| Set::union([members, test.facts.clone()]));
-        if test.conditions.is_empty() {
-            Bounds { lower, upper, is_exact }
-        } else {
-            Bounds { lower, upper: self.everyone(), is_exact: false }
+        let in_source = Bounds { lower, upper, is_exact };
+        match self.model.added.as_ref().and_then(|added| added.test(concept)) {
+            Some(test) => {
+                in_source.with(&self.passing(test), |members, passing| Set::union([members, passing.clone()]))
+            }
+            None => in_source,
+        }
+    }
+
+    /// See [`AddedConcepts`](crate::model::AddedConcepts).
+    fn passing(&self, test: &Test) -> Bounds {
+        let by_facts = self.edges.with_all_ids(Bounds::exact(test.facts.clone()));
+        let meeting = |conditions: &Vec<Concept>| match conditions.iter().find(|&&condition| !self.is_added(condition))
+        {
+            Some(&condition) => self.model.source.members(&[condition], Truth::Supposed),
+            None => self.everyone(),
+        };
+        let joined = test.counts_values.then(|| Set::at_least(1, self.edges.same.upper.clone()));
+        let others = Set::union(test.conditions.iter().map(meeting).chain(joined));
+        Bounds {
+            is_exact: by_facts.is_exact && others.is_empty(),
+            upper: Set::union([by_facts.upper, others]),
+            lower: by_facts.lower,
         }
     }
 
@@ -125,6 +153,9 @@ impl Reader<'_> {
             Node::Or(parts) => self.combined(parts, |sets| self.everyone().and(sets)),
             &Node::All(role, filler) => self.with_some(role, self.outside(filler)),
             &Node::AllBut(count, role, filler) => self.with_many(count + 1, role, self.outside(filler)),
+            // Joined neighbours count as one.
+            &Node::AtLeast(2.., ..) if self.edges.has_joined() => self.unknown(),
+            Node::After(..) => self.unknown(),
             &Node::AtLeast(count, role, filler) => {
                 let inside = self.everyone().without(self.outside(filler).upper);
                 let enough = Set::at_least(count, self.extensions.told(role).clone().ending_in(inside));
@@ -132,7 +163,7 @@ impl Reader<'_> {
             }
         };
         if bounds.lower.size().max(bounds.upper.size()) > MAX_SIZE {
-            bounds = Bounds { lower: Set::empty(), upper: self.everyone(), is_exact: false };
+            bounds = self.unknown();
         }
         self.known.borrow_mut().insert(node, bounds.clone());
         bounds
@@ -147,43 +178,56 @@ impl Reader<'_> {
         }
     }
 
-    /// `∃R.C`. A path of a transitive role may end in the witness of any individual on it.
+    fn unknown(&self) -> Bounds {
+        Bounds { lower: Set::empty(), upper: self.everyone(), is_exact: false }
+    }
+
+    /// `∃R.C`. A path may leave the individuals of the facts at any one on it.
     fn with_some(&self, role: Role, filler: Bounds) -> Bounds {
-        let (extensions, translation) = (self.extensions, &self.extensions.translation);
-        if translation.theory.roles.why_not_simple(role).is_none() {
+        let roles = &self.extensions.translation.theory.roles;
+        if roles.why_not_simple(role).is_none() {
             return self.with_many(1, role, filler);
         }
-        let (entailed, with_witness) = (extensions.entailed(role), self.with_witness(role));
-        let is_derivable = translation.is_derivable(role);
-        let possible = if is_derivable { extensions.possibly_entailed(role) } else { entailed.clone() };
-        let ends = Set::union([filler.upper, with_witness.clone()]);
+        let links = roles.links_of(role);
+        let with_witness = self.edges.with_witness(|group| !group.roles.is_disjoint(&links));
+        let among_facts =
+            self.edges.paths(role).with(&filler, |paths, filler| Set::at_least(1, paths.ending_in(filler.clone())));
+        if with_witness.is_empty() {
+            return among_facts;
+        }
+        let steps = Bounds::exact(Pairs::union(links.iter().map(|&link| self.edges.direct(link).upper)));
+        let on_the_way =
+            Set::at_least(1, self.edges.between_all_ids(steps).upper.closure().ending_in(with_witness.clone()));
         Bounds {
-            lower: Set::at_least(1, entailed.ending_in(filler.lower)),
-            is_exact: filler.is_exact && with_witness.is_empty() && !is_derivable,
-            upper: Set::union([Set::at_least(1, possible.ending_in(ends)), with_witness]),
+            upper: Set::union([among_facts.upper, on_the_way, with_witness]),
+            lower: among_facts.lower,
+            is_exact: false,
         }
     }
 
     /// `≥n R.C`, by direct edges.
     fn with_many(&self, count: u32, role: Role, filler: Bounds) -> Bounds {
-        let (told, with_witness) = (self.extensions.told(role).clone(), self.with_witness(role));
-        let edges = match &self.model.source {
-            _ if !self.extensions.translation.is_derivable(role) => Bounds::exact(told),
-            Source::Stored(stored) => of_role(role, told, stored),
-            _ => Bounds { lower: told, upper: self.extensions.possible(role).clone(), is_exact: false },
-        };
-        Bounds {
-            lower: Set::at_least(count, edges.lower.ending_in(filler.lower)),
-            is_exact: filler.is_exact && edges.is_exact && with_witness.is_empty(),
-            upper: Set::union([Set::at_least(count, edges.upper.ending_in(filler.upper)), with_witness]),
+        let (theory, with_witness) =
+            (&self.extensions.translation.theory, self.edges.with_witness(|group| group.roles.contains(&role)));
+        let inside = self.edges.direct(role).with(&filler, |edges, filler| edges.ending_in(filler.clone()));
+        let mut counted = inside.clone().map(|edges| Set::at_least(count, edges));
+        if count > 1 && theory.same.is_some() {
+            // The store counts names alone, and takes them to differ.
+            let has_some = Set::at_least(1, inside.upper.clone());
+            let is_joined = Set::at_least(1, self.edges.same.upper.clone());
+            let may_be_nameless = self.extensions.links_blank_nodes || self.extensions.translation.is_derivable(role);
+            let upper = if may_be_nameless { has_some } else { Set::union([counted.upper, has_some.and([is_joined])]) };
+            counted = Bounds {
+                lower: if theory.has_unique_names { counted.lower } else { Set::empty() },
+                upper,
+                is_exact: false,
+            };
         }
-    }
-
-    /// The individuals that `role` may join to a witness.
-    fn with_witness(&self, role: Role) -> Set {
-        let theory = &self.extensions.translation.theory;
-        let groups = theory.groups.iter().filter(|group| group.roles.contains(&role));
-        let guards = groups.flat_map(|group| &group.at_least).map(|&place| theory.at_least[place].guard);
-        self.model.source.members(&guards.collect::<Vec<_>>(), Truth::Supposed)
+        let counted = self.edges.with_all_ids(counted);
+        Bounds {
+            is_exact: counted.is_exact && with_witness.is_empty(),
+            upper: Set::union([counted.upper, with_witness]),
+            lower: counted.lower,
+        }
     }
 }
