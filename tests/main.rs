@@ -2,7 +2,6 @@
 #![cfg(test)]
 
 mod access;
-mod beyond_shiq;
 mod command_line;
 mod console;
 mod costs;
@@ -17,6 +16,7 @@ mod manual;
 mod mapping;
 mod openapi;
 mod operation;
+mod owl2;
 mod postgres;
 mod properties;
 mod pushdown;

@@ -146,7 +146,7 @@ mod tests {
 
     #[test]
     fn representatives_are_found_by_moving_earlier_choices() {
-        let [a, b, c] = [1, 2, 3].map(|number| Id::unstored(number, TermKind::Named));
+        let [a, b, c] = [1, 2, 3].map(|number| Id::unstored(number, dlog_abox_store::TermKind::Named));
         assert_eq!(different_representatives(&[vec![a, b], vec![b, c], vec![a]]), Some(vec![b, c, a]));
         assert_eq!(different_representatives(&[vec![a, b], vec![b], vec![a]]), None);
     }

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use serde_json::json;
 
 use super::{Tables, map};
-use crate::support::generator::{INDIVIDUALS, answers, for_each_kb};
-use crate::support::{Kb, NAMESPACE, document, functional, options, sql};
+use crate::support::generator::{INDIVIDUALS, RandomKb, answers, for_each_kb, for_each_owl2_kb};
+use crate::support::{NAMESPACE, document, embedded, functional, options, sql};
 
 /// The individual `a` becomes `i0`, and so on, so that an integer can be its key.
 fn numbered(text: &str) -> String {
@@ -61,8 +61,14 @@ fn design(facts: &[String], schema: &str, rng: &mut Rng) -> Design {
     design.maps = map(&node, "rr:template 'i{id}' ; rr:class owl:NamedIndividual", &[]);
     let mut relations = BTreeMap::<String, std::collections::BTreeSet<Vec<u32>>>::new();
     for fact in facts {
-        let mut parts = fact.split_once('(').unwrap().1.strip_suffix(')').unwrap().split(" :i");
-        let (predicate, row) = (parts.next().unwrap(), parts.map(|number| number.parse().unwrap()).collect());
+        if !fact.starts_with("ClassAssertion") && !fact.starts_with("ObjectPropertyAssertion") {
+            design.stored.push(fact.clone());
+            continue;
+        }
+        let inside = fact.split_once('(').unwrap().1.strip_suffix(')').unwrap();
+        let end = inside.rfind(')').map_or_else(|| inside.find(' ').unwrap(), |place| place + 1);
+        let (predicate, individuals) = inside.split_at(end);
+        let row = individuals.split(" :i").skip(1).map(|number| number.parse().unwrap()).collect();
         if rng.u8(..8) == 0 {
             design.stored.push(fact.clone())
         } else {
@@ -135,7 +141,7 @@ fn design(facts: &[String], schema: &str, rng: &mut Rng) -> Design {
 #[test]
 fn mapped_facts_give_the_answers_of_stored_ones() {
     let (tables, mut count, mut rows) = (Tables::new("random", "SELECT 1"), 0, 0);
-    for_each_kb(150, |random, rng| {
+    let mut check = |random: &RandomKb, rng: &mut Rng| {
         count += 1;
         let facts: Vec<_> = random.facts.iter().map(|fact| numbered(fact)).collect();
         let mut queries: Vec<_> = random.queries.iter().map(|query| numbered(query)).collect();
@@ -149,13 +155,16 @@ fn mapped_facts_give_the_answers_of_stored_ones() {
         let mapped = tables.try_map(&maps).unwrap();
         let vocabulary = random.declarations.iter().filter(|declaration| !declaration.contains("Individual"));
         let rest: Vec<_> = vocabulary.chain(&random.axioms).chain(&stored).cloned().collect();
-        mapped.load(&document(functional(&rest.join("\n")))).unwrap();
-        let expected = answers(&Kb::of(&numbered(&random.body())), &queries, Options::default());
+        let rest = document(functional(&numbered(&rest.join("\n"))));
+        mapped.clone().with_unique_names(random.unique_names).load(&rest).unwrap();
+        let expected = answers(&random.load(embedded(), &numbered(&random.body())), &queries, Options::default());
         let other = [json!({"pushdown": false}), json!({"presaturation": false}), json!({"resolution": false})];
         for setting in [json!({}), other[rng.usize(..3)].clone()] {
             assert_eq!(answers(&mapped, &queries, options(setting.clone())), expected, "with {setting}\n{sql}\n{maps}");
         }
         rows += expected.iter().flatten().map(|(_, rows)| rows.len()).sum::<usize>();
-    });
+    };
+    for_each_kb(120, &mut check);
+    for_each_owl2_kb(60, &mut check);
     assert!(rows > 0);
 }

@@ -117,6 +117,16 @@ impl Kb {
         stores().map(|reasoner| Self::from_text(reasoner, functional(body)))
     }
 
+    pub fn with_setting(reasoner: &'static Reasoner, unique_names: bool, body: &str) -> Self {
+        let kb = Self::empty(reasoner);
+        kb.handle.clone().with_unique_names(unique_names).load(&document(functional(body))).unwrap();
+        kb
+    }
+
+    pub fn without_unique_names(body: &str) -> [Self; 2] {
+        stores().map(|reasoner| Self::with_setting(reasoner, false, body))
+    }
+
     /// The same knowledge base, as `infer=false` shows it. It is not dropped with the value.
     pub fn just_stated(&self) -> Self {
         Self { name: self.name.clone(), handle: self.handle.clone().stated(), is_owner: false }

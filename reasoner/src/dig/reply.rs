@@ -7,7 +7,8 @@ use dlog_translator::owl::{Name, Term};
 
 use super::asks::{Answer, Content, Response};
 
-const LANGUAGE: &str = "top bottom catom and or not some all atmost atleast ratom feature inverse attribute individual";
+const LANGUAGE: &str = "top bottom catom and or not some all atmost atleast iset defined stringmin stringmax \
+    stringequals stringrange intmin intmax intequals intrange ratom feature inverse attribute chain individual";
 const TELLS: &str = "defconcept defrole deffeature defattribute defindividual impliesc equalc disjoint impliesr equalr \
     domain range rangeint rangestring transitive functional instanceof related value alldifferent differentfrom sameas";
 const ASKS: &str = "allConceptNames allRoleNames allIndividuals satisfiable subsumes disjoint parents children ancestors \
@@ -121,7 +122,7 @@ impl Reply {
             element("ask", "", list(ASKS).chain([r#"<retrieve lang="ucq"/>"#.to_owned()])),
             "<uniqueNameAssumption/>".to_owned(),
         ];
-        let about = format!(r#" name="dlog" version="{}" message="SHIQ with unique names""#, env!("CARGO_PKG_VERSION"));
+        let about = format!(r#" name="dlog" version="{}" message="OWL 2 DL, by default with unique names""#, env!("CARGO_PKG_VERSION"));
         self.document("identifier", &about, [element("supports", "", supports)])
     }
 

@@ -1,9 +1,11 @@
-//! Random SHIQ knowledge bases, in functional syntax.
+//! Random knowledge bases, in functional syntax. Those of this file keep to SHIQ, under unique names.
 
-use dlog_reasoner::{KnowledgeBase, Options};
+mod owl2;
+
+use dlog_reasoner::{KnowledgeBase, Options, Reasoner};
 use fastrand::Rng;
 
-use super::{functional, rows};
+use super::{Kb, functional, rows};
 
 pub const CLASSES: [&str; 4] = ["A", "B", "C", "D"];
 /// Only `t` is ever transitive, and it is never below a role that is counted.
@@ -15,6 +17,7 @@ pub struct RandomKb {
     pub axioms: Vec<String>,
     pub facts: Vec<String>,
     pub queries: Vec<String>,
+    pub unique_names: bool,
 }
 
 /// The seeds to try. `DLOG_TEST_SEEDS=100..5000` tries others.
@@ -37,9 +40,18 @@ pub fn answers(kb: &KnowledgeBase<'_>, queries: &[String], options: Options) -> 
 }
 
 /// Runs `check` on each seed, and says which one failed.
-pub fn for_each_kb(count: u64, mut check: impl FnMut(&RandomKb, &mut Rng)) {
+pub fn for_each_kb(count: u64, check: impl FnMut(&RandomKb, &mut Rng)) {
+    for_each_seed(count, RandomKb::new, check);
+}
+
+/// The same, with all of OWL 2 DL and both settings of unique names.
+pub fn for_each_owl2_kb(count: u64, check: impl FnMut(&RandomKb, &mut Rng)) {
+    for_each_seed(count, RandomKb::owl2, check);
+}
+
+fn for_each_seed(count: u64, generate: fn(u64) -> RandomKb, mut check: impl FnMut(&RandomKb, &mut Rng)) {
     for seed in seeds(count) {
-        let random = RandomKb::new(seed);
+        let random = generate(seed);
         let outcome =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&random, &mut Rng::with_seed(seed))));
         assert!(outcome.is_ok(), "seed {seed} failed:\n{}", functional(&random.body()));
@@ -67,7 +79,12 @@ impl RandomKb {
         queries.push(format!("{role}({individual}, ?y), {other}(?y)"));
         queries.push(format!("({class} or {role} some (not {other}))(?x)"));
         queries.push(format!("{role}(_y, ?x), {class}(_y)"));
-        Self { declarations, axioms, facts, queries }
+        Self { declarations, axioms, facts, queries, unique_names: true }
+    }
+
+    /// A knowledge base with this one's setting of unique names, and the statements of `body`.
+    pub fn load(&self, reasoner: &'static Reasoner, body: &str) -> Kb {
+        Kb::with_setting(reasoner, self.unique_names, body)
     }
 
     /// A class expression in Manchester syntax.

@@ -1,0 +1,156 @@
+//! Each way to a result against another, on seeded random knowledge bases with all of OWL 2 DL.
+
+use dlog_reasoner::{Options, Taxonomy};
+use serde_json::json;
+
+use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, answers, for_each_owl2_kb};
+use crate::support::{document, embedded, functional, options, postgres};
+
+#[test]
+fn both_stores_give_the_same_rows_by_every_method() {
+    let mut consistent = 0;
+    for_each_owl2_kb(150, |random, rng| {
+        let kb = random.load(embedded(), &random.body());
+        let expected = answers(&kb, &random.queries, Options::default());
+        for switch in ["bounds", "resolution", "pushdown", "presaturation"] {
+            assert_eq!(answers(&kb, &random.queries, options(json!({switch: false}))), expected, "without {switch}");
+        }
+        if rng.u8(..3) == 0 {
+            let stored = random.load(postgres(), &random.body());
+            assert_eq!(answers(&stored, &random.queries, Options::default()), expected);
+        }
+        consistent += usize::from(expected.is_some());
+    });
+    assert!(consistent > 0);
+}
+
+#[test]
+fn a_fact_is_an_answer_just_if_its_denial_is_a_contradiction() {
+    let mut entailed = 0;
+    for_each_owl2_kb(100, |random, rng| {
+        let kb = random.load(embedded(), &random.body());
+        if !kb.is_consistent() {
+            return;
+        }
+        for _ in 0..4 {
+            let [a, b] = [(); 2].map(|()| rng.choice(&INDIVIDUALS[..4]).unwrap());
+            let (class, role) = (rng.choice(CLASSES).unwrap(), rng.choice(ROLES).unwrap());
+            let mut denials = vec![
+                (format!("{class}({a})"), format!("ClassAssertion(ObjectComplementOf(:{class}) :{a})")),
+                (format!("{role}({a}, {b})"), format!("NegativeObjectPropertyAssertion(:{role} :{a} :{b})")),
+            ];
+            if a != b && !random.unique_names {
+                denials.push((format!("owl:sameAs({a}, {b})"), format!("DifferentIndividuals(:{a} :{b})")));
+                denials.push((format!("owl:differentFrom({a}, {b})"), format!("SameIndividual(:{a} :{b})")));
+            }
+            for (goal, denial) in denials {
+                let denied = random.load(embedded(), &format!("{}\n{denial}", random.body()));
+                let holds = !kb.rows(&goal).is_empty();
+                assert_eq!(holds, !denied.is_consistent(), "{goal}");
+                entailed += usize::from(holds);
+            }
+        }
+    });
+    assert!(entailed > 0);
+}
+
+#[test]
+fn writes_and_assumptions_answer_as_a_knowledge_base_that_is_loaded_at_once() {
+    for_each_owl2_kb(80, |random, rng| {
+        let tbox = [&random.declarations[..], &random.axioms].concat().join("\n");
+        let kb = random.load(if rng.u8(..6) == 0 { postgres() } else { embedded() }, &tbox);
+        let mut present = Vec::<&str>::new();
+        for _ in 0..14 {
+            let fact = rng.choice(&random.facts).unwrap().as_str();
+            let changed = document(functional(fact));
+            let is_retraction = present.contains(&fact);
+            let supposed = if is_retraction {
+                present.retain(|&other| other != fact);
+                kb.clone().without(changed.clone())
+            } else {
+                present.push(fact);
+                kb.clone().assuming(changed.clone())
+            };
+            let state = format!("after {fact}, with {present:#?}");
+            let rebuilt = random.load(embedded(), &format!("{tbox}\n{}", present.join("\n")));
+            let expected = answers(&rebuilt, &random.queries, Options::default());
+            assert_eq!(answers(&supposed, &random.queries, Options::default()), expected, "supposed, {state}");
+            let report = if is_retraction { kb.retract(&changed) } else { kb.load(&changed) };
+            assert_eq!(report.unwrap().consistent, Some(expected.is_some()), "{state}");
+            assert_eq!(answers(&kb, &random.queries, Options::default()), expected, "{state}");
+        }
+    });
+}
+
+fn is_below(taxonomy: &Taxonomy, sub: &str, sup: &str) -> bool {
+    taxonomy.subsumptions().iter().any(|pair| pair.0.ends_with(sub) && pair.1.ends_with(sup))
+}
+
+#[test]
+fn a_subsumption_holds_just_if_a_counterexample_is_a_contradiction() {
+    let mut subsumptions = 0;
+    for_each_owl2_kb(80, |random, _| {
+        let kb = random.load(embedded(), &random.body());
+        if !kb.is_consistent() {
+            return;
+        }
+        let hierarchy = kb.hierarchy().unwrap();
+        // The counterexample is implied, since keys and rules would apply to one with a name.
+        let is_impossible = |example: &str| {
+            let body = format!("{}\nClassAssertion(ObjectSomeValuesFrom(:leadsTo {example}) :a)", random.body());
+            !random.load(embedded(), &body).is_consistent()
+        };
+        for sub in CLASSES {
+            for sup in CLASSES.into_iter().filter(|&sup| sup != sub) {
+                let holds = is_impossible(&format!("ObjectIntersectionOf(:{sub} ObjectComplementOf(:{sup}))"));
+                assert_eq!(is_below(&hierarchy.classes, sub, sup), holds, "{sub} below {sup}");
+                subsumptions += usize::from(holds);
+            }
+        }
+        for sub in ROLES {
+            for sup in ROLES.into_iter().filter(|&sup| sup != sub) {
+                let holds = is_impossible(&format!(
+                    "ObjectIntersectionOf(ObjectSomeValuesFrom(:{sub} :Mark) \
+                     ObjectAllValuesFrom(:{sup} ObjectComplementOf(:Mark)))"
+                ));
+                assert_eq!(is_below(&hierarchy.properties, sub, sup), holds, "{sub} below {sup}");
+            }
+        }
+    });
+    assert!(subsumptions > 0);
+}
+
+#[test]
+fn an_explanation_suffices_alone() {
+    let mut explained = 0;
+    for_each_owl2_kb(80, |random, rng| {
+        let kb = random.load(embedded(), &random.body());
+        let mut goals = Vec::new();
+        for (query, rows) in answers(&kb, &random.queries, Options::default()).unwrap_or_default() {
+            let Some(predicate) = query.strip_suffix("(?x)").or(query.strip_suffix("(?x, ?y)")) else { continue };
+            goals.extend(rows.iter().map(|row| format!("{predicate}({})", row.replace(' ', ", "))));
+        }
+        rng.shuffle(&mut goals);
+        for goal in goals.iter().take(6) {
+            let explanation = kb.explain(goal).unwrap_or_else(|error| panic!("{goal}: {error}"));
+            assert!(explanation.entailed, "{goal}");
+            let alone = random.load(embedded(), &random.declarations.join("\n"));
+            alone.load(&document(explanation.document.clone())).unwrap();
+            assert!(!alone.rows(goal).is_empty(), "{goal} does not follow from {explanation:#?}");
+            explained += usize::from(!explanation.axioms.is_empty());
+        }
+    });
+    assert!(explained > 0);
+}
+
+#[test]
+fn an_export_gives_the_same_answers() {
+    for_each_owl2_kb(80, |random, _| {
+        let (original, copy) = (random.load(embedded(), &random.body()), random.load(embedded(), ""));
+        copy.load(&document(original.exported())).unwrap();
+        assert_eq!(
+            answers(&copy, &random.queries, Options::default()),
+            answers(&original, &random.queries, Options::default())
+        );
+    });
+}
