@@ -88,7 +88,7 @@ fn files_are_shown_as_text_with_their_doubts_and_clashes() {
         serde_json::json!(["dlog", null])
     );
 
-    choose("few.ttl", ":Cat rdfs:subClassOf [ owl:oneOf (:tom :kit) ] .");
+    choose("few.ttl", "<urn:pets> owl:imports <urn:missing> .");
     assert!(browser.texts("#answer .warning")[0].contains("may be incomplete"));
     choose("clash.ttl", ":tom a :Dog .");
     assert!(browser.texts("#clashes:not([hidden]) li").contains(&"tom Type Dog".to_owned()));

@@ -196,10 +196,21 @@ fn tells_clear_warn_and_are_all_or_nothing() {
 #[test]
 fn an_answer_that_may_lack_something_says_so() {
     let kb = Kb::empty(embedded());
-    let told = tell(embedded(), &kb.name, "impliesc(Twin iset('a 'b)) instanceof('c Twin) instanceof('a Tall)");
+    let told = tell(
+        embedded(),
+        &kb.name,
+        "transitive(.r) impliesc(atleast[num='2'](.r top) Twin) related('a .r 'b) related('b .r 'c)",
+    );
     assert!(told.contains("<warning"), "{told}");
     let reply = ask(embedded(), &kb.name, "instances(Twin)");
     assert!(reply.starts_with("<individualSet incomplete=\""), "{reply}");
+}
+
+#[test]
+fn a_set_of_one_individual_gives_a_filler() {
+    let kb = Kb::empty(embedded());
+    tell(embedded(), &kb.name, "impliesc(Roman some(.r iset('italy))) instanceof('leo Roman)");
+    assert_eq!(kb.rows("r(?x, ?y)"), ["leo italy"]);
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn each_kind_of_statement_follows_or_plainly_does_not() {
 #[test]
 fn what_cannot_be_decided_is_marked_unless_another_statement_plainly_fails() {
     let key = "HasKey(:Person () (:number))";
-    let kb = Kb::of("SubClassOf(:A :B)");
+    let kb = Kb::of("SubClassOf(:A :B) Declaration(DataProperty(:number))");
     let verdict =
         |body: &str| kb.entails(&document(functional(body))).map(|found| (found.holds, found.complete)).unwrap();
     assert_eq!(verdict(key), (false, false));

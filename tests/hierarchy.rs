@@ -50,8 +50,8 @@ fn expressions_can_be_tested() {
 #[test]
 fn a_weakened_axiom_makes_the_hierarchy_incomplete() {
     let hierarchy =
-        Kb::of("EquivalentClasses(:Pair ObjectOneOf(:a :b)) ClassAssertion(:Good :a) ClassAssertion(:Good :b)")
+                Kb::of("TransitiveObjectProperty(:in) EquivalentClasses(:Deep ObjectMinCardinality(2 :in)) SubClassOf(:Low ObjectSomeValuesFrom(:in :Low))")
             .hierarchy()
             .unwrap();
-    assert!(!hierarchy.complete && hierarchy.warnings[0].contains("{a, b}"));
+    assert!(!hierarchy.complete && hierarchy.warnings[0].contains("not simple"));
 }

@@ -203,10 +203,8 @@ fn same_individual_joins_names() {
 fn a_blank_node_is_never_assumed_different() {
     let axioms = "FunctionalObjectProperty(:mother) SubClassOf(ObjectMinCardinality(2 :mother) :Odd) ClassAssertion(:Tall _:m) ObjectPropertyAssertion(:mother :sam _:m)";
     for kb in Kb::on_both_stores(&format!("{axioms} ObjectPropertyAssertion(:mother :sam :liz)")) {
-        let (verdict, answer) = (kb.consistency().unwrap(), kb.ask("Odd(?x)", options(json!({}))));
-        assert!(verdict.consistent && !verdict.complete && answer.rows.is_empty());
-        // In truth the blank node is liz, so a row is missing, and the answer says so.
-        assert!(!kb.ask("Tall(?x)", options(json!({}))).complete);
+        assert_eq!(kb.rows("Odd(?x)"), NO_ROWS);
+        assert_eq!(kb.rows("Tall(?x)"), ["_", "liz"]);
     }
     assert_eq!(Kb::of(axioms).rows("Tall(?x)"), ["_"]);
 }

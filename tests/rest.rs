@@ -36,7 +36,7 @@ fn a_knowledge_base_goes_from_creation_through_a_kill_to_removal() {
         assert!(server.get("/v1/kbs").json()["kbs"].as_array().unwrap().contains(&json!(name)));
         assert_eq!(
             server.get(&kb).json(),
-            json!({"name": name, "version": 3, "axioms": 1, "facts": 2, "mapped": false, "consistent": true, "warnings": []})
+            json!({"name": name, "version": 3, "axioms": 1, "facts": 2, "mapped": false, "unique_names": true, "consistent": true, "warnings": []})
         );
         let mut answer = server
             .call(

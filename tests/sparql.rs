@@ -216,7 +216,7 @@ fn the_protocol_takes_three_forms_and_gives_each_format() {
         assert!(reply.media_type.starts_with(media_type) && reply.text.contains(text), "{accept}: {}", reply.text);
         assert_eq!(reply.headers["dlog-complete"], "true");
     }
-    server.call("POST", "/v1/kbs/default/load", turtle(":Cat rdfs:subClassOf [ owl:oneOf (:tom :kit) ] ."));
+    server.call("POST", "/v1/kbs/default/load", turtle("<urn:pets> owl:imports <urn:missing> ."));
     let doubtful = post("*/*", "SELECT ?x { ?x a :Pet }").headers;
     assert!(doubtful["dlog-complete"] == "false" && doubtful.contains_key("dlog-warning"));
 }

@@ -1,6 +1,6 @@
 //! Verdicts that rest on who counts as different, on which kind a property has, and on what is not loaded.
 
-use crate::support::{Kb, NAMESPACE, NO_ROWS, document, embedded, functional, stores, turtle};
+use crate::support::{Kb, NAMESPACE, document, embedded, functional, stores, turtle};
 
 #[test]
 fn the_stand_in_for_anyone_is_never_counted_beside_a_name() {
@@ -24,12 +24,12 @@ fn the_stand_in_for_anyone_is_never_counted_beside_a_name() {
 }
 
 #[test]
-fn a_blank_node_under_a_bound_marks_a_negative_answer() {
+fn a_blank_node_under_a_bound_gives_a_negative_answer() {
     let kb = Kb::of(
         "SubClassOf(:A ObjectMaxCardinality(1 :r)) ObjectPropertyAssertion(:r :x _:b) ObjectPropertyAssertion(:r :x :c)
         ClassAssertion(:B _:b) ClassAssertion(ObjectComplementOf(:B) :c)",
     );
-    assert_eq!(kb.rows_in_doubt("not A(?x)", "blank node"), NO_ROWS);
+    assert_eq!(kb.rows("not A(?x)"), ["x"]);
     assert_eq!(kb.rows("B(?x)"), ["_"]);
 }
 
@@ -44,7 +44,7 @@ fn a_retraction_that_changes_the_kind_of_a_property_is_checked() {
 }
 
 #[test]
-fn an_empty_property_is_found_or_the_hierarchy_is_marked() {
+fn an_empty_property_is_found() {
     let data = "Declaration(DataProperty(:t)) Declaration(DataProperty(:r)) Declaration(DataProperty(:s))";
     let empty = [
         "DisjointObjectProperties(:r :s) SubObjectPropertyOf(:t :r) SubObjectPropertyOf(:t :s)".to_owned(),
@@ -54,19 +54,18 @@ fn an_empty_property_is_found_or_the_hierarchy_is_marked() {
             "{data} DataPropertyDomain(:t :A) DataPropertyDomain(:r :B) SubDataPropertyOf(:t :r) DisjointClasses(:A :B)"
         ),
     ];
-    for axioms in empty {
+    let ranges = format!("{data} DataPropertyRange(:t xsd:integer) DataPropertyRange(:r xsd:date)");
+    for axioms in empty.into_iter().chain([format!("{ranges} SubDataPropertyOf(:t :r)")]) {
         assert_eq!(
             Kb::of(&axioms).hierarchy().unwrap().properties.unsatisfiable,
             [format!("{NAMESPACE}t")],
             "{axioms}"
         );
     }
-    let ranges = format!("{data} DataPropertyRange(:t xsd:integer) DataPropertyRange(:r xsd:date)");
-    assert!(Kb::of(&ranges).hierarchy().unwrap().complete);
-    let there_and_back = "SubObjectPropertyOf(ObjectPropertyChain(:r ObjectInverseOf(:r) :r) :t)".to_owned();
-    for axioms in [format!("{ranges} SubDataPropertyOf(:t :r)"), there_and_back] {
-        assert!(!Kb::of(&axioms).hierarchy().unwrap().complete, "{axioms}");
-    }
+    assert!(Kb::of(&ranges).hierarchy().unwrap().properties.unsatisfiable.is_empty());
+    let there_and_back = Kb::of("SubObjectPropertyOf(ObjectPropertyChain(:r ObjectInverseOf(:r) :r) :t)");
+    let properties = there_and_back.hierarchy().unwrap().properties;
+    assert!(properties.subsumptions().iter().any(|pair| pair.0.ends_with("#r") && pair.1.ends_with("#t")));
 }
 
 #[test]

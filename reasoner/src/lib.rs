@@ -1,4 +1,4 @@
-//! SHIQ knowledge bases, with their facts in memory, in a folder or in PostgreSQL.
+//! OWL 2 knowledge bases, with their facts in memory, in a folder or in PostgreSQL.
 //!
 //! ```
 //! use dlog_reasoner::{Document, Reasoner, Term};

@@ -1,4 +1,5 @@
-//! The SWRL rules of an ontology, as tabled rules. Their variables take only terms of the data, so they are DL-safe.
+//! The SWRL rules of an ontology, as tabled rules, so that they also run on what a program concludes. Their variables
+//! take only terms of the data, so they are DL-safe.
 
 use dlog_reasoner::view::vocabulary::{DIFFERENT_FROM, LITERAL, SAME_AS, THING, is_builtin_datatype};
 use dlog_reasoner::view::{Argument, Expression, RuleAtom, RulePredicate, View};
@@ -11,7 +12,7 @@ use crate::term::Term;
 
 const SWRLB: &str = "http://www.w3.org/2003/11/swrlb#";
 
-/// The reasoner itself does not use these rules, and says so.
+/// For a rule that the reasoner itself cannot use.
 pub fn reworded(doubt: &str) -> String {
     doubt.replace(dlog_reasoner::view::UNUSED_RULE, "is run, but the axioms do not see its conclusions")
 }
@@ -21,7 +22,7 @@ pub fn add_rules(view: &View<'_>, names: &mut Names, rules: &mut Rules) -> Vec<S
     let left_out = view.swrl().into_iter().filter_map(|(body, head)| {
         let cause = add_rule(&body, &head, names, rules).err()?;
         let [body, head] = [body, head].map(|atoms| Vec::from_iter(atoms.iter().map(ToString::to_string)).join(", "));
-        Some(format!("the rule {body} -> {head} is not run: {cause}"))
+        Some(format!("the rule {body} -> {head} is not run on the program's conclusions: {cause}"))
     });
     left_out.collect()
 }

@@ -43,6 +43,10 @@ fn a_nominal_counts_the_implied_individuals_that_point_to_it() {
     };
     assert!(with_followers(2).is_consistent());
     assert!(!with_followers(3).is_consistent());
+    let kb = with_followers(2);
+    kb.load(&document(functional("ReflexiveObjectProperty(:is) SubClassOf(owl:Thing :Being)"))).unwrap();
+    assert_eq!(kb.rows("is(?x, ?y)"), ["ann ann", "star star"]);
+    assert_eq!(kb.rows("Being(?x)"), ["ann", "star"]);
 }
 
 #[test]

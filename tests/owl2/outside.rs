@@ -60,4 +60,8 @@ fn misused_vocabulary_marks_nothing_that_it_cannot_reach() {
     ] {
         assert_eq!(Kb::from_text(embedded(), turtle(&format!("{misuse} :tom a :Cat ."))).rows("Cat(?x)"), ["tom"]);
     }
+    let typing = Kb::from_text(embedded(), turtle(":kind rdfs:subPropertyOf rdf:type . :Cat rdfs:subClassOf :Pet ."));
+    assert!(typing.hierarchy().unwrap().complete);
+    typing.load(&document(turtle(":tom :kind :Cat ."))).unwrap();
+    assert_eq!(typing.rows_in_doubt("Pet(?x)", "kind SubPropertyOf type"), NO_ROWS);
 }

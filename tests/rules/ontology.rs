@@ -127,10 +127,7 @@ fn swrl_rules_run_on_entailed_facts() {
     assert_eq!(ask("p.felis", "(a sibling ?x)").unwrap().text, "?x = d\n");
     let child = ask("p.n3", "?x a :Child ; :months ?n").unwrap();
     assert!(child.text.ends_with("\n:a a :Child .\n:a :months 36 .\n"), "{}", child.text);
-    assert!(
-        !child.complete
-            && child.warnings.iter().any(|warning| warning.contains("the axioms do not see its conclusions"))
-    );
+    assert!(child.complete, "{:?}", child.warnings);
     assert!(child.warnings.iter().any(|warning| warning.contains("tokenize> is not supported")));
     assert!(ask("p.bpl", "\\+ Odd(a)").unwrap_err().to_string().contains("may be incomplete"));
 }

@@ -1,6 +1,6 @@
 //! Bounds on the pairs in a role.
 
-use dlog_abox_store::{Pairs, Set};
+use dlog_abox_store::{Id, Pairs, Set};
 use dlog_translator::logic::{ConceptKind, Group, PathAlgebra, Role};
 
 use super::Bounds;
@@ -114,10 +114,26 @@ impl<'a> Edges<'a> {
 
     /// All pairs of individuals of the facts in `role`.
     pub fn of_role(&self, role: Role) -> Bounds<Pairs> {
-        if self.extensions.translation.theory.has_paths_through_witnesses(role) {
-            return Bounds { is_exact: false, ..self.paths_with(role, |link| self.by_way_of_witnesses(link)) };
+        let bounds = if self.extensions.translation.theory.has_paths_through_witnesses(role) {
+            Bounds { is_exact: false, ..self.paths_with(role, |link| self.by_way_of_witnesses(link)) }
+        } else {
+            self.paths(role)
+        };
+        let spares = Set::ids(self.spares());
+        if spares.is_empty() {
+            return bounds;
         }
-        self.paths(role)
+        let to_no_spare = |pairs: Pairs| {
+            let ends = Set::at_least(1, pairs.inverse()).without(spares.clone());
+            pairs.ending_in(ends)
+        };
+        bounds.map(|pairs| to_no_spare(to_no_spare(pairs).inverse()).inverse())
+    }
+
+    /// The individuals of the spare nominals. They stand for implied ones, so a path may pass them and no row may have them.
+    pub fn spares(&self) -> Vec<Id> {
+        let Some(Source::Memory(_)) = self.source else { return Vec::new() };
+        self.extensions.translation.theory.spares.iter().map(|&spare| self.extensions.individual(spare)).collect()
     }
 
     /// The individuals that have a witness of a group which `is_wanted`.
@@ -142,11 +158,8 @@ impl<'a> Edges<'a> {
             if !groups_with(role).any(|group| group.reaches_nominals) {
                 return Pairs::empty();
             }
-            let nominals = theory
-                .concluded_nominals
-                .iter()
-                .chain(theory.spares.iter().filter(|_| matches!(self.source, Some(Source::Memory(_)))))
-                .map(|&nominal| self.extensions.individual(nominal));
+            let nominals = theory.concluded_nominals.iter().map(|&nominal| self.extensions.individual(nominal));
+            let nominals = nominals.chain(self.spares());
             let to_junction = Pairs::towards(self.with_witness(|group| group.reaches_nominals), made_up(0));
             to_junction.then(Pairs::towards(Set::ids(nominals.collect()), made_up(0)).inverse())
         };

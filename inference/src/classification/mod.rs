@@ -163,10 +163,16 @@ impl Engine<'_> {
             ConceptKind::Asserted(_) | ConceptKind::Values(_) if !theory.concluded_nominals.is_empty() => true,
             _ => supposed == Some(concept),
         };
-        let signature = Signature {
+        let mut signature = Signature {
             lits: theory.symbols.concepts().flat_map(|concept| [u64::from(has_facts(concept)); 2]).collect(),
             roles: vec![1; theory.symbols.roles().len()],
         };
+        // Facts can reach a hierarchy only by way of nominals.
+        let typing =
+            theory.gaps.iter().filter(|gap| gap.needs == Needs::Typing && theory.concluded_nominals.is_empty());
+                for role in typing.flat_map(|gap| &gap.requires).flat_map(|&role| [role, role.inverse()]) {
+            signature.roles[role.index()] = 0;
+        }
         let relevant = Relevance::new(theory, &signature).to_consistency();
         let gaps = relevant.gaps.iter().map(|&index| &theory.gaps[index]);
         let messages = gaps.filter(|gap| gap.is_of_axiom()).map(|gap| &gap.message);

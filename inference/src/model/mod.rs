@@ -57,7 +57,8 @@ impl Source {
         match self {
             Self::Empty => Pairs::empty(),
             Self::Memory(contents) => {
-                let edges = contents.edges_of(role).filter(|&(_, _, its)| its == truth);
+                let edges =
+                    contents.edges_of(role).filter(|&(from, to, its)| its == truth && ![from, to].contains(&anyone()));
                 Pairs::listed(edges.map(|(from, to, _)| (from, to)).collect())
             }
             Self::Stored(stored) => stored.edges(role, truth).cloned().unwrap_or_else(Pairs::empty),

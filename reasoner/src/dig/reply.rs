@@ -122,7 +122,10 @@ impl Reply {
             element("ask", "", list(ASKS).chain([r#"<retrieve lang="ucq"/>"#.to_owned()])),
             "<uniqueNameAssumption/>".to_owned(),
         ];
-        let about = format!(r#" name="dlog" version="{}" message="OWL 2 DL, by default with unique names""#, env!("CARGO_PKG_VERSION"));
+        let about = format!(
+            r#" name="dlog" version="{}" message="OWL 2 DL, by default with unique names""#,
+            env!("CARGO_PKG_VERSION")
+        );
         self.document("identifier", &about, [element("supports", "", supports)])
     }
 

@@ -10,7 +10,7 @@ use super::problem::{self, Problem};
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
-    info(title = "dlog", description = "A description-logic reasoner for SHIQ ontologies over large data."),
+    info(title = "dlog", description = "A description-logic reasoner for OWL 2 ontologies over large data."),
     tags((name = "Knowledge bases"), (name = "Queries"), (name = "Insight"), (name = "Rules"), (name = "DIG"), (name = "Operation")),
     components(schemas(Problem))
 )]

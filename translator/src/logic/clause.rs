@@ -1,5 +1,7 @@
 //! DL clauses, and the number restrictions that stay whole.
 
+use rustc_hash::FxHashSet;
+
 use super::{Concept, Lit, Role};
 
 /// The axioms that a clause follows from, by their places in the TBox. It is empty for a clause
@@ -28,8 +30,10 @@ impl Origin {
 
 impl<'a> FromIterator<&'a Origin> for Origin {
     fn from_iter<T: IntoIterator<Item = &'a Origin>>(origins: T) -> Self {
-        let mut axioms = origins.into_iter().flat_map(|origin| &origin.0).copied().collect();
-        sort_set(&mut axioms);
+        // Those of learned clauses are long and much alike.
+        let distinct: FxHashSet<_> = origins.into_iter().flat_map(|origin| &origin.0).copied().collect();
+        let mut axioms = Vec::from_iter(distinct);
+        axioms.sort_unstable();
         Self(axioms)
     }
 }

@@ -128,6 +128,9 @@ pub enum Needs {
     ImpliedEdge,
     /// One of its required roles leads to an implied individual, or from one.
     Witness,
+    /// One of its required roles has links, which then give classes to individuals. Merely supposing one, as a
+    /// hierarchy does, names no class.
+    Typing,
     /// The test of this concept is undecided for some stored literal.
     UndecidedValue(Concept),
 }

@@ -1,9 +1,11 @@
 //! What is outside OWL 2 DL. It is used as far as is sound, and leaves a [`Gap`] for the rest.
 
 use super::Normaliser;
-use crate::logic::{Concept, ConceptKind, Gap, Lit, NodeId, Role};
+use crate::logic::{Concept, ConceptKind, Gap, Lit, Needs, NodeId, Role};
 use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, RDFS, SAME_AS, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY};
 use crate::owl::{Expression, Name, Property, Term};
+
+pub(super) const MISUSED_WORD: &str = "it uses OWL's own vocabulary as a property";
 
 impl Normaliser<'_> {
     pub(super) fn gap(&mut self, how: &str, gap: Gap) {
@@ -27,6 +29,13 @@ impl Normaliser<'_> {
         for gap in gaps {
             self.gap(&format!("is not used: {why}"), Gap { affects_everything: true, ..gap });
         }
+    }
+
+    /// `property ⊑ rdf:type`
+    pub(super) fn gap_on_typing(&mut self, property: &Property, why: &str) {
+        let first = self.theory.gaps.len();
+        self.gap_on_property(property, why);
+        self.theory.gaps[first..].iter_mut().for_each(|gap| gap.needs = Needs::Typing);
     }
 
     fn lacks_values(&mut self, property: &Property) -> Lit {
@@ -100,7 +109,7 @@ impl Normaliser<'_> {
         for name in stated.chain(hints.denied.iter().filter(|&name| name != TOP_DATA_PROPERTY)) {
             if self.is_reserved(name) {
                 self.start(|| format!("{}(…)", Property::named(name)));
-                self.total_gap("it uses OWL's own vocabulary as a property");
+                self.total_gap(MISUSED_WORD);
             }
         }
     }

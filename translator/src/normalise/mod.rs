@@ -25,9 +25,11 @@ use crate::logic::{
     Theory,
 };
 use crate::owl::vocabulary::{
-    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY, is_reserved_property,
+    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY, TYPE,
+    is_reserved_property,
 };
 use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property};
+use beyond::MISUSED_WORD;
 pub use chains::composite_properties;
 
 pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
@@ -228,10 +230,9 @@ impl Normaliser<'_> {
             Axiom::DifferentIndividuals(individuals) => self.theory.different.push(individuals.clone()),
             _ if says_nothing(axiom) => {}
             Axiom::Rule(body, head) => self.add_rule(body, head, origin),
-            Axiom::SubProperty(sub, _) if is_reserved => {
-                self.gap_on_property(sub, "it uses OWL's own vocabulary as a property")
-            }
-            _ if is_reserved => self.total_gap("it uses OWL's own vocabulary as a property"),
+            Axiom::SubProperty(sub, sup) if sup.name == TYPE => self.gap_on_typing(sub, MISUSED_WORD),
+            Axiom::SubProperty(sub, _) if is_reserved => self.gap_on_property(sub, MISUSED_WORD),
+            _ if is_reserved => self.total_gap(MISUSED_WORD),
 
             Axiom::SubClass(sub, sup) => self.include(sub, sup, origin),
             Axiom::EquivalentClasses(left, _) if self.theory.properties.is_data_range(left) => {}
