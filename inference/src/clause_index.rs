@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use dlog_translator::Relevant;
 use dlog_translator::logic::{Clause, Concept, Conclusion, Condition, Group, Lit, Role, Rule, Theory, Variable};
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Joining two individuals can violate any item.
@@ -97,6 +98,17 @@ impl ClauseIndex {
             this.nominals = theory.symbols.concepts().filter(|&concept| theory.symbols.is_nominal(concept)).collect();
         }
         this
+    }
+
+    /// `concepts`, with all that lie above one of them.
+    pub fn with_superconcepts(&self, concepts: impl Iterator<Item = Concept>) -> IndexSet<Concept> {
+        let (mut concepts, mut next) = (IndexSet::from_iter(concepts), 0);
+        while let Some(&concept) = concepts.get_index(next) {
+            concepts
+                .extend(self.only_alternatives(concept.lit(false)).filter(|lit| lit.is_positive()).map(Lit::concept));
+            next += 1;
+        }
+        concepts
     }
 
     fn add_group(&mut self, theory: &Theory, group: &Group) {

@@ -50,6 +50,14 @@ fn a_nominal_counts_the_implied_individuals_that_point_to_it() {
 }
 
 #[test]
+fn an_implied_individual_is_a_neighbour_of_the_nominal_that_it_points_to() {
+    let body = "SubClassOf(:Fan ObjectHasValue(:follows :star)) ClassAssertion(ObjectSomeValuesFrom(:knows :Fan) :ann)";
+    for kb in Kb::on_both_stores(body) {
+        assert_eq!(kb.rows("follows(_y, ?x), Fan(_y)"), ["star"]);
+    }
+}
+
+#[test]
 fn facts_about_a_nominal_shape_the_hierarchy() {
     let body = "EquivalentClasses(:ChessFan ObjectHasValue(:likes :chess)) EquivalentClasses(:Gamer ObjectSomeValuesFrom(:likes :Game))";
     for kb in Kb::on_both_stores(body) {

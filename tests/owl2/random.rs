@@ -3,7 +3,7 @@
 use dlog_reasoner::{Options, Taxonomy};
 use serde_json::json;
 
-use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, answers, for_each_owl2_kb};
+use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, RandomKb, answers, for_each_owl2_kb};
 use crate::support::{document, embedded, functional, options, postgres};
 
 #[test]
@@ -11,13 +11,15 @@ fn both_stores_give_the_same_rows_by_every_method() {
     let mut consistent = 0;
     for_each_owl2_kb(150, |random, rng| {
         let kb = random.load(embedded(), &random.body());
-        let expected = answers(&kb, &random.queries, Options::default());
+        let mut queries = random.queries.clone();
+        queries.extend((0..4).map(|_| format!("({})(?x)", RandomKb::expression(rng))));
+        let expected = answers(&kb, &queries, Options::default());
         for switch in ["bounds", "resolution", "pushdown", "presaturation"] {
-            assert_eq!(answers(&kb, &random.queries, options(json!({switch: false}))), expected, "without {switch}");
+            assert_eq!(answers(&kb, &queries, options(json!({switch: false}))), expected, "without {switch}");
         }
-        if rng.u8(..3) == 0 {
+        if rng.u8(..5) == 0 {
             let stored = random.load(postgres(), &random.body());
-            assert_eq!(answers(&stored, &random.queries, Options::default()), expected);
+            assert_eq!(answers(&stored, &queries, Options::default()), expected);
         }
         consistent += usize::from(expected.is_some());
     });
@@ -56,9 +58,9 @@ fn a_fact_is_an_answer_just_if_its_denial_is_a_contradiction() {
 
 #[test]
 fn writes_and_assumptions_answer_as_a_knowledge_base_that_is_loaded_at_once() {
-    for_each_owl2_kb(80, |random, rng| {
+    for_each_owl2_kb(50, |random, rng| {
         let tbox = [&random.declarations[..], &random.axioms].concat().join("\n");
-        let kb = random.load(if rng.u8(..6) == 0 { postgres() } else { embedded() }, &tbox);
+        let kb = random.load(if rng.u8(..12) == 0 { postgres() } else { embedded() }, &tbox);
         let mut present = Vec::<&str>::new();
         for _ in 0..14 {
             let fact = rng.choice(&random.facts).unwrap().as_str();

@@ -136,8 +136,24 @@ impl<'a> Edges<'a> {
         self.extensions.translation.theory.spares.iter().map(|&spare| self.extensions.individual(spare)).collect()
     }
 
+    /// The individuals that an edge of one of `roles` may link with an implied one: a witness of their own, or for a
+    /// nominal, that of anyone.
+    pub fn with_implied_neighbour(&self, roles: &[Role]) -> Set {
+        let theory = &self.extensions.translation.theory;
+        let own = self.with_witness(|group| roles.iter().any(|role| group.roles.contains(role)));
+        let points_back =
+            |group: &Group| group.reaches_nominals && roles.iter().any(|role| group.roles.contains(&role.inverse()));
+        match self.source {
+            Some(source) if theory.groups.iter().any(points_back) => {
+                let nominals = Vec::from_iter(theory.concluded_nominals.iter().chain(&theory.spares).copied());
+                Set::union([own, source.members(&nominals, Truth::Supposed)])
+            }
+            _ => own,
+        }
+    }
+
     /// The individuals that have a witness of a group which `is_wanted`.
-    pub fn with_witness(&self, is_wanted: impl Fn(&Group) -> bool) -> Set {
+    fn with_witness(&self, is_wanted: impl Fn(&Group) -> bool) -> Set {
         let theory = &self.extensions.translation.theory;
         let demands = theory.groups.iter().filter(|group| is_wanted(group)).flat_map(|group| &group.at_least);
         let guards = Vec::from_iter(demands.map(|&place| theory.at_least[place].guard));

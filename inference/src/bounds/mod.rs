@@ -191,7 +191,7 @@ impl Reader<'_> {
             return self.with_many(1, role, filler);
         }
         let links = roles.links_of(role);
-        let with_witness = self.edges.with_witness(|group| !group.roles.is_disjoint(&links));
+        let with_witness = self.edges.with_implied_neighbour(&Vec::from_iter(links.iter().copied()));
         let among_facts =
             self.edges.paths(role).with(&filler, |paths, filler| Set::at_least(1, paths.ending_in(filler.clone())));
         if with_witness.is_empty() {
@@ -209,8 +209,7 @@ impl Reader<'_> {
 
     /// `≥n R.C`, by direct edges.
     fn with_many(&self, count: u32, role: Role, filler: Bounds) -> Bounds {
-        let (theory, with_witness) =
-            (&self.extensions.translation.theory, self.edges.with_witness(|group| group.roles.contains(&role)));
+        let (theory, with_witness) = (&self.extensions.translation.theory, self.edges.with_implied_neighbour(&[role]));
         let inside = self.edges.direct(role).with(&filler, |edges, filler| edges.ending_in(filler.clone()));
         let mut counted = inside.clone().map(|edges| Set::at_least(count, edges));
         if count > 1 && theory.same.is_some() {

@@ -170,7 +170,7 @@ impl Engine<'_> {
         // Facts can reach a hierarchy only by way of nominals.
         let typing =
             theory.gaps.iter().filter(|gap| gap.needs == Needs::Typing && theory.concluded_nominals.is_empty());
-                for role in typing.flat_map(|gap| &gap.requires).flat_map(|&role| [role, role.inverse()]) {
+        for role in typing.flat_map(|gap| &gap.requires).flat_map(|&role| [role, role.inverse()]) {
             signature.roles[role.index()] = 0;
         }
         let relevant = Relevance::new(theory, &signature).to_consistency();

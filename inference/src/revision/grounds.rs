@@ -48,14 +48,25 @@ impl<'a> Grounds<'a> {
         if let Some(known) = self.consequences.get(&found) {
             return Ok(Rc::clone(known));
         }
-        let assumed: Vec<_> = found.iter().map(|concept| about(concept.lit(true), anyone())).collect();
-        let mut search =
-            Search::new(&self.empty, self.empty.translation.all_clauses(), Some(Model::default()), lookups);
-        let checks = search.checks_for_newcomer(anyone()).collect();
-        search.extend(&assumed, checks, 0, lookups)?;
-        let certain: Rc<[_]> = search.into_model().type_of(anyone(), lookups)?.at_least(Truth::Certain).into();
+        let certain: Rc<[_]> = self.consequences_of(&found, lookups)?.into();
         self.consequences.insert(found, Rc::clone(&certain));
         Ok(certain)
+    }
+
+    /// Sorted concepts that anyone in all of `concepts` is in.
+    fn consequences_of(&self, concepts: &[Concept], lookups: &mut Lookups<'_>) -> Result<Vec<Concept>> {
+        let index = self.empty.translation.all_clauses();
+        // A search would need the nominals' individuals, which are among the facts.
+        if !self.empty.translation.theory.concluded_nominals.is_empty() {
+            let mut above = Vec::from_iter(index.with_superconcepts(concepts.iter().copied()));
+            above.sort_unstable();
+            return Ok(above);
+        }
+        let assumed: Vec<_> = concepts.iter().map(|concept| about(concept.lit(true), anyone())).collect();
+        let mut search = Search::new(&self.empty, index, Some(Model::default()), lookups);
+        let checks = search.checks_for_newcomer(anyone()).collect();
+        search.extend(&assumed, checks, 0, lookups)?;
+        Ok(search.into_model().type_of(anyone(), lookups)?.at_least(Truth::Certain))
     }
 
     /// The edge clauses whose one conclusion is `concept`, about their centre.

@@ -28,9 +28,9 @@ fn is_blocked_at_centre(clause: &Clause, goal: Option<Concept>, index: &ClauseIn
         return false;
     }
     let roles: IndexSet<_> = spoke.requires.iter().flat_map(|&role| theory.roles.superroles(role)).collect();
-    let neighbour = closure(conditions(&spoke.classes).collect(), index);
-    let before = closure(conditions(&clause.centre).chain(domains(&roles, index)).collect(), index);
-    let after = closure(before.iter().copied().chain([conclusion.concept()]).collect(), index);
+    let neighbour = index.with_superconcepts(conditions(&spoke.classes));
+    let before = index.with_superconcepts(conditions(&clause.centre).chain(domains(&roles, index)));
+    let after = index.with_superconcepts(before.iter().copied().chain([conclusion.concept()]));
 
     // Whether a clause only demands the edge to a nominal, and the neighbour is that nominal.
     let has_its_value = |clause: &Clause| match &clause.spokes[..] {
@@ -83,16 +83,6 @@ fn domains(roles: &IndexSet<Role>, index: &ClauseIndex) -> impl Iterator<Item = 
         }
         _ => None,
     })
-}
-
-/// `concepts`, with all that lie above one of them.
-fn closure(mut concepts: IndexSet<Concept>, index: &ClauseIndex) -> IndexSet<Concept> {
-    let mut next = 0;
-    while let Some(&concept) = concepts.get_index(next) {
-        concepts.extend(index.only_alternatives(concept.lit(false)).filter(|lit| lit.is_positive()).map(Lit::concept));
-        next += 1;
-    }
-    concepts
 }
 
 #[cfg(test)]
