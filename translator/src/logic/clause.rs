@@ -1,7 +1,5 @@
 //! DL clauses, and the number restrictions that stay whole.
 
-use rustc_hash::FxHashSet;
-
 use super::{Concept, Lit, Role};
 
 /// The axioms that a clause follows from, by their places in the TBox. It is empty for a clause
@@ -30,10 +28,17 @@ impl Origin {
 
 impl<'a> FromIterator<&'a Origin> for Origin {
     fn from_iter<T: IntoIterator<Item = &'a Origin>>(origins: T) -> Self {
-        // Those of learned clauses are long and much alike.
-        let distinct: FxHashSet<_> = origins.into_iter().flat_map(|origin| &origin.0).copied().collect();
-        let mut axioms = Vec::from_iter(distinct);
-        axioms.sort_unstable();
+        let origins = Vec::from_iter(origins);
+        let all = || origins.iter().flat_map(|origin| &origin.0).copied();
+        let end = origins.iter().filter_map(|origin| origin.0.last()).max().map_or(0, |&last| last as usize + 1);
+        // Those of learned clauses are long and much alike, so marking beats sorting.
+        if origins.iter().map(|origin| origin.0.len()).sum::<usize>() > end {
+            let mut is_used = vec![false; end];
+            all().for_each(|axiom| is_used[axiom as usize] = true);
+            return Self((0..end as u32).filter(|&axiom| is_used[axiom as usize]).collect());
+        }
+        let mut axioms = all().collect();
+        sort_set(&mut axioms);
         Self(axioms)
     }
 }
