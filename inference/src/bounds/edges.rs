@@ -114,24 +114,14 @@ impl<'a> Edges<'a> {
 
     /// All pairs of individuals of the facts in `role`.
     pub fn of_role(&self, role: Role) -> Bounds<Pairs> {
-        let bounds = if self.extensions.translation.theory.has_paths_through_witnesses(role) {
-            Bounds { is_exact: false, ..self.paths_with(role, |link| self.by_way_of_witnesses(link)) }
-        } else {
-            self.paths(role)
-        };
-        let spares = Set::ids(self.spares());
-        if spares.is_empty() {
-            return bounds;
+        if self.extensions.translation.theory.has_paths_through_witnesses(role) {
+            return Bounds { is_exact: false, ..self.paths_with(role, |link| self.by_way_of_witnesses(link)) };
         }
-        let to_no_spare = |pairs: Pairs| {
-            let ends = Set::at_least(1, pairs.inverse()).without(spares.clone());
-            pairs.ending_in(ends)
-        };
-        bounds.map(|pairs| to_no_spare(to_no_spare(pairs).inverse()).inverse())
+        self.paths(role)
     }
 
-    /// The individuals of the spare nominals. They stand for implied ones, so a path may pass them and no row may have them.
-    pub fn spares(&self) -> Vec<Id> {
+    /// The individuals of the spare nominals, which only a model in memory can have.
+    fn spares(&self) -> Vec<Id> {
         let Some(Source::Memory(_)) = self.source else { return Vec::new() };
         self.extensions.translation.theory.spares.iter().map(|&spare| self.extensions.individual(spare)).collect()
     }

@@ -52,12 +52,10 @@ pub(crate) fn of_class(lit: Lit, extensions: &Extensions, model: &Model) -> Boun
     let reader =
         Reader { extensions, model, edges: Edges::new(extensions, Some(&model.source)), known: RefCell::default() };
     let mut asked = extensions.translation.theory.additions.asked.iter();
-    let bounds = match asked.find(|(concept, _)| model.added.is_some() && concept.lit(true) == lit) {
+    match asked.find(|(concept, _)| model.added.is_some() && concept.lit(true) == lit) {
         Some(&(_, complement)) => reader.outside(complement),
         None => reader.lit(lit),
-    };
-    let spares = Set::ids(reader.edges.spares());
-    if spares.is_empty() { bounds } else { bounds.map(|set| set.without(spares.clone())) }
+    }
 }
 
 struct Reader<'a> {

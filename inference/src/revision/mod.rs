@@ -37,7 +37,12 @@ pub enum Revision {
 impl Engine<'_> {
     /// Whether the store should keep a model of the premises.
     pub fn needs_model(&self) -> Result<bool> {
-        Ok(self.premises.relations.facts() > 0 && self.theory()?.theory().takes_model())
+        if self.premises.relations.facts() == 0 {
+            return Ok(false);
+        }
+        let applied = self.theory()?;
+        // Classes that are defined by `hasValue` all call each other, so resolution would go through them for each query.
+        Ok(applied.theory().takes_model() || !applied.theory().concluded_nominals.is_empty())
     }
 
     /// Whether consistency can be decided without a model.

@@ -104,7 +104,7 @@ impl Interpretation<'_> {
                 self.any_holds(at_most.filler.map(|filler| about(filler.lit(false), representative)), lookups)?;
             if !is_outside
                 && (is_told && neighbours.binary_search(&y).is_ok()
-                    || self.why_linked(at_most.role, centre, y, lookups)?.is_some())
+                    || self.is_linked(at_most.role, centre, y, lookups)?)
             {
                 counted.push(representative);
                 watched.push(y);

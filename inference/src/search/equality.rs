@@ -159,11 +159,10 @@ impl Interpretation<'_> {
         Ok(all.into_iter().collect())
     }
 
-    /// The atoms that give the individual `x` an edge of `role` to `y`, unless it plainly has none. In a model they are true.
-    pub fn why_linked(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<Option<Vec<GroundAtom>>> {
-        let edge = GroundAtom::edge(role, x, y);
-        if !self.holds(edge.is(false), lookups)? {
-            return Ok(Some(vec![edge]));
+    /// The ids of `x` and `y` between which an edge of `role` runs, unless plainly none does. In a model it is true.
+    fn link(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<Option<[Id; 2]>> {
+        if !self.holds(GroundAtom::edge(role, x, y).is(false), lookups)? {
+            return Ok(Some([x, y]));
         }
         if !self.joins.may_have_any {
             return Ok(None);
@@ -171,15 +170,23 @@ impl Interpretation<'_> {
         let ends = self.all_ids(y, lookups)?;
         for &from in self.all_ids(x, lookups)?.iter() {
             for &to in ends.iter() {
-                let edge = GroundAtom::edge(role, from, to);
-                if self.holds(edge.is(true), lookups)? {
-                    return Ok(Some(
-                        [vec![edge], self.why_one(x, from, lookups)?, self.why_one(y, to, lookups)?].concat(),
-                    ));
+                if self.holds(GroundAtom::edge(role, from, to).is(true), lookups)? {
+                    return Ok(Some([from, to]));
                 }
             }
         }
         Ok(None)
+    }
+
+    pub fn is_linked(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<bool> {
+        Ok(self.link(role, x, y, lookups)?.is_some())
+    }
+
+    /// The atoms that give the individual `x` its [`link`](Self::link) to `y`.
+    pub fn why_linked(&self, role: Role, x: Id, y: Id, lookups: &mut Lookups<'_>) -> Result<Option<Vec<GroundAtom>>> {
+        let Some([from, to]) = self.link(role, x, y, lookups)? else { return Ok(None) };
+        let edge = GroundAtom::edge(role, from, to);
+        Ok(Some([vec![edge], self.why_one(x, from, lookups)?, self.why_one(y, to, lookups)?].concat()))
     }
 
     /// Adds to `agenda` the checks for when `x` and `y` have been joined, or else parted.

@@ -54,7 +54,7 @@ impl Reading<'_, '_, '_> {
         let (theory, mut neighbour) = (&self.interpretation.extensions.translation.theory, Neighbour::default());
         for &role in &group.roles {
             let is_linked = match self.interpretation.model {
-                Some(_) => self.interpretation.why_linked(role, centre, y, self.lookups)?.is_some(),
+                Some(_) => self.interpretation.is_linked(role, centre, y, self.lookups)?,
                 None => self.holds(GroundAtom::edge(role, centre, y), None)?,
             };
             if is_linked {
@@ -282,7 +282,7 @@ impl Interpretation<'_> {
             demands.filter(|demand| star.centre.binary_search(&demand.guard).is_ok()).map(|demand| demand.role),
         ) {
             for &y in self.all_neighbours(role, centre, lookups)?.iter().filter(|&&y| self.extensions.is_concluded(y)) {
-                if self.why_linked(role, centre, y, lookups)?.is_some() {
+                if self.is_linked(role, centre, y, lookups)? {
                     counted.insert(self.representative(y, lookups)?);
                 }
             }

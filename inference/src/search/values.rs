@@ -87,7 +87,7 @@ impl Interpretation<'_> {
         let mut values = Values::new();
         for &role in &group.roles {
             for &id in self.all_neighbours(role, x, lookups)?.iter() {
-                if self.why_linked(role, x, id, lookups)?.is_some()
+                if self.is_linked(role, x, id, lookups)?
                     && let Some(value) = self.entry(group, id, &mut values, lookups)?
                 {
                     value.roles.push(role);
