@@ -6,7 +6,7 @@ use dlog_abox_store::Id;
 use dlog_translator::logic::{Concept, Lit, Origin, Role};
 
 use crate::clause_index::Item;
-use crate::extensions::made_up;
+use crate::stored::unstored::made_up;
 
 /// An individual that no fact is about. Every model has one, so the TBox has to allow it.
 pub(crate) fn anyone() -> Id {

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
 use crate::equality::Equality;
-use crate::extensions::{Extensions, ImpliedLiterals};
+use crate::extensions::Extensions;
 use crate::memo::Memo;
 use crate::model::{ModelSummary, Source, StoredModel};
 use crate::stored::encoding::{self, Key};
+use crate::stored::unstored::ImpliedLiterals;
 use crate::stored::{Relations, class_literal, needs_own_concept};
 use crate::translation::Translation;
 

@@ -4,8 +4,9 @@ use dlog_abox_store::{Id, Pairs, Set};
 use dlog_translator::logic::{ConceptKind, Group, PathAlgebra, Role};
 
 use super::Bounds;
-use crate::extensions::{Extensions, made_up};
+use crate::extensions::Extensions;
 use crate::model::{Source, Truth};
+use crate::stored::unstored::made_up;
 
 /// Reads the edges that are told, and those that a model adds.
 pub(crate) struct Edges<'a> {

@@ -9,11 +9,12 @@ use dlog_translator::owl::Name;
 use super::class_name;
 use crate::Result;
 use crate::applied_theory::AppliedTheory;
-use crate::extensions::{Extensions, made_up};
+use crate::extensions::Extensions;
 use crate::ground::{GroundLiteral, about};
 use crate::model::Model;
 use crate::search::Search;
 use crate::stored::Lookups;
+use crate::stored::unstored::made_up;
 
 /// The individual that a question is about.
 pub(super) fn someone() -> Id {

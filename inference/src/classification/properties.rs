@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use super::probe::{Probe, entailed, someone};
 use super::taxonomy::Supers;
 use crate::applied_theory::AppliedTheory;
-use crate::extensions::made_up;
 use crate::ground::{GroundAtom, about};
 use crate::query::{mark, reaches_mark};
+use crate::stored::unstored::made_up;
 use crate::{Engine, Result};
 
 pub(super) fn supers(engine: &Engine<'_>, base: &AppliedTheory, probe: &mut Probe<'_>) -> Result<Supers> {

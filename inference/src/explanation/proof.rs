@@ -11,8 +11,8 @@ use serde::Serialize;
 
 use super::{Refutation, Sourced, Support};
 use crate::Result;
-use crate::extensions::is_spare;
 use crate::ground::{GroundAtom, GroundLiteral, Instance};
+use crate::stored::unstored::is_spare;
 use crate::stored::{Lookups, encoding};
 
 /// Cases nest no deeper, and a proof has no more steps, than a reader could follow.

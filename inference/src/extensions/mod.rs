@@ -1,7 +1,6 @@
 //! The extension of each concept and role of a theory: what the store holds for it.
 
 mod differences;
-mod unstored;
 mod value_tests;
 
 use std::sync::{Arc, OnceLock};
@@ -14,9 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Result;
 use crate::stored::Relations;
 use crate::stored::encoding::{self, Key};
+use crate::stored::unstored::{self, ImpliedLiterals, Unstored, is_spare, made_up};
 use crate::translation::Translation;
 use differences::Differences;
-pub(crate) use unstored::{ImpliedLiterals, Unstored, is_spare, made_up, spare_number};
 
 /// So many numbers of made-up individuals are left to questions.
 const MADE_UP_BY_QUESTIONS: u32 = 16;

@@ -12,10 +12,11 @@ use super::stored::{ModelSummary, concept_part, role_part, spelling};
 use super::truths::{Truth, Type};
 use super::{Model, Source};
 use crate::Result;
-use crate::extensions::{Extensions, Unstored};
+use crate::extensions::Extensions;
 use crate::ground::anyone;
 use crate::stored::encoding::{self, Key, ModelPart};
 use crate::stored::rows::{self, Rows};
+use crate::stored::unstored::Unstored;
 use crate::stored::{Lookups, Relations};
 
 /// What has to be written for the store to have a model of its facts.

@@ -11,8 +11,8 @@ use indexmap::IndexSet;
 
 use super::methods::Methods;
 use crate::applied_theory::AppliedTheory;
-use crate::extensions::Unstored;
 use crate::stored::Lookups;
+use crate::stored::unstored::Unstored;
 use crate::{Effort, Engine, Result, Strategy};
 
 /// Each value to be tested takes a concept, and this many share a translation.

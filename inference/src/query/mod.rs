@@ -17,8 +17,8 @@ use dlog_abox_store::{Join, Table};
 use dlog_translator::owl::Term;
 
 use crate::doubts::summarised;
-use crate::extensions::Unstored;
 use crate::stored::encoding;
+use crate::stored::unstored::Unstored;
 use crate::{Effort, Engine, Error, Result, Settled, Strategy};
 pub use atoms::{Argument, Atom, Query};
 use decider::Decider;

@@ -8,8 +8,8 @@ use rustc_hash::FxBuildHasher;
 use super::decider::Decider;
 use super::plan::Plan;
 use crate::Result;
-use crate::extensions::Unstored;
 use crate::stored::encoding;
+use crate::stored::unstored::Unstored;
 
 /// Rows are checked this many at a time, so that a limit ends the work early.
 const CHUNK: usize = 4096;

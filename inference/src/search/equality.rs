@@ -4,50 +4,20 @@
 //! one individual get the same type, but no edge is copied from one to another: whatever sees several edges together
 //! looks at those of all ids, and its instance says which path that rests on. So joining two hubs costs little.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use dlog_abox_store::{Id, TermKind};
 use dlog_translator::logic::{Concept, ConceptKind, Role};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::agenda::Agenda;
 use super::interpretation::Interpretation;
 use crate::Result;
 use crate::clause_index::Item;
-use crate::extensions::spare_number;
 use crate::ground::{GroundAtom, GroundLiteral, Instance, Task, about};
-use crate::model::Model;
 use crate::stored::Lookups;
-
-/// Which ids an interpretation joins.
-pub(super) struct Joins {
-    /// `None` if the theory joins nobody.
-    role: Option<Role>,
-    pub may_have_any: bool,
-    /// By id, all ids of its individual, sorted.
-    known: RefCell<FxHashMap<Id, Rc<[Id]>>>,
-    /// The pairs that this round has chosen to keep apart.
-    pub parted: Vec<[Id; 2]>,
-}
-
-impl Joins {
-    pub fn new(role: Option<Role>, model: Option<&Model>) -> Self {
-        let may_have_any = role.zip(model).is_some_and(|(role, model)| model.has_edges(role));
-        Self { role, may_have_any, known: RefCell::default(), parted: Vec::new() }
-    }
-
-    pub fn note_change(&mut self) {
-        self.may_have_any = true;
-        self.forget();
-    }
-
-    pub fn forget(&mut self) {
-        // Clearing a table costs as much as its room, and most changes find it nearly empty.
-        *self.known.get_mut() = FxHashMap::default();
-    }
-}
+use crate::stored::unstored::spare_number;
 
 /// Each id of an individual, with the one before it on a shortest path from the first.
 type Tree = IndexMap<Id, Id, FxBuildHasher>;

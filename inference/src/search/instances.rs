@@ -7,9 +7,9 @@ use super::agenda::Agenda;
 use super::interpretation::Interpretation;
 use crate::Result;
 use crate::clause_index::Item;
-use crate::extensions::is_spare;
 use crate::ground::{GroundAtom, GroundLiteral, Instance, Task, about, different_representatives};
 use crate::stored::Lookups;
+use crate::stored::unstored::is_spare;
 
 impl Interpretation<'_> {
     /// Adds to `found` what the truth of a literal leaves unsatisfied, and to `agenda` the checks

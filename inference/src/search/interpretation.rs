@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::background::Background;
 use super::blocked::is_blocked;
-use super::equality::Joins;
+use super::joins::Joins;
 use crate::Result;
 use crate::clause_index::{ClauseIndex, Item};
 use crate::extensions::Extensions;

@@ -19,6 +19,7 @@ mod counting;
 mod equality;
 mod instances;
 mod interpretation;
+mod joins;
 mod repair;
 mod rules;
 mod solver;

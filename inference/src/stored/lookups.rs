@@ -9,8 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use dlog_translator::owl::{Literal, Term};
 
 use super::encoding;
+use super::unstored::Unstored;
 use crate::Result;
-use crate::extensions::Unstored;
 
 const FIRST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 16 << 10;

@@ -6,6 +6,7 @@ mod ranges;
 mod relations;
 pub(crate) mod rows;
 mod triples;
+pub(crate) mod unstored;
 
 pub(crate) use lookups::Lookups;
 pub use relations::Relations;

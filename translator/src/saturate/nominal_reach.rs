@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::witness_rules::{Feature, WitnessRules};
+use super::star::Feature;
+use super::witness_rules::WitnessRules;
 use crate::logic::{Concept, Theory};
 
 /// The groups of `theory`, each with [`reaches_nominals`](crate::logic::Group::reaches_nominals) set.

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::witness_rules::{Feature, WitnessRule, WitnessRules};
+use super::star::Feature;
+use super::witness_rules::{WitnessRule, WitnessRules};
 use crate::logic::{Clause, Concept, Group, Lit, Origin, Role, Spoke, Theory};
 
 /// A star with more elements is not attempted.

@@ -2,8 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::witness_rules::Feature;
 use crate::logic::{AtMost, Clause, Concept, Lit, Role};
+
+/// What can be true of a witness: a concept, or a role from the centre to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Feature {
+    Role(Role),
+    Concept(Concept),
+}
 
 /// What holds of a neighbour of a star's centre. Both lists are sorted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

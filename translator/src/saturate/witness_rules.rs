@@ -2,15 +2,8 @@
 
 use std::ops::Index;
 
-use super::star::{NominalLit, Refutation};
-use crate::logic::{Clause, Concept, Lit, Origin, Role, Spoke, Theory};
-
-/// What can be true of a witness: a concept, or a role from the centre to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Feature {
-    Role(Role),
-    Concept(Concept),
-}
+use super::star::{Feature, NominalLit, Refutation};
+use crate::logic::{Clause, Lit, Origin, Role, Spoke, Theory};
 
 /// `conditions(w) → conclusions(w) ∨ centre(x) ∨ at_nominals`
 #[derive(Debug)]

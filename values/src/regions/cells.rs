@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::section::{self, Section};
+use super::section::Section;
+use super::{scale, strings, unordered};
 use crate::range::has_pattern_on_spellings;
 use crate::runs::Runs;
 use crate::{DataRange, Spelling, Value};
@@ -59,7 +60,7 @@ impl Cells {
     pub(super) fn new(ranges: &[DataRange]) -> Option<Self> {
         let mut leaves = Leaves::default();
         ranges.iter().for_each(|range| leaves.add(range));
-        let sections = section::all(&leaves.conditions)?;
+        let sections = sections(&leaves.conditions)?;
         if sections.iter().map(|section| section.pieces()).sum::<usize>() > MAX_PIECES {
             return None;
         }
@@ -159,4 +160,12 @@ impl Cells {
             }
         })
     }
+}
+
+/// All sections, cut for these conditions.
+fn sections(conditions: &[&DataRange]) -> Option<Vec<Box<dyn Section>>> {
+    let mut sections = strings::sections(conditions)?;
+    sections.extend(scale::sections(conditions));
+    sections.extend(unordered::sections());
+    Some(sections)
 }

@@ -2,7 +2,6 @@
 
 use std::fmt::Debug;
 
-use super::{scale, strings, unordered};
 use crate::runs::Runs;
 use crate::{DataRange, Value};
 
@@ -31,12 +30,4 @@ pub(super) trait Section: Debug + Send + Sync {
     fn all_if(&self, is_met: bool) -> Runs {
         if is_met { Runs::single(0..self.pieces()) } else { Runs::default() }
     }
-}
-
-/// All sections, cut for these conditions.
-pub(super) fn all(conditions: &[&DataRange]) -> Option<Vec<Box<dyn Section>>> {
-    let mut sections = strings::sections(conditions)?;
-    sections.extend(scale::sections(conditions));
-    sections.extend(unordered::sections());
-    Some(sections)
 }

@@ -9,8 +9,8 @@ mod nominals;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::star::{Neighbour, NominalLit, NominalTypes, Refutation, Star, features, satisfies};
-use super::witness_rules::{Feature, WitnessRule, WitnessRules};
+use super::star::{Feature, Neighbour, NominalLit, NominalTypes, Refutation, Star, features, satisfies};
+use super::witness_rules::{WitnessRule, WitnessRules};
 use crate::logic::{AtLeast, AtMost, Clause, Concept, Lit, Origin, Role, Spoke, Theory};
 use crate::sat::{Sat, SatLit, Stop, Stopped};
 pub(super) use nominals::Spares;

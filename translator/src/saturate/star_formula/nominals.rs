@@ -9,8 +9,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Formula, Known};
 use crate::logic::{AtLeast, Concept, Role, Theory};
 use crate::sat::{SatLit, Stopped};
+use crate::saturate::star::Feature;
 use crate::saturate::star::satisfies;
-use crate::saturate::witness_rules::{Feature, WitnessRule};
+use crate::saturate::witness_rules::WitnessRule;
 
 /// The edge from the centre to a nominal that a witness may have to be.
 pub(super) struct Link {

@@ -6,8 +6,8 @@ use dlog_abox_store::{Id, TermKind};
 use dlog_translator::owl::Term;
 use indexmap::IndexSet;
 
+use super::encoding;
 use crate::memo::lock;
-use crate::stored::encoding;
 
 /// The numbers from here on are those of implied literals,
 const FIRST_IMPLIED: u32 = 1 << 30;
