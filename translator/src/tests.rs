@@ -44,7 +44,8 @@ fn saturation_states_what_a_witness_means_for_its_parent() {
 }
 
 #[test]
-fn only_an_axiom_beyond_shiq_leaves_a_gap() {
+fn only_an_axiom_outside_owl_2_dl_leaves_a_gap() {
     assert!(theory("SubClassOf(:A ObjectMaxCardinality(2 ObjectInverseOf(:r) :B))").gaps.is_empty());
-    assert!(!theory("SubClassOf(:A ObjectOneOf(:a :b))").gaps.is_empty());
+    assert!(theory("SubClassOf(:A ObjectOneOf(:a :b))").gaps.is_empty());
+    assert!(!theory("TransitiveObjectProperty(:r) FunctionalObjectProperty(:r)").gaps.is_empty());
 }
