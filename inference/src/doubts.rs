@@ -2,7 +2,7 @@
 
 use dlog_abox_store::{Join, Pairs, Set};
 use dlog_translator::logic::{Concept, ConceptKind, Needs};
-use dlog_translator::owl::{Name, Property, Term, malformation};
+use dlog_translator::owl::{Expression, Name, Property, Term, is_known_datatype, malformation};
 use dlog_translator::{PropertyKind, Relevant};
 use indexmap::IndexSet;
 
@@ -69,6 +69,10 @@ impl Engine<'_> {
         };
         Ok(Some(match malformation(literal) {
             Some(malformation) => of_property(&values.property, &malformation),
+            None if values.count > 1 && !is_known_datatype(&literal.datatype) => {
+                let datatype = Expression::Name(literal.datatype.clone());
+                of_property(&values.property, &format!("the datatype {datatype} is not known"))
+            }
             None => format!("it cannot be decided whether {:?} is in {}", literal.value, values.range),
         }))
     }

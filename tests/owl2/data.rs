@@ -63,7 +63,27 @@ fn a_value_outside_its_range_is_a_clash() {
     assert!(with_value(r#""3"^^xsd:int"#).consistent && with_value(r#""3"^^xsd:int"#).complete);
     assert!(!with_value(r#""-3"^^xsd:int"#).consistent);
     assert!(!with_value(r#""three""#).consistent);
-    assert!(with_value(r#""3"^^:roman"#).consistent && !with_value(r#""3"^^:roman"#).complete);
+    }
+
+#[test]
+fn a_literal_of_an_unknown_datatype_is_some_value_in_its_ranges() {
+    let is_complete = |more: &str| {
+        let base = r#"DataPropertyRange(:age xsd:integer) DataPropertyAssertion(:age :ann "III"^^:roman)"#;
+        let verdict = Kb::of(&format!("{base} {more}")).consistency().unwrap();
+        assert!(verdict.consistent, "{more}");
+        verdict.complete
+    };
+    assert!(is_complete(""));
+    assert!(is_complete("ClassAssertion(DataExactCardinality(1 :age) :ann)"));
+    for may_contradict in [
+        r#"DataPropertyRange(:name xsd:string) DataPropertyAssertion(:name :bob "III"^^:roman)"#,
+        r#"FunctionalDataProperty(:age) DataPropertyAssertion(:age :ann "IV"^^:roman)"#,
+        r#"FunctionalDataProperty(:age) DataPropertyAssertion(:age :ann "4"^^xsd:int)"#,
+        r#"FunctionalDataProperty(:age) ClassAssertion(DataHasValue(:age "4"^^xsd:int) :ann)"#,
+        r#"ClassAssertion(DataAllValuesFrom(:age xsd:negativeInteger) :ann)"#,
+    ] {
+        assert!(!is_complete(may_contradict), "{may_contradict}");
+    }
 }
 
 #[test]

@@ -8,7 +8,6 @@ use std::cell::RefCell;
 
 use dlog_abox_store::{Pairs, Set};
 use dlog_translator::logic::{Concept, Lit, Node, NodeId, Role};
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::extensions::Extensions;
@@ -128,18 +127,9 @@ impl Reader<'_> {
     /// ```
     fn disjoint_from(&self, concept: Concept) -> Vec<Concept> {
         let index = self.extensions.translation.all_clauses();
-        let (mut above, mut disjoint, mut next) = (IndexSet::from([concept]), Vec::new(), 0);
-        while let Some(&sup) = above.get_index(next) {
-            for other in index.only_alternatives(sup.lit(false)) {
-                if other.is_positive() {
-                    above.insert(other.concept());
-                } else {
-                    disjoint.push(other.concept());
-                }
-            }
-            next += 1;
-        }
-        disjoint
+        let above = index.with_superconcepts([concept].into_iter());
+        let alternatives = above.iter().flat_map(|sup| index.only_alternatives(sup.lit(false)));
+        alternatives.filter(|other| !other.is_positive()).map(Lit::concept).collect()
     }
 
     /// Bounds on the individuals that cannot be in `node`.

@@ -51,11 +51,31 @@ impl Extensions {
             };
             inside.push(if wanted.count > 1 { relations.canonical(Some(datatype), values) } else { values });
         }
+        if wanted.count > 1 {
+            self.note_uncounted(concept, wanted, relations, snapshot)?;
+        }
         // A data property may be given an IRI all the same, and its domain still applies.
         if wanted.takes_any_literal() {
             inside.push(relations.links(&self.translation.theory.properties, &wanted.property));
         }
         Ok(Set::at_least(wanted.count, Pairs::union(inside)))
+    }
+
+    /// The count is undecided for whoever has enough literals of datatypes that we do not know.
+    fn note_uncounted(&mut self, concept: Concept, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<()> {
+        let stored = relations.values(&self.translation.theory.properties, &wanted.property);
+        let unknown = Vec::from_iter(stored.filter(|(datatype, _)| !is_known_datatype(datatype)).map(|(_, values)| values));
+        if unknown.is_empty() {
+            return Ok(());
+        }
+        self.is_general = false;
+        let values = Pairs::union(unknown);
+        let uncounted = Set::at_least(1, values.inverse().ending_in(Set::at_least(wanted.count, values.clone())));
+        let ids = snapshot.select(&Join { limit: Some(1), ..Join::members(uncounted) })?.column(0);
+        if let Some(Term::Literal(literal)) = encoding::terms(snapshot, &ids)?.pop() {
+            self.undecided.insert(concept, literal);
+        }
+        Ok(())
     }
 
     /// Reads the `literals`, and tests each against the range.

@@ -37,12 +37,7 @@ pub enum Revision {
 impl Engine<'_> {
     /// Whether the store should keep a model of the premises.
     pub fn needs_model(&self) -> Result<bool> {
-        if self.premises.relations.facts() == 0 {
-            return Ok(false);
-        }
-        let applied = self.theory()?;
-        // Classes that are defined by `hasValue` all call each other, so resolution would go through them for each query.
-        Ok(applied.theory().takes_model() || !applied.theory().concluded_nominals.is_empty())
+        Ok(self.premises.relations.facts() > 0 && self.theory()?.theory().takes_model())
     }
 
     /// Whether consistency can be decided without a model.

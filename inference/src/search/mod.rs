@@ -272,7 +272,7 @@ impl<'a> Search<'a> {
             for instance in report.met {
                 solver.add(instance, interpretation, lookups)?;
             }
-            tracing::trace!(conflicts = report.conflicts.len(), "a round has failed");
+            
             if !solver.is_satisfiable()? {
                 return Ok(Settled::RefutedBy(solver));
             }

@@ -98,6 +98,12 @@ pub enum PairConstraint {
     DisjointValues(Name, Name),
 }
 
+impl PairConstraint {
+    pub(crate) fn is_on_values_of(&self, property: &str) -> bool {
+        matches!(self, Self::DisjointValues(left, right) if left == property || right == property)
+    }
+}
+
 /// Something that an axiom says and the theory does not, mostly since it is outside OWL 2 DL.
 ///
 /// It is described like a clause with the variables left out. That is enough to tell which
@@ -201,10 +207,12 @@ impl Theory {
         is_among
     }
 
-    /// Whether a model has to be checked as a whole, since its clauses do not say all.
+    /// Whether queries are best answered from a model of the facts, mostly since the clauses do not say all.
     pub fn takes_model(&self) -> bool {
         let has_demands = self.value_groups.iter().any(|group| !group.demands.is_empty());
         self.groups.iter().any(|group| group.open) || has_demands || !self.rules.is_empty() || self.same.is_some()
+            // Classes that are defined by `hasValue` all call each other, so resolution would go through them for each query.
+            || !self.concluded_nominals.is_empty()
     }
 
     /// Whether a path of `role` between two individuals of the facts can lead through an implied one.

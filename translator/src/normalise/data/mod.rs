@@ -2,6 +2,7 @@
 //! a conclusion becomes a *demand* for values that may be in no fact. `families` works out what demands mean for tests.
 
 mod families;
+mod unknown_values;
 
 use std::collections::BTreeSet;
 
@@ -103,26 +104,29 @@ impl Normaliser<'_> {
 
     pub(super) fn relate_values(&mut self) {
         let data = std::mem::take(&mut self.data);
-        data.tests.iter().for_each(|(test, occurrence)| self.check_on_stored_values(test, occurrence));
+        let harmless = self.harmless_datatypes(&data);
+        data.tests.iter().for_each(|(test, occurrence)| self.check_on_stored_values(test, occurrence, &harmless));
         self.relate_families(&data);
     }
 
     /// Leaves a gap where `test` cannot be decided for all stored literals.
-    fn check_on_stored_values(&mut self, test: &Values, Occurrence { concept, source }: &Occurrence) {
+    fn check_on_stored_values(&mut self, test: &Values, occurrence: &Occurrence, harmless: &BTreeSet<Name>) {
+        let Occurrence { concept, source } = occurrence;
         let is_below = |property: &str| self.theory.properties.includes(&test.property, property);
-        let stored: Vec<_> = self
-            .hints
-            .datatypes
-            .iter()
-            .filter(|(property, _)| is_below(property))
-            .flat_map(|(_, datatypes)| datatypes)
-            .collect();
+        let below = self.hints.datatypes.iter().filter(|(property, _)| is_below(property));
+        let mut stored: Vec<_> = below.flat_map(|(_, datatypes)| datatypes).collect();
+        // Harmless literals can all be one value, so they count only where someone has several.
+        let counts_harmless =
+            test.count > 1 && !stored.is_empty() && stored.iter().all(|&datatype| harmless.contains(datatype));
+        if counts_harmless || stored.iter().any(|&datatype| harmless.contains(datatype)) && self.is_range(test, *concept) {
+            stored.retain(|&datatype| !harmless.contains(datatype));
+        }
         let is_unclear = |datatype: &&&String| match test.range.coverage(datatype) {
             Coverage::Whole(false) => false,
             coverage => coverage == Coverage::Unknown || (test.count > 1 && !is_known_datatype(datatype)),
         };
         let unclear = stored.iter().find(is_unclear).map(|datatype| Expression::Name((*datatype).clone()));
-        let may_be_undecided = stored.iter().any(|datatype| test.range.coverage(datatype) == Coverage::ByValue)
+        let may_be_undecided = counts_harmless || stored.iter().any(|datatype| test.range.coverage(datatype) == Coverage::ByValue)
             || !test.takes_any_literal() && self.hints.suspect.iter().any(|property| is_below(property));
         let lits = vec![concept.lit(true)];
         if let Some(malformation) = test.range.malformation() {
