@@ -39,7 +39,9 @@ mod tests;
 mod translation;
 
 pub use changes::Delta;
-pub use classification::{Difference, Hierarchy, Placed, Taxonomy, TaxonomyNode, Verdict};
+pub use classification::{
+    Classification, Classifier, Difference, Hierarchy, Placed, Progress, Taxonomy, TaxonomyNode, Verdict,
+};
 pub use consistency::Conflict;
 pub use doubts::summarised;
 pub use engine::Engine;

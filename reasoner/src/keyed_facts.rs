@@ -11,7 +11,7 @@ use dlog_translator::owl::vocabulary::TYPE;
 use dlog_translator::owl::{Axiom, Expression, Literal, Meaning, Mention, Term, Triple};
 use dlog_values::{Datatype, Line, Place, Value};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Result;
 
@@ -198,21 +198,34 @@ pub(crate) struct TboxTerms {
 
 impl TboxTerms {
     pub fn of(tbox: &Tbox) -> Self {
-        let (mut vocabulary, mut individuals) = (BTreeSet::new(), BTreeSet::new());
+        let mut vocabulary = FxHashSet::default();
         for axiom in &tbox.axioms {
             if let Axiom::Declaration(_, name) = axiom {
                 vocabulary.insert(name.as_str());
             }
-            axiom.mentions(&mut |mention| match mention {
-                Mention::Class(name) | Mention::Property(name) => _ = vocabulary.insert(name),
-                Mention::Term(Term::Literal(_)) => {}
-                Mention::Term(individual) => _ = individuals.insert(individual.clone()),
+            axiom.mentions(&mut |mention| {
+                if let Mention::Class(name) | Mention::Property(name) = mention {
+                    vocabulary.insert(name);
+                }
             });
         }
         if !tbox.axioms.is_empty() {
             // `<>` is how a document without a base names itself.
             vocabulary.insert("");
         }
-        Self { vocabulary: vocabulary.into_iter().map(|name| Term::Named(name.to_owned())).collect(), individuals }
+        let vocabulary = vocabulary.into_iter().map(|name| Term::Named(name.to_owned())).collect();
+        Self { vocabulary, individuals: Self::individuals(tbox) }
+    }
+
+    pub fn individuals(tbox: &Tbox) -> BTreeSet<Term> {
+        let mut individuals = BTreeSet::new();
+        for axiom in &tbox.axioms {
+            axiom.mentions(&mut |mention| {
+                if let Mention::Term(individual @ (Term::Named(_) | Term::Blank(_))) = mention {
+                    individuals.insert(individual.clone());
+                }
+            });
+        }
+        individuals
     }
 }

@@ -51,7 +51,7 @@ use std::path::Path;
 
 pub use dig::{DigReply, is_dig_asks};
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
-pub use dlog_inference::{Hierarchy, ProofRule, ProofStep, Settled, Taxonomy, TaxonomyNode, Verdict};
+pub use dlog_inference::{Hierarchy, Progress, ProofRule, ProofStep, Settled, Taxonomy, TaxonomyNode, Verdict};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
 pub use dlog_translator::{Document, DocumentLimits, RdfFormat, ReadError};
@@ -62,8 +62,8 @@ pub use options::Options;
 pub use question::Question;
 pub use r2rml::Starter;
 pub use results::{
-    Answer, Clash, Consistency, Description, Difference, Entailment, Explanation, GraphFact, RowExplanation, Stats,
-    Vocabulary, WriteReport,
+    Answer, Clash, Classified, Consistency, Description, Difference, Entailment, Explanation, GraphFact,
+    RowExplanation, Stats, Vocabulary, WriteReport,
 };
 pub use sparql::SparqlPart;
 

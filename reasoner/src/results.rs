@@ -260,3 +260,13 @@ pub struct GraphFact {
     /// Whether the object is a literal.
     pub is_value: bool,
 }
+
+/// The hierarchies of some documents.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Classified {
+    /// The order of their classes and properties.
+    pub hierarchy: crate::Hierarchy,
+    /// What a load of them would have warned of, but for malformed literals in annotations.
+    pub warnings: Vec<String>,
+}

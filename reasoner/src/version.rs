@@ -7,7 +7,10 @@ use std::sync::{Arc, OnceLock};
 use dlog_abox_store::algebra::Prepared;
 use dlog_abox_store::{Join, Snapshot};
 use dlog_inference::stored::encoding::{self, Attachment, Key, from_json};
-use dlog_inference::{DataProfile, Engine, Hierarchy, Memo, Premises, Query, Scope, Tbox, Translate, Translation};
+use dlog_inference::{
+    Classification, Classifier, DataProfile, Engine, Hierarchy, Memo, Premises, Progress, Query, Scope, Tbox,
+    Translate, Translation,
+};
 use dlog_translator::owl::vocabulary::{PREFIXES, is_builtin_datatype};
 use dlog_translator::owl::{Name, Term};
 use dlog_translator::{Hints, Saturation};
@@ -26,7 +29,11 @@ pub(crate) struct Caches {
     /// By stamp.
     pub versions: Memo<u64, Arc<Version>, 32>,
     translations: Arc<Translations>,
+    classifications: Arc<Classifications>,
 }
+
+/// By the digest of the TBox.
+type Classifications = Memo<String, Arc<Classification>, 16>;
 
 /// By the digest of the TBox first.
 type Translations = Memo<(String, Hints, Saturation), Arc<Translation>, 64>;
@@ -97,6 +104,7 @@ pub(crate) struct Version {
     /// The stored mapping, once it has been read.
     mapping: OnceLock<Option<Arc<Mapping>>>,
     hierarchy: OnceLock<Hierarchy>,
+    classifications: Arc<Classifications>,
     names: Arc<OnceLock<Names>>,
 }
 
@@ -131,7 +139,8 @@ impl Version {
             Some(verdict) if note.derivation >= DERIVATION => OnceLock::from(verdict),
             _ => OnceLock::new(),
         };
-        Ok(Self { consistent, ..Self::fresh(snapshot.catalog().stamp, note, premises) })
+        let classifications = Arc::clone(&caches.classifications);
+        Ok(Self { consistent, classifications, ..Self::fresh(snapshot.catalog().stamp, note, premises) })
     }
 
     fn fresh(stamp: u64, note: Note, premises: Premises) -> Self {
@@ -149,6 +158,7 @@ impl Version {
             stated: OnceLock::new(),
             mapping: OnceLock::new(),
             hierarchy: OnceLock::new(),
+            classifications: Arc::default(),
             names: Arc::default(),
         }
     }
@@ -160,6 +170,7 @@ impl Version {
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
             names: Arc::clone(&self.names),
+            classifications: Arc::clone(&self.classifications),
             statements: Arc::clone(&self.statements),
             schema_triples: Arc::clone(&self.schema_triples),
             ..Self::fresh(self.stamp, self.note.clone(), premises)
@@ -272,11 +283,24 @@ impl<'a> Reading<'a> {
     }
 
     pub fn hierarchy(&self) -> Result<&'a Hierarchy> {
-        if let Some(known) = self.version.hierarchy.get() {
+        self.watched_hierarchy(&Progress::default())
+    }
+
+    pub fn watched_hierarchy(&self, progress: &Progress) -> Result<&'a Hierarchy> {
+        let Version { hierarchy, classifications, note, premises, .. } = self.version;
+        if let Some(known) = hierarchy.get() {
             return Ok(known);
         }
-        let hierarchy = self.engine.classify()?;
-        Ok(self.version.hierarchy.get_or_init(|| hierarchy))
+        let classification = match classifications.get(&note.tbox).filter(|kept| kept.suits(premises)) {
+            Some(kept) => Classification::clone(&kept),
+            None => Classifier::new(&premises.tbox.axioms, &premises.hints).classify(&self.engine, progress)?,
+        };
+        if classification.suits(premises) {
+            classifications.remove(&note.tbox);
+            classifications.insert(note.tbox.clone(), Arc::new(classification.clone()));
+        }
+        let found = self.engine.hierarchy(classification)?;
+        Ok(hierarchy.get_or_init(|| found))
     }
 
     /// Gives `sink` the rows of `query`. The answer that it returns has none.

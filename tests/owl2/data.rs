@@ -63,7 +63,7 @@ fn a_value_outside_its_range_is_a_clash() {
     assert!(with_value(r#""3"^^xsd:int"#).consistent && with_value(r#""3"^^xsd:int"#).complete);
     assert!(!with_value(r#""-3"^^xsd:int"#).consistent);
     assert!(!with_value(r#""three""#).consistent);
-    }
+}
 
 #[test]
 fn a_literal_of_an_unknown_datatype_is_some_value_in_its_ranges() {

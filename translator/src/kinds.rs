@@ -1,6 +1,9 @@
 //! Settles which properties are object, data and annotation properties.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, VecDeque};
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Hints;
 use crate::owl::vocabulary::{BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, OWL, is_builtin_annotation};
@@ -20,9 +23,10 @@ pub enum PropertyKind {
 /// The kinds of the properties that a TBox mentions, and the datatypes that it defines.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PropertyKinds {
-    kinds: BTreeMap<Name, PropertyKind>,
+    /// Sorted.
+    kinds: IndexMap<Name, PropertyKind, FxBuildHasher>,
     datatypes: BTreeSet<Name>,
-    supers: BTreeMap<Name, BTreeSet<Name>>,
+    supers: FxHashMap<Name, BTreeSet<Name>>,
 }
 
 impl PropertyKinds {
@@ -86,7 +90,7 @@ impl PropertyKinds {
         for &(sub, sup) in &links {
             this.supers.entry(sub.clone()).or_default().insert(sup.clone());
         }
-        let mut mentioned = BTreeSet::new();
+        let mut mentioned = FxHashSet::default();
         let mut note = |mention| {
             if let Mention::Property(name) = mention {
                 mentioned.insert(name);
@@ -113,18 +117,22 @@ impl PropertyKinds {
             this.settle(name, PropertyKind::Data);
         }
         // Through an annotation property, as in `name ⊑ rdfs:label`, no kind is passed on.
-        while let Some((name, kind)) =
-            links.iter().flat_map(|&(sub, sup)| [(sub, sup), (sup, sub)]).find_map(|(known, other)| {
-                let kind =
-                    this.kind(known).filter(|&kind| kind != PropertyKind::Annotation && this.kind(other).is_none())?;
-                Some((other, kind))
-            })
-        {
-            this.settle(name, kind);
+        let mut linked = FxHashMap::<&Name, Vec<&Name>>::default();
+        for (known, other) in links.iter().flat_map(|&(sub, sup)| [(sub, sup), (sup, sub)]) {
+            linked.entry(known).or_default().push(other);
+        }
+        let mut pending = VecDeque::from_iter(links.iter().flat_map(|&(sub, sup)| [sub, sup]));
+        while let Some(known) = pending.pop_front() {
+            let Some(kind) = this.kind(known).filter(|&kind| kind != PropertyKind::Annotation) else { continue };
+            for other in linked.remove(known).unwrap_or_default() {
+                this.settle(other, kind);
+                pending.push_back(other);
+            }
         }
         for name in mentioned {
             this.settle(name, PropertyKind::Object);
         }
+        this.kinds.sort_unstable_keys();
         this
     }
 
@@ -141,7 +149,13 @@ impl PropertyKinds {
         }
     }
 
-    pub(crate) fn settle(&mut self, name: &str, kind: PropertyKind) {
+    /// For a property that the TBox does not mention.
+    pub(crate) fn add(&mut self, name: &str, kind: PropertyKind) {
+        self.settle(name, kind);
+        self.kinds.sort_unstable_keys();
+    }
+
+    fn settle(&mut self, name: &str, kind: PropertyKind) {
         if self.kind(name).is_none() {
             self.kinds.insert(name.to_owned(), kind);
         }

@@ -26,7 +26,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use kinds::{PropertyKind, PropertyKinds};
-pub use normalise::composite_properties;
+pub use normalise::{composite_properties, normalise};
 use owl::{Axiom, Expression, Name, Term};
 pub use read::{
     Batch, Document, DocumentLimits, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig, r2rml, read,
@@ -80,7 +80,7 @@ pub fn translate(axioms: &[Axiom], hints: &Hints, saturation: Saturation) -> log
     if !hints.supposed.is_empty() {
         axioms.to_mut().extend_from_slice(&hints.supposed);
     }
-    let mut theory = normalise::normalise(&axioms, hints);
+    let mut theory = normalise::normalise_with(&axioms, hints, true);
     saturate::saturate(&mut theory, saturation);
     equality::add_if_needed(&mut theory, hints);
     theory

@@ -1,27 +1,33 @@
-//! Satisfiability, subsumption and the hierarchies. Each is asked of made-up individuals, by a `probe`.
+//! Satisfiability, subsumption and the hierarchies.
+//!
+//! The `classifier` gets a `hierarchy` from `contexts`, which serve all names together. What those leave open, and any single question, is
+//! asked of made-up individuals by a `probe`.
 
+mod classifier;
+mod contexts;
 mod data_properties;
+mod hierarchy;
 mod probe;
+mod progress;
 mod properties;
 mod taxonomy;
 
 use std::collections::BTreeSet;
 
 use dlog_translator::logic::{Concept, ConceptKind, Needs, Signature, Theory};
-use dlog_translator::owl::vocabulary::{NOTHING, OWL, THING};
+use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Expression, Name};
 use dlog_translator::{Hints, Relevance, Saturation};
 use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::doubts::summarised;
-
-use crate::stored::class_literal;
-use crate::stored::encoding::Key;
 use crate::{Engine, Result};
+pub use classifier::Classifier;
 pub use data_properties::Difference;
+pub use hierarchy::{Classification, Hierarchy};
 use probe::Probe;
-use taxonomy::Supers;
+pub use progress::Progress;
 pub use taxonomy::{Taxonomy, TaxonomyNode};
 
 /// The answer to a question about classes.
@@ -41,21 +47,6 @@ impl Verdict {
     fn certain(holds: bool) -> Self {
         Self { holds, complete: true, warnings: Vec::new() }
     }
-}
-
-/// The entailed order of classes and of properties.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct Hierarchy {
-    /// The named classes.
-    pub classes: Taxonomy,
-    /// The object and data properties.
-    pub properties: Taxonomy,
-    /// Whether no subsumption is missing. If not, `warnings` says why.
-    pub complete: bool,
-    /// What the user should know.
-    pub warnings: Vec<String>,
 }
 
 /// The names above and below a class expression, with `owl:Thing` and `owl:Nothing` where it equals them.
@@ -111,49 +102,6 @@ impl Engine<'_> {
             }
         }
         Ok(Placed { supers, subs, doubts: summarised(self.doubts_on_subsumption(theory, inside)) })
-    }
-
-    /// The class and property hierarchies.
-    pub fn classify(&self) -> Result<Hierarchy> {
-        let applied = self.theory()?;
-        let (theory, mut probe) = (applied.theory(), Probe::new(&applied, self.snapshot)?);
-        let universal = probe.supers(None)?.unwrap_or_default();
-        let mut classes = Supers::new();
-        for (concept, name) in named_classes(theory) {
-            classes.insert(name.clone(), probe.supers(Some(concept))?);
-        }
-        let mut doubts = self.doubts_on_subsumption(theory, None);
-        let mut properties = properties::supers(self, &applied, &mut probe)?;
-        properties.extend(data_properties::supers(self, theory)?);
-        doubts.extend(
-            theory
-                .gaps
-                .iter()
-                .filter(|gap| !gap.concludes.is_empty() && gap.needs == Needs::Witness)
-                .map(|gap| gap.message.clone()),
-        );
-        // What only facts or declarations mention stands alone.
-        let alone = |name: &Name, above: &BTreeSet<Name>| Some(above.iter().chain([name]).cloned().collect());
-        for (key, _) in self.premises.relations.iter() {
-            match key {
-                Key::Member(class) if let Some((name, _)) = class_literal(class) => {
-                    classes.entry(name.clone()).or_insert_with(|| alone(name, &universal));
-                }
-                Key::Link(name) | Key::Value(name, _)
-                    if theory.properties.kind(name).is_none() && !name.starts_with(OWL) =>
-                {
-                    properties.insert(name.clone(), alone(name, &BTreeSet::new()));
-                }
-                _ => {}
-            }
-        }
-        let warnings = summarised(doubts);
-        Ok(Hierarchy {
-            classes: Taxonomy::new(&classes, universal),
-            properties: Taxonomy::new(&properties, BTreeSet::new()),
-            complete: warnings.is_empty(),
-            warnings,
-        })
     }
 
     /// Why a subsumption may be missed: the gaps that could matter if any class or role had facts, or `supposed`.

@@ -1,5 +1,7 @@
 //! Which individuals the facts alone keep apart.
 
+use std::rc::Rc;
+
 use dlog_abox_store::{Id, Pairs, Snapshot, TermKind};
 use dlog_translator::logic::Theory;
 use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
@@ -55,7 +57,13 @@ impl Differences {
         !self.stated.is_empty() || !self.lists.is_empty()
     }
 
-    fn lists_of(&self, id: Id) -> &[usize] {
+    /// Those that `owl:differentFrom` links with `id`.
+    pub fn stated_of(&self, id: Id, lookups: &mut Lookups<'_>) -> Result<Rc<[Id]>> {
+        lookups.neighbours(&self.stated, id)
+    }
+
+    /// The places of the lists of different individuals that have `id`.
+    pub fn lists_of(&self, id: Id) -> &[usize] {
         self.lists.get(&id).map_or(&[], Vec::as_slice)
     }
 

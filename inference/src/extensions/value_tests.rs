@@ -62,9 +62,16 @@ impl Extensions {
     }
 
     /// The count is undecided for whoever has enough literals of datatypes that we do not know.
-    fn note_uncounted(&mut self, concept: Concept, wanted: &Values, relations: &Relations, snapshot: &dyn Snapshot) -> Result<()> {
+    fn note_uncounted(
+        &mut self,
+        concept: Concept,
+        wanted: &Values,
+        relations: &Relations,
+        snapshot: &dyn Snapshot,
+    ) -> Result<()> {
         let stored = relations.values(&self.translation.theory.properties, &wanted.property);
-        let unknown = Vec::from_iter(stored.filter(|(datatype, _)| !is_known_datatype(datatype)).map(|(_, values)| values));
+        let unknown =
+            Vec::from_iter(stored.filter(|(datatype, _)| !is_known_datatype(datatype)).map(|(_, values)| values));
         if unknown.is_empty() {
             return Ok(());
         }

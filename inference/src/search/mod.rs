@@ -272,7 +272,7 @@ impl<'a> Search<'a> {
             for instance in report.met {
                 solver.add(instance, interpretation, lookups)?;
             }
-            
+
             if !solver.is_satisfiable()? {
                 return Ok(Settled::RefutedBy(solver));
             }

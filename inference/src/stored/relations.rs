@@ -16,7 +16,8 @@ use crate::Result;
 pub struct Relations(Arc<IndexMap<Key, Predicate>>);
 
 impl Relations {
-    pub(crate) fn new(catalog: &Catalog) -> Result<Self> {
+    /// Those in `catalog`.
+    pub fn new(catalog: &Catalog) -> Result<Self> {
         catalog
             .predicates
             .iter()

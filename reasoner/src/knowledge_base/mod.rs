@@ -1,6 +1,7 @@
 //! A knowledge base and the settings of its requests. Each kind of request has a module here.
 
 mod answers;
+mod classifying;
 mod difference;
 mod export;
 mod insight;
@@ -14,7 +15,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use dlog_abox_store::{Meter, Store, StoreError};
-use dlog_inference::Scope;
+use dlog_inference::{Progress, Scope};
 use dlog_translator::{Batch, Document, read};
 
 use crate::temporary::is_temporary;
@@ -39,6 +40,7 @@ pub struct KnowledgeBase<'a> {
     limit: Option<usize>,
     timeout: Option<Duration>,
     cancelled: Arc<AtomicBool>,
+    progress: Arc<Progress>,
     min_version: u64,
     creates: bool,
     is_read_only: bool,
@@ -65,6 +67,7 @@ impl<'a> KnowledgeBase<'a> {
             limit: None,
             timeout: None,
             cancelled: Arc::default(),
+            progress: Arc::default(),
             min_version: 0,
             creates: false,
             is_read_only: false,
@@ -114,6 +117,12 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn with_cancellation(self, cancelled: Arc<AtomicBool>) -> Self {
         Self { cancelled, ..self }
+    }
+
+    /// Keeps `progress` up to date while it works out a hierarchy.
+    #[must_use]
+    pub fn with_progress(self, progress: Arc<Progress>) -> Self {
+        Self { progress, ..self }
     }
 
     /// Reads this version or a later one, from the primary if a standby lags. `u64::MAX` stands for the latest.

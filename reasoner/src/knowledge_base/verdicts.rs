@@ -47,7 +47,7 @@ impl KnowledgeBase<'_> {
 
     /// The class and property hierarchies.
     pub fn hierarchy(&self) -> Result<Hierarchy> {
-        self.read_consistent(|reading| reading.hierarchy().cloned())
+        self.read_consistent(|reading| reading.watched_hierarchy(&self.progress).cloned())
     }
 
     /// Whether a class expression can have an instance.

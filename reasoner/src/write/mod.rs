@@ -1,5 +1,6 @@
 //! Loading and retracting: statements into one transaction, and the verdict that goes with it.
 
+mod malformed;
 mod statements;
 mod tbox;
 
@@ -16,6 +17,7 @@ use crate::note::Note;
 use crate::verbatim::Retraction;
 use crate::version::{Caches, Layer, Version};
 use crate::{Mapping, Result, WriteReport, upgrade};
+pub(crate) use malformed::MalformedLiterals;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Change {
@@ -59,7 +61,7 @@ pub(crate) struct PendingWrite<'a> {
     axioms: IndexSet<Axiom>,
     retraction: Retraction,
     warnings: Vec<String>,
-    malformed_count: usize,
+    malformed: MalformedLiterals,
 }
 
 impl<'a> PendingWrite<'a> {
@@ -98,7 +100,7 @@ impl<'a> PendingWrite<'a> {
             axioms: IndexSet::new(),
             retraction: Retraction::default(),
             warnings: Vec::new(),
-            malformed_count: 0,
+            malformed: MalformedLiterals::default(),
         }
     }
 

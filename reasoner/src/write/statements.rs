@@ -2,7 +2,7 @@
 
 use dlog_inference::stored::encoding::{Attachment, Key};
 use dlog_translator::owl::vocabulary::DIFFERENT_FROM;
-use dlog_translator::owl::{Axiom, Fact, Literal, Term, Triple, malformation};
+use dlog_translator::owl::{Axiom, Fact, Literal, Term, Triple};
 use dlog_translator::verbatim::plain_fact;
 use dlog_translator::{Batch, Relation, Statement};
 
@@ -11,10 +11,6 @@ use crate::Result;
 use crate::keyed_facts::KeyedFacts;
 use crate::note::Note;
 use crate::verbatim::Stored;
-
-/// A write names this many malformed literals, and counts the rest.
-const MAX_MALFORMED_NAMED: usize = 10;
-const KEPT: &str = "; it is kept, and answers that depend on its value are not complete";
 
 impl PendingWrite<'_> {
     /// Retracts some statements, and then loads others.
@@ -131,12 +127,7 @@ impl PendingWrite<'_> {
         }
         self.note.prefixes.extend(prefixes);
         self.note.observe(&keyed);
-        for literal in keyed.insert_with_derived(&mut *self.transaction)?.malformed() {
-            self.malformed_count += 1;
-            if self.malformed_count <= MAX_MALFORMED_NAMED {
-                self.warnings.extend(malformation(literal).map(|malformation| format!("{malformation}{KEPT}")));
-            }
-        }
+        self.malformed.note(&keyed.insert_with_derived(&mut *self.transaction)?, &mut self.warnings);
         if !verbatim.is_empty() {
             KeyedFacts::verbatim(verbatim).insert_with_derived(&mut *self.transaction)?;
         }
@@ -157,9 +148,7 @@ impl PendingWrite<'_> {
     }
 
     pub(super) fn take_warnings(&mut self) -> Vec<String> {
-        if self.malformed_count > MAX_MALFORMED_NAMED {
-            self.warnings.push(format!("{} more literals are malformed", self.malformed_count - MAX_MALFORMED_NAMED));
-        }
+        self.warnings.extend(self.malformed.rest());
         std::mem::take(&mut self.warnings)
     }
 

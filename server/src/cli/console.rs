@@ -6,10 +6,10 @@ use std::io::Write;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use dlog_reasoner::{Answer, Document, WriteReport};
+use dlog_reasoner::{Answer, Document, Progress, WriteReport};
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Shorter loads show no bar.
+/// Shorter work shows no bar.
 const QUIET_TIME: Duration = Duration::from_millis(500);
 const REFRESH_TIME: Duration = Duration::from_millis(100);
 
@@ -69,26 +69,57 @@ impl Console {
         }
     }
 
-    /// Runs `work`, which reads `documents`. The bar shows only on a terminal.
+    /// Runs `work`, which reads and stores `documents`.
     pub fn with_progress<T>(&self, documents: &[Document], work: impl FnOnce() -> T) -> T {
-        let (running, finished) = channel::<()>();
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                if finished.recv_timeout(QUIET_TIME) != Err(RecvTimeoutError::Timeout) {
-                    return;
-                }
-                let style = ProgressStyle::with_template("{msg:8} [{bar:40}] {bytes}/{total_bytes} {elapsed}")
-                    .unwrap_or_else(|_| ProgressStyle::default_bar());
-                let bar = ProgressBar::new(documents.iter().map(Document::size).sum())
-                    .with_style(style.progress_chars("=> "));
-                while finished.recv_timeout(REFRESH_TIME) == Err(RecvTimeoutError::Timeout) {
-                    bar.set_position(documents.iter().map(Document::bytes_read).sum());
-                    bar.set_message(if Some(bar.position()) < bar.length() { "reading" } else { "storing" });
-                }
-                bar.finish_and_clear();
-            });
-            let _running = running;
-            work()
-        })
+        with_bar(|| Stage::of_reading(documents, "storing"), work)
     }
+
+    /// Runs `work`, which reads any `documents` and then places names in a hierarchy.
+    pub fn with_placing<T>(&self, documents: &[Document], progress: &Progress, work: impl FnOnce() -> T) -> T {
+        let stage = || match progress.total() {
+            0 => Stage::of_reading(documents, "translating"),
+            total => Stage { name: "classifying", done: progress.done(), total, count: "{pos}/{len}" },
+        };
+        with_bar(stage, work)
+    }
+}
+
+/// What a progress bar shows.
+struct Stage {
+    name: &'static str,
+    done: u64,
+    total: u64,
+    /// The template for those two.
+    count: &'static str,
+}
+
+impl Stage {
+    fn of_reading(documents: &[Document], afterwards: &'static str) -> Self {
+        let (done, total) =
+            (documents.iter().map(Document::bytes_read).sum(), documents.iter().map(Document::size).sum());
+        Self { name: if done < total { "reading" } else { afterwards }, done, total, count: "{bytes}/{total_bytes}" }
+    }
+}
+
+/// Runs `work`. The bar shows only on a terminal.
+fn with_bar<T>(stage: impl Fn() -> Stage + Send, work: impl FnOnce() -> T) -> T {
+    let (running, finished) = channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if finished.recv_timeout(QUIET_TIME) != Err(RecvTimeoutError::Timeout) {
+                return;
+            }
+            let bar = ProgressBar::no_length();
+            while finished.recv_timeout(REFRESH_TIME) == Err(RecvTimeoutError::Timeout) {
+                let Stage { name, done, total, count } = stage();
+                let style = ProgressStyle::with_template(&format!("{name:11} [{{bar:40}}] {count} {{elapsed}}"));
+                bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
+                bar.set_length(total);
+                bar.set_position(done);
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        work()
+    })
 }

@@ -79,6 +79,12 @@ pub fn load(kb: &KnowledgeBase<'_>, documents: &[Document], mapping: Option<Mapp
 }
 
 impl Input {
+    /// Whether the knowledge base is the files, and nothing else.
+    pub fn is_just_files(&self, store: &StoreArguments) -> bool {
+        let is_changed = !self.assume.is_empty() || !self.without.is_empty() || self.mapping.mapping.is_some();
+        !self.files.is_empty() && !is_changed && store.database_url.is_none() && store.data.is_none()
+    }
+
     /// Runs `work` on the files, on the stored knowledge base, or, given both files and a store flag, on both.
     pub fn read<T>(
         &self,

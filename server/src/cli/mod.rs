@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
 mod arguments;
+mod classify;
 mod commands;
 mod console;
 mod input;
@@ -19,7 +20,7 @@ use clap::{CommandFactory, Parser};
 use dlog_reasoner::{Document, Error, Options, RdfFormat, Result, WriteReport, is_dig_asks};
 use serde_json::Value;
 
-use arguments::{ExportFormat, StoreArguments, Switches, TextFormat, TreeFormat};
+use arguments::{ExportFormat, StoreArguments, Switches, TextFormat};
 use commands::{Arguments, Command};
 use console::Console;
 
@@ -103,21 +104,9 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             console.warn(&verdict.warnings);
             Ok(yes_or_no(verdict.consistent))
         }),
-        Command::Classify { input, format, properties } => input.read(store, console, |kb| {
-            let hierarchy = kb.hierarchy()?;
-            let taxonomy = if properties { &hierarchy.properties } else { &hierarchy.classes };
-            match format {
-                TreeFormat::Json => json(out, &hierarchy),
-                TreeFormat::Tsv => rows::subsumptions(out, taxonomy),
-                TreeFormat::Tree => trees::taxonomy(
-                    out,
-                    taxonomy,
-                    if properties { ["topProperty", "bottomProperty"] } else { ["Thing", "Nothing"] },
-                ),
-            }?;
-            console.report_completeness("the hierarchy", hierarchy.complete, &hierarchy.warnings);
-            Ok(0)
-        }),
+        Command::Classify { input, format, properties } => {
+            classify::execute(&input, format, properties, store, out, console)
+        }
         Command::Explain { input, query, format } => input.read(store, console, |kb| {
             let explanation = kb.explain(&query)?;
             if format == TextFormat::Json { json(out, &explanation) } else { trees::explanation(out, &explanation) }?;

@@ -74,10 +74,8 @@ pub fn as_text(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>], f
 }
 
 pub fn subsumptions(out: &mut impl Write, taxonomy: &Taxonomy) -> io::Result<()> {
-    [("sub", "super")]
-        .into_iter()
-        .chain(taxonomy.subsumptions())
-        .try_for_each(|(sub, sup)| tsv_line(out, vec![sub.into(), sup.into()]))
+    let mut pairs = [("sub", "super")].into_iter().chain(taxonomy.subsumptions());
+    pairs.try_for_each(|(sub, sup)| tsv_line(out, [sub.into(), sup.into()]))
 }
 
 /// The header and the rows, with full names and the bare values of literals.
@@ -93,13 +91,17 @@ fn lines<'a>(variables: &'a [String], rows: &'a [Vec<Term>]) -> impl Iterator<It
         .chain(rows.iter().map(|row| row.iter().map(text).collect()))
 }
 
-fn tsv_line(out: &mut impl Write, mut cells: Vec<Cow<'_, str>>) -> io::Result<()> {
-    for cell in
-        cells.iter_mut().filter(|cell| cell.bytes().fold(false, |found, byte| found | (byte == b'\\') | (byte < b' ')))
-    {
-        *cell = cell.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r").into();
+fn tsv_line<'a>(out: &mut impl Write, cells: impl IntoIterator<Item = Cow<'a, str>>) -> io::Result<()> {
+    for (place, mut cell) in cells.into_iter().enumerate() {
+        if cell.bytes().fold(false, |found, byte| found | (byte == b'\\') | (byte < b' ')) {
+            cell = cell.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r").into();
+        }
+        if place > 0 {
+            out.write_all(b"\t")?;
+        }
+        out.write_all(cell.as_bytes())?;
     }
-    writeln!(out, "{}", cells.join("\t"))
+    out.write_all(b"\n")
 }
 
 /// Shows local names, unless two of `names` share one.

@@ -1,6 +1,6 @@
 //! Hierarchies, proofs and clashes as indented text.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io::{self, Write};
 
 use dlog_reasoner::{Consistency, Entailment, Explanation, ProofRule, Taxonomy};
@@ -41,7 +41,7 @@ pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str;
     let label = |first: Option<&str>, names: &[String]| {
         first.map(str::to_owned).into_iter().chain(names.iter().map(|name| short(name))).collect::<Vec<_>>().join(" = ")
     };
-    let mut children = BTreeMap::<Option<&String>, Vec<_>>::new();
+    let mut children = HashMap::<Option<&String>, Vec<_>>::new();
     for node in taxonomy.nodes.iter().rev() {
         node.parents
             .iter()
@@ -51,7 +51,7 @@ pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str;
     }
     writeln!(out, "{}", label(Some(top), &taxonomy.universal))?;
     let mut pending: Vec<_> = children.get(&None).into_iter().flatten().map(|&node| (node, 1)).collect();
-    let mut shown = BTreeSet::new();
+    let mut shown = HashSet::new();
     while let Some((node, depth)) = pending.pop() {
         let (below, is_new) = (children.get(&node.names.first()), shown.insert(&node.names));
         writeln!(

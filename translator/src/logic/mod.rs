@@ -10,6 +10,7 @@ mod values;
 
 pub use clause::{AtLeast, AtMost, Clause, Origin, Spoke};
 pub use paths::PathAlgebra;
+pub(crate) use roles::Shape;
 pub use roles::{Chain, RoleBox};
 pub use rule::{Conclusion, Condition, Operand, Rule, Variable};
 pub use symbols::{Concept, ConceptKind, Lit, Node, NodeId, Role, RoleKind, Symbols, Values};

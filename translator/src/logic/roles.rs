@@ -48,6 +48,10 @@ pub struct RoleBox {
     transitive: Vec<(Role, Origin)>,
     /// The regular ones.
     chains: Vec<Chain>,
+    /// By role, the places in `transitive` of those at or below it.
+    transitive_below: FxHashMap<Role, Vec<usize>>,
+    /// By role, the places of the chains that imply it or a role below it.
+    chains_below: FxHashMap<Role, Vec<usize>>,
 }
 
 impl RoleBox {
@@ -89,7 +93,18 @@ impl RoleBox {
         };
         let (regular, irregular): (Vec<_>, Vec<_>) = chains.into_iter().partition(is_regular);
         this.chains = regular.into_iter().flat_map(|chain| [chain.inverse(), chain]).collect();
+        this.transitive_below = this.places_below(this.transitive.iter().map(|&(role, _)| role));
+        this.chains_below = this.places_below(this.chains.iter().map(|chain| chain.role));
         (this, irregular)
+    }
+
+    /// By role, the places of those of `roles` that it includes.
+    fn places_below(&self, roles: impl Iterator<Item = Role>) -> FxHashMap<Role, Vec<usize>> {
+        let mut below = FxHashMap::<Role, Vec<usize>>::default();
+        for (place, role) in roles.enumerate() {
+            self.superroles(role).for_each(|sup| below.entry(sup).or_default().push(place));
+        }
+        below
     }
 
     /// By role, a number that it shares with the roles which both depend on it and are depended on by it.
@@ -167,7 +182,7 @@ impl RoleBox {
 
     /// Whether a chain implies `role` or a role below it.
     pub fn has_chains(&self, role: Role) -> bool {
-        self.chains.iter().any(|chain| self.includes(role, chain.role))
+        self.chains_below.contains_key(&role)
     }
 
     /// Every chain, and its inverse.
@@ -192,12 +207,14 @@ impl RoleBox {
 
     /// The transitive roles at or below `role`, each with the axioms that make it so.
     pub fn transitive_subroles(&self, role: Role) -> impl Iterator<Item = (Role, Origin)> {
-        self.transitive.iter().filter_map(move |(sub, origin)| Some((*sub, self.below(*sub, role, origin)?)))
+        let below = self.transitive_below.get(&role).into_iter().flatten().map(|&place| &self.transitive[place]);
+        below.filter_map(move |(sub, origin)| Some((*sub, self.below(*sub, role, origin)?)))
     }
 
     /// The chains that imply `role` or a role below it. Their origins have the inclusions that this takes.
     pub fn chains_into(&self, role: Role) -> impl Iterator<Item = Chain> {
-        self.chains.iter().filter_map(move |chain| {
+        let below = self.chains_below.get(&role).into_iter().flatten().map(|&place| &self.chains[place]);
+        below.filter_map(move |chain| {
             let origin = self.below(chain.role, role, &chain.origin)?;
             Some(Chain { links: chain.links.clone(), role: chain.role, origin })
         })

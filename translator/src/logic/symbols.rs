@@ -25,11 +25,13 @@ macro_rules! dense_index {
     ($($symbol:ident),*) => {$(
         impl $symbol {
             /// Its place among all of its kind, for use in tables.
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
 
             /// The one at that place.
+            #[inline]
             pub fn from_index(index: usize) -> Self {
                 Self(index as u32)
             }
@@ -40,6 +42,7 @@ dense_index!(Concept, Lit, Role);
 
 impl Concept {
     /// `C`, or `¬C`.
+    #[inline]
     pub fn lit(self, positive: bool) -> Lit {
         Lit(self.0 * 2 + u32::from(!positive))
     }
@@ -47,11 +50,13 @@ impl Concept {
 
 impl Lit {
     /// The concept, without the sign.
+    #[inline]
     pub fn concept(self) -> Concept {
         Concept(self.0 / 2)
     }
 
     /// Whether it is not negated.
+    #[inline]
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
@@ -60,6 +65,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }
@@ -68,11 +74,13 @@ impl Not for Lit {
 impl Role {
     /// `R⁻`
     #[must_use]
+    #[inline]
     pub fn inverse(self) -> Self {
         Self(self.0 ^ 1)
     }
 
     /// Whether it is the inverse of a property.
+    #[inline]
     pub fn is_inverse(self) -> bool {
         self.0 & 1 == 1
     }

@@ -207,6 +207,11 @@ impl Theory {
         is_among
     }
 
+    /// Whether an axiom is weakened or not used, or may prove so when the theory is saturated.
+    pub fn may_have_gaps(&self) -> bool {
+        self.gaps.iter().any(Gap::is_of_axiom) || !self.gaps_on_paths.is_empty()
+    }
+
     /// Whether queries are best answered from a model of the facts, mostly since the clauses do not say all.
     pub fn takes_model(&self) -> bool {
         let has_demands = self.value_groups.iter().any(|group| !group.demands.is_empty());

@@ -2,19 +2,19 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::Normaliser;
+use super::{Normaliser, Source};
 use crate::logic::{Additions, ConceptKind, Origin, RoleKind, Theory};
 use crate::{Hints, PropertyKind};
 
 impl Normaliser<'_> {
     pub(super) fn add_asked(&mut self) {
         self.complete_symbols();
-        self.theory.base_digest = digest(&self.theory, self.hints);
+        self.take_digest();
         self.has_asked = true;
         let base_tests = self.data.tests.len();
         let mut additions = Additions { base_concepts: self.theory.symbols.concepts().len(), ..Additions::default() };
         for class in &self.hints.asked {
-            self.start(|| class.to_string());
+            self.start(Source::Class(class));
             // C ⊑ Asked(C)
             let name = self.theory.symbols.add_concept(ConceptKind::Asked(class.clone()));
             let complement = self.concept(class, false);
@@ -36,11 +36,17 @@ impl Normaliser<'_> {
                     additions.tests.push(concept)
                 }
                 // It holds by edges, so no model of the base can be read as one of the whole.
-                ConceptKind::Loop(_) => self.theory.base_digest = digest(&self.theory, self.hints),
+                ConceptKind::Loop(_) => self.take_digest(),
                 _ => {}
             }
         }
         self.theory.additions = additions;
+    }
+
+    fn take_digest(&mut self) {
+        if self.has_digest {
+            self.theory.base_digest = digest(&self.theory, self.hints);
+        }
     }
 
     /// Two individuals cannot be joined if just one is in a class, even one that no axiom mentions.

@@ -1,6 +1,6 @@
 //! What is outside OWL 2 DL. It is used as far as is sound, and leaves a [`Gap`] for the rest.
 
-use super::Normaliser;
+use super::{Normaliser, Source};
 use crate::logic::{Concept, ConceptKind, Gap, Lit, Needs, NodeId, Role};
 use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, RDFS, SAME_AS, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY};
 use crate::owl::{Expression, Name, Property, Term};
@@ -108,7 +108,7 @@ impl Normaliser<'_> {
         let stated = hints.linking.iter().chain(hints.datatypes.keys()).filter(|name| !is_known(name));
         for name in stated.chain(hints.denied.iter().filter(|&name| name != TOP_DATA_PROPERTY)) {
             if self.is_reserved(name) {
-                self.start(|| format!("{}(…)", Property::named(name)));
+                self.start(Source::Text(format!("{}(…)", Property::named(name))));
                 self.total_gap(MISUSED_WORD);
             }
         }

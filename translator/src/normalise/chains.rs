@@ -2,9 +2,10 @@
 //! (after Simančík, DL 2012). The concepts that this names are the states of an automaton for the role.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use super::Normaliser;
-use crate::logic::{Chain, Gap, Lit, Needs, Node, NodeId, Origin, Role};
+use super::{Normaliser, Source};
+use crate::logic::{Chain, Gap, Lit, Needs, Node, NodeId, Origin, Role, Shape};
 use crate::owl::vocabulary::TOP_OBJECT_PROPERTY;
 use crate::owl::{Axiom, Characteristic, Name};
 
@@ -49,7 +50,7 @@ impl Normaliser<'_> {
     ///
     /// `W` is a chain, or a role with paths of its own. It ends, as those and `U` come before `R` in a regular order.
     pub(super) fn assert_along_chains(&mut self, side: &[Lit], role: Role, filler: NodeId, origin: &Origin) {
-        let shape = self.theory.roles.shape(role);
+        let shape = self.shape(role);
         // A range is met at the last edge of a path, and a domain at the first.
         let (is_range, is_domain) = (side.is_empty(), filler == self.truth(false));
         let goes_on = !is_domain && (!shape.after.is_empty() || shape.transitive.is_some() && !is_range);
@@ -77,7 +78,7 @@ impl Normaliser<'_> {
     ///     F ⊑ C                   F ⊑ ∀V.F                           F ⊑ ∀R.C
     /// ```
     pub(super) fn assert_after(&mut self, side: Vec<Lit>, role: Role, filler: NodeId, origin: &Origin) {
-        let (shape, itself) = (self.theory.roles.shape(role), self.node(Node::After(role, filler)));
+        let (shape, itself) = (self.shape(role), self.node(Node::After(role, filler)));
         for chain in &shape.after {
             self.assert_along(&side, chain, itself, origin);
         }
@@ -85,6 +86,10 @@ impl Normaliser<'_> {
             self.assert_all(&side, role, filler, &Origin::from_iter([origin, transitivity]));
         }
         self.assert(side, &[filler], origin);
+    }
+
+    fn shape(&mut self, role: Role) -> Rc<Shape> {
+        Rc::clone(self.shapes.entry(role).or_insert_with(|| Rc::new(self.theory.roles.shape(role))))
     }
 
     /// `side ⊔ ∀L₁.….∀Lₙ.end`, for the links of `chain`.
@@ -106,7 +111,7 @@ impl Normaliser<'_> {
     /// No automaton can follow a chain that is not regular. A rule does so between the individuals of the facts.
     pub(super) fn add_irregular(&mut self, chain: &Chain) {
         let axioms = self.axioms;
-        self.start(|| chain.origin.axioms().map(|index| axioms[index].to_string()).collect());
+        self.start(Source::Text(chain.origin.axioms().map(|index| axioms[index].to_string()).collect()));
         self.add_chain_rule(chain);
         let gap =
             Gap { requires: chain.links.clone(), concludes: vec![chain.role], needs: Needs::Witness, ..Gap::default() };

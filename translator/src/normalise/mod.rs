@@ -16,13 +16,16 @@ mod nominals;
 mod pairs;
 mod rules;
 
+use std::fmt;
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Hints;
 use crate::kinds::{PropertyKind, PropertyKinds};
 use crate::logic::{
-    Chain, Clause, Concept, ConceptKind, Gap, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Spoke,
-    Theory,
+    Chain, Clause, Concept, ConceptKind, Gap, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Shape,
+    Spoke, Theory,
 };
 use crate::owl::vocabulary::{
     BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY, TYPE,
@@ -32,10 +35,16 @@ use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property};
 use beyond::MISUSED_WORD;
 pub use chains::composite_properties;
 
-pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
+/// The normal form of a TBox. Its at-least restrictions are in no group yet, and no model is made for it.
+pub fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
+    normalise_with(axioms, hints, false)
+}
+
+/// With the [digest](Theory::base_digest) by which a model is matched with it, if `has_digest`.
+pub(crate) fn normalise_with(axioms: &[Axiom], hints: &Hints, has_digest: bool) -> Theory {
     let mut properties = PropertyKinds::new(axioms, hints);
     if hints.denied.contains(TOP_OBJECT_PROPERTY) {
-        properties.settle(TOP_OBJECT_PROPERTY, PropertyKind::Object);
+        properties.add(TOP_OBJECT_PROPERTY, PropertyKind::Object);
     }
     let mut normaliser = Normaliser {
         theory: Theory { properties, has_unique_names: !hints.no_unique_names, ..Theory::default() },
@@ -43,7 +52,9 @@ pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
         hints,
         has_top: false,
         has_asked: false,
-        source: String::new(),
+        has_digest,
+        source: Source::Text(String::new()),
+        shapes: FxHashMap::default(),
         converted: FxHashMap::default(),
         defined: FxHashSet::default(),
         data: data::Data::default(),
@@ -58,19 +69,19 @@ pub(crate) fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
     normaliser.built_in_properties();
     for (index, axiom) in axioms.iter().enumerate() {
         if !normaliser.is_about_annotations(axiom) {
-            normaliser.start(|| axiom.to_string());
+            normaliser.start(Source::Axiom(axiom));
             normaliser.axiom(axiom, &Origin::axiom(index));
         }
     }
     for class in &hints.asserted {
-        normaliser.start(|| class.to_string());
+        normaliser.start(Source::Class(class));
         // Asserted(C) ⊑ C
         let name = normaliser.theory.symbols.add_concept(ConceptKind::Asserted(class.clone()));
         let node = normaliser.concept(class, true);
         normaliser.assert(vec![name.lit(false)], &[node], &Origin::default());
     }
     for class in &hints.empty {
-        normaliser.start(|| class.to_string());
+        normaliser.start(Source::Class(class));
         normaliser.include(class, &Expression::nothing(), &Origin::default());
     }
     normaliser.add_denials();
@@ -89,8 +100,9 @@ struct Normaliser<'a> {
     has_top: bool,
     /// Whether the base is done, and what a question adds has begun.
     has_asked: bool,
-    /// The axiom or expression at hand, for messages.
-    source: String,
+    has_digest: bool,
+    source: Source<'a>,
+    shapes: FxHashMap<Role, Rc<Shape>>,
     /// The compound fillers in the axiom at hand, by sign. An exact cardinality uses its
     /// filler with both signs, which would double the work at every level of nesting.
     converted: FxHashMap<(Expression, bool), NodeId>,
@@ -105,13 +117,32 @@ struct Normaliser<'a> {
     uncounted: Vec<usize>,
 }
 
-impl Normaliser<'_> {
-    fn start(&mut self, source: impl FnOnce() -> String) {
-        self.converted.clear();
-        self.source = source();
-        if let Some((cut, _)) = self.source.char_indices().nth(300) {
-            self.source.replace_range(cut.., " …");
+/// What is at hand, for messages.
+#[derive(Clone)]
+enum Source<'a> {
+    Axiom(&'a Axiom),
+    Class(&'a Expression),
+    Text(String),
+}
+
+impl fmt::Display for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = match self {
+            Self::Axiom(axiom) => axiom.to_string(),
+            Self::Class(class) => class.to_string(),
+            Self::Text(text) => text.clone(),
+        };
+        if let Some((cut, _)) = text.char_indices().nth(300) {
+            text.replace_range(cut.., " …");
         }
+        f.write_str(&text)
+    }
+}
+
+impl<'a> Normaliser<'a> {
+    fn start(&mut self, source: Source<'a>) {
+        self.converted.clear();
+        self.source = source;
     }
 
     fn kind(&self, property: &Property) -> Option<PropertyKind> {

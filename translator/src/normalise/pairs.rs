@@ -1,6 +1,6 @@
 //! Pairs of individuals that must not be linked: by disjoint properties, or by a negative assertion.
 
-use super::Normaliser;
+use super::{Normaliser, Source};
 use crate::logic::{Clause, Gap, Needs, Origin, PairConstraint, Role, RoleKind, Spoke};
 use crate::owl::{Expression, Property};
 
@@ -29,7 +29,7 @@ impl Normaliser<'_> {
             if !self.is_role(&property) {
                 continue;
             }
-            self.start(|| format!("not {property}(…)"));
+            self.start(Source::Text(format!("not {property}(…)")));
             let (role, denied) = (self.role(&property), self.theory.symbols.add_role(RoleKind::Denied(name.clone())));
             self.exclusion(role, denied, Origin::default());
             if let Some(denials) = hints.denials.get(name) {

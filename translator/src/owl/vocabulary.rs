@@ -61,7 +61,7 @@ pub fn is_builtin_datatype(name: &str) -> bool {
 }
 
 /// Whether `name` is a property with a fixed meaning, such as `rdf:type` or `owl:topObjectProperty`.
-pub(crate) fn is_reserved_property(name: &str) -> bool {
+pub fn is_reserved_property(name: &str) -> bool {
     !is_builtin_annotation(name)
         && (name.starts_with(OWL)
             || name.strip_prefix(RDF) == Some("type")

@@ -41,6 +41,25 @@ impl Batch {
         self.axioms.is_empty() && self.facts.is_empty() && self.verbatim.is_empty()
     }
 
+    /// The same without the facts of the `unwanted` relations, and the terms that only those have.
+    #[must_use]
+    pub fn without_facts_of(mut self, unwanted: impl Fn(&Relation) -> bool) -> Self {
+        let is_unwanted = Vec::from_iter(self.relations.iter().map(unwanted));
+        self.facts.retain(|fact| !is_unwanted[fact.0 as usize]);
+        let mut terms = Vec::from_iter(std::mem::take(&mut self.terms).into_iter().map(Some));
+        let mut places = vec![0; terms.len()];
+        for (_, subject, object) in &mut self.facts {
+            for place in [subject].into_iter().chain(object) {
+                if let Some(term) = terms[*place as usize].take() {
+                    places[*place as usize] = self.terms.len() as u32;
+                    self.terms.push(term);
+                }
+                *place = places[*place as usize];
+            }
+        }
+        self
+    }
+
     /// The facts of the `wanted` relations.
     pub fn facts_of(&self, wanted: impl Fn(&Relation) -> bool) -> Vec<Fact> {
         let is_wanted = Vec::from_iter(self.relations.iter().map(wanted));

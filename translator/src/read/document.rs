@@ -22,6 +22,7 @@ pub struct Document {
     pub(super) limits: DocumentLimits,
     pub(super) is_from_dig_client: bool,
     pub(super) has_stored_blank_nodes: bool,
+    pub(super) drops_annotations: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +59,7 @@ impl Document {
             limits: DocumentLimits::default(),
             is_from_dig_client: false,
             has_stored_blank_nodes: false,
+            drops_annotations: false,
         }
     }
 
@@ -85,6 +87,14 @@ impl Document {
     #[must_use]
     pub fn with_stored_blank_nodes(self) -> Self {
         Self { has_stored_blank_nodes: true, ..self }
+    }
+
+    /// The same document, of which a reader may leave out the verbatim triples, and the facts of properties that are
+    /// built in or declared for annotations. Its statements may then come in any order, and more than once.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_annotations(self) -> Self {
+        Self { drops_annotations: true, ..self }
     }
 
     /// What messages call the document.

@@ -7,13 +7,14 @@ use horned_owl::error::{HornedError, Location};
 use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
 use horned_owl::model::{self as horned, Build, Component, RcStr};
 use horned_owl::ontology::set::SetOntology;
+use rustc_hash::FxHashSet;
 
 use super::error::{Fault, Position, cardinality};
 use super::output::Output;
 use super::text::Text;
 use super::xml::PlainXml;
-use super::{MAX_NESTING, Statement, nesting, repairs};
-use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS};
+use super::{MAX_NESTING, Statement, functional, nesting, repairs};
+use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS, is_builtin_annotation};
 use crate::owl::{
     Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term,
 };
@@ -32,25 +33,41 @@ macro_rules! with_prefixes {
 
 pub(super) fn read_xml(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = repairs::owl_xml(&read_all(PlainXml::new(text))?)?;
-    read(&text, "", output, |mut bytes, configuration| with_prefixes!(owx::reader::read(&mut bytes, configuration)))
+    let parsed =
+        parse(&text, "", |mut bytes, configuration| with_prefixes!(owx::reader::read(&mut bytes, configuration)))?;
+    Converter::new(output).ontology(parsed)
 }
 
 pub(super) fn read_functional(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let text = read_all(text)?;
-    nesting::check(&text)?;
+    let (text, mut converter, mut taken) = (read_all(text)?, Converter::new(output), Vec::new());
+    let rest = functional::take_common(&text, |statement| {
+        if converter.output.document.drops_annotations {
+            return converter.component(&statement.component);
+        }
+        taken.push(statement);
+        Ok(())
+    })?;
+    // Only the whole text shows where a fault is.
+    let mut parsed = parse_functional(&rest).or_else(|_| parse_functional(&text))?;
+    drop(text);
+    parsed.components.append(&mut taken);
+    converter.ontology(parsed)
+}
+
+fn parse_functional(text: &str) -> Result<Ontology, Fault> {
+    nesting::check(text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
-    read(&text, &preamble, output, |mut bytes, configuration| {
-        with_prefixes!(ofn::reader::read(&mut bytes, configuration))
-    })
+    parse(text, &preamble, |mut bytes, configuration| with_prefixes!(ofn::reader::read(&mut bytes, configuration)))
 }
 
 pub(super) fn read_manchester(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = read_all(text)?;
     nesting::check(&text)?;
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
-    read(&repairs::manchester(&text), &preamble, output, |bytes, configuration| {
+    let parsed = parse(&repairs::manchester(&text), &preamble, |bytes, configuration| {
         with_prefixes!(omn::reader::read(bytes, configuration))
-    })
+    })?;
+    Converter::new(output).ontology(parsed)
 }
 
 fn read_all(mut source: impl Read) -> Result<String, Fault> {
@@ -59,42 +76,18 @@ fn read_all(mut source: impl Read) -> Result<String, Fault> {
     Ok(text)
 }
 
+struct Ontology {
+    components: Vec<horned::AnnotatedComponent<RcStr>>,
+    prefixes: Vec<(String, String)>,
+}
+
 /// Parses `text` after a `preamble` that declares the standard prefixes.
-fn read(
-    text: &str,
-    preamble: &str,
-    output: &mut Output<'_>,
-    parse: impl Fn(&[u8], Configuration) -> Parsed,
-) -> Result<(), Fault> {
+fn parse(text: &str, preamble: &str, parser: impl Fn(&[u8], Configuration) -> Parsed) -> Result<Ontology, Fault> {
     let mut configuration = Configuration::new(Build::new());
     configuration.local_only = true;
-    let (ontology, prefixes) = parse([preamble, text].concat().as_bytes(), configuration)
+    let (ontology, prefixes) = parser([preamble, text].concat().as_bytes(), configuration)
         .map_err(|error| fault(error, text, preamble.len()))?;
-    for (name, namespace) in prefixes {
-        output.push(Statement::Prefix(name, namespace))?;
-    }
-    // Sorted, so that a document always gives its axioms in the same order.
-    let mut components: Vec<_> = ontology.into_iter().collect();
-    components.sort();
-    let mut converter = Converter { output, depth: 0 };
-    let (mut ontology_name, mut about_ontology) = (None, Vec::new());
-    for horned::AnnotatedComponent { component, ann } in &components {
-        let annotations = converter.annotations(ann)?;
-        match component {
-            Component::OntologyID(id) => ontology_name = id.iri.as_ref().map(name),
-            Component::OntologyAnnotation(own) => {
-                let mut annotation = converter.annotation(&own.0)?;
-                annotation.annotations.extend(annotations);
-                about_ontology.push(annotation);
-                continue;
-            }
-            _ => {}
-        }
-        converter.output.annotations = annotations;
-        converter.component(component)?;
-    }
-    output.annotations.clear();
-    output.annotate_ontology(ontology_name, about_ontology)
+    Ok(Ontology { components: ontology.into_iter().collect(), prefixes })
 }
 
 fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
@@ -128,10 +121,12 @@ fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
 struct Converter<'a, 'b> {
     output: &'a mut Output<'b>,
     depth: usize,
+    /// Those that have been declared so far.
+    annotation_properties: FxHashSet<horned::IRI<RcStr>>,
 }
 
 fn name(iri: &horned::IRI<RcStr>) -> String {
-    iri.to_string()
+    str::to_owned(iri)
 }
 
 fn object_property(expression: &horned::ObjectPropertyExpression<RcStr>) -> Property {
@@ -190,7 +185,37 @@ fn counted_range(range: &horned::DataRange<RcStr>) -> Box<Expression> {
     })
 }
 
-impl Converter<'_, '_> {
+impl<'a, 'b> Converter<'a, 'b> {
+    fn new(output: &'a mut Output<'b>) -> Self {
+        Self { output, depth: 0, annotation_properties: FxHashSet::default() }
+    }
+
+    fn ontology(mut self, Ontology { mut components, prefixes }: Ontology) -> Result<(), Fault> {
+        for (name, namespace) in prefixes {
+            self.output.push(Statement::Prefix(name, namespace))?;
+        }
+        // Sorted, so that a document always gives its axioms in the same order.
+        components.sort();
+        components.dedup();
+        let (mut ontology_name, mut about_ontology) = (None, Vec::new());
+        for horned::AnnotatedComponent { component, ann } in components {
+            let annotations = self.annotations(&ann)?;
+            match &component {
+                Component::OntologyID(id) => ontology_name = id.iri.as_ref().map(name),
+                Component::OntologyAnnotation(own) => {
+                    let mut annotation = self.annotation(&own.0)?;
+                    annotation.annotations.extend(annotations);
+                    about_ontology.push(annotation);
+                    continue;
+                }
+                _ => {}
+            }
+            self.output.annotations = annotations;
+            self.component(&component)?;
+        }
+        self.output.annotations.clear();
+        self.output.annotate_ontology(ontology_name, about_ontology)
+    }
     fn component(&mut self, component: &Component<RcStr>) -> Result<(), Fault> {
         use Characteristic::*;
         let declare = |kind, iri| Axiom::Declaration(kind, name(iri));
@@ -210,7 +235,10 @@ impl Converter<'_, '_> {
             Component::DeclareDatatype(entity) => declare(EntityKind::Datatype, &entity.0.0),
             Component::DeclareObjectProperty(entity) => declare(EntityKind::ObjectProperty, &entity.0.0),
             Component::DeclareDataProperty(entity) => declare(EntityKind::DataProperty, &entity.0.0),
-            Component::DeclareAnnotationProperty(entity) => declare(EntityKind::AnnotationProperty, &entity.0.0),
+            Component::DeclareAnnotationProperty(entity) => {
+                self.annotation_properties.insert(entity.0.0.clone());
+                declare(EntityKind::AnnotationProperty, &entity.0.0)
+            }
 
             Component::SubClassOf(axiom) => Axiom::SubClass(self.class(&axiom.sub)?, self.class(&axiom.sup)?),
             Component::EquivalentClasses(axiom) => {
@@ -326,6 +354,12 @@ impl Converter<'_, '_> {
     }
 
     fn annotation_assertion(&mut self, assertion: &horned::AnnotationAssertion<RcStr>) -> Result<(), Fault> {
+        let property = &assertion.ann.ap.0;
+        if self.output.document.drops_annotations
+            && (is_builtin_annotation(property) || self.annotation_properties.contains(property))
+        {
+            return Ok(());
+        }
         let subject = match &assertion.subject {
             horned::AnnotationSubject::IRI(iri) => Term::Named(name(iri)),
             horned::AnnotationSubject::AnonymousIndividual(blank) => self.blank(blank)?,

@@ -7,6 +7,7 @@ mod batch;
 pub mod dig;
 mod document;
 mod error;
+mod functional;
 mod gzip;
 mod horned;
 mod limits;

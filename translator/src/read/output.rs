@@ -35,6 +35,9 @@ impl<'a> Output<'a> {
 
     /// Adds a statement of a document that is no RDF.
     pub fn push(&mut self, statement: Statement) -> Result<(), Fault> {
+        if self.document.drops_annotations {
+            return self.push_read(statement);
+        }
         self.check_depth(&statement)?;
         if !self.annotations.is_empty() {
             self.push_annotations(&statement);
@@ -88,7 +91,9 @@ impl<'a> Output<'a> {
     }
 
     pub fn push_verbatim(&mut self, triple: Triple) -> Result<(), Fault> {
-        self.batch.push_verbatim(triple);
+        if !self.document.drops_annotations {
+            self.batch.push_verbatim(triple);
+        }
         self.send_if_full()
     }
 

@@ -1,6 +1,6 @@
 //! Which groups have witnesses that may have to be nominals, or that lead to such.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::star::Feature;
 use super::witness_rules::WitnessRules;
@@ -39,21 +39,24 @@ fn depths(theory: &Theory, rules: &WitnessRules) -> Vec<Option<Depth>> {
     let places =
         theory.groups.iter().enumerate().flat_map(|(group, its)| its.at_least.iter().map(move |&place| (group, place)));
     let demands = places.map(|(group, place)| (theory.at_least[place].guard, Demand { group, place })).collect();
-    let of_group = |group: usize| {
-        let mut reach = Reach {
-            theory,
-            rules,
-            demands: &demands,
-            found: FxHashSet::default(),
-            pending: Vec::new(),
-            entered: FxHashSet::default(),
-        };
-        for &place in theory.groups[group].at_least.iter().filter(|&&place| !theory.at_least[place].is_value) {
+    let mut reach = Reach {
+        theory,
+        rules,
+        demands: &demands,
+        found: vec![[0; 2]; theory.symbols.concepts().len() + theory.symbols.roles().len()],
+        entered: vec![[0; 2]; theory.groups.len()],
+        pending: Vec::new(),
+        depths: Vec::new(),
+    };
+    for (group, its) in theory.groups.iter().enumerate() {
+        for &place in its.at_least.iter().filter(|&&place| !theory.at_least[place].is_value) {
             reach.add_witness(Demand { group, place }, Depth::Own);
         }
-        reach.deepest_nominal()
-    };
-    (0..theory.groups.len()).map(of_group).collect()
+        let deepest = reach.deepest_nominal();
+        reach.pending.clear();
+        reach.depths.push(deepest);
+    }
+    reach.depths
 }
 
 /// An at-least restriction, by the places of itself and its group.
@@ -68,15 +71,31 @@ struct Reach<'a> {
     theory: &'a Theory,
     rules: &'a WitnessRules,
     demands: &'a FxHashMap<Concept, Demand>,
-    found: FxHashSet<(Feature, Depth)>,
+    /// By feature and depth, the last [`round`](Self::round) that has found it.
+    found: Vec<[usize; 2]>,
+    /// By group and depth, the last round that has added its roles.
+    entered: Vec<[usize; 2]>,
     pending: Vec<(Feature, Depth)>,
-    /// The groups whose roles have been added.
-    entered: FxHashSet<(usize, Depth)>,
+    /// For the groups that are done.
+    depths: Vec<Option<Depth>>,
 }
 
 impl Reach<'_> {
+    /// There is one for each group, from 1.
+    fn round(&self) -> usize {
+        self.depths.len() + 1
+    }
+
+    fn place(&self, feature: Feature) -> usize {
+        match feature {
+            Feature::Role(role) => role.index(),
+            Feature::Concept(concept) => self.theory.symbols.roles().len() + concept.index(),
+        }
+    }
+
     fn add(&mut self, feature: Feature, depth: Depth) {
-        if self.found.insert((feature, depth)) {
+        let (place, round) = (self.place(feature), self.round());
+        if std::mem::replace(&mut self.found[place][depth as usize], round) != round {
             self.pending.push((feature, depth));
         }
     }
@@ -93,7 +112,8 @@ impl Reach<'_> {
         // A bound may be passed, or make the centre or the one above it the witness.
         let is_bound = depth == Depth::Lower && !(its.at_most.is_empty() && theory.counted_loops.is_empty());
         filler.into_iter().filter(|_| is_bound).for_each(|filler| self.add_above(filler));
-        if !self.entered.insert((group, depth)) {
+        let round = self.round();
+        if std::mem::replace(&mut self.entered[group][depth as usize], round) == round {
             return;
         }
         its.roles.iter().for_each(|&role| self.add(Feature::Role(role), depth));
@@ -108,14 +128,19 @@ impl Reach<'_> {
 
     fn apply(&mut self, rule: usize, depth: Depth) {
         let rule = &self.rules[rule];
-        if rule.conditions.iter().all(|&condition| self.found.contains(&(condition, depth))) {
+        if rule.conditions.iter().all(|&condition| self.found[self.place(condition)][depth as usize] == self.round()) {
             rule.conclusions.iter().for_each(|&conclusion| self.add(conclusion, depth));
             let above = rule.centre.iter().filter(|lit| lit.is_positive() && depth == Depth::Lower);
             above.for_each(|lit| self.add_above(lit.concept()));
         }
     }
 
-    fn deepest_nominal(mut self) -> Option<Depth> {
+    /// Whether `demand` is all of a group that is known to reach a nominal.
+    fn is_known_to_reach(&self, Demand { group, .. }: Demand) -> bool {
+        self.theory.groups[group].at_least.len() == 1 && self.depths.get(group).is_some_and(Option::is_some)
+    }
+
+    fn deepest_nominal(&mut self) -> Option<Depth> {
         let mut deepest = None;
         while deepest != Some(Depth::Lower)
             && let Some((feature, depth)) = self.pending.pop()
@@ -126,6 +151,9 @@ impl Reach<'_> {
                     continue;
                 }
                 if let Some(&demand) = self.demands.get(&concept) {
+                    if self.is_known_to_reach(demand) {
+                        return Some(Depth::Lower);
+                    }
                     self.add_witness(demand, Depth::Lower);
                 }
                 let is_demanded =

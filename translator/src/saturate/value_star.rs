@@ -54,6 +54,13 @@ impl ValueGroup {
         held.into_iter().collect()
     }
 
+    /// If an implied individual with these sorted `concepts` cannot have its values, a clause that says why.
+    pub fn refute_for_witness(&self, concepts: &[Concept], stop: &Stop) -> Result<Option<Vec<Lit>>, Stopped> {
+        let scarce = self.scarce_regions(concepts, 0, true)?;
+        let star = ValueStar { group: 0, centre: concepts.to_vec(), values: None, scarce };
+        Ok(refute(self, &star, stop)?.map(|refutation| refutation.centre))
+    }
+
     /// The demands that `centre` has, and the tests that it does not.
     fn in_force(&self, centre: &[Concept]) -> [Vec<&ValueRestriction>; 2] {
         [(&self.demands, true), (&self.tests, false)].map(|(restrictions, sign)| {

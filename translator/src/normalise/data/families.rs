@@ -17,7 +17,7 @@ use crate::PropertyKind;
 use crate::logic::{
     Clause, Concept, Gap, ImpliedValue, Lit, Origin, PairConstraint, ValueGroup, ValueRestriction, Values,
 };
-use crate::normalise::Normaliser;
+use crate::normalise::{Normaliser, Source};
 use crate::owl::{Expression, Name, Term};
 
 /// No store has so many individuals that they could use up this many values.
@@ -281,7 +281,7 @@ impl Normaliser<'_> {
                 let above =
                     Vec::from_iter(self.theory.properties.superproperties(&property).into_iter().map(str::to_owned));
                 let concludes = above.iter().map(|sup| self.data_role(sup)).collect();
-                demand.occurrence.source.clone_into(&mut self.source);
+                self.source = Source::Text(demand.occurrence.source.clone());
                 self.gap(
                     "is weakened: the values that it implies are not listed",
                     Gap { lits: vec![guard.lit(false)], concludes, ..Gap::default() },
@@ -311,7 +311,7 @@ impl Normaliser<'_> {
             let is_between =
                 |&region: &usize| (ValueGroup::MAX_KEY_VALUES + 1..PLENTY / 2).contains(&regions.size(region));
             if demand.range.is_some_and(|range| regions.within(range).iter().any(is_between)) {
-                demand.occurrence.source.clone_into(&mut self.source);
+                self.source = Source::Text(demand.occurrence.source.clone());
                 let gap = Gap { lits: vec![demand.concept().lit(false)], affects_everything: true, ..Gap::default() };
                 self.gap(
                     "is weakened: it is not checked that its values suffice for a key to tell all individuals apart",

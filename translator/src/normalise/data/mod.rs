@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::Normaliser;
+use super::{Normaliser, Source};
 use crate::logic::{Concept, ConceptKind, Gap, Lit, Needs, NodeId, Role, RoleKind, Values};
 use crate::owl::vocabulary::LITERAL;
 use crate::owl::{Axiom, Coverage, Expression, Name, Property, is_known_datatype};
@@ -93,7 +93,7 @@ impl Normaliser<'_> {
             concept = self.concluded(class, meaning);
         }
         let uses = if positive { &mut self.data.demands } else { &mut self.data.tests };
-        uses.entry(values).or_insert_with(|| Occurrence { concept, source: self.source.clone() });
+        uses.entry(values).or_insert_with(|| Occurrence { concept, source: self.source.to_string() });
         self.lit(concept.lit(positive))
     }
 
@@ -118,7 +118,9 @@ impl Normaliser<'_> {
         // Harmless literals can all be one value, so they count only where someone has several.
         let counts_harmless =
             test.count > 1 && !stored.is_empty() && stored.iter().all(|&datatype| harmless.contains(datatype));
-        if counts_harmless || stored.iter().any(|&datatype| harmless.contains(datatype)) && self.is_range(test, *concept) {
+        if counts_harmless
+            || stored.iter().any(|&datatype| harmless.contains(datatype)) && self.is_range(test, *concept)
+        {
             stored.retain(|&datatype| !harmless.contains(datatype));
         }
         let is_unclear = |datatype: &&&String| match test.range.coverage(datatype) {
@@ -126,7 +128,8 @@ impl Normaliser<'_> {
             coverage => coverage == Coverage::Unknown || (test.count > 1 && !is_known_datatype(datatype)),
         };
         let unclear = stored.iter().find(is_unclear).map(|datatype| Expression::Name((*datatype).clone()));
-        let may_be_undecided = counts_harmless || stored.iter().any(|datatype| test.range.coverage(datatype) == Coverage::ByValue)
+        let may_be_undecided = counts_harmless
+            || stored.iter().any(|datatype| test.range.coverage(datatype) == Coverage::ByValue)
             || !test.takes_any_literal() && self.hints.suspect.iter().any(|property| is_below(property));
         let lits = vec![concept.lit(true)];
         if let Some(malformation) = test.range.malformation() {
@@ -140,7 +143,7 @@ impl Normaliser<'_> {
     }
 
     fn data_gap(&mut self, source: &str, why: &str, lits: Vec<Lit>) {
-        source.clone_into(&mut self.source);
+        self.source = Source::Text(source.to_owned());
         self.gap(&format!("is weakened: {why}"), Gap { lits, ..Gap::default() });
     }
 }

@@ -62,7 +62,8 @@ impl Normaliser<'_> {
 
     /// Whether `test` is for a value outside a range of its property, and so holds of nobody.
     pub(super) fn is_range(&self, test: &Values, concept: Concept) -> bool {
-        let is_refuted = |clause: &crate::logic::Clause| clause.spokes.is_empty() && clause.centre == [concept.lit(false)];
+        let is_refuted =
+            |clause: &crate::logic::Clause| clause.spokes.is_empty() && clause.centre == [concept.lit(false)];
         test.count == 1 && self.theory.clauses.iter().any(is_refuted)
     }
 }

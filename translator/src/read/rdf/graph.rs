@@ -1,6 +1,7 @@
 //! The schema triples of one document.
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 use crate::owl::vocabulary::{PREFIXES, SWRL};
 use crate::owl::{Name, Term, Triple};
@@ -8,7 +9,7 @@ use crate::owl::{Name, Term, Triple};
 /// Triples by subject, in the order of the document. Reserved predicates are spelled with their
 /// usual prefix, as in `owl:onProperty`.
 #[derive(Default)]
-pub(super) struct Graph(IndexMap<Term, IndexSet<(String, Term)>>);
+pub(super) struct Graph(IndexMap<Term, IndexSet<(String, Term), FxBuildHasher>, FxBuildHasher>);
 
 fn prefixes() -> impl Iterator<Item = (&'static str, &'static str)> {
     PREFIXES.into_iter().chain([("swrl", SWRL)])
@@ -16,12 +17,12 @@ fn prefixes() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 /// The prefixed form of a reserved name.
 pub(super) fn abbreviated(name: &str) -> Option<String> {
-    prefixes().find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", name.strip_prefix(namespace)?)))
+    prefixes().find_map(|(prefix, namespace)| Some([prefix, ":", name.strip_prefix(namespace)?].concat()))
 }
 
 /// The IRI for a prefixed name that [`abbreviated`] made.
 pub(super) fn expanded(name: &str) -> Name {
-    let expand = |(prefix, namespace)| Some(format!("{namespace}{}", name.strip_prefix(prefix)?.strip_prefix(':')?));
+    let expand = |(prefix, namespace)| Some([namespace, name.strip_prefix(prefix)?.strip_prefix(':')?].concat());
     prefixes().find_map(expand).unwrap_or_else(|| name.to_owned())
 }
 
@@ -82,7 +83,7 @@ impl Graph {
     }
 
     /// The blank nodes that axioms use, such as the cells of their lists.
-    pub fn blanks_in_axioms(&self) -> IndexSet<&Term> {
+    pub fn blanks_in_axioms(&self) -> IndexSet<&Term, FxBuildHasher> {
         let all = self.subjects().flat_map(|subject| self.about(subject));
         let outside_lists = all.filter(|(predicate, _)| !matches!(*predicate, "rdf:first" | "rdf:rest"));
         self.blanks_below(outside_lists.map(|(_, object)| object))
@@ -102,9 +103,9 @@ impl Graph {
     }
 
     /// The blank nodes reached from `roots` through other blank nodes, those roots included.
-    pub fn blanks_below<'a>(&'a self, roots: impl IntoIterator<Item = &'a Term>) -> IndexSet<&'a Term> {
+    pub fn blanks_below<'a>(&'a self, roots: impl IntoIterator<Item = &'a Term>) -> IndexSet<&'a Term, FxBuildHasher> {
         let is_blank = |node: &&Term| matches!(node, Term::Blank(_));
-        let mut reached: IndexSet<_> = roots.into_iter().filter(is_blank).collect();
+        let mut reached: IndexSet<_, _> = roots.into_iter().filter(is_blank).collect();
         let mut next = 0;
         while let Some(&node) = reached.get_index(next) {
             reached.extend(self.about(node).map(|(_, object)| object).filter(is_blank));

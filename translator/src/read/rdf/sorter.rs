@@ -53,7 +53,12 @@ impl Sorter {
     pub fn finish(mut self, document: &Document, sorted: &mut dyn Sorted) -> Result<(), Fault> {
         self.release(sorted)?;
         let in_axioms = self.schema.blanks_in_axioms();
-        for triple in self.schema.triples() {
+        // Only a list can be a fact, so without verbatim triples the others need no look.
+        let is_list = |subject: &Term| {
+            self.schema.about(subject).any(|(predicate, _)| matches!(predicate, "rdf:first" | "rdf:rest"))
+        };
+        let subjects = self.schema.subjects().filter(|subject| !document.drops_annotations || is_list(subject));
+        for triple in subjects.flat_map(|subject| self.schema.triples_about(subject)) {
             if is_list_part(&triple.predicate) && !in_axioms.contains(&triple.subject) {
                 pass_on_fact(triple, sorted)?;
             } else {

@@ -1,0 +1,128 @@
+//! Orders the names of a TBox: by contexts, and where those leave a question open, by the search.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use dlog_translator::logic::{Concept, ConceptKind, Theory};
+use dlog_translator::owl::{Axiom, Name};
+use dlog_translator::sat::Stop;
+use dlog_translator::{Hints, PropertyKinds, normalise};
+
+use super::contexts::{Compiler, Contexts, Nominal, Question, Subsumers};
+use super::data_properties::DataQuestions;
+use super::probe::Probe;
+use super::properties::RoleQuestions;
+use super::{Classification, Progress, Taxonomy, named_classes};
+use crate::{Engine, Error, Result};
+
+/// All that a [`Classification`] takes, but for the facts.
+pub struct Classifier {
+    theory: Theory,
+    contexts: Contexts,
+    hints: Hints,
+    kinds: PropertyKinds,
+    roles: RoleQuestions,
+    data: DataQuestions,
+    /// For `owl:Thing`, the classes, the object properties and the data properties, in this order.
+    questions: Vec<Question>,
+}
+
+/// Those of the TBox, without any that questions add.
+fn classes(theory: &Theory) -> impl Iterator<Item = (Concept, &Name)> {
+    named_classes(theory).take_while(|(concept, _)| concept.index() < theory.additions.base_concepts)
+}
+
+impl Classifier {
+    /// For these axioms, and facts that give these hints.
+    pub fn new(axioms: &[Axiom], hints: &Hints) -> Self {
+        let (started, kinds) = (Instant::now(), PropertyKinds::new(axioms, hints));
+        let (roles, data) = (RoleQuestions::new(&kinds), DataQuestions::new(&kinds));
+        let mut theory =
+            normalise(axioms, &Hints { asked: roles.asked().chain(data.asked()).collect(), ..hints.clone() });
+        tracing::debug!(clauses = theory.clauses.len(), elapsed = ?started.elapsed(), "normalised");
+
+        let mut compiler = Compiler::new(&theory, axioms);
+        let of_classes = [None].into_iter().chain(classes(&theory).map(|(concept, _)| Some(concept)));
+        let of_properties = roles.atoms(&theory, &mut compiler).into_iter().chain(data.atoms(&theory));
+        let mut questions = Vec::from_iter(of_classes.map(|atom| Question { atom, is_for_additions: false }));
+        questions.extend(of_properties.map(|atom| Question { atom, is_for_additions: true }));
+        let contexts = Contexts::new(compiler);
+        theory.clauses = Vec::new();
+        tracing::debug!(elapsed = ?started.elapsed(), "made the rules for contexts");
+        Self { theory, contexts, hints: hints.clone(), kinds, roles, data, questions }
+    }
+
+    /// `engine` must have the same axioms and hints. If it has any facts, they must be consistent.
+    pub fn classify(self, engine: &Engine<'_>, progress: &Progress) -> Result<Classification> {
+        let Self { theory, mut contexts, hints, kinds, roles, data, questions } = self;
+        let (started, rests_on_facts) = (Instant::now(), !theory.concluded_nominals.is_empty());
+        if rests_on_facts {
+            contexts.set_nominals(Nominal::all(&*engine.theory()?, engine.snapshot)?);
+        }
+        progress.expect(questions.len());
+        let meter = Arc::clone(engine.snapshot.meter());
+        let stop: Stop = Arc::new(move || meter.is_stopped());
+        let mut of_classes = contexts.answer(&questions, &stop, progress)?;
+        drop(contexts);
+        tracing::debug!(elapsed = ?started.elapsed(), "answered from contexts");
+
+        let classes = Vec::from_iter(classes(&theory));
+        let mut of_roles = of_classes.split_off(classes.len() + 1);
+        let of_data = of_roles.split_off(roles.len());
+        let classes = order_classes(engine, &theory, &classes, of_classes, progress)?;
+        tracing::debug!(elapsed = ?started.elapsed(), "ordered the classes");
+        let mut properties = roles.supers(engine, &theory, of_roles)?;
+        properties.extend(data.supers(engine, &theory, of_data)?);
+        tracing::debug!(elapsed = ?started.elapsed(), "classified");
+        let (properties, may_have_gaps) = (Taxonomy::of_names(&properties), theory.may_have_gaps());
+        Ok(Classification { classes, properties, hints, kinds, rests_on_facts, may_have_gaps })
+    }
+}
+
+/// `found` has the subsumers of `owl:Thing`, and then those of each of `classes`. The search settles what they leave open.
+fn order_classes(
+    engine: &Engine<'_>,
+    theory: &Theory,
+    classes: &[(Concept, &Name)],
+    found: Vec<Subsumers>,
+    progress: &Progress,
+) -> Result<Taxonomy> {
+    let open = found.iter().filter(|subsumers| !subsumers.is_settled()).count();
+    tracing::debug!(open, "left classes to the search");
+    progress.expect(open);
+    let mut probe = if open > 0 { Some(Probe::new(&*engine.theory()?, engine.snapshot)?) } else { None };
+    let is_class = |concept: Concept| matches!(theory.symbols.concept_kind(concept), ConceptKind::Named(_));
+    let mut settle = |class: Option<Concept>, subsumers: Subsumers| -> Result<Option<Vec<Concept>>> {
+        let (mut known, possible) = match subsumers {
+            Subsumers::All => return Ok(None),
+            Subsumers::Between { known, possible } if possible.is_empty() => return Ok(Some(known)),
+            Subsumers::Between { known, possible } => (known, Some(possible)),
+            Subsumers::AtLeast(known) => (known, None),
+        };
+        let is_open = |concept: Concept| match &possible {
+            Some(possible) => possible.contains(&concept),
+            None => is_class(concept) && !known.contains(&concept),
+        };
+        let more = probe.as_mut().map(|probe| probe.consequences(class, is_open)).transpose()?.flatten();
+        progress.advance(1);
+        Ok(more.map(|more| {
+            known.extend(more);
+            known
+        }))
+    };
+
+    let mut order = Vec::from_iter(0..classes.len());
+    order.sort_unstable_by_key(|&place| classes[place].1);
+    let mut ranks = vec![0; theory.symbols.concepts().len()];
+    order.iter().zip(0..).for_each(|(&place, rank)| ranks[classes[place].0.index()] = rank);
+    let ranked = |concepts: Vec<Concept>| Vec::from_iter(concepts.into_iter().map(|concept| ranks[concept.index()]));
+
+    let mut found = found.into_iter();
+    let universal = found.next().map(|of_thing| settle(None, of_thing)).transpose()?.flatten().ok_or(Error::NoModel)?;
+    let mut supers = vec![None; classes.len()];
+    for (&(concept, _), subsumers) in classes.iter().zip(found) {
+        supers[ranks[concept.index()] as usize] = settle(Some(concept), subsumers)?.map(ranked);
+    }
+    let names = Vec::from_iter(order.into_iter().map(|place| classes[place].1.as_str()));
+    Ok(Taxonomy::new(&names, &supers, ranked(universal)))
+}

@@ -1,0 +1,128 @@
+//! A TBox in the form that contexts use: clauses about one individual, and *pushes* along its edges.
+//!
+//! An *atom* is a concept of the theory, or a further one that is made here.
+
+use dlog_translator::logic::{Concept, Lit, Role, ValueGroup};
+use rustc_hash::FxHashMap;
+
+use super::lists::Lists;
+use super::nominals::Nominal;
+
+/// `trigger(x) ∧ role(x, y) → conclusion(y)`, where the trigger is the atom that it is listed under.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Push {
+    pub role: Role,
+    pub conclusion: Concept,
+}
+
+/// `≥count role.filler`
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub count: u32,
+    pub role: Role,
+    pub filler: Option<Concept>,
+}
+
+/// `side ∨ ≤most role.filler`
+pub(super) struct Bound {
+    pub side: Vec<Lit>,
+    pub most: u32,
+    pub filler: Option<Concept>,
+    /// The atom that says that it counts the parent.
+    pub counts_parent: Concept,
+    /// The concept that says that it may count the individual itself.
+    pub counts_loop: Option<Concept>,
+}
+
+impl Bound {
+    /// Whether two neighbours that it counts simply have to be one.
+    pub fn leaves_no_choice(&self) -> bool {
+        self.most == 1 && !self.side.iter().any(|lit| lit.is_positive())
+    }
+}
+
+/// What an atom is for, beside clauses and pushes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Purpose {
+    pub demand: Option<Demand>,
+    /// It says that this role leads to the parent.
+    pub role_to_parent: Option<Role>,
+    /// A place among the value groups, if it demands values.
+    pub value_group: Option<u32>,
+    /// Whether the parent has to know of it.
+    pub is_exported: bool,
+    /// Whether it is a class name, or stands for a question.
+    pub is_wanted: bool,
+    pub is_nominal: bool,
+    /// Whether it is wanted, or implies one that is.
+    pub leads_to_wanted: bool,
+    /// Whether it demands a witness or is a nominal, or implies such an atom.
+    pub leads_to_witness: bool,
+}
+
+/// The place of a clause among [`Rules::lits`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+pub(super) struct Rules {
+    /// By atom.
+    pub purposes: Vec<Purpose>,
+    /// How many atoms are concepts of the TBox alone. They come first.
+    pub base_concepts: usize,
+    /// How many are concepts of the theory.
+    pub concepts: usize,
+    /// The atom that holds everywhere.
+    pub thing: Concept,
+    /// The atom for the individual that a question is about. Guesses there avoid what is wanted.
+    pub root: Concept,
+    /// Whether some clauses hold only with `root`.
+    pub has_root_clauses: bool,
+    /// By atom, those that it implies by itself.
+    pub implied: Lists<Concept>,
+    /// By atom, the other clauses that need no attention while it is false. Each is listed once.
+    pub woken: Lists<Span>,
+    pub lits: Vec<Lit>,
+    /// By trigger, other than `thing`.
+    pub pushes: Lists<Push>,
+    /// By role, the atoms that hold at the end of each of its edges.
+    pub ranges: Lists<Concept>,
+    /// By role, itself and those above it.
+    pub superroles: Lists<Role>,
+    /// By role, those that share no edge with it.
+    pub disjoint: Lists<Role>,
+    /// A role that leads from a witness to its parent, and to nobody else.
+    pub upward: Role,
+    pub bounds: Vec<Bound>,
+    /// By role, the places of the bounds that count its edges.
+    pub bounds_on: Lists<u32>,
+    /// The atom that says that the parent is in a concept.
+    pub of_parent: FxHashMap<Concept, Concept>,
+    /// The atom that says that a role leads to the parent.
+    pub to_parent: FxHashMap<Role, Concept>,
+    pub value_groups: Vec<ValueGroup>,
+    /// Those that the TBox can conclude.
+    pub nominals: FxHashMap<Concept, Nominal>,
+}
+
+impl Rules {
+    pub fn atoms(&self) -> usize {
+        self.purposes.len()
+    }
+
+    /// How many roles there are, with `upward` and its inverse.
+    pub fn roles(&self) -> usize {
+        self.upward.index() + 2
+    }
+
+    /// `None` for an atom that belongs to one context.
+    pub fn purpose(&self, atom: Concept) -> Option<&Purpose> {
+        self.purposes.get(atom.index())
+    }
+
+    pub fn clause(&self, span: Span) -> &[Lit] {
+        &self.lits[span.start as usize..span.end as usize]
+    }
+}
