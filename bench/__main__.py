@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import bsbm, interfaces, plot, relevant, screening
+from . import bsbm, classification, interfaces, plot, relevant, screening
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -18,6 +18,7 @@ from .workload import BenchError, Query, Source, Workload
 ROOT = Path(__file__).resolve().parent.parent
 EXPERIMENTS = [
     "peers",
+    "classify",
     "load",
     "sql",
     "mapped",
@@ -39,6 +40,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", action="append", choices=EXPERIMENTS, help="run this experiment; may be repeated")
     add("--generator", type=Path, metavar="PROGRAM", help="make the data by `PROGRAM FAMILY SIZE FOLDER`")
     add("--uobm", nargs="+", type=Path, metavar="FILE", help="the TBox of UOBM, and then its data")
+    add("--ontologies", nargs="+", type=Path, default=[], metavar="FILE", help="classify these, each by itself")
     add("--bsbm", type=Path, metavar="FOLDER", help="the tables, mapping and queries of BSBM; see bench/bsbm.py")
     add("--zika", nargs="+", type=Path, default=[], metavar="FILE", help="more N3 rules for zk:testForZika")
     add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
@@ -80,6 +82,9 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         ]
     if "peers" in chosen:
         bench.against_peers(get(("lubm", 10), ("iocaste", 10_000), ("alcoholic", 1000), ("tangle", 10_000)) + uobm)
+    if "classify" in chosen:
+        classifiers = classification.Classifiers(bench.dlog, bench.peers.folder, bench.runs)
+        classification.run(classifiers, arguments.ontologies, max(40_000 // arguments.shrink, 10))
     if "load" in chosen:
         bench.loading(get(("lubm", 10), ("lubm", 100)))
         bench.second_load(*get(("lubm", 10)))

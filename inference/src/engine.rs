@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use dlog_abox_store::{Atom, Id, Join, Set, Snapshot};
 use dlog_translator::compile::listing;
+use dlog_translator::sat::Stop;
 use dlog_translator::{Hints, Saturation};
 
 use crate::applied_theory::AppliedTheory;
@@ -24,6 +25,12 @@ impl Engine<'_> {
     /// Runs `work` on `premises`, whose facts `stored` shows.
     pub fn open<T>(premises: &Premises, stored: &dyn Snapshot, work: impl FnOnce(Engine<'_>) -> T) -> T {
         premises.equality.view(stored, |snapshot| work(Engine { premises, snapshot, stored }))
+    }
+
+    /// Says when the request has to end.
+    pub(crate) fn stop(&self) -> Stop {
+        let meter = Arc::clone(self.snapshot.meter());
+        Arc::new(move || meter.is_stopped())
     }
 
     /// The theory of the TBox alone.

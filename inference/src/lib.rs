@@ -27,6 +27,7 @@ mod extensions;
 mod ground;
 mod memo;
 mod model;
+mod narrowing;
 mod premises;
 mod query;
 mod resolution;

@@ -59,6 +59,15 @@ pub trait Translate: Send + Sync {
     fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation>;
 }
 
+/// Translates anew each time.
+struct Unshared;
+
+impl Translate for Unshared {
+    fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation> {
+        Arc::new(Translation::new(&tbox.axioms, &hints, saturation))
+    }
+}
+
 /// What has to be known of the facts that the names of their relations do not show.
 #[derive(Clone, Debug, Default)]
 pub struct DataProfile {
@@ -104,6 +113,8 @@ pub struct Premises {
     translator: Arc<dyn Translate>,
     /// By the expressions that a question adds to the TBox.
     theories: Memo<(Hints, Saturation), Arc<AppliedTheory>, 16>,
+    /// By the names in a query, the same premises with just the axioms that can bear on it, if that is worth while.
+    pub(crate) modules: Memo<BTreeSet<Name>, Option<Arc<Self>>, 16>,
 }
 
 impl Premises {
@@ -137,33 +148,29 @@ impl Premises {
             implied_literals: ImpliedLiterals::default(),
             translator,
             theories: Memo::default(),
+            modules: Memo::default(),
         })
     }
 
     /// Premises with the same axioms and relations, but perhaps other facts. They keep only what does not depend on
     /// those. `None` if `owl:sameAs` joins names, since then nearly all does.
     pub fn with_other_facts(&self) -> Option<Self> {
-        if self.equality.joins_names() {
-            return None;
-        }
-        let theories = Memo::default();
+        let premises = self.fresh(Arc::clone(&self.tbox), Arc::clone(&self.translator))?;
         if let Some(applied) = self.known_theory().and_then(|known| known.with_other_facts()) {
-            theories.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(applied));
+            premises.theories.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(applied));
         }
-        Some(Self {
-            tbox: Arc::clone(&self.tbox),
-            relations: self.relations.clone(),
-            hints: self.hints.clone(),
-            missing_imports: self.missing_imports.clone(),
-            profile: self.profile.clone(),
-            is_stated: false,
-            equality: Equality::None,
-            stored_model: None,
-            malformations: Memo::default(),
-            implied_literals: ImpliedLiterals::default(),
-            translator: Arc::clone(&self.translator),
-            theories,
-        })
+        Some(premises)
+    }
+
+    /// The same facts under a part of the axioms. `None` if `owl:sameAs` joins names.
+    pub(crate) fn with_tbox(&self, tbox: Tbox) -> Option<Self> {
+        self.fresh(Arc::new(tbox), Arc::new(Unshared))
+    }
+
+    fn fresh(&self, tbox: Arc<Tbox>, translator: Arc<dyn Translate>) -> Option<Self> {
+        let unreasoned = (!self.equality.joins_names()).then(|| self.stated(translator))?;
+        let (hints, missing_imports) = (self.hints.clone(), self.missing_imports.clone());
+        Some(Self { tbox, hints, missing_imports, is_stated: false, ..unreasoned })
     }
 
     /// The same triples, from which nothing follows. Queries match them as they are spelled. `translator` is for no axioms.
@@ -181,6 +188,7 @@ impl Premises {
             implied_literals: ImpliedLiterals::default(),
             translator,
             theories: Memo::default(),
+            modules: Memo::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use dlog_translator::compile::{CompileOptions, Program, compile};
 use dlog_translator::logic::{Lit, Role, Signature, Theory};
 use dlog_translator::owl::Axiom;
-use dlog_translator::{Hints, Relevance, Relevant, Saturation, StarOracle, translate, upper_bound};
+use dlog_translator::{Hints, Modules, Relevance, Relevant, Saturation, StarOracle, translate, upper_bound};
 
 use crate::clause_index::ClauseIndex;
 use crate::memo::Memo;
@@ -23,6 +23,7 @@ pub struct Translation {
     oracle: OnceLock<Mutex<StarOracle>>,
     all_clauses: OnceLock<Arc<ClauseIndex>>,
     upper_bound: OnceLock<Arc<Self>>,
+modules: OnceLock<Modules>,
     analyses: Memo<Signature, Arc<Analysis>, 8>,
 }
 
@@ -49,6 +50,7 @@ impl Translation {
             derivable,
             theory: Arc::new(theory),
             upper_bound: OnceLock::new(),
+modules: OnceLock::new(),
             oracle: OnceLock::new(),
             all_clauses: OnceLock::new(),
             analyses: Memo::default(),
@@ -72,6 +74,11 @@ impl Translation {
     /// A Horn theory that derives all that this one entails.
     pub(crate) fn upper_bound(&self) -> &Arc<Self> {
         self.upper_bound.get_or_init(|| Arc::new(Self::of(upper_bound(&self.theory))))
+    }
+
+    /// `axioms` are those that it was made of.
+    pub(crate) fn modules(&self, axioms: &[Axiom]) -> &Modules {
+        self.modules.get_or_init(|| Modules::new(axioms, &self.theory.properties))
     }
 
     pub(crate) fn all_clauses(&self) -> &Arc<ClauseIndex> {

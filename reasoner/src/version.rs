@@ -286,6 +286,12 @@ impl<'a> Reading<'a> {
         self.watched_hierarchy(&Progress::default())
     }
 
+    /// Whether the hierarchy takes no more reasoning.
+    pub fn has_hierarchy(&self) -> bool {
+        let Version { hierarchy, classifications, note, premises, .. } = self.version;
+        hierarchy.get().is_some() || classifications.get(&note.tbox).is_some_and(|kept| kept.suits(premises))
+    }
+
     pub fn watched_hierarchy(&self, progress: &Progress) -> Result<&'a Hierarchy> {
         let Version { hierarchy, classifications, note, premises, .. } = self.version;
         if let Some(known) = hierarchy.get() {
@@ -293,12 +299,15 @@ impl<'a> Reading<'a> {
         }
         let classification = match classifications.get(&note.tbox).filter(|kept| kept.suits(premises)) {
             Some(kept) => Classification::clone(&kept),
-            None => Classifier::new(&premises.tbox.axioms, &premises.hints).classify(&self.engine, progress)?,
+            None => {
+                let made = Classifier::new(&premises.tbox.axioms, &premises.hints).classify(&self.engine, progress)?;
+                if made.suits(premises) {
+                    classifications.remove(&note.tbox);
+                    classifications.insert(note.tbox.clone(), Arc::new(made.clone()));
+                }
+                made
+            }
         };
-        if classification.suits(premises) {
-            classifications.remove(&note.tbox);
-            classifications.insert(note.tbox.clone(), Arc::new(classification.clone()));
-        }
         let found = self.engine.hierarchy(classification)?;
         Ok(hierarchy.get_or_init(|| found))
     }

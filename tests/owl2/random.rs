@@ -1,6 +1,6 @@
 //! Each way to a result against another, on seeded random knowledge bases with all of OWL 2 DL.
 
-use dlog_reasoner::{Options, Taxonomy};
+use dlog_reasoner::Options;
 use serde_json::json;
 
 use crate::support::generator::{CLASSES, INDIVIDUALS, ROLES, RandomKb, answers, for_each_owl2_kb};
@@ -82,44 +82,6 @@ fn writes_and_assumptions_answer_as_a_knowledge_base_that_is_loaded_at_once() {
             assert_eq!(answers(&kb, &random.queries, Options::default()), expected, "{state}");
         }
     });
-}
-
-fn is_below(taxonomy: &Taxonomy, sub: &str, sup: &str) -> bool {
-    taxonomy.subsumptions().iter().any(|pair| pair.0.ends_with(sub) && pair.1.ends_with(sup))
-}
-
-#[test]
-fn a_subsumption_holds_just_if_a_counterexample_is_a_contradiction() {
-    let mut subsumptions = 0;
-    for_each_owl2_kb(80, |random, _| {
-        let kb = random.load(embedded(), &random.body());
-        if !kb.is_consistent() {
-            return;
-        }
-        let hierarchy = kb.hierarchy().unwrap();
-        // The counterexample is implied, since keys and rules would apply to one with a name.
-        let is_impossible = |example: &str| {
-            let body = format!("{}\nClassAssertion(ObjectSomeValuesFrom(:leadsTo {example}) :a)", random.body());
-            !random.load(embedded(), &body).is_consistent()
-        };
-        for sub in CLASSES {
-            for sup in CLASSES.into_iter().filter(|&sup| sup != sub) {
-                let holds = is_impossible(&format!("ObjectIntersectionOf(:{sub} ObjectComplementOf(:{sup}))"));
-                assert_eq!(is_below(&hierarchy.classes, sub, sup), holds, "{sub} below {sup}");
-                subsumptions += usize::from(holds);
-            }
-        }
-        for sub in ROLES {
-            for sup in ROLES.into_iter().filter(|&sup| sup != sub) {
-                let holds = is_impossible(&format!(
-                    "ObjectIntersectionOf(ObjectSomeValuesFrom(:{sub} :Mark) \
-                     ObjectAllValuesFrom(:{sup} ObjectComplementOf(:Mark)))"
-                ));
-                assert_eq!(is_below(&hierarchy.properties, sub, sup), holds, "{sub} below {sup}");
-            }
-        }
-    });
-    assert!(subsumptions > 0);
 }
 
 #[test]

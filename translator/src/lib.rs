@@ -9,6 +9,7 @@
 pub mod compile;
 mod equality;
 mod kinds;
+mod locality;
 pub mod logic;
 mod normalise;
 pub mod owl;
@@ -26,6 +27,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use kinds::{PropertyKind, PropertyKinds};
+pub use locality::Modules;
 pub use normalise::{composite_properties, normalise};
 use owl::{Axiom, Expression, Name, Term};
 pub use read::{
@@ -80,7 +82,8 @@ pub fn translate(axioms: &[Axiom], hints: &Hints, saturation: Saturation) -> log
     if !hints.supposed.is_empty() {
         axioms.to_mut().extend_from_slice(&hints.supposed);
     }
-    let mut theory = normalise::normalise_with(&axioms, hints, true);
+    let mut theory =
+        normalise::normalise_for(normalise::Purpose::Queries, &axioms, hints, PropertyKinds::new(&axioms, hints));
     saturate::saturate(&mut theory, saturation);
     equality::add_if_needed(&mut theory, hints);
     theory

@@ -1,11 +1,10 @@
 //! Orders the names of a TBox: by contexts, and where those leave a question open, by the search.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use dlog_translator::logic::{Concept, ConceptKind, Theory};
 use dlog_translator::owl::{Axiom, Name};
-use dlog_translator::sat::Stop;
+
 use dlog_translator::{Hints, PropertyKinds, normalise};
 
 use super::contexts::{Compiler, Contexts, Nominal, Question, Subsumers};
@@ -37,8 +36,8 @@ impl Classifier {
     pub fn new(axioms: &[Axiom], hints: &Hints) -> Self {
         let (started, kinds) = (Instant::now(), PropertyKinds::new(axioms, hints));
         let (roles, data) = (RoleQuestions::new(&kinds), DataQuestions::new(&kinds));
-        let mut theory =
-            normalise(axioms, &Hints { asked: roles.asked().chain(data.asked()).collect(), ..hints.clone() });
+        let asked = roles.asked().chain(data.asked()).collect();
+        let mut theory = normalise(axioms, &Hints { asked, ..hints.clone() }, kinds.clone());
         tracing::debug!(clauses = theory.clauses.len(), elapsed = ?started.elapsed(), "normalised");
 
         let mut compiler = Compiler::new(&theory, axioms);
@@ -60,9 +59,7 @@ impl Classifier {
             contexts.set_nominals(Nominal::all(&*engine.theory()?, engine.snapshot)?);
         }
         progress.expect(questions.len());
-        let meter = Arc::clone(engine.snapshot.meter());
-        let stop: Stop = Arc::new(move || meter.is_stopped());
-        let mut of_classes = contexts.answer(&questions, &stop, progress)?;
+        let mut of_classes = contexts.answer(&questions, &engine.stop(), progress)?;
         drop(contexts);
         tracing::debug!(elapsed = ?started.elapsed(), "answered from contexts");
 

@@ -189,6 +189,19 @@ impl Engine<'_> {
         if properties.is_empty() {
             return Ok(Vec::new());
         }
+        let supposed = Vec::from_iter(properties.iter().flat_map(|property| property.axioms.iter().cloned()));
+        let classes = Vec::from_iter(properties.iter().map(|property| has_value(&property.name)));
+        let known = self.are_empty_by_contexts(&supposed, &classes)?;
+        let open =
+            Vec::from_iter(properties.iter().zip(&known).filter(|(_, known)| known.is_none()).map(|(open, _)| open));
+        let mut searched = self.are_empty_by_search(&open)?.into_iter();
+        Ok(known.into_iter().flat_map(|known| known.or_else(|| searched.next())).collect())
+    }
+
+    fn are_empty_by_search(&self, properties: &[&Difference]) -> Result<Vec<bool>> {
+        if properties.is_empty() {
+            return Ok(Vec::new());
+        }
         let supposed = properties.iter().flat_map(|property| property.axioms.iter().cloned()).collect();
         let asserted = Vec::from_iter(properties.iter().map(|property| has_value(&property.name)));
         let applied = self

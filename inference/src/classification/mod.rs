@@ -6,6 +6,7 @@
 mod classifier;
 mod contexts;
 mod data_properties;
+mod expressions;
 mod hierarchy;
 mod probe;
 mod progress;
@@ -62,6 +63,9 @@ pub struct Placed {
 impl Engine<'_> {
     /// Whether `class` can have an instance.
     pub fn is_satisfiable(&self, class: &Expression) -> Result<Verdict> {
+        if let Some(verdict) = self.is_satisfiable_by_contexts(class)? {
+            return Ok(verdict);
+        }
         let complement = !Expression::And(vec![class.clone()]);
         let extra = Hints { asked: vec![complement.clone()], ..Hints::default() };
         let applied = self.theory_with(extra, Saturation::AheadOfTime)?;
@@ -86,6 +90,9 @@ impl Engine<'_> {
 
     /// Where `class` is among the named classes.
     pub fn place(&self, class: &Expression) -> Result<Placed> {
+        if let Some(placed) = self.place_by_contexts(class)? {
+            return Ok(placed);
+        }
         // One concept implies the expression, and another is implied by it.
         let class = Expression::And(vec![class.clone()]);
         let extra = Hints { asserted: vec![class.clone()], asked: vec![class.clone()], ..Hints::default() };

@@ -12,6 +12,8 @@ use crate::model::Source;
 use crate::resolution::Views;
 use crate::{Result, Strategy};
 
+const MANY_CLAUSES: u64 = 1000;
+
 pub(crate) fn clause_conflicts(snapshot: &dyn Snapshot, applied: &AppliedTheory, limit: usize) -> Result<Vec<Site>> {
     if applied.analysis.to_consistency.takes_model {
         let built = build(&applied.extensions, applied.translation().all_clauses(), snapshot, limit)?;
@@ -21,7 +23,10 @@ pub(crate) fn clause_conflicts(snapshot: &dyn Snapshot, applied: &AppliedTheory,
         }
         return Ok(built.failed.into_iter().map(|task| Site::At(task, Some(source.clone()))).collect());
     }
-    if let Some(violations) = violations(applied) {
+    // To compile a large TBox takes longer than to read its few facts.
+    let facts: u64 = snapshot.catalog().predicates.iter().map(|predicate| predicate.facts).sum();
+    let has_few_facts = applied.theory().clauses.len() as u64 > facts.max(MANY_CLAUSES);
+    if !has_few_facts && let Some(violations) = violations(applied) {
         return in_store(snapshot, violations, limit);
     }
     // A model of just the constraints serves nothing else.
@@ -76,6 +81,9 @@ fn in_store(snapshot: &dyn Snapshot, violations: Vec<Violation>, limit: usize) -
 /// constraint whose every atom follows from the rest. So asking for those atoms finds it.
 fn violations(applied: &AppliedTheory) -> Option<Vec<Violation>> {
     let index = applied.analysis.constraints(applied.translation());
+    if index.items.is_empty() && applied.analysis.to_consistency.denied.is_empty() {
+        return Some(Vec::new());
+    }
     let entailed = Entailed { applied, views: &applied.views(&Strategy::default()) };
     let mut violations = Vec::new();
     for &item in &index.items {

@@ -77,7 +77,7 @@ impl Engine<'_> {
     ) -> Result<Findings, E> {
         // One row beyond the limit shows that there are more.
         let wanted = scope.limit.map_or(usize::MAX, |limit| limit.saturating_add(1));
-        let (solutions, mut findings) = self.solve(query, scope, wanted)?;
+        let (solutions, mut findings) = self.narrowed_to(query, |engine| engine.solve(query, scope, wanted))?;
         let mut count = 0;
         let mut limited = |row| {
             count += 1;

@@ -25,7 +25,7 @@ pub struct Planned {
 impl Engine<'_> {
     /// Plans `query`, whose head stands for these `variables`.
     pub fn plan(&self, query: &Query, scope: &Scope<'_>, variables: &[Variable]) -> Result<Planned> {
-        let plan = Planner::new(*self, query, scope)?.plan(usize::MAX)?;
+        let plan = self.narrowed_to(query, |engine| Planner::new(engine, query, scope)?.plan(usize::MAX))?;
         let is_exact = plan.is_for_store();
         let mut pattern = None;
         if let Some(join) = self.premises.equality.under_all_names(&plan.join).filter(|_| is_exact) {

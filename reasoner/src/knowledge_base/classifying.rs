@@ -89,14 +89,17 @@ impl KnowledgeBase<'_> {
         let translator = Arc::new(Translator { saturation, translations: Memo::default() });
         let premises = Premises::new(tbox, translator, &*transaction, profile, None)?;
         warnings.extend(premises.missing_imports.iter().cloned());
-        Engine::open(&premises, &*transaction, |engine| {
+        let classified = Engine::open(&premises, &*transaction, |engine| {
             let Some(classifier) = prepare(engine, has_individuals || facts > 0)? else { return Ok(None) };
             let classification = classifier.classify(&engine, &self.progress)?;
             if classification.may_have_gaps() {
                 warnings.extend(engine.gap_warnings()?);
             }
             Ok(Some(Classified { hierarchy: engine.hierarchy(classification)?, warnings }))
-        })
+        });
+        // Freeing a large TBox takes a twentieth of all the time, which the caller need not wait for.
+        _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || drop(premises));
+        classified
     }
 }
 

@@ -8,6 +8,7 @@ use fastrand::Rng;
 use super::{Kb, functional, rows};
 
 pub const CLASSES: [&str; 4] = ["A", "B", "C", "D"];
+pub const MORE_CLASSES: [&str; 6] = ["A", "B", "C", "D", "E", "F"];
 /// Only `t` is ever transitive, and it is never below a role that is counted.
 pub const ROLES: [&str; 3] = ["r", "s", "t"];
 pub const INDIVIDUALS: [&str; 5] = ["a", "b", "c", "d", "e"];
@@ -47,6 +48,11 @@ pub fn for_each_kb(count: u64, check: impl FnMut(&RandomKb, &mut Rng)) {
 /// The same, with all of OWL 2 DL and both settings of unique names.
 pub fn for_each_owl2_kb(count: u64, check: impl FnMut(&RandomKb, &mut Rng)) {
     for_each_seed(count, RandomKb::owl2, check);
+}
+
+/// The same, with more classes and axioms, and fewer facts.
+pub fn for_each_ontology(count: u64, check: impl FnMut(&RandomKb, &mut Rng)) {
+    for_each_seed(count, RandomKb::ontology, check);
 }
 
 fn for_each_seed(count: u64, generate: fn(u64) -> RandomKb, mut check: impl FnMut(&RandomKb, &mut Rng)) {

@@ -1,8 +1,10 @@
 //! Random knowledge bases with every construct of OWL 2 DL, and rules.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
-use super::{CLASSES, INDIVIDUALS, ROLES, RandomKb};
+use super::{CLASSES, INDIVIDUALS, MORE_CLASSES, ROLES, RandomKb};
 
 const VALUES: [&str; 5] =
     [r#""0"^^xsd:integer"#, r#""1"^^xsd:integer"#, r#""2"^^xsd:integer"#, r#""true"^^xsd:boolean"#, r#""x""#];
@@ -35,16 +37,25 @@ const PERCENTAGES: [(Feature, u8); 8] = [
 impl RandomKb {
     /// A third of these assume unique names.
     pub fn owl2(seed: u64) -> Self {
+        Self::with_sizes(seed, &CLASSES, 3..7, 5..11)
+    }
+
+    pub fn ontology(seed: u64) -> Self {
+        Self::with_sizes(seed, &MORE_CLASSES, 5..13, 0..4)
+    }
+
+    fn with_sizes(seed: u64, classes: &'static [&'static str], axioms: Range<usize>, facts: Range<usize>) -> Self {
         let mut rng = Rng::with_seed(seed);
         let features = PERCENTAGES.into_iter().filter(|&(_, share)| rng.u8(..100) < share).map(|(feature, _)| feature);
-        let mut source = Source { features: features.collect(), rng };
+        let mut source = Source { features: features.collect(), rng, classes };
         let unique_names = seed.is_multiple_of(3);
 
-        let mut axioms = Vec::from_iter((0..source.rng.usize(3..7)).map(|_| source.class_axiom()));
+        let mut axioms = Vec::from_iter((0..source.rng.usize(axioms)).map(|_| source.class_axiom()));
         axioms.extend(source.other_axioms());
-        let facts = (0..source.rng.usize(5..11)).map(|_| source.fact(unique_names)).collect();
+        let facts = (0..source.rng.usize(facts)).map(|_| source.fact(unique_names)).collect();
         let Self { mut declarations, mut queries, .. } = Self::new(seed);
         declarations.extend(["p", "q"].map(|property| format!("Declaration(DataProperty(:{property}))")));
+        declarations.extend(classes[CLASSES.len()..].iter().map(|class| format!("Declaration(Class(:{class}))")));
         queries.extend(["p(?x, ?v)", "owl:sameAs(?x, ?y)", "owl:differentFrom(?x, ?y)"].map(str::to_owned));
         Self { declarations, axioms, facts, queries, unique_names }
     }
@@ -53,6 +64,7 @@ impl RandomKb {
 struct Source {
     rng: Rng,
     features: Vec<Feature>,
+    classes: &'static [&'static str],
 }
 
 impl Source {
@@ -83,7 +95,7 @@ impl Source {
     }
 
     fn class(&mut self) -> String {
-        self.name(&CLASSES)
+        self.name(self.classes)
     }
 
     fn individual(&mut self) -> String {
@@ -184,7 +196,7 @@ impl Source {
             0..=5 => format!("SubClassOf({} {})", self.class(), self.expression(2)),
             6 | 7 => format!("SubClassOf({} {})", self.expression(2), self.class()),
             8 => format!("EquivalentClasses({} {})", self.class(), self.expression(1)),
-            9 => format!("DisjointClasses({})", self.two(&CLASSES)),
+            9 => format!("DisjointClasses({})", self.two(self.classes)),
             _ => format!("SubClassOf({} {})", self.expression(1), self.expression(1)),
         }
     }

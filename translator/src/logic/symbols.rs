@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Not;
 
-use indexmap::IndexSet;
+use indexmap::{Equivalent, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use crate::owl::vocabulary::{SAME_AS, TOP_OBJECT_PROPERTY};
@@ -135,6 +135,22 @@ pub enum ConceptKind {
     Auxiliary(NodeId, bool),
 }
 
+/// Finds a [`ConceptKind::Named`] in a table.
+struct ClassName<'a>(&'a Name);
+
+impl Hash for ClassName<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(&ConceptKind::Named(Name::new())).hash(state);
+        self.0.hash(state);
+    }
+}
+
+impl Equivalent<ConceptKind> for ClassName<'_> {
+    fn equivalent(&self, kind: &ConceptKind) -> bool {
+        matches!(kind, ConceptKind::Named(name) if name == self.0)
+    }
+}
+
 /// What a role stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum RoleKind {
@@ -194,6 +210,14 @@ impl Hash for Symbols {
 impl Symbols {
     pub(crate) fn add_concept(&mut self, kind: ConceptKind) -> Concept {
         Concept::from_index(self.concepts.insert_full(kind).0)
+    }
+
+    /// As for a [`ConceptKind::Named`], without a copy of a name that is known.
+    pub(crate) fn add_class(&mut self, name: &Name) -> Concept {
+        match self.concepts.get_index_of(&ClassName(name)) {
+            Some(index) => Concept::from_index(index),
+            None => self.add_concept(ConceptKind::Named(name.clone())),
+        }
     }
 
     pub(crate) fn add_role(&mut self, kind: RoleKind) -> Role {

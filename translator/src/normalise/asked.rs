@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::{Normaliser, Source};
+use super::{Normaliser, Purpose, Source};
 use crate::logic::{Additions, ConceptKind, Origin, RoleKind, Theory};
 use crate::{Hints, PropertyKind};
 
@@ -44,7 +44,7 @@ impl Normaliser<'_> {
     }
 
     fn take_digest(&mut self) {
-        if self.has_digest {
+        if self.purpose == Purpose::Queries {
             self.theory.base_digest = digest(&self.theory, self.hints);
         }
     }

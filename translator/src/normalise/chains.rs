@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::{Normaliser, Source};
-use crate::logic::{Chain, Gap, Lit, Needs, Node, NodeId, Origin, Role, Shape};
+use crate::logic::{Chain, Clause, Gap, Lit, Needs, Node, NodeId, Origin, Role, Shape};
 use crate::owl::vocabulary::TOP_OBJECT_PROPERTY;
 use crate::owl::{Axiom, Characteristic, Name};
 
@@ -50,6 +50,9 @@ impl Normaliser<'_> {
     ///
     /// `W` is a chain, or a role with paths of its own. It ends, as those and `U` come before `R` in a regular order.
     pub(super) fn assert_along_chains(&mut self, side: &[Lit], role: Role, filler: NodeId, origin: &Origin) {
+        if !self.followed.insert((side.to_vec(), role, filler)) {
+            return;
+        }
         let shape = self.shape(role);
         // A range is met at the last edge of a path, and a domain at the first.
         let (is_range, is_domain) = (side.is_empty(), filler == self.truth(false));
@@ -61,7 +64,16 @@ impl Normaliser<'_> {
             return self.leave_chains(role);
         }
         for (sub, inclusions) in &shape.lower {
-            self.assert_all(side, *sub, end, &Origin::from_iter([origin, inclusions]));
+            let origin = Origin::from_iter([origin, inclusions]);
+            // A name for the lower role's paths serves all roles above it, unless it would have to be guessed.
+            let concludes_here = side.iter().any(|lit| lit.is_positive());
+            if concludes_here && self.polarity(end) == Some(false) {
+                let shared = self.node(Node::All(*sub, end));
+                let lits = [side, &[self.name(shared, false)]].concat();
+                self.theory.clauses.extend(Clause::new(lits, Vec::new(), origin));
+            } else {
+                self.assert_all(side, *sub, end, &origin);
+            }
         }
         for chain in &shape.middle {
             self.assert_along(side, chain, end, origin);

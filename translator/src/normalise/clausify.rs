@@ -82,7 +82,7 @@ impl Normaliser<'_> {
 
     /// Whether the clauses for `node` conclude something (`true`) or only test (`false`). An
     /// at-most can be read either way.
-    fn polarity(&self, node: NodeId) -> Option<bool> {
+    pub(super) fn polarity(&self, node: NodeId) -> Option<bool> {
         match self.theory.symbols.node(node) {
             Node::Lit(lit) => Some(lit.is_positive()),
             Node::AtLeast(..) => Some(true),

@@ -2,7 +2,7 @@
 
 use super::Normaliser;
 use crate::kinds::PropertyKind;
-use crate::logic::{ConceptKind, Lit, Node, NodeId, Role};
+use crate::logic::{Lit, Node, NodeId, Role};
 use crate::owl::vocabulary::{NOTHING, THING};
 use crate::owl::{Expression, Property, Term};
 
@@ -13,7 +13,7 @@ impl Normaliser<'_> {
             Expression::Name(name) if name == THING => self.truth(positive),
             Expression::Name(name) if name == NOTHING => self.truth(!positive),
             Expression::Name(name) => {
-                let concept = self.theory.symbols.add_concept(ConceptKind::Named(name.clone()));
+                let concept = self.theory.symbols.add_class(name);
                 self.lit(concept.lit(positive))
             }
             Expression::Not(operand) => self.concept(operand, !positive),

@@ -18,31 +18,45 @@ mod rules;
 
 use std::fmt;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Hints;
 use crate::kinds::{PropertyKind, PropertyKinds};
 use crate::logic::{
-    Chain, Clause, Concept, ConceptKind, Gap, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind, Shape,
-    Spoke, Theory,
+    Chain, Clause, Concept, ConceptKind, Gap, Lit, Node, NodeId, Origin, PairConstraint, Role, RoleBox, RoleKind,
+    Shape, Spoke, Theory,
 };
 use crate::owl::vocabulary::{
-    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY, TYPE,
-    is_reserved_property,
+    BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, LITERAL, NOTHING, OWL, THING, TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY,
+    TYPE, is_reserved_property,
 };
 use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property};
 use beyond::MISUSED_WORD;
 pub use chains::composite_properties;
 
 /// The normal form of a TBox. Its at-least restrictions are in no group yet, and no model is made for it.
-pub fn normalise(axioms: &[Axiom], hints: &Hints) -> Theory {
-    normalise_with(axioms, hints, false)
+/// `kinds` are those of the `axioms` and `hints`.
+pub fn normalise(axioms: &[Axiom], hints: &Hints, kinds: PropertyKinds) -> Theory {
+    normalise_for(Purpose::Hierarchy, axioms, hints, kinds)
 }
 
-/// With the [digest](Theory::base_digest) by which a model is matched with it, if `has_digest`.
-pub(crate) fn normalise_with(axioms: &[Axiom], hints: &Hints, has_digest: bool) -> Theory {
-    let mut properties = PropertyKinds::new(axioms, hints);
+/// What a normal form is for. The concepts of the TBox alone are the same for both.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// It needs a [digest](Theory::base_digest), by which a model is matched with it.
+    Queries,
+
+    Hierarchy,
+}
+
+pub(crate) fn normalise_for(
+    purpose: Purpose,
+    axioms: &[Axiom],
+    hints: &Hints,
+    mut properties: PropertyKinds,
+) -> Theory {
     if hints.denied.contains(TOP_OBJECT_PROPERTY) {
         properties.add(TOP_OBJECT_PROPERTY, PropertyKind::Object);
     }
@@ -52,7 +66,8 @@ pub(crate) fn normalise_with(axioms: &[Axiom], hints: &Hints, has_digest: bool) 
         hints,
         has_top: false,
         has_asked: false,
-        has_digest,
+        purpose,
+        followed: FxHashSet::default(),
         source: Source::Text(String::new()),
         shapes: FxHashMap::default(),
         converted: FxHashMap::default(),
@@ -100,7 +115,9 @@ struct Normaliser<'a> {
     has_top: bool,
     /// Whether the base is done, and what a question adds has begun.
     has_asked: bool,
-    has_digest: bool,
+    purpose: Purpose,
+    /// The side, role and filler of each `∀` that has been pushed along chains.
+    followed: FxHashSet<(Vec<Lit>, Role, NodeId)>,
     source: Source<'a>,
     shapes: FxHashMap<Role, Rc<Shape>>,
     /// The compound fillers in the axiom at hand, by sign. An exact cardinality uses its
@@ -254,9 +271,11 @@ impl<'a> Normaliser<'a> {
         let properties = axiom.properties();
         let all_roles = properties.iter().all(|property| self.is_role(property));
         let is_reserved = properties.iter().any(|property| self.is_reserved(&property.name));
-        let (thing, literal) = (Expression::thing(), || Box::new(Expression::Name(LITERAL.into())));
+        let (thing, literal) = (&*EVERYTHING, || Box::new(Expression::Name(LITERAL.into())));
         match axiom {
-            Axiom::Declaration(EntityKind::Class, name) => _ = self.concept(&Expression::Name(name.clone()), true),
+            Axiom::Declaration(EntityKind::Class, name) if name != THING && name != NOTHING => {
+                _ = self.theory.symbols.add_class(name)
+            }
             Axiom::Declaration(..) | Axiom::Import(_) => {}
             Axiom::DifferentIndividuals(individuals) => self.theory.different.push(individuals.clone()),
             _ if says_nothing(axiom) => {}
@@ -281,7 +300,7 @@ impl<'a> Normaliser<'a> {
             }
             Axiom::Domain(property, class) => {
                 if all_roles {
-                    self.include(&Expression::Some(property.clone(), thing.into()), class, origin);
+                    self.include(&Expression::Some(property.clone(), thing.clone().into()), class, origin);
                 }
                 // An object property may be given literals all the same.
                 if !all_roles || (!property.inverse && self.has_literals(&property.name)) {
@@ -290,13 +309,13 @@ impl<'a> Normaliser<'a> {
                 }
             }
             Axiom::Range(property, class) => {
-                self.include(&thing, &Expression::All(property.clone(), class.clone().into()), origin)
+                self.include(thing, &Expression::All(property.clone(), class.clone().into()), origin)
             }
             Axiom::Characteristic(property, Characteristic::Functional) => {
-                self.include(&thing, &Expression::AtMost(1, property.clone(), thing.clone().into()), origin);
+                self.include(thing, &Expression::AtMost(1, property.clone(), thing.clone().into()), origin);
             }
             Axiom::Characteristic(property, Characteristic::InverseFunctional) if all_roles => {
-                self.include(&thing, &Expression::AtMost(1, property.clone().inverted(), thing.clone().into()), origin);
+                self.include(thing, &Expression::AtMost(1, property.clone().inverted(), thing.clone().into()), origin);
             }
             Axiom::Characteristic(property, Characteristic::InverseFunctional) => {
                 self.add_inverse_functional_data(property, origin)
@@ -324,7 +343,7 @@ impl<'a> Normaliser<'a> {
             | Axiom::Chain(..)
             | Axiom::Characteristic(_, Characteristic::Symmetric | Characteristic::Transitive) => {}
             Axiom::Characteristic(property, Characteristic::Reflexive) => {
-                self.include(&thing, &Expression::HasSelf(property.clone()), origin)
+                self.include(thing, &Expression::HasSelf(property.clone()), origin)
             }
             Axiom::Characteristic(property, Characteristic::Irreflexive) => {
                 let role = self.role(property);
@@ -359,6 +378,15 @@ impl<'a> Normaliser<'a> {
 
     /// `C ⊑ D` is `¬C ⊔ D`.
     fn include(&mut self, sub: &Expression, sup: &Expression, origin: &Origin) {
+        // Most axioms of a large ontology are like this.
+        if let (Expression::Name(sub), Expression::Name(sup)) = (sub, sup)
+            && !sub.starts_with(OWL)
+            && !sup.starts_with(OWL)
+        {
+            let lits =
+                vec![self.theory.symbols.add_class(sub).lit(false), self.theory.symbols.add_class(sup).lit(true)];
+            return self.theory.clauses.extend(Clause::new(lits, Vec::new(), origin.clone()));
+        }
         let disjuncts = [self.concept(sub, false), self.concept(sup, true)];
         self.assert(Vec::new(), &disjuncts, origin);
     }
@@ -372,6 +400,8 @@ impl<'a> Normaliser<'a> {
         self.theory.symbols.add_node(node)
     }
 }
+
+static EVERYTHING: LazyLock<Expression> = LazyLock::new(Expression::thing);
 
 const MISUSED_DATA_PROPERTY: &str = "it uses a data property as an object property";
 

@@ -1,6 +1,7 @@
 //! OWL/XML, functional and Manchester syntax, through horned-owl.
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
 use std::io::Read;
 
 use horned_owl::error::{HornedError, Location};
@@ -10,6 +11,7 @@ use horned_owl::ontology::set::SetOntology;
 use rustc_hash::FxHashSet;
 
 use super::error::{Fault, Position, cardinality};
+use super::functional::blocks::{self, Block};
 use super::output::Output;
 use super::text::Text;
 use super::xml::PlainXml;
@@ -39,19 +41,39 @@ pub(super) fn read_xml(text: &mut Text, output: &mut Output<'_>) -> Result<(), F
 }
 
 pub(super) fn read_functional(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let (text, mut converter, mut taken) = (read_all(text)?, Converter::new(output), Vec::new());
-    let rest = functional::take_common(&text, |statement| {
-        if converter.output.document.drops_annotations {
-            return converter.component(&statement.component);
+    let document = output.document;
+    if document.drops_annotations {
+        if let Some(parsed) = read_in_blocks(text, output)?.and_then(|rest| parse_functional(&rest).ok()) {
+            return Converter::new(output).ontology(parsed);
         }
+        *text = document.text_with_progress()?;
+    }
+    let (text, mut taken) = (read_all(text)?, Vec::new());
+    let Ok(rest) = functional::take_common::<Infallible>(&text, functional::Position::Start, |statement| {
         taken.push(statement);
         Ok(())
-    })?;
+    });
     // Only the whole text shows where a fault is.
-    let mut parsed = parse_functional(&rest).or_else(|_| parse_functional(&text))?;
+    let mut parsed = parse_functional(&rest.text).or_else(|_| parse_functional(&text))?;
     drop(text);
     parsed.components.append(&mut taken);
-    converter.ontology(parsed)
+    Converter::new(output).ontology(parsed)
+}
+
+/// Sends the common statements, and returns the rest of the document; see [`blocks::read`].
+fn read_in_blocks(text: &mut Text, output: &mut Output<'_>) -> Result<Option<String>, Fault> {
+    let document = output.document;
+    let read = |block: Block<'_>, annotation_properties: FxHashSet<String>| {
+        let mut own = Output::keeping(document);
+        let mut converter = Converter { annotation_properties, ..Converter::new(&mut own) };
+        let rest = functional::take_common(&block.text, block.position, |its| converter.component(&its.component))?;
+        let declared = converter.annotation_properties;
+        Ok((rest, (own.into_batch(), declared)))
+    };
+    blocks::read(text, &mut FxHashSet::default(), FxHashSet::clone, read, |known, (batch, declared)| {
+        known.extend(declared);
+        output.send(batch)
+    })
 }
 
 fn parse_functional(text: &str) -> Result<Ontology, Fault> {
@@ -122,7 +144,7 @@ struct Converter<'a, 'b> {
     output: &'a mut Output<'b>,
     depth: usize,
     /// Those that have been declared so far.
-    annotation_properties: FxHashSet<horned::IRI<RcStr>>,
+    annotation_properties: FxHashSet<String>,
 }
 
 fn name(iri: &horned::IRI<RcStr>) -> String {
@@ -236,7 +258,7 @@ impl<'a, 'b> Converter<'a, 'b> {
             Component::DeclareObjectProperty(entity) => declare(EntityKind::ObjectProperty, &entity.0.0),
             Component::DeclareDataProperty(entity) => declare(EntityKind::DataProperty, &entity.0.0),
             Component::DeclareAnnotationProperty(entity) => {
-                self.annotation_properties.insert(entity.0.0.clone());
+                self.annotation_properties.insert(name(&entity.0.0));
                 declare(EntityKind::AnnotationProperty, &entity.0.0)
             }
 
@@ -354,7 +376,7 @@ impl<'a, 'b> Converter<'a, 'b> {
     }
 
     fn annotation_assertion(&mut self, assertion: &horned::AnnotationAssertion<RcStr>) -> Result<(), Fault> {
-        let property = &assertion.ann.ap.0;
+        let property: &str = &assertion.ann.ap.0;
         if self.output.document.drops_annotations
             && (is_builtin_annotation(property) || self.annotation_properties.contains(property))
         {

@@ -21,7 +21,8 @@ pub(super) struct Output<'a> {
     pub document: &'a Document,
     /// Those of each statement that is pushed.
     pub annotations: Vec<Annotation>,
-    sender: SyncSender<Batch>,
+    /// Without one, all stays in `batch`.
+    sender: Option<SyncSender<Batch>>,
     batch: Builder,
     digest: Option<String>,
     generated_labels: FxHashMap<u128, usize>,
@@ -29,8 +30,17 @@ pub(super) struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(document: &'a Document, sender: SyncSender<Batch>) -> Self {
+        Self { sender: Some(sender), ..Self::keeping(document) }
+    }
+
+    /// One that sends nothing, and ends [as one batch](Self::into_batch).
+    pub fn keeping(document: &'a Document) -> Self {
         let (annotations, batch, generated_labels) = Default::default();
-        Self { document, annotations, sender, batch, digest: None, generated_labels }
+        Self { document, annotations, sender: None, batch, digest: None, generated_labels }
+    }
+
+    pub fn into_batch(self) -> Batch {
+        self.batch.finish()
     }
 
     /// Adds a statement of a document that is no RDF.
@@ -98,7 +108,7 @@ impl<'a> Output<'a> {
     }
 
     fn send_if_full(&mut self) -> Result<(), Fault> {
-        if self.batch.size < BATCH_BYTES { Ok(()) } else { self.finish() }
+        if self.batch.size < BATCH_BYTES || self.sender.is_none() { Ok(()) } else { self.finish() }
     }
 
     fn check_depth(&self, statement: &Statement) -> Result<(), Fault> {
@@ -155,7 +165,7 @@ impl<'a> Output<'a> {
                 let next = self.generated_labels.len();
                 format!("d{digest}n{}", self.generated_labels.entry(random).or_insert(next))
             }
-            _ => format!("d{digest}-{label}"),
+            _ => ["d", digest, "-", label].concat(),
         }))
     }
 
@@ -171,6 +181,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn send(&self, batch: Batch) -> Result<(), Fault> {
-        self.sender.send(batch).map_err(|_| Fault::new("reading was stopped"))
+        let sent = self.sender.as_ref().and_then(|sender| sender.send(batch).ok());
+        sent.ok_or_else(|| Fault::new("reading was stopped"))
     }
 }

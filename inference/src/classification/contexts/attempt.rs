@@ -50,6 +50,7 @@ impl<'a> Bench<'a> {
         self.solver.add_lemma(&[self.rules.thing.lit(true)], Basis::default());
         core.iter().enumerate().for_each(|(place, &lit)| self.solver.add_lemma(&[lit], Basis::of(place)));
         draft.restore(&mut self.solver);
+        self.findings.heard.clear();
         // Whether the witnesses have told all that is certain. That settles many choices, so it comes before them.
         let mut has_listened = false;
         loop {
@@ -144,7 +145,7 @@ impl<'a> Bench<'a> {
         // The model lacks the concepts of questions. They matter if they can spread.
         let is_new = |atom: Concept| match atom.index() {
             index if index < rules.base_concepts => !own.has(atom),
-            index => index < rules.concepts && !rules.pushes.get(index).is_empty(),
+            index => index < rules.concepts && rules.purposes[index].is_trigger,
         };
         let counts_parent = |bound: &Bound| solver.has(bound.counts_parent) && solver.is_under(bound);
         self.findings.is_doubtful = solver.atoms().any(is_new)

@@ -99,6 +99,15 @@ impl<'a> Compiler<'a> {
         self.add_atom(Purpose { demand: Some(Demand { count: 1, role, filler: Some(filler) }), ..Purpose::default() })
     }
 
+    /// An atom that implies the complement of the concept that is `asked`.
+    pub fn denial(&mut self, asked: Concept) -> Concept {
+        let (denial, is_new) = self.atom_for(Meaning::Implying(vec![asked.lit(false)]));
+        if is_new {
+            self.add_clause(&[denial.lit(false), asked.lit(false)]);
+        }
+        denial
+    }
+
     fn add_atom(&mut self, purpose: Purpose) -> Concept {
         self.purposes.push(purpose);
         Concept::from_index(self.purposes.len() - 1)
@@ -125,8 +134,13 @@ impl<'a> Compiler<'a> {
                 let [condition, conclusion] = if one.is_positive() { [other, one] } else { [one, other] };
                 self.implied.push((condition.concept().index() as u32, conclusion.concept()));
             }
-            // Such a question is there for the concept of its complement, and would give everyone a choice.
-            _ if conditions(lits).next().is_none() && lits.iter().any(is_asked) => {}
+            // It would give everyone a choice, and matters only where the question's concept is denied.
+            _ if conditions(lits).next().is_none()
+                && let Some(asked) = lits.iter().copied().find(is_asked) =>
+            {
+                let denial = self.denial(asked.concept());
+                self.add_clause(&[lits, &[denial.lit(false)]].concat());
+            }
             _ => {
                 let start = self.lits.len() as u32;
                 self.lits.extend_from_slice(lits);
@@ -210,7 +224,7 @@ impl<'a> Compiler<'a> {
         if trigger == self.thing {
             self.ranges[role.index()].push(conclusion);
         } else {
-            self.purposes[trigger.index()].is_exported = true;
+            self.purposes[trigger.index()].is_trigger = true;
             self.pushes.push((trigger.index() as u32, Push { role, conclusion }));
         }
     }
@@ -234,7 +248,7 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn finish(mut self) -> Rules {
         let theory = self.theory;
-        let upward = Role::from_index(theory.symbols.roles().len());
+        let to_any_parent = Role::from_index(theory.symbols.roles().len());
         let (bounds, bounds_on) = self.bounds();
         let demands = Vec::from_iter((0..).zip(&self.purposes).filter_map(|(atom, its)| Some((atom, its.demand?))));
 
@@ -247,7 +261,7 @@ impl<'a> Compiler<'a> {
             }
             if let Some(filler) = filler.filter(|filler| !of_parent.contains_key(filler)) {
                 let trigger = self.add_atom(Purpose::default());
-                self.add_push(trigger, upward, filler);
+                self.add_push(trigger, to_any_parent, filler);
                 of_parent.insert(filler, trigger);
             }
         }
@@ -258,6 +272,15 @@ impl<'a> Compiler<'a> {
             superroles.iter().flat_map(|&(sub, sup)| self.ranges[sup.index()].iter().map(move |&range| (sub, range)));
         let roles = self.ranges.len();
         let ranges = Lists::new(roles, ranges.collect());
+        let (superroles, mut is_on_link) = (Lists::new(roles, superroles), vec![false; roles]);
+        for role in demands.iter().map(|(_, demand)| demand.role).chain(to_parent.keys().copied()) {
+            superroles.get(role.index()).iter().for_each(|sup| is_on_link[sup.index()] = true);
+        }
+        is_on_link[to_any_parent.inverse().index()] = true;
+        let downward = Vec::from_iter(self.pushes.iter().copied().filter(|(_, push)| is_on_link[push.role.index()]));
+        let upward =
+            Vec::from_iter(self.pushes.iter().copied().filter(|(_, push)| is_on_link[push.role.inverse().index()]));
+        upward.iter().for_each(|&(trigger, _)| self.purposes[trigger as usize].is_exported = true);
         for (guard, demand) in demands {
             self.implied.extend(ranges.get(demand.role.inverse().index()).iter().map(|&domain| (guard, domain)));
         }
@@ -275,11 +298,12 @@ impl<'a> Compiler<'a> {
             purposes: self.purposes,
             implied: Lists::new(atoms, self.implied),
             lits: self.lits,
-            pushes: Lists::new(atoms, self.pushes),
+            downward: Lists::new(atoms, downward),
+            upward: Lists::new(atoms, upward),
             ranges,
-            superroles: Lists::new(roles, superroles),
+            superroles,
             disjoint: Lists::new(roles, self.disjoint),
-            upward,
+            to_any_parent,
             bounds,
             bounds_on: Lists::new(roles, bounds_on),
             of_parent,

@@ -1,6 +1,8 @@
 //! Checks the at-most restrictions of a type against its links.
 
-use dlog_translator::logic::Lit;
+use std::cmp::Reverse;
+
+use dlog_translator::logic::{Concept, Lit};
 
 use super::draft::Local;
 use super::links::Link;
@@ -14,6 +16,19 @@ enum Counted<'a> {
     Parent,
     /// With its atom for the bound's filler, if that has one.
     Witness(&'a Link, Option<Member>),
+}
+
+/// That two neighbours are one, unless a demand makes them differ.
+fn equation(one: Counted<'_>, other: Counted<'_>) -> Option<Local> {
+    match (one, other) {
+        (Counted::Witness(one, _), Counted::Witness(other, _)) if !one.differs_from(other) => {
+            Some(Local::Same(one.leader().min(other.leader()), one.leader().max(other.leader())))
+        }
+        (Counted::Witness(link, _), Counted::Parent) | (Counted::Parent, Counted::Witness(link, _)) => {
+            Some(Local::IsParent(link.leader()))
+        }
+        _ => None,
+    }
 }
 
 impl Star<'_, '_> {
@@ -62,20 +77,38 @@ impl Star<'_, '_> {
             self.findings.is_doubtful |= counted.len() as u64 + unmerged > u64::from(bound.most);
             return;
         }
-        // Those that one demand makes differ leave the fewest ways out.
-        let rules = self.rules;
-        counted.sort_by_key(|counted| match counted {
-            Counted::Parent => std::cmp::Reverse(1),
-            Counted::Witness(link, _) => {
-                let demands = link.witnesses.iter().filter_map(|witness| rules.purposes[witness.guard.index()].demand);
-                std::cmp::Reverse(demands.map(|demand| demand.count).max().unwrap_or(1))
-            }
-        });
+        self.order_by_difference(&mut counted, most);
         // Under a bound of one, all have to be the first, so all lemmas are needed.
         let ends = if most == 1 { counted.len() } else { most + 1 };
         for last in most..ends {
             self.forbid_all(bound, &[&counted[..most], &[counted[last]]].concat());
         }
+    }
+
+    /// Starts `counted` with `most + 1` that are likely to differ, since those leave the fewest ways out.
+    fn order_by_difference(&self, counted: &mut [Counted<'_>], most: usize) {
+        counted.sort_by_key(|counted| match counted {
+            Counted::Parent => Reverse((1, usize::MAX)),
+            Counted::Witness(link, _) => {
+                let demands = link.witnesses.iter().filter_map(|its| self.rules.purposes[its.guard.index()].demand);
+                // A neighbour in many classes is the least likely to fit another.
+                let classes = link.neighbour_type().map_or(0, |its| its.wanted.len());
+                Reverse((demands.map(|demand| demand.count).max().unwrap_or(1), classes))
+            }
+        });
+        for place in 1..=most {
+            let (chosen, others) = counted.split_at_mut(place);
+            let doubts = |other: Counted<'_>| chosen.iter().filter(|&&one| self.may_be_one(one, other)).count();
+            let best = (0..others.len()).min_by_key(|&other| doubts(others[other])).unwrap_or_default();
+            others[..=best].rotate_right(1);
+        }
+    }
+
+    fn may_be_one(&self, one: Counted<'_>, other: Counted<'_>) -> bool {
+        equation(one, other).is_some_and(|equation| {
+            let known = self.draft.locals.get_index_of(&equation);
+            known.is_none_or(|place| !self.solver.excludes(Concept::from_index(self.rules.atoms() + place)))
+        })
     }
 
     /// ```text
@@ -90,18 +123,8 @@ impl Star<'_, '_> {
                 Counted::Parent => lemma.push(bound.counts_parent.lit(false)),
                 Counted::Witness(link, member) => lemma.extend(self.escapes_from(link, member)),
             }
-            for &other in &counted[..place] {
-                let equation = match (one, other) {
-                    (Counted::Witness(one, _), Counted::Witness(other, _)) if !one.differs_from(other) => {
-                        Local::Same(one.leader().min(other.leader()), one.leader().max(other.leader()))
-                    }
-                    (Counted::Witness(link, _), Counted::Parent) | (Counted::Parent, Counted::Witness(link, _)) => {
-                        Local::IsParent(link.leader())
-                    }
-                    _ => continue,
-                };
-                lemma.push(self.atom(equation).lit(true));
-            }
+            let equations = counted[..place].iter().filter_map(|&other| equation(one, other));
+            lemma.extend(equations.map(|equation| self.atom(equation).lit(true)));
         }
         self.findings.add_lemma(lemma);
     }

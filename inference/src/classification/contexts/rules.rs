@@ -35,9 +35,9 @@ pub(super) struct Bound {
 }
 
 impl Bound {
-    /// Whether two neighbours that it counts simply have to be one.
-    pub fn leaves_no_choice(&self) -> bool {
-        self.most == 1 && !self.side.iter().any(|lit| lit.is_positive())
+    /// Whether any two neighbours by its role simply have to be one, whatever their types.
+    pub fn simply_merges(&self) -> bool {
+        self.filler.is_none() && self.most == 1 && !self.side.iter().any(|lit| lit.is_positive())
     }
 }
 
@@ -51,6 +51,8 @@ pub(super) struct Purpose {
     pub value_group: Option<u32>,
     /// Whether the parent has to know of it.
     pub is_exported: bool,
+    /// Whether it has a push, wherever that can reach.
+    pub is_trigger: bool,
     /// Whether it is a class name, or stands for a question.
     pub is_wanted: bool,
     pub is_nominal: bool,
@@ -85,8 +87,9 @@ pub(super) struct Rules {
     /// By atom, the other clauses that need no attention while it is false. Each is listed once.
     pub woken: Lists<Span>,
     pub lits: Vec<Lit>,
-    /// By trigger, other than `thing`.
-    pub pushes: Lists<Push>,
+    /// By trigger, other than `thing`: the pushes that can reach a witness, and those that can reach a parent.
+    pub downward: Lists<Push>,
+    pub upward: Lists<Push>,
     /// By role, the atoms that hold at the end of each of its edges.
     pub ranges: Lists<Concept>,
     /// By role, itself and those above it.
@@ -94,7 +97,7 @@ pub(super) struct Rules {
     /// By role, those that share no edge with it.
     pub disjoint: Lists<Role>,
     /// A role that leads from a witness to its parent, and to nobody else.
-    pub upward: Role,
+    pub to_any_parent: Role,
     pub bounds: Vec<Bound>,
     /// By role, the places of the bounds that count its edges.
     pub bounds_on: Lists<u32>,
@@ -112,9 +115,9 @@ impl Rules {
         self.purposes.len()
     }
 
-    /// How many roles there are, with `upward` and its inverse.
+    /// How many roles there are, with `to_any_parent` and its inverse.
     pub fn roles(&self) -> usize {
-        self.upward.index() + 2
+        self.to_any_parent.index() + 2
     }
 
     /// `None` for an atom that belongs to one context.

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use dlog_translator::logic::{Concept, Lit, Role};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::draft::{Draft, Local};
 use super::links::{Link, Need, links};
-use super::outcome::{Member, Outcome};
-use super::rules::{Push, Rules};
+use super::outcome::{Basis, Member, Outcome};
+use super::rules::{Bound, Push, Rules};
 use super::solver::Solver;
 
 /// What is known of the context of a witness.
@@ -26,11 +27,20 @@ pub(super) struct Findings {
     lits: Vec<Lit>,
     /// Where each lemma ends.
     ends: Vec<usize>,
+    /// Whether a lemma has gone to the solver at once.
+    has_applied: bool,
     pub has_new_wishes: bool,
+    /// By guard, the witnesses that have nothing more to tell in this attempt, unless their core grows.
+    pub heard: FxHashMap<Concept, Heard>,
     /// The cores of the witnesses whose contexts have to be solved first.
     pub missing: Vec<Box<[Lit]>>,
     /// Whether the type may have no model, though no lemma shows that.
     pub is_doubtful: bool,
+}
+
+pub(super) struct Heard {
+    core_size: usize,
+    outcome: Arc<Outcome>,
 }
 
 impl Findings {
@@ -38,7 +48,7 @@ impl Findings {
         self.lits.clear();
         self.ends.clear();
         self.missing.clear();
-        (self.has_new_wishes, self.is_doubtful) = (false, false);
+        (self.has_applied, self.has_new_wishes, self.is_doubtful) = (false, false, false);
     }
 
     pub fn add_lemma(&mut self, lits: impl IntoIterator<Item = Lit>) {
@@ -47,7 +57,7 @@ impl Findings {
     }
 
     pub fn has_lemmas(&self) -> bool {
-        !self.ends.is_empty()
+        self.has_applied || !self.ends.is_empty()
     }
 
     pub fn lemmas(&self) -> impl Iterator<Item = &[Lit]> {
@@ -71,7 +81,7 @@ impl EdgeRoles {
     /// For an edge from a centre to its witness.
     pub fn set(&mut self, roles: &[Role], rules: &Rules) {
         self.edge += 1;
-        self.edges[rules.upward.inverse().index()] = self.edge;
+        self.edges[rules.to_any_parent.inverse().index()] = self.edge;
         for role in roles {
             rules.superroles.get(role.index()).iter().for_each(|sup| self.edges[sup.index()] = self.edge);
         }
@@ -108,20 +118,19 @@ impl Star<'_, '_> {
         }
         // These need no witness's type, and spare the contexts of witnesses that have to be merged.
         if !self.findings.has_lemmas() {
-            let is_complete = self.is_complete;
-            self.check_bounds(&links, |bound| bound.filler.is_none() && (is_complete || bound.leaves_no_choice()));
+            self.check_bounds(&links, Bound::simply_merges);
         }
         if links.is_empty() || self.findings.has_lemmas() {
             return;
         }
         let pushes =
-            self.solver.atoms().flat_map(|atom| rules.pushes.get(atom.index()).iter().map(move |&push| (atom, push)));
+            self.solver.atoms().flat_map(|atom| rules.downward.get(atom.index()).iter().map(move |&push| (atom, push)));
         let pushes = Vec::from_iter(pushes);
         for link in &mut links {
             if link.is_parent { self.ask_of_parent(link) } else { self.follow(link, &pushes, look_up) }
         }
         if self.is_complete && !self.findings.has_lemmas() && self.findings.missing.is_empty() {
-            self.check_bounds(&links, |bound| bound.filler.is_some());
+            self.check_bounds(&links, |bound| !bound.simply_merges());
             self.check_links_to_nominals(&links);
         }
     }
@@ -178,6 +187,15 @@ impl Star<'_, '_> {
         loop {
             link.core.sort_unstable();
             link.core.dedup_by_key(|need| need.lit);
+            // Without decisions a core only grows, so its size tells it.
+            let is_plain = link.unless.len() == 1 && link.leader().number == 0;
+            if let Some(heard) = self.findings.heard.get(&link.leader().guard)
+                && is_plain
+                && heard.core_size == link.core.len()
+            {
+                link.outcome = Some(Arc::clone(&heard.outcome));
+                return;
+            }
             let core: SmallVec<[Lit; 16]> = link.core.iter().map(|need| need.lit).collect();
             let outcome = match look_up(&core) {
                 Lookup::Known(outcome) => outcome,
@@ -191,6 +209,16 @@ impl Star<'_, '_> {
             let refusals = self.take_up(link, &neighbour.exported);
             if refusals.is_empty() {
                 self.findings.is_doubtful |= neighbour.is_doubtful;
+                let is_all_heard =
+                    !neighbour.is_doubtful && neighbour.exported.last().is_none_or(|last| last.basis.is_certain());
+                if is_plain
+                    && is_all_heard
+                    && !self.solver.has_decided()
+                    && link.core.iter().all(|need| need.lit.is_positive())
+                {
+                    let heard = Heard { core_size: link.core.len(), outcome: Arc::clone(&outcome) };
+                    self.findings.heard.insert(link.leader().guard, heard);
+                }
                 link.outcome = Some(outcome);
                 return;
             }
@@ -208,7 +236,7 @@ impl Star<'_, '_> {
     fn take_up(&mut self, link: &Link, exported: &[Member]) -> Vec<Need> {
         let (rules, mut refusals) = (self.rules, Vec::new());
         for &member in exported {
-            for push in rules.pushes.get(member.atom.index()) {
+            for push in rules.upward.get(member.atom.index()) {
                 if self.edge.has(push.role.inverse()) {
                     self.grant(link, member, push.conclusion, &mut refusals);
                 }
@@ -228,7 +256,12 @@ impl Star<'_, '_> {
         if self.solver.has(conclusion) || !trigger.basis.is_certain() && !self.is_complete {
             return;
         }
-        if trigger.basis.is_certain() {
+        if trigger.basis.is_certain() && !self.solver.has_decided() {
+            // Other links then need not tell the same.
+            let lemma: SmallVec<[Lit; 8]> = link.escapes(trigger.basis).chain([conclusion.lit(true)]).collect();
+            self.solver.add_lemma(&lemma, Basis::default());
+            self.findings.has_applied = true;
+        } else if trigger.basis.is_certain() {
             self.findings.add_lemma(link.escapes(trigger.basis).chain([conclusion.lit(true)]));
         } else if self.solver.excludes(conclusion) {
             refusals.push(Need { lit: trigger.atom.lit(false), unless: Some(conclusion.lit(true)) });

@@ -23,9 +23,10 @@ use crate::memo::lock;
 const SHARDS: usize = 256;
 
 type Core = Box<[Lit]>;
+type Shard = Mutex<HashTable<(Core, Arc<Outcome>)>>;
 
 /// The outcomes that rest on no assumption, by core.
-pub(super) struct Finished(Vec<Mutex<HashTable<(Core, Arc<Outcome>)>>>);
+pub(super) struct Finished(Vec<Shard>);
 
 impl Finished {
     pub fn new() -> Self {
@@ -36,7 +37,7 @@ impl Finished {
         self.0.iter().map(|shard| lock(shard).len()).sum()
     }
 
-    fn shard(&self, hash: u64) -> &Mutex<HashTable<(Core, Arc<Outcome>)>> {
+    fn shard(&self, hash: u64) -> &Shard {
         // The table itself goes by the lowest and the highest bits.
         &self.0[(hash >> 32) as usize % SHARDS]
     }

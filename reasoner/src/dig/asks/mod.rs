@@ -162,7 +162,7 @@ impl<'a> Answerer<'a> {
     }
 
     fn is_subclass(&mut self, sub: Expression, sup: Expression) -> Result<bool> {
-        if self.is_bulk
+        if (self.is_bulk || self.reading.has_hierarchy())
             && let (Expression::Name(sub), Expression::Name(sup)) = (&sub, &sup)
             && let [classes, _] = &*self.lattices()?
             && let (Some(sub), Some(sup)) = (classes.place_of_class(sub), classes.place_of_class(sup))

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use dlog_values::Regions;
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Data, Occurrence};
 use crate::PropertyKind;
@@ -59,23 +59,31 @@ impl<'a> Family<'a> {
     }
 
     /// Gives each restriction its `range`, if it can have one.
-    fn cut_into_regions(&mut self) -> Option<Regions> {
-        let (mut known, mut ranges) = (IndexSet::<&Expression>::new(), Vec::new());
-        for restriction in self.demands.iter().chain(&self.tests) {
-            if !known.contains(&restriction.values.range)
-                && let Some(range) = restriction.values.range.to_data_range()
-            {
-                known.insert(&restriction.values.range);
-                ranges.push(range);
-            }
-        }
-        let regions = Regions::new(&ranges)?;
+    fn cut_into_regions(&mut self, cuts: &mut Cuts<'a>) -> Option<Arc<Regions>> {
+        let all: IndexSet<_> =
+            self.demands.iter().chain(&self.tests).map(|restriction| &restriction.values.range).collect();
+        let cut = cuts.entry(all.into_iter().collect()).or_insert_with_key(|all| {
+            let (known, ranges): (_, Vec<_>) =
+                all.iter().filter_map(|&range| Some((range, range.to_data_range()?))).unzip();
+            Some(Cut { known, regions: Arc::new(Regions::new(&ranges)?) })
+        });
+        let Cut { known, regions } = cut.as_ref()?;
         for restriction in self.demands.iter_mut().chain(&mut self.tests) {
             restriction.range = known.get_index_of(&restriction.values.range);
         }
-        Some(regions)
+        Some(Arc::clone(regions))
     }
 }
+
+/// The regions for some ranges.
+struct Cut<'a> {
+    /// Those of the ranges that made them.
+    known: IndexSet<&'a Expression>,
+    regions: Arc<Regions>,
+}
+
+/// By their ranges, which most families share with others.
+type Cuts<'a> = FxHashMap<Vec<&'a Expression>, Option<Cut<'a>>>;
 
 fn size(regions: &Regions, some: &[usize]) -> u64 {
     some.iter().fold(0, |total: u64, &region| total.saturating_add(regions.size(region)))
@@ -89,13 +97,14 @@ impl Normaliser<'_> {
     pub(super) fn relate_families(&mut self, data: &Data<'_>) {
         let units = self.theory.clauses.iter().filter(|clause| clause.spokes.is_empty() && clause.centre.len() == 1);
         let universal: FxHashSet<_> = units.map(|clause| clause.centre[0]).collect();
+        let mut cuts = Cuts::default();
         for mut family in self.families(data) {
             let is_written = family.properties.keys().any(|property| data.written.contains(property));
             let minds_joining = self.may_join_individuals() && self.minds_joining(&family);
             if family.demands.is_empty() && !is_written && !minds_joining {
                 continue;
             }
-            let regions = family.cut_into_regions();
+            let regions = family.cut_into_regions(&mut cuts);
             let (mut is_plain, mut implied) = (!is_written, Vec::new());
             for &demand in &family.demands {
                 self.relate_unknown(demand, &family, data);
@@ -120,7 +129,7 @@ impl Normaliser<'_> {
                 family.tests.retain(|test| test.values.count > 1);
             }
             if !is_plain || minds_joining {
-                self.add_value_group(&family, regions.or_else(|| Regions::new(&[])), data);
+                self.add_value_group(&family, regions.or_else(|| Regions::new(&[]).map(Arc::new)), data);
             }
         }
     }
@@ -290,7 +299,7 @@ impl Normaliser<'_> {
         }
     }
 
-    fn add_value_group(&mut self, family: &Family<'_>, regions: Option<Regions>, data: &Data<'_>) {
+    fn add_value_group(&mut self, family: &Family<'_>, regions: Option<Arc<Regions>>, data: &Data<'_>) {
         let Some(regions) = regions else { return };
         let roles: BTreeMap<_, _> =
             family.properties.keys().map(|property| (property, self.data_role(property))).collect();
@@ -327,7 +336,7 @@ impl Normaliser<'_> {
             roles: BTreeSet::from_iter(roles.values().copied()).into_iter().collect(),
             superroles: superroles.collect(),
             disjoint: family.disjoint.iter().map(|[left, right]| [roles[left], roles[right]]).collect(),
-            regions: Arc::new(regions),
+            regions,
             is_keyed,
         });
     }

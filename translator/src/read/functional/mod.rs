@@ -1,8 +1,9 @@
 //! A quick path for functional syntax, which reads the statements that make up nearly all of a large ontology.
 //!
-//! It gives what horned-owl would, some thirty times as fast. Whatever it is not sure of, an error included, it
+//! It gives what horned-owl would, many times as fast. Whatever it is not sure of, an error included, it
 //! leaves in the text for horned-owl to read.
 
+pub(super) mod blocks;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -15,23 +16,56 @@ use horned_owl::model::{
 };
 
 use crate::owl::vocabulary::THING;
-use tokens::Tokens;
+use tokens::{Tokens, new_iri};
 
 /// What nests more deeply is left to horned-owl, and to the limits on it.
 const MAX_DEPTH: usize = 32;
 
-/// Gives `take` each statement that it can read. Returns the document without those.
+/// The prefixes that a document declares, each with its namespace.
+pub(super) struct Header(Vec<(String, String)>);
+
+impl Header {
+    fn of(text: &str) -> Option<Self> {
+        let mut parser = Parser { tokens: Tokens::new(text), depth: 0 };
+        parser.header()?;
+        Some(Self(parser.tokens.prefixes.iter().map(|(&name, &namespace)| (name.into(), namespace.into())).collect()))
+    }
+}
+
+/// Where in its document some text begins.
+#[derive(Clone, Copy)]
+pub(super) enum Position<'a> {
+    Start,
+    /// Between two statements.
+    Inside(&'a Header),
+}
+
+/// Some text without the statements that were taken from it.
+pub(super) struct Remainder {
+    pub text: String,
+    ends_between_statements: bool,
+}
+
+/// Gives `take` each statement of `text` that it can read.
 pub(super) fn take_common<E>(
     text: &str,
+    position: Position<'_>,
     mut take: impl FnMut(AnnotatedComponent<RcStr>) -> Result<(), E>,
-) -> Result<String, E> {
+) -> Result<Remainder, E> {
     let mut parser = Parser { tokens: Tokens::new(text), depth: 0 };
-    let (mut rest, mut copied) = (String::new(), 0);
-    if parser.header().is_none() {
-        return Ok(text.to_owned());
+    match position {
+        Position::Start if parser.header().is_none() => {
+            return Ok(Remainder { text: text.to_owned(), ends_between_statements: false });
+        }
+        Position::Start => {}
+        Position::Inside(Header(prefixes)) => {
+            parser.tokens.prefixes.extend(prefixes.iter().map(|(name, namespace)| (name.as_str(), namespace.as_str())))
+        }
     }
+    // The text up to `copied` is dealt with, and that from there to `kept` stays.
+    let (mut rest, mut copied, mut kept) = (String::new(), 0, 0);
     // The first stays, so that what belongs before all statements is still an error after it.
-    let (mut open_brackets, mut is_first) = (1, true);
+    let (mut open_brackets, mut is_first) = (1, matches!(position, Position::Start));
     while let Some(next) = parser.tokens.peek().filter(|_| open_brackets > 0) {
         let start = parser.tokens.offset;
         if open_brackets == 1
@@ -39,16 +73,22 @@ pub(super) fn take_common<E>(
         {
             if !std::mem::take(&mut is_first) {
                 take(component)?;
-                rest.extend([text[copied..start].trim_start(), " "]);
+                if kept > copied {
+                    rest.extend([&text[copied..kept], " "]);
+                }
+                // horned-owl is slow even on comments.
+                parser.tokens.peek();
                 copied = parser.tokens.offset;
             }
-            continue;
+        } else {
+            (parser.tokens.offset, parser.depth) = (start, 0);
+            parser.tokens.skip();
+            open_brackets += i64::from(next == b'(') - i64::from(next == b')');
         }
-        (parser.tokens.offset, parser.depth) = (start, 0);
-        parser.tokens.skip();
-        open_brackets += i64::from(next == b'(') - i64::from(next == b')');
+        kept = parser.tokens.offset;
     }
-    Ok(rest + &text[copied..])
+    // A string that does not end is passed as one token, inside the brackets of its statement.
+    Ok(Remainder { text: rest + &text[copied..], ends_between_statements: open_brackets == 1 && !is_first })
 }
 
 struct Parser<'a> {
@@ -173,7 +213,7 @@ impl Parser<'_> {
     }
 
     fn optional_filler(&mut self) -> Option<Box<ClassExpression<RcStr>>> {
-        if self.tokens.peek()? == b')' { Some(Box::new(self.tokens.build.class(THING).into())) } else { self.filler() }
+        if self.tokens.peek()? == b')' { Some(Box::new(Class(new_iri(THING)).into())) } else { self.filler() }
     }
 
     fn class(&mut self) -> Option<ClassExpression<RcStr>> {

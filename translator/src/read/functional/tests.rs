@@ -5,7 +5,7 @@ use horned_owl::io::{ParserConfiguration, ofn};
 use horned_owl::model::{AnnotatedComponent, Build, RcStr};
 use horned_owl::ontology::set::SetOntology;
 
-use super::take_common;
+use super::{Position, take_common};
 
 type Statements = BTreeSet<AnnotatedComponent<RcStr>>;
 
@@ -18,7 +18,7 @@ Declaration(DataProperty(:d)) Declaration(AnnotationProperty(:p)) Declaration(Da
 SubClassOf(Annotation(:p "b"@en-GB) Annotation(:p "a \" \\ \n )"^^xsd:string) :A ObjectSomeValuesFrom(:r :B)) # SubClassOf(:In :Comment)
 EquivalentClasses(:A ObjectIntersectionOf(:C ObjectUnionOf(:D ObjectComplementOf(:E))) ObjectAllValuesFrom(ObjectInverseOf(:r) :F))
 DisjointClasses(ObjectMinCardinality(2 :r) ObjectMaxCardinality(1 :r :A) ObjectExactCardinality(03 :r) ObjectHasValue(:r :i))
-SubClassOf(:A DataSomeValuesFrom(:d xsd:int)) SubClassOf(:a.b :c\(d) SubObjectPropertyOf(:r :s) ObjectPropertyDomain(:r :A)
+SubClassOf(:A DataSomeValuesFrom(:d xsd:int)) SubClassOf(:a.b :c%20d) SubObjectPropertyOf(:r :s) ObjectPropertyDomain(:r :A)
 SubObjectPropertyOf(ObjectPropertyChain(:r :s) :t) ObjectPropertyRange(:r :A) DataPropertyDomain(:d :A) DataPropertyRange(:d xsd:int)
 ClassAssertion(:A _:x) ClassAssertion(:A :i) ObjectPropertyAssertion(ObjectInverseOf(:r) :i :j) DataPropertyAssertion(:d :i "é")
 AnnotationAssertion(Annotation(Annotation(:p "x") :p "y") :p :A "z") AnnotationAssertion(:p :A <urn:v>) AnnotationAssertion(:p :A "n"@de))"#;
@@ -35,12 +35,12 @@ fn by_horned_owl(text: &str) -> Option<Statements> {
 /// All statements, and how many of them the quick path has read.
 fn by_both(text: &str) -> (Option<Statements>, usize) {
     let mut taken = Vec::new();
-    let Ok(rest) = take_common::<Infallible>(text, |component| {
+    let Ok(rest) = take_common::<Infallible>(text, Position::Start, |component| {
         taken.push(component);
         Ok(())
     });
     let count = taken.len();
-    (by_horned_owl(&rest).map(|others| others.into_iter().chain(taken).collect()), count)
+    (by_horned_owl(&rest.text).map(|others| others.into_iter().chain(taken).collect()), count)
 }
 
 #[test]

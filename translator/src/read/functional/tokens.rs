@@ -9,14 +9,24 @@ pub(super) struct Tokens<'a> {
     text: &'a str,
     /// How many bytes have been read.
     pub offset: usize,
-    prefixes: FxHashMap<&'a str, &'a str>,
+    pub prefixes: FxHashMap<&'a str, &'a str>,
     /// By their spelling.
     iris: FxHashMap<&'a str, IRI<RcStr>>,
-    pub build: Build<RcStr>,
 }
 
 fn is_in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b':')
+}
+
+/// A builder's own table is slow, and `iris` does its job.
+pub(super) fn new_iri(iri: &str) -> IRI<RcStr> {
+    Build::new().iri(iri)
+}
+
+/// Whether it has nothing that could make it malformed.
+fn is_plain_url(iri: &str) -> bool {
+    let is_plain = |part: &str| part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/._-".contains(&byte));
+    iri.strip_prefix("http://").is_some_and(|rest| rest.splitn(2, '#').all(is_plain))
 }
 
 impl<'a> Tokens<'a> {
@@ -26,7 +36,6 @@ impl<'a> Tokens<'a> {
             offset: 0,
             prefixes: PREFIXES.into_iter().collect(),
             iris: FxHashMap::default(),
-            build: Build::new(),
         }
     }
 
@@ -111,12 +120,12 @@ impl<'a> Tokens<'a> {
         let iri = match spelling.strip_prefix('<') {
             Some(rest) => {
                 let full = rest.strip_suffix('>').filter(|full| full.is_ascii())?;
-                self.build.iri(oxiri::Iri::parse(full).ok()?.into_inner())
+                (is_plain_url(full) || oxiri::Iri::parse(full).is_ok()).then(|| new_iri(full))?
             }
             None => {
                 let (prefix, local) = spelling.split_once(':')?;
                 let is_plain = local.starts_with(|first: char| first != '-') && !local.contains(':');
-                self.build.iri([self.prefixes.get(prefix).filter(|_| is_plain)?, local].concat())
+                new_iri(&[self.prefixes.get(prefix).filter(|_| is_plain)?, local].concat())
             }
         };
         self.iris.insert(spelling, iri.clone());

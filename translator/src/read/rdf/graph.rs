@@ -43,10 +43,6 @@ impl Graph {
         self.0.keys()
     }
 
-    pub fn triples(&self) -> impl Iterator<Item = Triple> {
-        self.subjects().flat_map(|subject| self.triples_about(subject))
-    }
-
     pub fn triples_about(&self, subject: &Term) -> impl Iterator<Item = Triple> {
         self.about(subject).map(|(predicate, object)| Triple {
             subject: subject.clone(),

@@ -14,12 +14,14 @@ use rustc_hash::FxHashMap;
 use super::sorter::{asserted_class, is_about_individuals, is_schema_property};
 use crate::owl::rdf_terms::is_plain;
 use crate::owl::vocabulary;
-use crate::owl::{Term, Triple};
+use crate::owl::{Literal, Term, Triple};
 use crate::read::batch::{Batch, Relation};
 use crate::read::error::Fault;
 use crate::read::text::Text;
 use crate::read::threads;
 
+/// Blocks start small, so that a short document is shared out too.
+const FIRST_BLOCK_SIZE: usize = 128 << 10;
 const BLOCK_SIZE: usize = 2 << 20;
 const TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 
@@ -37,14 +39,16 @@ pub(super) fn read(text: &mut Text, mut take: impl FnMut(Block) -> Result<(), Fa
     thread::scope(|scope| {
         // Until one block has passed, this is likely to be Turtle.
         let (mut parsing, mut window, mut has_ended) = (VecDeque::new(), 1, false);
+        let mut size = FIRST_BLOCK_SIZE;
         loop {
             while !has_ended && parsing.len() < window {
-                let bytes = match next_lines(text) {
+                let bytes = match next_lines(text, size) {
                     // In the first block, Turtle may find an earlier fault. Later, that is not worth reading all again.
                     Err(_) if window == 1 => None,
                     other => other?,
                 };
-                has_ended = bytes.as_ref().is_none_or(|bytes| bytes.len() < BLOCK_SIZE);
+                has_ended = bytes.as_ref().is_none_or(|bytes| bytes.len() < size);
+                size = BLOCK_SIZE.min(size + size / 4);
                 parsing.push_back(thread::Builder::new().spawn_scoped(scope, move || parse(&bytes?))?);
             }
             match parsing.pop_front().map(|parser| parser.join().ok().flatten()) {
@@ -57,13 +61,13 @@ pub(super) fn read(text: &mut Text, mut take: impl FnMut(Block) -> Result<(), Fa
     })
 }
 
-/// `None` if a line goes on for more than a block.
-fn next_lines(text: &mut Text) -> Result<Option<Vec<u8>>, Fault> {
-    let mut bytes = Vec::with_capacity(BLOCK_SIZE + 1024);
-    while bytes.len() < BLOCK_SIZE
+/// At least `size` bytes, if there are so many. `None` if a line goes on for more than a full block.
+fn next_lines(text: &mut Text, size: usize) -> Result<Option<Vec<u8>>, Fault> {
+    let mut bytes = Vec::with_capacity(size + 1024);
+    while bytes.len() < size
         && let chunk @ [_, ..] = text.fill_buf()?
     {
-        let length = chunk.len().min(BLOCK_SIZE - bytes.len());
+        let length = chunk.len().min(size - bytes.len());
         bytes.extend_from_slice(&chunk[..length]);
         text.consume(length);
     }
@@ -76,6 +80,10 @@ fn parse(bytes: &[u8]) -> Option<Block> {
     for end in memchr::memchr2_iter(b'\n', b'\r', bytes).chain([bytes.len()]) {
         let line = &text[std::mem::replace(&mut start, end + 1)..end];
         if !line.is_empty() && pieces.add_fact(line).is_none() {
+            if let Some(triple) = plain_triple(line) {
+                others.push(triple);
+                continue;
+            }
             for triple in NTriplesParser::new().lenient().for_slice(line) {
                 others.push(triple.ok().filter(is_plainly_valid)?);
             }
@@ -121,6 +129,19 @@ impl<'a> Pieces<'a> {
     }
 }
 
+/// The triple in a canonical `line` that has no literal.
+fn plain_triple(line: &str) -> Option<oxrdf::Triple> {
+    let node = |piece: &str| match piece.strip_prefix("_:") {
+        Some(label) => (!label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+            .then(|| oxrdf::NamedOrBlankNode::from(oxrdf::BlankNode::new_unchecked(label))),
+        None => iri(piece).map(|iri| oxrdf::NamedNode::new_unchecked(iri).into()),
+    };
+    let (subject, rest) = at_space(line.strip_suffix(" .")?)?;
+    let (predicate, object) = at_space(rest)?;
+    let object = node(object)?;
+    Some(oxrdf::Triple::new(node(subject)?, oxrdf::NamedNode::new_unchecked(iri(predicate)?), object))
+}
+
 fn at_space(text: &str) -> Option<(&str, &str)> {
     memchr::memchr(b' ', text.as_bytes()).map(|space| (&text[..space], &text[space + 1..]))
 }
@@ -146,7 +167,16 @@ fn iri(piece: &str) -> Option<&str> {
 }
 
 fn term(piece: &str) -> Option<Term> {
-    if piece.starts_with('"') {
+    let plain = piece.strip_prefix('"').and_then(|rest| rest.split_once('"')).filter(|(text, _)| !text.contains('\\'));
+    if let Some((text, "")) = plain {
+        Some(Term::Literal(Literal::string(text)))
+    } else if let Some((text, after)) = plain
+        && let Some(tag) = after.strip_prefix('@')
+        && tag.len() == 2
+        && tag.bytes().all(|byte| byte.is_ascii_alphabetic())
+    {
+        Some(Term::Literal(Literal::tagged(text, tag)))
+    } else if piece.starts_with('"') {
         Some(oxrdf::Term::from(piece.parse::<oxrdf::Literal>().ok()?).into())
     } else {
         iri(piece).map(|iri| Term::Named(iri.to_owned()))
