@@ -66,8 +66,15 @@ impl Engine<'_> {
             }
             facts += predicate.facts;
         }
-        let module = translation.modules(axioms).of(names.iter().map(String::as_str), axioms, kinds, axioms.len() / LEAST_SAVING);
-        let Some(premises) = module.and_then(|axioms| self.premises.with_tbox(Tbox { axioms })) else { return Ok(None) };
+        let module = translation.modules(axioms).of(
+            names.iter().map(String::as_str),
+            axioms,
+            kinds,
+            axioms.len() / LEAST_SAVING,
+        );
+        let Some(premises) = module.and_then(|axioms| self.premises.with_tbox(Tbox { axioms })) else {
+            return Ok(None);
+        };
         let would_read_all = facts > FEW_FACTS
             && self.premises.stored_model().is_some()
             && Engine { premises: &premises, ..*self }.theory()?.theory().takes_model();

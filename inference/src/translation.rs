@@ -23,7 +23,7 @@ pub struct Translation {
     oracle: OnceLock<Mutex<StarOracle>>,
     all_clauses: OnceLock<Arc<ClauseIndex>>,
     upper_bound: OnceLock<Arc<Self>>,
-modules: OnceLock<Modules>,
+    modules: OnceLock<Modules>,
     analyses: Memo<Signature, Arc<Analysis>, 8>,
 }
 
@@ -50,7 +50,7 @@ impl Translation {
             derivable,
             theory: Arc::new(theory),
             upper_bound: OnceLock::new(),
-modules: OnceLock::new(),
+            modules: OnceLock::new(),
             oracle: OnceLock::new(),
             all_clauses: OnceLock::new(),
             analyses: Memo::default(),

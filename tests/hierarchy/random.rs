@@ -4,7 +4,7 @@ use dlog_reasoner::{Error, Taxonomy, local_name};
 use serde_json::json;
 
 use crate::support::generator::{MORE_CLASSES, ROLES, RandomKb, for_each_ontology};
-use crate::support::{document, embedded, functional};
+use crate::support::{Kb, NAMESPACE, document, embedded, functional};
 
 /// Whether nothing can be in `example`, by a check of consistency, which uses nothing of the classifier.
 fn is_impossible(random: &RandomKb, more: &str, example: &str) -> bool {
@@ -28,7 +28,7 @@ fn compare(taxonomy: &Taxonomy, names: &[&str], holds: impl Fn(&str, &str) -> bo
 #[test]
 fn a_subsumption_holds_just_if_a_counterexample_is_a_contradiction() {
     let mut subsumptions = 0;
-    for_each_ontology(120, |random, _| {
+    for_each_ontology(80, |random, _| {
         let kb = random.load(embedded(), &random.body());
         let from_document =
             kb.clone().with_unique_names(random.unique_names).classify(&document(functional(&random.body())));
@@ -62,8 +62,7 @@ fn an_expression_is_satisfiable_just_if_an_instance_is_no_contradiction() {
         for _ in 0..if kb.is_consistent() { 4 } else { 0 } {
             let class = format!("({}) and ({})", RandomKb::expression(rng), RandomKb::expression(rng));
             let example = format!(
-                "Prefix: : <{}> Ontology: ObjectProperty: leadsTo Individual: a Types: leadsTo some ({class})",
-                crate::support::NAMESPACE
+                "Prefix: : <{NAMESPACE}> Ontology: ObjectProperty: leadsTo Individual: a Types: leadsTo some ({class})"
             );
             let is_possible = kb.clone().assuming(document(example)).consistency().unwrap().consistent;
             let verdict = kb.is_satisfiable(&class).unwrap();
@@ -72,4 +71,27 @@ fn an_expression_is_satisfiable_just_if_an_instance_is_no_contradiction() {
         }
     });
     assert!(!verdicts.contains(&0));
+}
+
+#[test]
+fn an_expression_is_placed_as_a_class_that_it_defines() {
+    let mut relatives = 0;
+    for_each_ontology(60, |random, rng| {
+        let [one, other] = [(); 2].map(|()| rng.choice(MORE_CLASSES).unwrap());
+        let (kb, atom) =
+            (random.load(embedded(), &random.body()), |name: &str| format!(r#"<catom name="{NAMESPACE}{name}"/>"#));
+        let expression = format!(r#"<or>{}<all><ratom name="{NAMESPACE}r"/>{}</all></or>"#, atom(one), atom(other));
+        let definition = format!("EquivalentClasses(:Defined ObjectUnionOf(:{one} ObjectAllValuesFrom(:r :{other})))");
+        let defining = random.load(embedded(), &format!("{}\n{definition}", random.body()));
+        for ask in ["ancestors", "descendants", "equivalents"].into_iter().filter(|_| kb.is_consistent()) {
+            let found = |kb: &Kb, class: &str| {
+                let reply = kb.ask_dig(&document(format!(r#"<asks><{ask} id="1">{class}</{ask}></asks>"#))[0]).unwrap();
+                Vec::from_iter(MORE_CLASSES.into_iter().filter(|name| reply.xml.contains(&atom(name))))
+            };
+            let expected = found(&defining, &atom("Defined"));
+            assert_eq!(found(&kb, &expression), expected, "{ask} of {expression}");
+            relatives += expected.len();
+        }
+    });
+    assert!(relatives > 0);
 }

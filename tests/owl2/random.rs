@@ -118,3 +118,20 @@ fn an_export_gives_the_same_answers() {
         );
     });
 }
+
+#[test]
+fn axioms_that_nothing_reaches_change_no_answer() {
+    // So many that a query with a class expression gets just a module of the TBox.
+    let unreached = String::from_iter((0..2000).map(|place| format!("SubClassOf(:Unused{place} :A)\n")));
+    let mut rows = 0;
+    for_each_owl2_kb(60, |random, rng| {
+        let facts = Vec::from_iter(random.facts.iter().filter(|_| rng.bool()).cloned());
+        let body = [&random.declarations[..], &random.axioms, &facts].concat().join("\n");
+        let queries = Vec::from_iter((0..5).map(|_| format!("({})(?x)", RandomKb::expression(rng))));
+        let expected = answers(&random.load(embedded(), &body), &queries, Options::default());
+        let large = random.load(embedded(), &format!("{body}\n{unreached}"));
+        assert_eq!(answers(&large, &queries, Options::default()), expected, "with {facts:?}");
+        rows += expected.iter().flatten().map(|(_, rows)| rows.len()).sum::<usize>();
+    });
+    assert!(rows > 0);
+}

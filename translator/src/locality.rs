@@ -35,7 +35,8 @@ fn each_name<'a>(axiom: &'a Axiom, mut visit: impl FnMut(&'a str)) {
 impl Modules {
     /// `kinds` are those of the `axioms`.
     pub fn new(axioms: &[Axiom], kinds: &PropertyKinds) -> Self {
-        let (nothing, mut mentioning) = (Signature { names: IndexSet::default(), kinds }, FxHashMap::<&str, Vec<u32>>::default());
+        let (nothing, mut mentioning) =
+            (Signature { names: IndexSet::default(), kinds }, FxHashMap::<&str, Vec<u32>>::default());
         let mut global = Vec::new();
         for (axiom, place) in axioms.iter().zip(0..) {
             if nothing.is_local(axiom) {
@@ -106,7 +107,9 @@ impl Signature<'_> {
             | Axiom::Characteristic(property, _) => self.has_no_links(property),
             Axiom::Chain(links, _) => links.iter().any(|link| self.has_no_links(link)),
             Axiom::EquivalentProperties(left, right) => self.has_no_links(left) && self.has_no_links(right),
-            Axiom::DisjointProperties(properties) => properties.iter().filter(|its| !self.has_no_links(its)).count() < 2,
+            Axiom::DisjointProperties(properties) => {
+                properties.iter().filter(|its| !self.has_no_links(its)).count() < 2
+            }
             Axiom::HasKey(class, _) => self.is_empty(class),
             Axiom::Rule(body, _) => body.iter().any(|atom| self.never_holds(atom)),
             Axiom::Import(_) | Axiom::DifferentIndividuals(_) | Axiom::Unread(_) => false,
@@ -133,7 +136,9 @@ impl Signature<'_> {
     fn is_empty(&self, class: &Expression) -> bool {
         match class {
             Expression::Name(name) if name == NOTHING => true,
-            Expression::Name(name) => name != THING && !self.names.contains(name.as_str()) && !self.kinds.is_data_range(class),
+            Expression::Name(name) => {
+                name != THING && !self.names.contains(name.as_str()) && !self.kinds.is_data_range(class)
+            }
             Expression::Not(operand) => self.is_universal(operand),
             Expression::And(operands) => operands.iter().any(|operand| self.is_empty(operand)),
             Expression::Or(operands) => operands.iter().all(|operand| self.is_empty(operand)),
@@ -159,5 +164,27 @@ impl Signature<'_> {
             }
             _ => false,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Document, Hints, read};
+
+    #[test]
+    fn a_module_has_what_its_names_imply_and_nothing_below_them() {
+        let text = "Prefix(:=<urn:t#>) Ontology(SubClassOf(:Cat :Pet) SubClassOf(:Dog :Pet) SubClassOf(:Pet ObjectSomeValuesFrom(:of :Home))
+            SubClassOf(ObjectSomeValuesFrom(:of :Farm) :Useful) SubClassOf(ObjectComplementOf(:Wild) :Tame))";
+        let axioms =
+            Vec::from_iter(read(&[Document::from_bytes("test", text)]).flat_map(|batch| batch.unwrap().axioms));
+        let kinds = PropertyKinds::new(&axioms, &Hints::default());
+        let module = Modules::new(&axioms, &kinds).of(["urn:t#Cat"], &axioms, &kinds, 9).unwrap();
+        let logical = module.iter().filter(|axiom| !matches!(axiom, Axiom::Declaration(..)));
+        assert_eq!(
+            Vec::from_iter(logical.map(Axiom::to_string)),
+            ["Cat SubClassOf Pet", "Pet SubClassOf of some Home", "not Wild SubClassOf Tame"]
+        );
+        assert!(Modules::new(&axioms, &kinds).of(["urn:t#Cat"], &axioms, &kinds, 2).is_none());
     }
 }

@@ -50,10 +50,15 @@ impl Engine<'_> {
         let definition = Axiom::EquivalentClasses(Expression::Name(PLACED.into()), class.clone());
         let Asking { axioms, theory, .. } = self.asking(&[definition], &[]);
         let placed = theory.symbols.concept(&ConceptKind::Named(PLACED.into()));
-        let Some(placed) = placed.filter(|_| !has_nominals(&theory) && !theory.may_have_gaps()) else { return Ok(None) };
-        let classes = Vec::from_iter(named_classes(&theory).map(|(concept, name)| (Some(concept), name.as_str())).chain([(None, THING)]));
+        let Some(placed) = placed.filter(|_| !has_nominals(&theory) && !theory.may_have_gaps()) else {
+            return Ok(None);
+        };
+        let classes = Vec::from_iter(
+            named_classes(&theory).map(|(concept, name)| (Some(concept), name.as_str())).chain([(None, THING)]),
+        );
         let questions = Vec::from_iter(classes.iter().map(|&(atom, _)| Question { atom, is_for_additions: false }));
-        let found = Contexts::new(Compiler::new(&theory, &axioms)).answer(&questions, &self.stop(), &Progress::default())?;
+        let found =
+            Contexts::new(Compiler::new(&theory, &axioms)).answer(&questions, &self.stop(), &Progress::default())?;
         if !found.iter().all(Subsumers::is_settled) {
             return Ok(None);
         }
@@ -61,9 +66,9 @@ impl Engine<'_> {
         for ((concept, name), above) in classes.into_iter().zip(found.into_iter().map(Subsumers::into_known)) {
             match above {
                 None if concept == Some(placed) => _ = supers.insert(NOTHING.to_owned()),
-                Some(above) if concept == Some(placed) => {
-                    supers.extend(above.into_iter().filter(|&sup| sup != placed).filter_map(|sup| class_name(&theory, sup)).cloned())
-                }
+                Some(above) if concept == Some(placed) => supers.extend(
+                    above.into_iter().filter(|&sup| sup != placed).filter_map(|sup| class_name(&theory, sup)).cloned(),
+                ),
                 Some(above) if !above.contains(&placed) => {}
                 _ => _ = subs.insert(name.to_owned()),
             }

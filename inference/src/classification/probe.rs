@@ -103,3 +103,34 @@ pub(super) fn entailed(
     }
     Ok(entailed)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::classification::named_classes;
+
+    /// The model for `C6` has several conflicts, and to repair the first one makes `C0` false for a while.
+    #[test]
+    fn a_model_that_is_half_repaired_refutes_nothing() {
+        let axioms = "Declaration(NamedIndividual(:a)) Declaration(NamedIndividual(:b))
+            EquivalentClasses(:C4 ObjectIntersectionOf(:C5 ObjectHasValue(:s :b)))
+            EquivalentClasses(:C0 ObjectAllValuesFrom(:s :C7))
+            SubClassOf(ObjectMinCardinality(2 :s ) :C3)
+            ObjectPropertyDomain(:u ObjectSomeValuesFrom(:u ObjectOneOf(:a :b)))
+            EquivalentClasses(:C8 ObjectSomeValuesFrom(ObjectInverseOf(:s) :C6))
+            EquivalentClasses(:C6 ObjectOneOf(:b))
+            EquivalentClasses(:C3 ObjectAllValuesFrom(:s ObjectSomeValuesFrom(ObjectInverseOf(:u) :C3)))
+            EquivalentClasses(:C6 ObjectSomeValuesFrom(:u :C6))
+            DisjointClasses(:C8 :C5)
+            SubClassOf(:C8 ObjectIntersectionOf(:C4 ObjectSomeValuesFrom(:r :C2)))
+            SubClassOf(:C7 ObjectSomeValuesFrom(:u ObjectAllValuesFrom(:r ObjectOneOf(:a))))";
+        crate::tests::with_engine(axioms, |engine| {
+            let applied = engine.theory().unwrap();
+            let mut probe = Probe::new(&applied, engine.snapshot).unwrap();
+            probe.supers(None).unwrap();
+            let supers = |(concept, name): (Concept, &Name)| (name.clone(), probe.supers(Some(concept)).unwrap());
+            let supers: std::collections::BTreeMap<_, _> = named_classes(applied.theory()).map(supers).collect();
+            assert!(supers["urn:t#C6"].as_ref().unwrap().contains("urn:t#C0"));
+        });
+    }
+}

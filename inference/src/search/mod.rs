@@ -163,6 +163,8 @@ impl<'a> Search<'a> {
                 failed.push(conflict);
             }
         }
+        // What one repair chose may have been undone by the next, and the new facts may entail more.
+        self.refuted.clear();
         Ok(failed)
     }
 

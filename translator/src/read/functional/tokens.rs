@@ -31,12 +31,7 @@ fn is_plain_url(iri: &str) -> bool {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            offset: 0,
-            prefixes: PREFIXES.into_iter().collect(),
-            iris: FxHashMap::default(),
-        }
+        Self { text, offset: 0, prefixes: PREFIXES.into_iter().collect(), iris: FxHashMap::default() }
     }
 
     fn rest(&self) -> &'a [u8] {
