@@ -34,6 +34,14 @@ impl PropertyKinds {
     /// place in the hierarchy of a property that is decided. All the rest are object properties.
     pub fn new(axioms: &[Axiom], hints: &Hints) -> Self {
         let mut this = Self::default();
+        // Most axioms of a large ontology have no bearing, and each pass over them is slow.
+        let is_of_names = |axiom: &&Axiom| {
+            matches!(
+                axiom,
+                Axiom::Declaration(EntityKind::Class, _) | Axiom::SubClass(Expression::Name(_), Expression::Name(_))
+            )
+        };
+        let axioms = Vec::from_iter(axioms.iter().filter(|axiom| !is_of_names(axiom)));
         let declared = |wanted: EntityKind| {
             axioms.iter().filter_map(move |axiom| match axiom {
                 Axiom::Declaration(kind, name) if *kind == wanted => Some(name),
@@ -60,7 +68,7 @@ impl PropertyKinds {
             declared(entity).for_each(|name| this.settle(name, kind));
         }
         let mut links = Vec::new();
-        for axiom in axioms {
+        for &axiom in &axioms {
             match axiom {
                 Axiom::SubProperty(sub, sup) if sub.inverse == sup.inverse => links.push((&sub.name, &sup.name)),
                 Axiom::EquivalentProperties(left, right) if left.inverse == right.inverse => {
@@ -73,9 +81,8 @@ impl PropertyKinds {
                 _ => {}
             }
         }
-        let expressions = || {
-            axioms.iter().flat_map(Axiom::expressions).chain(&hints.asserted).chain(&hints.asked).chain(&hints.empty)
-        };
+        let of_hints = || hints.asserted.iter().chain(&hints.asked).chain(&hints.empty);
+        let expressions = || axioms.iter().flat_map(|axiom| axiom.expressions()).chain(of_hints());
         for expression in expressions() {
             expression.walk(&mut |part| match (part, part.restriction()) {
                 (Expression::HasValue(property, Term::Literal(_)), _) => {
@@ -97,7 +104,7 @@ impl PropertyKinds {
             }
         };
         axioms.iter().for_each(|axiom| axiom.mentions(&mut note));
-        expressions().for_each(|expression| expression.mentions(&mut note));
+        of_hints().for_each(|expression| expression.mentions(&mut note));
         // Joining two individuals may bring a link and its denial together.
         let denied =
             hints.denied.iter().filter(|&name| hints.linking.contains(name) || hints.datatypes.contains_key(name));

@@ -66,6 +66,9 @@ impl Normaliser<'_> {
 
     /// Whether anything is said of `owl:topObjectProperty` that does not hold anyway.
     pub(super) fn is_top_used(&self) -> bool {
+        if self.theory.properties.kind(TOP_OBJECT_PROPERTY).is_none() {
+            return false;
+        }
         let mut is_used = self.hints.denied.contains(TOP_OBJECT_PROPERTY);
         let mut note = |mention: Mention<'_>| is_used |= matches!(mention, Mention::Property(TOP_OBJECT_PROPERTY));
         for axiom in self.axioms.iter().filter(|axiom| !matches!(axiom, Axiom::Declaration(..)) && !says_nothing(axiom))

@@ -108,12 +108,12 @@ impl<'a> Bench<'a> {
         if let Some(&atom) = of_nominal.chain(&draft.wishes).find(is_open) {
             return Some(atom);
         }
-        // Each wanted atom that a root is given has to be tested, and each witness is more work.
+        // Each wanted atom that a root is given has to be tested, each witness is more work, and merging them the most.
         let cost_of_wanted = if self.solver.has(rules.root) { 8 } else { 1 };
         self.solver.open_choice(|atom| match rules.purpose(atom) {
             Some(its) => cost_of_wanted * u8::from(its.leads_to_wanted) + 2 * u8::from(its.leads_to_witness),
             None if matches!(draft.locals[atom.index() - rules.atoms()], Local::Outside(..)) => 0,
-            None => 4,
+            None => u8::MAX,
         })
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::definitions::LazyDefinitions;
 use super::lists::Lists;
 
-use super::rules::{Bound, Demand, Purpose, Push, Rules, Span};
+use super::rules::{Bound, Demand, LazyClass, Purpose, Push, Rules, Span};
 
 /// What a further atom stands for.
 #[derive(PartialEq, Eq, Hash)]
@@ -20,6 +20,10 @@ enum Meaning {
     Reached(Role, Concept),
     /// This role leads to the parent, who is in any such concept.
     CountedParent(Role, Option<Concept>),
+    /// This concept is being tested.
+    Denial(Concept),
+    /// The definition of this class may hold.
+    Maybe(Concept),
 }
 
 pub(in crate::classification) struct Compiler<'a> {
@@ -28,7 +32,7 @@ pub(in crate::classification) struct Compiler<'a> {
     meanings: FxHashMap<Meaning, Concept>,
     thing: Concept,
     root: Concept,
-    has_root_clauses: bool,
+    lazy_classes: FxHashMap<Concept, LazyClass>,
     implied: Vec<(u32, Concept)>,
     clauses: Vec<Span>,
     lits: Vec<Lit>,
@@ -63,7 +67,7 @@ impl<'a> Compiler<'a> {
             meanings: FxHashMap::default(),
             thing,
             root,
-            has_root_clauses: false,
+            lazy_classes: FxHashMap::default(),
             implied: Vec::new(),
             clauses: Vec::new(),
             lits: Vec::new(),
@@ -74,10 +78,7 @@ impl<'a> Compiler<'a> {
         let lazy = LazyDefinitions::new(theory, axioms);
         for clause in &theory.clauses {
             match &clause.spokes[..] {
-                [] if lazy.can_wait(clause) => {
-                    this.has_root_clauses = true;
-                    this.add_clause(&[&clause.centre[..], &[root.lit(false)]].concat());
-                }
+                [] if let Some(class) = lazy.class_of(clause) => this.add_lazily(&clause.centre, class),
                 [] => this.add_clause(&clause.centre),
                 [spoke, ..] => this.add_edge_clause(clause, spoke),
             }
@@ -99,13 +100,27 @@ impl<'a> Compiler<'a> {
         self.add_atom(Purpose { demand: Some(Demand { count: 1, role, filler: Some(filler) }), ..Purpose::default() })
     }
 
-    /// An atom that implies the complement of the concept that is `asked`.
+    /// An atom that implies the complement of `asked`, and applies the choices that only a test of that needs.
     pub fn denial(&mut self, asked: Concept) -> Concept {
-        let (denial, is_new) = self.atom_for(Meaning::Implying(vec![asked.lit(false)]));
+        let (denial, is_new) = self.atom_for(Meaning::Denial(asked));
         if is_new {
             self.add_clause(&[denial.lit(false), asked.lit(false)]);
         }
         denial
+    }
+
+    /// ```text
+    ///                   ¬conditions ∨ A ∨ others
+    /// ─────────────────────────────────────────────────────────────────────
+    /// ¬conditions ∨ A ∨ others ∨ ¬denial_A      ¬conditions ∨ ¬root ∨ maybe_A
+    /// ```
+    fn add_lazily(&mut self, lits: &[Lit], class: Concept) {
+        let (denial, (maybe, _)) = (self.denial(class), self.atom_for(Meaning::Maybe(class)));
+        self.purposes[maybe.index()].is_wanted = true;
+        self.lazy_classes.extend([maybe, class].map(|atom| (atom, LazyClass { class, denial })));
+        self.add_clause(&[lits, &[denial.lit(false)]].concat());
+        let unmet = conditions(lits).chain([self.root]).map(|condition| condition.lit(false));
+        self.add_clause(&Vec::from_iter(unmet.chain([maybe.lit(true)])));
     }
 
     fn add_atom(&mut self, purpose: Purpose) -> Concept {
@@ -294,7 +309,7 @@ impl<'a> Compiler<'a> {
             concepts: theory.symbols.concepts().len(),
             thing: self.thing,
             root: self.root,
-            has_root_clauses: self.has_root_clauses,
+            lazy_classes: self.lazy_classes,
             purposes: self.purposes,
             implied: Lists::new(atoms, self.implied),
             lits: self.lits,
@@ -317,6 +332,8 @@ impl<'a> Compiler<'a> {
     fn wakers(&self) -> Vec<(u32, Span)> {
         let mut uses = vec![0_u32; self.purposes.len()];
         conditions(&self.lits).for_each(|condition| uses[condition.index()] += 1);
+        // Hardly any context has a denial.
+        self.lazy_classes.values().for_each(|lazy| uses[lazy.denial.index()] = 0);
         let waker = |&span: &Span| {
             let rarest =
                 conditions(&self.lits[span.start as usize..span.end as usize]).min_by_key(|atom| uses[atom.index()]);

@@ -1,7 +1,7 @@
 //! Definitions that nothing calls.
 //!
 //! `A ≡ ∀r.C` gives everyone the choice `A ∨ ∃r.¬C`. If no other axiom has `A` as a condition, a model stays one when `A`
-//! is afterwards made true of all who meet its definition. So only the individual that is asked about has to choose.
+//! is afterwards made true of all who meet its definition. So the choice is needed only in a test of `A` itself.
 
 use dlog_translator::logic::{Clause, Concept, ConceptKind, Lit, Theory};
 use dlog_translator::owl::{Axiom, Expression, Mention};
@@ -48,12 +48,11 @@ impl<'a> LazyDefinitions<'a> {
         Self { theory, axioms, callers }
     }
 
-    /// Whether the unary `clause` is a choice that only concludes a class from a definition that nothing calls.
-    pub fn can_wait(&self, clause: &Clause) -> bool {
-        let conclusions = clause.centre.iter().filter(|lit| lit.is_positive()).map(|lit| lit.concept());
-        conclusions.clone().count() > 1
-            && sole_axiom(clause)
-                .is_some_and(|axiom| conclusions.into_iter().any(|class| self.is_uncalled(class, axiom)))
+    /// The class, if the unary `clause` is a choice that only concludes one from a definition that nothing calls.
+    pub fn class_of(&self, clause: &Clause) -> Option<Concept> {
+        let mut conclusions = clause.centre.iter().filter(|lit| lit.is_positive()).map(|lit| lit.concept());
+        let axiom = sole_axiom(clause).filter(|_| conclusions.clone().count() > 1)?;
+        conclusions.find(|&class| self.is_uncalled(class, axiom))
     }
 
     /// Whether the axiom at `place` defines `class`, and alone has it as a condition.

@@ -30,7 +30,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use dlog_translator::logic::{Concept, Lit};
 use dlog_translator::sat::{Stop, Stopped};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Progress;
 pub(super) use compiler::Compiler;
@@ -41,6 +41,7 @@ use worker::{Finished, Worker};
 
 /// A thread takes so many questions at a time. Neighbours in the list mostly share their contexts.
 const QUESTIONS_AT_ONCE: usize = 64;
+const LAZY_CLASSES_AT_ONCE: usize = 16;
 
 /// The wanted atoms that follow from one atom.
 #[derive(Debug)]
@@ -77,6 +78,14 @@ pub(super) struct Question {
     pub atom: Option<Concept>,
     /// Whether it is for the concepts that were added to the TBox, and not for its classes.
     pub is_for_additions: bool,
+}
+
+/// A possible subsumer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Candidate {
+    class: Concept,
+    /// What a core needs to test it.
+    denial: Lit,
 }
 
 pub(super) struct Contexts {
@@ -126,9 +135,9 @@ impl Contexts {
 
     fn subsumers(&self, question: Question, worker: &mut Worker<'_>) -> Result<Subsumers, Stopped> {
         let rules = &self.rules;
-        let mut solve = |is_root: bool, denied: Option<Concept>| {
+        let mut solve = |is_root: bool, denials: &[Lit]| {
             let held = question.atom.into_iter().chain(is_root.then_some(rules.root)).map(|atom| atom.lit(true));
-            let mut core: Vec<Lit> = held.chain(denied.map(|atom| atom.lit(false))).collect();
+            let mut core: Vec<Lit> = held.chain(denials.iter().copied()).collect();
             core.sort_unstable();
             worker.solve(&core)
         };
@@ -138,29 +147,63 @@ impl Contexts {
                 || question.is_for_additions
                     && its.exported.iter().any(|its| rules.purposes[its.atom.index()].is_nominal)
         };
-        let outcome = solve(rules.has_root_clauses, None)?;
+        let outcome = solve(!rules.lazy_classes.is_empty(), &[])?;
         let Outcome::Satisfied(first) = &*outcome else { return Ok(Subsumers::All) };
-        let (mut known, mut guessed, mut possible) = (Vec::with_capacity(first.wanted.len()), Vec::new(), Vec::new());
-        for member in &first.wanted {
-            if (member.atom.index() >= rules.base_concepts) == question.is_for_additions {
-                if member.basis.is_certain() { known.push(member.atom) } else { guessed.push(member.atom) }
-            }
-        }
+        let (mut known, mut guessed) = self.subsumers_in(first, question);
         if is_doubtful(first) {
             return Ok(Subsumers::AtLeast(known));
         }
+        // Most classes meet none of the lazy definitions, which one test can show for many.
+        let lazy = Vec::from_iter(guessed.iter().copied().filter(|candidate| candidate.denial.is_positive()));
+        for some in lazy.chunks(LAZY_CLASSES_AT_ONCE).filter(|some| some.len() > 2) {
+            let outcome = solve(false, &Vec::from_iter(some.iter().map(|candidate| candidate.denial)))?;
+            if matches!(&*outcome, Outcome::Satisfied(its) if !is_doubtful(its)) {
+                guessed.retain(|candidate| !some.contains(candidate));
+            }
+        }
         // The last is mostly the most general, so a type without it lacks the others too.
+        let mut possible = Vec::new();
         while let Some(candidate) = guessed.pop() {
-            match &*solve(true, Some(candidate))? {
-                Outcome::Unsatisfiable(_) => known.push(candidate),
+            match &*solve(true, &[candidate.denial])? {
+                Outcome::Unsatisfiable(_) => known.push(candidate.class),
                 Outcome::Satisfied(its) if is_doubtful(its) => possible.push(candidate),
                 Outcome::Satisfied(its) => {
-                    let is_there = |atom: &Concept| its.wanted.iter().any(|member| member.atom == *atom);
-                    guessed.retain(is_there);
-                    possible.retain(is_there);
+                    let there: FxHashSet<_> =
+                        its.wanted.iter().map(|member| self.candidate(member.atom).class).collect();
+                    guessed.retain(|other| there.contains(&other.class));
+                    possible.retain(|other| there.contains(&other.class));
                 }
             }
         }
-        Ok(Subsumers::Between { known, possible })
+        Ok(Subsumers::Between { known, possible: possible.into_iter().map(|candidate| candidate.class).collect() })
+    }
+
+    /// The subsumers that a type has for certain, and the candidates for more.
+    fn subsumers_in(&self, its: &Type, question: Question) -> (Vec<Concept>, Vec<Candidate>) {
+        let (mut known, mut guessed) = (Vec::with_capacity(its.wanted.len()), Vec::new());
+        for member in &its.wanted {
+            let candidate = self.candidate(member.atom);
+            if (candidate.class.index() >= self.rules.base_concepts) != question.is_for_additions {
+                continue;
+            }
+            if member.basis.is_certain() && candidate.class == member.atom {
+                known.push(member.atom);
+            } else {
+                guessed.push(candidate);
+            }
+        }
+        // A lazy class may be there by its name too.
+        if !self.rules.lazy_classes.is_empty() {
+            let mut seen = FxHashSet::from_iter(known.iter().copied());
+            guessed.retain(|candidate| seen.insert(candidate.class));
+        }
+        (known, guessed)
+    }
+
+    fn candidate(&self, wanted: Concept) -> Candidate {
+        match self.rules.lazy_classes.get(&wanted) {
+            Some(lazy) => Candidate { class: lazy.class, denial: lazy.denial.lit(true) },
+            None => Candidate { class: wanted, denial: wanted.lit(false) },
+        }
     }
 }

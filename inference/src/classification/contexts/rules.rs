@@ -53,13 +53,21 @@ pub(super) struct Purpose {
     pub is_exported: bool,
     /// Whether it has a push, wherever that can reach.
     pub is_trigger: bool,
-    /// Whether it is a class name, or stands for a question.
+    /// Whether it is a class name, or stands for a question or a [`LazyClass`].
     pub is_wanted: bool,
     pub is_nominal: bool,
     /// Whether it is wanted, or implies one that is.
     pub leads_to_wanted: bool,
     /// Whether it demands a witness or is a nominal, or implies such an atom.
     pub leads_to_witness: bool,
+}
+
+/// A class whose definition is not applied, unless it is tested.
+#[derive(Clone, Copy)]
+pub(super) struct LazyClass {
+    pub class: Concept,
+    /// The atom that denies it, and applies its definition.
+    pub denial: Concept,
 }
 
 /// The place of a clause among [`Rules::lits`].
@@ -80,8 +88,8 @@ pub(super) struct Rules {
     pub thing: Concept,
     /// The atom for the individual that a question is about. Guesses there avoid what is wanted.
     pub root: Concept,
-    /// Whether some clauses hold only with `root`.
-    pub has_root_clauses: bool,
+    /// By the class itself, and by the atom which says that its definition may hold of `root`.
+    pub lazy_classes: FxHashMap<Concept, LazyClass>,
     /// By atom, those that it implies by itself.
     pub implied: Lists<Concept>,
     /// By atom, the other clauses that need no attention while it is false. Each is listed once.
