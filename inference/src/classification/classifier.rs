@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use dlog_translator::logic::{Concept, ConceptKind, Theory};
+use dlog_translator::logic::{Concept, Theory};
 use dlog_translator::owl::{Axiom, Name};
 
 use dlog_translator::{Hints, PropertyKinds, normalise};
@@ -11,7 +11,7 @@ use super::contexts::{Compiler, Contexts, Nominal, Question, Subsumers};
 use super::data_properties::DataQuestions;
 use super::probe::Probe;
 use super::properties::RoleQuestions;
-use super::{Classification, Progress, Taxonomy, named_classes};
+use super::{Classification, Progress, Taxonomy, class_name, named_classes};
 use crate::{Engine, Error, Result};
 
 /// All that a [`Classification`] takes, but for the facts.
@@ -76,7 +76,7 @@ impl Classifier {
     }
 }
 
-/// `found` has the subsumers of `owl:Thing`, and then those of each of `classes`. The search settles what they leave open.
+/// `found` has the subsumers of `owl:Thing`, and then those of each of `classes`.
 fn order_classes(
     engine: &Engine<'_>,
     theory: &Theory,
@@ -84,42 +84,79 @@ fn order_classes(
     found: Vec<Subsumers>,
     progress: &Progress,
 ) -> Result<Taxonomy> {
-    let open = found.iter().filter(|subsumers| !subsumers.is_settled()).count();
-    tracing::debug!(open, "left classes to the search");
-    progress.expect(open);
-    let mut probe = if open > 0 { Some(Probe::new(&*engine.theory()?, engine.snapshot)?) } else { None };
-    let is_class = |concept: Concept| matches!(theory.symbols.concept_kind(concept), ConceptKind::Named(_));
-    let mut settle = |class: Option<Concept>, subsumers: Subsumers| -> Result<Option<Vec<Concept>>> {
-        let (mut known, possible) = match subsumers {
-            Subsumers::All => return Ok(None),
-            Subsumers::Between { known, possible } if possible.is_empty() => return Ok(Some(known)),
-            Subsumers::Between { known, possible } => (known, Some(possible)),
-            Subsumers::AtLeast(known) => (known, None),
-        };
-        let is_open = |concept: Concept| match &possible {
-            Some(possible) => possible.contains(&concept),
-            None => is_class(concept) && !known.contains(&concept),
-        };
-        let more = probe.as_mut().map(|probe| probe.consequences(class, is_open)).transpose()?.flatten();
-        progress.advance(1);
-        Ok(more.map(|more| {
-            known.extend(more);
-            known
-        }))
-    };
+    let atoms = Vec::from_iter([None].into_iter().chain(classes.iter().map(|&(concept, _)| Some(concept))));
+    let mut found = settle(engine, theory, &atoms, found, progress)?.into_iter();
+    let universal = found.next().flatten().ok_or(Error::NoModel)?;
 
     let mut order = Vec::from_iter(0..classes.len());
     order.sort_unstable_by_key(|&place| classes[place].1);
     let mut ranks = vec![0; theory.symbols.concepts().len()];
     order.iter().zip(0..).for_each(|(&place, rank)| ranks[classes[place].0.index()] = rank);
     let ranked = |concepts: Vec<Concept>| Vec::from_iter(concepts.into_iter().map(|concept| ranks[concept.index()]));
-
-    let mut found = found.into_iter();
-    let universal = found.next().map(|of_thing| settle(None, of_thing)).transpose()?.flatten().ok_or(Error::NoModel)?;
     let mut supers = vec![None; classes.len()];
     for (&(concept, _), subsumers) in classes.iter().zip(found) {
-        supers[ranks[concept.index()] as usize] = settle(Some(concept), subsumers)?.map(ranked);
+        supers[ranks[concept.index()] as usize] = subsumers.map(ranked);
     }
     let names = Vec::from_iter(order.into_iter().map(|place| classes[place].1.as_str()));
     Ok(Taxonomy::new(&names, &supers, ranked(universal)))
+}
+
+/// The subsumers of each of `classes`, or `None` for all. The search settles what has not been `found`.
+fn settle(
+    engine: &Engine<'_>,
+    theory: &Theory,
+    classes: &[Option<Concept>],
+    found: Vec<Subsumers>,
+    progress: &Progress,
+) -> Result<Vec<Option<Vec<Concept>>>> {
+    let (mut settled, mut open) = (vec![None; classes.len()], Vec::new());
+    for (place, subsumers) in found.into_iter().enumerate() {
+        match subsumers {
+            Subsumers::Between { known, possible } if !possible.is_empty() => {
+                open.push(Open { place, known, possible: Some(possible) })
+            }
+            Subsumers::AtLeast(known) => open.push(Open { place, known, possible: None }),
+            _ => settled[place] = subsumers.into_known(),
+        }
+    }
+    tracing::debug!(open = open.len(), "left classes to the search");
+    if open.is_empty() {
+        return Ok(settled);
+    }
+    progress.expect(open.len());
+    let mut probe = Probe::new(&*engine.theory()?, engine.snapshot)?;
+    // A class has no subsumer that one below it lacks, so those come first.
+    open.sort_by_key(|open| std::cmp::Reverse(open.known.len()));
+    for mut open in open {
+        let class = classes[open.place];
+        let below = settled.iter().flatten().filter(|supers| class.is_none_or(|class| supers.contains(&class)));
+        below.for_each(|supers| open.keep_among(supers));
+        let is_open = |concept: Concept| match &open.possible {
+            Some(possible) => possible.contains(&concept),
+            None => class_name(theory, concept).is_some() && !open.known.contains(&concept),
+        };
+        let is_settled = open.possible.as_ref().is_some_and(Vec::is_empty);
+        let more = if is_settled { Some(Vec::new()) } else { probe.consequences(class, is_open)? };
+        settled[open.place] = more.map(|more| [open.known, more].concat());
+        progress.advance(1);
+    }
+    Ok(settled)
+}
+
+/// A class that contexts have left open.
+struct Open {
+    place: usize,
+    known: Vec<Concept>,
+    /// Its other subsumers are among these. `None` if they may be any, and it may be unsatisfiable.
+    possible: Option<Vec<Concept>>,
+}
+
+impl Open {
+    /// Takes note that a satisfiable class below it has just these `supers`.
+    fn keep_among(&mut self, supers: &[Concept]) {
+        match &mut self.possible {
+            Some(possible) => possible.retain(|concept| supers.contains(concept)),
+            None => self.possible = Some(supers.iter().copied().filter(|sup| !self.known.contains(sup)).collect()),
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use dlog_translator::logic::{ConceptKind, Theory};
+use dlog_translator::logic::{Additions, ConceptKind, Theory};
 use dlog_translator::owl::vocabulary::{NOTHING, THING};
 use dlog_translator::owl::{Axiom, Expression};
 use dlog_translator::{Hints, PropertyKinds, normalise};
@@ -19,6 +19,19 @@ fn has_nominals(theory: &Theory) -> bool {
     !theory.concluded_nominals.is_empty()
 }
 
+/// Whether a model of `base` is one of `theory` where all that the question adds is false, but for its own concept.
+fn is_served_by_model(theory: &Theory, base: &Theory) -> bool {
+    let Additions { vacuous, tests, asked, base_concepts } = &theory.additions;
+    let mut added = theory.symbols.concepts().skip(*base_concepts).map(|concept| theory.symbols.concept_kind(concept));
+    let has_same_base = *base_concepts == base.additions.base_concepts
+        && theory.concluded_nominals == base.concluded_nominals
+        && theory.properties == base.properties;
+    has_same_base
+        && vacuous.len() == asked.len()
+        && tests.is_empty()
+        && !added.any(|kind| matches!(kind, ConceptKind::Loop(_)))
+}
+
 /// A normal form that has a concept for the complement of each of some classes.
 struct Asking<'a> {
     axioms: Cow<'a, [Axiom]>,
@@ -29,12 +42,8 @@ struct Asking<'a> {
 impl Engine<'_> {
     /// `None` if that takes the search, or a look at which weakened axioms can matter.
     pub(super) fn is_satisfiable_by_contexts(&self, class: &Expression) -> Result<Option<Verdict>> {
-        // The model of the facts does not say which nominals are in the parts of the expression.
-        if self.is_known_to_have_nominals() {
-            return Ok(None);
-        }
         let asking = self.asking(&[], std::slice::from_ref(class));
-        if has_nominals(&asking.theory) {
+        if has_nominals(&asking.theory) && !is_served_by_model(&asking.theory, self.theory()?.theory()) {
             return Ok(None);
         }
         let has_doubts = asking.theory.may_have_gaps() || !self.premises.missing_imports.is_empty();
@@ -42,9 +51,10 @@ impl Engine<'_> {
         Ok(is_empty.filter(|&is_empty| is_empty || !has_doubts).map(|is_empty| Verdict::certain(!is_empty)))
     }
 
-    /// `None` as for [`is_satisfiable_by_contexts`](Self::is_satisfiable_by_contexts).
+    /// `None` if that takes the search, as any nominal or gap does.
     pub(super) fn place_by_contexts(&self, class: &Expression) -> Result<Option<Placed>> {
-        if self.is_known_to_have_nominals() || !self.premises.missing_imports.is_empty() {
+        let is_known_to_have_nominals = self.premises.known_theory().is_some_and(|known| has_nominals(known.theory()));
+        if is_known_to_have_nominals || !self.premises.missing_imports.is_empty() {
             return Ok(None);
         }
         let definition = Axiom::EquivalentClasses(Expression::Name(PLACED.into()), class.clone());
@@ -74,10 +84,6 @@ impl Engine<'_> {
             }
         }
         Ok(Some(Placed { supers, subs, doubts: Vec::new() }))
-    }
-
-    fn is_known_to_have_nominals(&self) -> bool {
-        self.premises.known_theory().is_some_and(|known| has_nominals(known.theory()))
     }
 
     /// For classes that only demand values, of properties that the `supposed` axioms define. `None` if it takes the search.

@@ -134,7 +134,7 @@ impl<'a> Bench<'a> {
         if is_complete && !self.rules.value_groups.is_empty() { self.check_values() } else { Ok(()) }
     }
 
-    /// The individual has its witnesses and values in the model of the facts, as long as it has its type there, and no
+    /// The individual has its witnesses and values in the model of the facts, as long as it has its type there but for inert atoms, and no
     /// bound counts the new edge from the parent.
     fn check_nominals(&mut self, nominals: &[Concept]) {
         let (rules, solver) = (self.rules, &self.solver);
@@ -142,11 +142,8 @@ impl<'a> Bench<'a> {
         for &other in nominals[1..].iter().filter(|&other| own.differs_from(*other, &rules.nominals[other])) {
             self.findings.add_lemma([nominals[0].lit(false), other.lit(false)]);
         }
-        // The model lacks the concepts of questions. They matter if they can spread.
-        let is_new = |atom: Concept| match atom.index() {
-            index if index < rules.base_concepts => !own.has(atom),
-            index => index < rules.concepts && rules.purposes[index].is_trigger,
-        };
+        let is_new =
+            |atom: Concept| atom.index() < rules.concepts && !rules.purposes[atom.index()].is_inert && !own.has(atom);
         let counts_parent = |bound: &Bound| solver.has(bound.counts_parent) && solver.is_under(bound);
         self.findings.is_doubtful = solver.atoms().any(is_new)
             || !own.supposed.iter().all(|&atom| solver.has(atom))

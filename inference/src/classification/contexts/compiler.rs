@@ -1,7 +1,7 @@
 //! Makes the [`Rules`] of a theory that is normalised, and not saturated.
 
 use dlog_translator::logic::{Clause, Concept, ConceptKind, Lit, Role, RoleKind, Spoke, Theory};
-use dlog_translator::owl::Axiom;
+use dlog_translator::owl::{Axiom, Expression};
 use rustc_hash::FxHashMap;
 
 use super::definitions::LazyDefinitions;
@@ -57,7 +57,15 @@ impl<'a> Compiler<'a> {
             let kind = theory.symbols.concept_kind(concept);
             let is_nominal = theory.concluded_nominals.contains(&concept);
             let is_wanted = matches!(kind, ConceptKind::Named(_) | ConceptKind::Asked(_));
-            Purpose { is_wanted, is_nominal, is_exported: is_nominal, ..Purpose::default() }
+            // Facts can bear on the others, but the model of the facts has none that only questions add.
+            let is_inert = match kind {
+                ConceptKind::Auxiliary(..) | ConceptKind::Asked(_) | ConceptKind::Concluded(Expression::OneOf(_)) => {
+                    true
+                }
+                ConceptKind::Values(_) => concept.index() >= theory.additions.base_concepts,
+                _ => false,
+            };
+            Purpose { is_wanted, is_nominal, is_inert, is_exported: is_nominal, ..Purpose::default() }
         };
         let concepts = theory.symbols.concepts();
         let [thing, root] = [0, 1].map(|place| Concept::from_index(concepts.len() + place));
@@ -239,7 +247,6 @@ impl<'a> Compiler<'a> {
         if trigger == self.thing {
             self.ranges[role.index()].push(conclusion);
         } else {
-            self.purposes[trigger.index()].is_trigger = true;
             self.pushes.push((trigger.index() as u32, Push { role, conclusion }));
         }
     }
@@ -301,6 +308,7 @@ impl<'a> Compiler<'a> {
         }
 
         self.find_leads();
+        self.find_active();
 
         let atoms = self.purposes.len();
         Rules {
@@ -340,6 +348,24 @@ impl<'a> Compiler<'a> {
             (rarest.unwrap_or(self.thing).index() as u32, span)
         };
         self.clauses.iter().map(waker).collect()
+    }
+
+    /// Takes back that an atom is inert if it reaches beyond its individual, or is one of several conditions.
+    fn find_active(&mut self) {
+        let theory = self.theory;
+        if theory.concluded_nominals.is_empty() {
+            return;
+        }
+        let clauses = self.clauses.iter().map(|span| conditions(&self.lits[span.start as usize..span.end as usize]));
+        let of_clauses = clauses.filter(|conditions| conditions.clone().count() > 1).flatten();
+        let of_bounds = theory.at_most.iter().flat_map(|at_most| conditions(&at_most.side).chain(at_most.filler));
+        let of_rules = theory.rules.iter().flat_map(|rule| rule.lits()).map(|(lit, _)| lit.concept());
+        let guards = theory.at_least.iter().map(|at_least| at_least.guard);
+        let of_edges = theory.clauses.iter().filter(|clause| !clause.spokes.is_empty()).flat_map(Clause::lits);
+        let of_edges = of_edges.filter(|lit| !lit.is_positive()).map(Lit::concept);
+        for atom in of_clauses.chain(of_bounds).chain(of_rules).chain(guards).chain(of_edges) {
+            self.purposes[atom.index()].is_inert = false;
+        }
     }
 
     fn find_leads(&mut self) {

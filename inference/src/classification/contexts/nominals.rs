@@ -1,6 +1,6 @@
 //! What a model of the facts says of the individuals of nominals.
 //!
-//! A context that has a nominal is that individual. It fits into the model if it has just the type that the
+//! A context that has a nominal is that individual. It fits into the model if it has much the type that the
 //! individual has there. Otherwise only what is certain in it counts, and the search has to settle the rest.
 
 use dlog_abox_store::Snapshot;

@@ -51,11 +51,12 @@ pub(super) struct Purpose {
     pub value_group: Option<u32>,
     /// Whether the parent has to know of it.
     pub is_exported: bool,
-    /// Whether it has a push, wherever that can reach.
-    pub is_trigger: bool,
+
     /// Whether it is a class name, or stands for a question or a [`LazyClass`].
     pub is_wanted: bool,
     pub is_nominal: bool,
+    /// Whether nothing follows from it for an individual of the facts but what follows from it alone, in a context.
+    pub is_inert: bool,
     /// Whether it is wanted, or implies one that is.
     pub leads_to_wanted: bool,
     /// Whether it demands a witness or is a nominal, or implies such an atom.
