@@ -183,7 +183,7 @@ mod tests {
         let logical = module.iter().filter(|axiom| !matches!(axiom, Axiom::Declaration(..)));
         assert_eq!(
             Vec::from_iter(logical.map(Axiom::to_string)),
-            ["Cat SubClassOf Pet", "Pet SubClassOf of some Home", "not Wild SubClassOf Tame"]
+            ["Cat SubClassOf Pet", "not Wild SubClassOf Tame", "Pet SubClassOf of some Home"]
         );
         assert!(Modules::new(&axioms, &kinds).of(["urn:t#Cat"], &axioms, &kinds, 2).is_none());
     }

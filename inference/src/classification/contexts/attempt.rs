@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Local};
 use super::outcome::{Basis, Member, Outcome, Type};
-use super::rules::{Bound, Purpose, Rules};
+use super::rules::{Bound, Rules};
 use super::solver::Solver;
 use super::star::{EdgeRoles, Findings, Lookup, Star};
+use super::traits::Traits;
 
 /// After this many, a context is left to the search, which is better at hard ones.
 const MAX_SETBACKS: usize = 3000;
@@ -22,7 +23,7 @@ pub(super) enum Attempt {
 }
 
 /// The tools of one thread.
-pub(super) struct Bench<'a> {
+pub(super) struct Workbench<'a> {
     rules: &'a Rules,
     stop: &'a Stop,
     pub solver: Solver<'a>,
@@ -32,7 +33,7 @@ pub(super) struct Bench<'a> {
     value_lemmas: FxHashMap<(u32, Vec<Concept>), Option<Vec<Lit>>>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Workbench<'a> {
     pub fn new(rules: &'a Rules, stop: &'a Stop) -> Self {
         let (findings, value_lemmas) = Default::default();
         Self { rules, stop, solver: Solver::new(rules), edge: EdgeRoles::new(rules), findings, value_lemmas }
@@ -85,10 +86,10 @@ impl<'a> Bench<'a> {
     }
 
     fn done(&self, is_doubtful: bool) -> Attempt {
-        let with = |is_for: fn(&Purpose) -> bool| {
+        let with = |is_for: fn(&Traits) -> bool| {
             self.solver
                 .members()
-                .filter(|member: &Member| self.rules.purpose(member.atom).is_some_and(is_for))
+                .filter(|member: &Member| self.rules.traits_of(member.atom).is_some_and(is_for))
                 .collect()
         };
         let its = Type { exported: with(|its| its.is_exported), wanted: with(|its| its.is_wanted), is_doubtful };
@@ -97,7 +98,7 @@ impl<'a> Bench<'a> {
 
     fn nominals(&self) -> impl Iterator<Item = Concept> {
         let atoms = (!self.rules.nominals.is_empty()).then(|| self.solver.atoms()).into_iter().flatten();
-        atoms.filter(|&atom| self.rules.purpose(atom).is_some_and(|its| its.is_nominal))
+        atoms.filter(|&atom| self.rules.traits_of(atom).is_some_and(|its| its.is_nominal))
     }
 
     /// The next atom to make true, if the type is not yet complete.
@@ -110,7 +111,7 @@ impl<'a> Bench<'a> {
         }
         // Each wanted atom that a root is given has to be tested, each witness is more work, and merging them the most.
         let cost_of_wanted = if self.solver.has(rules.root) { 8 } else { 1 };
-        self.solver.open_choice(|atom| match rules.purpose(atom) {
+        self.solver.open_choice(|atom| match rules.traits_of(atom) {
             Some(its) => cost_of_wanted * u8::from(its.leads_to_wanted) + 2 * u8::from(its.leads_to_witness),
             None if matches!(draft.locals[atom.index() - rules.atoms()], Local::Outside(..)) => 0,
             None => u8::MAX,
@@ -143,7 +144,7 @@ impl<'a> Bench<'a> {
             self.findings.add_lemma([nominals[0].lit(false), other.lit(false)]);
         }
         let is_new =
-            |atom: Concept| atom.index() < rules.concepts && !rules.purposes[atom.index()].is_inert && !own.has(atom);
+            |atom: Concept| atom.index() < rules.concepts && !rules.traits[atom.index()].is_inert && !own.has(atom);
         let counts_parent = |bound: &Bound| solver.has(bound.counts_parent) && solver.is_under(bound);
         self.findings.is_doubtful = solver.atoms().any(is_new)
             || !own.supposed.iter().all(|&atom| solver.has(atom))
@@ -152,7 +153,7 @@ impl<'a> Bench<'a> {
 
     fn check_values(&mut self) -> Result<(), Stopped> {
         let rules = self.rules;
-        let groups: BTreeSet<_> = self.solver.atoms().filter_map(|atom| rules.purpose(atom)?.value_group).collect();
+        let groups: BTreeSet<_> = self.solver.atoms().filter_map(|atom| rules.traits_of(atom)?.value_group).collect();
         for place in groups {
             let group = &rules.value_groups[place as usize];
             let seen = group.demands.iter().chain(&group.tests).map(|restriction| restriction.concept);

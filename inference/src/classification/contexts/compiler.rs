@@ -1,13 +1,13 @@
 //! Makes the [`Rules`] of a theory that is normalised, and not saturated.
 
 use dlog_translator::logic::{Clause, Concept, ConceptKind, Lit, Role, RoleKind, Spoke, Theory};
-use dlog_translator::owl::{Axiom, Expression};
+use dlog_translator::owl::Axiom;
 use rustc_hash::FxHashMap;
 
 use super::definitions::LazyDefinitions;
 use super::lists::Lists;
-
-use super::rules::{Bound, Demand, LazyClass, Purpose, Push, Rules, Span};
+use super::rules::{Bound, LazyClass, Push, Rules, Span};
+use super::traits::{Demand, Traits, conditions, mark_active, mark_leads};
 
 /// What a further atom stands for.
 #[derive(PartialEq, Eq, Hash)]
@@ -28,7 +28,7 @@ enum Meaning {
 
 pub(in crate::classification) struct Compiler<'a> {
     theory: &'a Theory,
-    purposes: Vec<Purpose>,
+    traits: Vec<Traits>,
     meanings: FxHashMap<Meaning, Concept>,
     thing: Concept,
     root: Concept,
@@ -42,10 +42,6 @@ pub(in crate::classification) struct Compiler<'a> {
     disjoint: Vec<(u32, Role)>,
 }
 
-fn conditions(lits: &[Lit]) -> impl Iterator<Item = Concept> + Clone {
-    lits.iter().filter(|lit| !lit.is_positive()).map(|lit| lit.concept())
-}
-
 fn concludes(lits: &[Lit]) -> bool {
     lits.iter().any(|lit| lit.is_positive())
 }
@@ -53,25 +49,11 @@ fn concludes(lits: &[Lit]) -> bool {
 impl<'a> Compiler<'a> {
     /// `theory` is that of `axioms`.
     pub fn new(theory: &'a Theory, axioms: &[Axiom]) -> Self {
-        let purpose = |concept: Concept| {
-            let kind = theory.symbols.concept_kind(concept);
-            let is_nominal = theory.concluded_nominals.contains(&concept);
-            let is_wanted = matches!(kind, ConceptKind::Named(_) | ConceptKind::Asked(_));
-            // Facts can bear on the others, but the model of the facts has none that only questions add.
-            let is_inert = match kind {
-                ConceptKind::Auxiliary(..) | ConceptKind::Asked(_) | ConceptKind::Concluded(Expression::OneOf(_)) => {
-                    true
-                }
-                ConceptKind::Values(_) => concept.index() >= theory.additions.base_concepts,
-                _ => false,
-            };
-            Purpose { is_wanted, is_nominal, is_inert, is_exported: is_nominal, ..Purpose::default() }
-        };
         let concepts = theory.symbols.concepts();
         let [thing, root] = [0, 1].map(|place| Concept::from_index(concepts.len() + place));
         let mut this = Self {
             theory,
-            purposes: concepts.map(purpose).chain([Purpose::default(); 2]).collect(),
+            traits: concepts.map(|concept| Traits::of(concept, theory)).chain([Traits::default(); 2]).collect(),
             meanings: FxHashMap::default(),
             thing,
             root,
@@ -93,11 +75,11 @@ impl<'a> Compiler<'a> {
         }
         for at_least in &theory.at_least {
             let demand = Demand { count: at_least.count, role: at_least.role, filler: at_least.filler };
-            this.purposes[at_least.guard.index()].demand = Some(demand);
+            this.traits[at_least.guard.index()].demand = Some(demand);
         }
         for (place, group) in theory.value_groups.iter().enumerate() {
             for demand in &group.demands {
-                this.purposes[demand.concept.index()].value_group = Some(place as u32);
+                this.traits[demand.concept.index()].value_group = Some(place as u32);
             }
         }
         this
@@ -105,7 +87,7 @@ impl<'a> Compiler<'a> {
 
     /// A new atom that implies `∃role.filler`.
     pub fn add_demand(&mut self, role: Role, filler: Concept) -> Concept {
-        self.add_atom(Purpose { demand: Some(Demand { count: 1, role, filler: Some(filler) }), ..Purpose::default() })
+        self.add_atom(Traits { demand: Some(Demand { count: 1, role, filler: Some(filler) }), ..Traits::default() })
     }
 
     /// An atom that implies the complement of `asked`, and applies the choices that only a test of that needs.
@@ -124,24 +106,24 @@ impl<'a> Compiler<'a> {
     /// ```
     fn add_lazily(&mut self, lits: &[Lit], class: Concept) {
         let (denial, (maybe, _)) = (self.denial(class), self.atom_for(Meaning::Maybe(class)));
-        self.purposes[maybe.index()].is_wanted = true;
+        self.traits[maybe.index()].is_wanted = true;
         self.lazy_classes.extend([maybe, class].map(|atom| (atom, LazyClass { class, denial })));
         self.add_clause(&[lits, &[denial.lit(false)]].concat());
         let unmet = conditions(lits).chain([self.root]).map(|condition| condition.lit(false));
         self.add_clause(&Vec::from_iter(unmet.chain([maybe.lit(true)])));
     }
 
-    fn add_atom(&mut self, purpose: Purpose) -> Concept {
-        self.purposes.push(purpose);
-        Concept::from_index(self.purposes.len() - 1)
+    fn add_atom(&mut self, traits: Traits) -> Concept {
+        self.traits.push(traits);
+        Concept::from_index(self.traits.len() - 1)
     }
 
     /// The atom for `meaning`, and whether it is new.
     fn atom_for(&mut self, meaning: Meaning) -> (Concept, bool) {
-        let next = Concept::from_index(self.purposes.len());
+        let next = Concept::from_index(self.traits.len());
         let atom = *self.meanings.entry(meaning).or_insert(next);
         if atom == next {
-            self.add_atom(Purpose::default());
+            self.add_atom(Traits::default());
         }
         (atom, atom == next)
     }
@@ -255,7 +237,7 @@ impl<'a> Compiler<'a> {
     fn bounds(&mut self) -> (Vec<Bound>, Vec<(u32, u32)>) {
         let (theory, mut bounds, mut bounds_on) = (self.theory, Vec::new(), Vec::new());
         for (at_most, place) in theory.at_most.iter().zip(0..) {
-            at_most.filler.into_iter().for_each(|filler| self.purposes[filler.index()].is_exported = true);
+            at_most.filler.into_iter().for_each(|filler| self.traits[filler.index()].is_exported = true);
             bounds_on.extend(theory.roles.subroles(at_most.role).map(|sub| (sub.index() as u32, place)));
             bounds.push(Bound {
                 side: at_most.side.clone(),
@@ -272,17 +254,17 @@ impl<'a> Compiler<'a> {
         let theory = self.theory;
         let to_any_parent = Role::from_index(theory.symbols.roles().len());
         let (bounds, bounds_on) = self.bounds();
-        let demands = Vec::from_iter((0..).zip(&self.purposes).filter_map(|(atom, its)| Some((atom, its.demand?))));
+        let demands = Vec::from_iter((0..).zip(&self.traits).filter_map(|(atom, its)| Some((atom, its.demand?))));
 
         // A bound may leave a demand no witness but the parent.
         let (mut of_parent, mut to_parent) = (FxHashMap::default(), FxHashMap::default());
         for (_, Demand { role, filler, .. }) in demands.iter().copied().filter(|_| !bounds.is_empty()) {
             for role in [role, role.inverse()] {
-                let purpose = Purpose { role_to_parent: Some(role), is_exported: true, ..Purpose::default() };
-                to_parent.entry(role).or_insert_with(|| self.add_atom(purpose));
+                let traits = Traits { role_to_parent: Some(role), is_exported: true, ..Traits::default() };
+                to_parent.entry(role).or_insert_with(|| self.add_atom(traits));
             }
             if let Some(filler) = filler.filter(|filler| !of_parent.contains_key(filler)) {
-                let trigger = self.add_atom(Purpose::default());
+                let trigger = self.add_atom(Traits::default());
                 self.add_push(trigger, to_any_parent, filler);
                 of_parent.insert(filler, trigger);
             }
@@ -302,15 +284,16 @@ impl<'a> Compiler<'a> {
         let downward = Vec::from_iter(self.pushes.iter().copied().filter(|(_, push)| is_on_link[push.role.index()]));
         let upward =
             Vec::from_iter(self.pushes.iter().copied().filter(|(_, push)| is_on_link[push.role.inverse().index()]));
-        upward.iter().for_each(|&(trigger, _)| self.purposes[trigger as usize].is_exported = true);
+        upward.iter().for_each(|&(trigger, _)| self.traits[trigger as usize].is_exported = true);
         for (guard, demand) in demands {
             self.implied.extend(ranges.get(demand.role.inverse().index()).iter().map(|&domain| (guard, domain)));
         }
 
-        self.find_leads();
-        self.find_active();
+        let clauses = self.clauses.iter().map(|span| &self.lits[span.start as usize..span.end as usize]);
+        mark_leads(&mut self.traits, &self.implied, clauses.clone(), theory);
+        mark_active(&mut self.traits, clauses, theory);
 
-        let atoms = self.purposes.len();
+        let atoms = self.traits.len();
         Rules {
             woken: Lists::new(atoms, self.wakers()),
             base_concepts: theory.additions.base_concepts,
@@ -318,7 +301,7 @@ impl<'a> Compiler<'a> {
             thing: self.thing,
             root: self.root,
             lazy_classes: self.lazy_classes,
-            purposes: self.purposes,
+            traits: self.traits,
             implied: Lists::new(atoms, self.implied),
             lits: self.lits,
             downward: Lists::new(atoms, downward),
@@ -338,7 +321,7 @@ impl<'a> Compiler<'a> {
 
     /// Each clause with the condition that the fewest others have, so that a general class wakes few.
     fn wakers(&self) -> Vec<(u32, Span)> {
-        let mut uses = vec![0_u32; self.purposes.len()];
+        let mut uses = vec![0_u32; self.traits.len()];
         conditions(&self.lits).for_each(|condition| uses[condition.index()] += 1);
         // Hardly any context has a denial.
         self.lazy_classes.values().for_each(|lazy| uses[lazy.denial.index()] = 0);
@@ -348,51 +331,5 @@ impl<'a> Compiler<'a> {
             (rarest.unwrap_or(self.thing).index() as u32, span)
         };
         self.clauses.iter().map(waker).collect()
-    }
-
-    /// Takes back that an atom is inert if it reaches beyond its individual, or is one of several conditions.
-    fn find_active(&mut self) {
-        let theory = self.theory;
-        if theory.concluded_nominals.is_empty() {
-            return;
-        }
-        let clauses = self.clauses.iter().map(|span| conditions(&self.lits[span.start as usize..span.end as usize]));
-        let of_clauses = clauses.filter(|conditions| conditions.clone().count() > 1).flatten();
-        let of_bounds = theory.at_most.iter().flat_map(|at_most| conditions(&at_most.side).chain(at_most.filler));
-        let of_rules = theory.rules.iter().flat_map(|rule| rule.lits()).map(|(lit, _)| lit.concept());
-        let guards = theory.at_least.iter().map(|at_least| at_least.guard);
-        let of_edges = theory.clauses.iter().filter(|clause| !clause.spokes.is_empty()).flat_map(Clause::lits);
-        let of_edges = of_edges.filter(|lit| !lit.is_positive()).map(Lit::concept);
-        for atom in of_clauses.chain(of_bounds).chain(of_rules).chain(guards).chain(of_edges) {
-            self.purposes[atom.index()].is_inert = false;
-        }
-    }
-
-    fn find_leads(&mut self) {
-        // It only guides guesses.
-        if self.clauses.iter().all(|span| {
-            self.lits[span.start as usize..span.end as usize].iter().filter(|lit| lit.is_positive()).count() < 2
-        }) && self.theory.at_most.is_empty()
-        {
-            return;
-        }
-        let implying = self.implied.iter().map(|&(condition, conclusion)| (conclusion.index() as u32, condition));
-        let implying = Lists::new(self.purposes.len(), implying.collect());
-        for purpose in &mut self.purposes {
-            purpose.leads_to_wanted = purpose.is_wanted;
-            purpose.leads_to_witness = purpose.demand.is_some() || purpose.is_nominal;
-        }
-        let mut pending = Vec::from_iter(0..self.purposes.len());
-        while let Some(atom) = pending.pop() {
-            let Purpose { leads_to_wanted, leads_to_witness, .. } = self.purposes[atom];
-            for &condition in implying.get(atom) {
-                let its = &mut self.purposes[condition as usize];
-                if leads_to_wanted && !its.leads_to_wanted || leads_to_witness && !its.leads_to_witness {
-                    its.leads_to_wanted |= leads_to_wanted;
-                    its.leads_to_witness |= leads_to_witness;
-                    pending.push(condition as usize);
-                }
-            }
-        }
     }
 }

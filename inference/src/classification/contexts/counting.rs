@@ -90,7 +90,7 @@ impl Star<'_, '_> {
         counted.sort_by_key(|counted| match counted {
             Counted::Parent => Reverse((1, usize::MAX)),
             Counted::Witness(link, _) => {
-                let demands = link.witnesses.iter().filter_map(|its| self.rules.purposes[its.guard.index()].demand);
+                let demands = link.witnesses.iter().filter_map(|its| self.rules.traits[its.guard.index()].demand);
                 // A neighbour in many classes is the least likely to fit another.
                 let classes = link.neighbour_type().map_or(0, |its| its.wanted.len());
                 Reverse((demands.map(|demand| demand.count).max().unwrap_or(1), classes))

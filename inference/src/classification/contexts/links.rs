@@ -7,8 +7,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::draft::{Draft, Local, Witness};
 use super::outcome::{Basis, Outcome, Type};
-use super::rules::{Demand, Rules};
+use super::rules::Rules;
 use super::solver::Solver;
+use super::traits::Demand;
 
 /// A demand for more neighbours has the rest as copies of its first.
 const MAX_WITNESSES: u32 = 12;
@@ -88,7 +89,7 @@ impl Link {
 pub(super) fn links(rules: &Rules, solver: &Solver<'_>, draft: &Draft) -> Vec<Link> {
     let mut links = Vec::new();
     for guard in solver.atoms() {
-        let Some(demand) = rules.purpose(guard).and_then(|purpose| purpose.demand) else { continue };
+        let Some(demand) = rules.traits_of(guard).and_then(|its| its.demand) else { continue };
         let is_counted = demand.count > 1 && !rules.bounds_on.get(demand.role.index()).is_empty();
         let witnesses = if is_counted { demand.count.min(MAX_WITNESSES) } else { 1 };
         for number in 0..witnesses {

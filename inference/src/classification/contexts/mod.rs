@@ -24,6 +24,7 @@ mod outcome;
 mod rules;
 mod solver;
 mod star;
+mod traits;
 mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -144,8 +145,7 @@ impl Contexts {
         // The model of the facts lacks the added concepts, so it cannot show that a nominal is not in one.
         let is_doubtful = |its: &Type| {
             its.is_doubtful
-                || question.is_for_additions
-                    && its.exported.iter().any(|its| rules.purposes[its.atom.index()].is_nominal)
+                || question.is_for_additions && its.exported.iter().any(|its| rules.traits[its.atom.index()].is_nominal)
         };
         let outcome = solve(!rules.lazy_classes.is_empty(), &[])?;
         let Outcome::Satisfied(first) = &*outcome else { return Ok(Subsumers::All) };

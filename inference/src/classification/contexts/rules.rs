@@ -7,20 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::lists::Lists;
 use super::nominals::Nominal;
+use super::traits::Traits;
 
 /// `trigger(x) ∧ role(x, y) → conclusion(y)`, where the trigger is the atom that it is listed under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Push {
     pub role: Role,
     pub conclusion: Concept,
-}
-
-/// `≥count role.filler`
-#[derive(Clone, Copy)]
-pub(super) struct Demand {
-    pub count: u32,
-    pub role: Role,
-    pub filler: Option<Concept>,
 }
 
 /// `side ∨ ≤most role.filler`
@@ -41,28 +34,6 @@ impl Bound {
     }
 }
 
-/// What an atom is for, beside clauses and pushes.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Purpose {
-    pub demand: Option<Demand>,
-    /// It says that this role leads to the parent.
-    pub role_to_parent: Option<Role>,
-    /// A place among the value groups, if it demands values.
-    pub value_group: Option<u32>,
-    /// Whether the parent has to know of it.
-    pub is_exported: bool,
-
-    /// Whether it is a class name, or stands for a question or a [`LazyClass`].
-    pub is_wanted: bool,
-    pub is_nominal: bool,
-    /// Whether nothing follows from it for an individual of the facts but what follows from it alone, in a context.
-    pub is_inert: bool,
-    /// Whether it is wanted, or implies one that is.
-    pub leads_to_wanted: bool,
-    /// Whether it demands a witness or is a nominal, or implies such an atom.
-    pub leads_to_witness: bool,
-}
-
 /// A class whose definition is not applied, unless it is tested.
 #[derive(Clone, Copy)]
 pub(super) struct LazyClass {
@@ -80,7 +51,7 @@ pub(super) struct Span {
 
 pub(super) struct Rules {
     /// By atom.
-    pub purposes: Vec<Purpose>,
+    pub traits: Vec<Traits>,
     /// How many atoms are concepts of the TBox alone. They come first.
     pub base_concepts: usize,
     /// How many are concepts of the theory.
@@ -121,7 +92,7 @@ pub(super) struct Rules {
 
 impl Rules {
     pub fn atoms(&self) -> usize {
-        self.purposes.len()
+        self.traits.len()
     }
 
     /// How many roles there are, with `to_any_parent` and its inverse.
@@ -130,8 +101,8 @@ impl Rules {
     }
 
     /// `None` for an atom that belongs to one context.
-    pub fn purpose(&self, atom: Concept) -> Option<&Purpose> {
-        self.purposes.get(atom.index())
+    pub fn traits_of(&self, atom: Concept) -> Option<&Traits> {
+        self.traits.get(atom.index())
     }
 
     pub fn clause(&self, span: Span) -> &[Lit] {

@@ -281,7 +281,7 @@ impl<'a> Solver<'a> {
         }
         let (rules, atom) = (self.rules, lit.concept());
         let basis = self.assignments[atom.index()].basis;
-        let is_nominal = !rules.nominals.is_empty() && rules.purpose(atom).is_some_and(|its| its.is_nominal);
+        let is_nominal = !rules.nominals.is_empty() && rules.traits_of(atom).is_some_and(|its| its.is_nominal);
         let of_individual = if is_nominal { &rules.nominals[&atom].certain[..] } else { &[] };
         for &implied in rules.implied.get(atom.index()).iter().chain(of_individual) {
             if self.excludes(implied) {

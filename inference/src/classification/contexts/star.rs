@@ -242,7 +242,7 @@ impl Star<'_, '_> {
                 }
             }
             if !rules.bounds.is_empty()
-                && let Some(role) = rules.purposes[member.atom.index()].role_to_parent
+                && let Some(role) = rules.traits[member.atom.index()].role_to_parent
                 && !self.edge.has(role.inverse())
             {
                 let linked = self.atom(Local::Linked(link.leader(), role.inverse()));
@@ -278,7 +278,7 @@ impl Star<'_, '_> {
         }
         let nominal_of = |link: &Link| {
             let nominals =
-                link.neighbour_type()?.exported.iter().filter(|member| rules.purposes[member.atom.index()].is_nominal);
+                link.neighbour_type()?.exported.iter().filter(|member| rules.traits[member.atom.index()].is_nominal);
             nominals.copied().min_by_key(|member| member.atom)
         };
         let mut to_nominals = Vec::from_iter(links.iter().filter_map(|link| Some((nominal_of(link)?, link))));

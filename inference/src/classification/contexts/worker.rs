@@ -13,7 +13,7 @@ use hashbrown::HashTable;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::attempt::{Attempt, Bench};
+use super::attempt::{Attempt, Workbench};
 use super::draft::Draft;
 use super::outcome::Outcome;
 use super::rules::Rules;
@@ -71,7 +71,7 @@ struct Context {
 
 pub(super) struct Worker<'a> {
     finished: &'a Finished,
-    bench: Bench<'a>,
+    workbench: Workbench<'a>,
     contexts: IndexMap<Core, Context, FxBuildHasher>,
     /// Each waits for those after it.
     stack: Vec<usize>,
@@ -82,7 +82,7 @@ pub(super) struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(rules: &'a Rules, finished: &'a Finished, stop: &'a Stop) -> Self {
         let (contexts, stack, outdated) = Default::default();
-        Self { finished, bench: Bench::new(rules, stop), contexts, stack, outdated }
+        Self { finished, workbench: Workbench::new(rules, stop), contexts, stack, outdated }
     }
 
     /// The outcome of the context with this sorted `core`.
@@ -114,7 +114,7 @@ impl<'a> Worker<'a> {
         let (core, mut draft) = (core.clone(), std::mem::take(&mut context.draft));
         (context.is_started, context.is_due) = (true, false);
         let (finished, contexts, mut is_provisional) = (self.finished, &mut self.contexts, false);
-        let attempt = self.bench.attempt(&core, &mut draft, &mut |core| {
+        let attempt = self.workbench.attempt(&core, &mut draft, &mut |core| {
             if let Some(known) = finished.get(core) {
                 return Lookup::Known(known);
             }
@@ -126,9 +126,9 @@ impl<'a> Worker<'a> {
             other.outcome.clone().map_or(Lookup::UnderWay, Lookup::Known)
         })?;
         if is_provisional || matches!(attempt, Attempt::WaitsFor(_)) {
-            draft.save(&self.bench.solver);
+            draft.save(&self.workbench.solver);
             // Guesses might chase each other round a cycle for ever.
-            draft.setbacks += usize::from(self.bench.solver.has_decided());
+            draft.setbacks += usize::from(self.workbench.solver.has_decided());
             self.contexts[place].draft = draft;
         }
         match attempt {

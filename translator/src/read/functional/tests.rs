@@ -18,7 +18,7 @@ Declaration(DataProperty(:d)) Declaration(AnnotationProperty(:p)) Declaration(Da
 SubClassOf(Annotation(:p "b"@en-GB) Annotation(:p "a \" \\ \n )"^^xsd:string) :A ObjectSomeValuesFrom(:r :B)) # SubClassOf(:In :Comment)
 EquivalentClasses(:A ObjectIntersectionOf(:C ObjectUnionOf(:D ObjectComplementOf(:E))) ObjectAllValuesFrom(ObjectInverseOf(:r) :F))
 DisjointClasses(ObjectMinCardinality(2 :r) ObjectMaxCardinality(1 :r :A) ObjectExactCardinality(03 :r) ObjectHasValue(:r :i))
-SubClassOf(:A DataSomeValuesFrom(:d xsd:int)) SubClassOf(:a.b :c%20d) SubObjectPropertyOf(:r :s) ObjectPropertyDomain(:r :A)
+SubClassOf(:A DataSomeValuesFrom(:d xsd:int)) SubClassOf(:a.b <urn:c(d>) SubObjectPropertyOf(:r :s) ObjectPropertyDomain(:r :A)
 SubObjectPropertyOf(ObjectPropertyChain(:r :s) :t) ObjectPropertyRange(:r :A) DataPropertyDomain(:d :A) DataPropertyRange(:d xsd:int)
 ClassAssertion(:A _:x) ClassAssertion(:A :i) ObjectPropertyAssertion(ObjectInverseOf(:r) :i :j) DataPropertyAssertion(:d :i "é")
 AnnotationAssertion(Annotation(Annotation(:p "x") :p "y") :p :A "z") AnnotationAssertion(:p :A <urn:v>) AnnotationAssertion(:p :A "n"@de))"#;

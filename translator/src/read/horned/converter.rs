@@ -1,150 +1,25 @@
-//! OWL/XML, functional and Manchester syntax, through horned-owl.
+//! horned-owl's model of an ontology to our statements.
 
 use std::collections::BTreeSet;
-use std::convert::Infallible;
-use std::io::Read;
 
-use horned_owl::error::{HornedError, Location};
-use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
-use horned_owl::model::{self as horned, Build, Component, RcStr};
-use horned_owl::ontology::set::SetOntology;
+use horned_owl::model::{self as horned, Component, RcStr};
 use rustc_hash::FxHashSet;
 
-use super::error::{Fault, Position, cardinality};
-use super::functional::blocks::{self, Block};
-use super::output::Output;
-use super::text::Text;
-use super::xml::PlainXml;
-use super::{MAX_NESTING, Statement, functional, nesting, repairs};
-use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, PREFIXES, SAME_AS, is_builtin_annotation};
+use super::Ontology;
+use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, SAME_AS, is_builtin_annotation};
 use crate::owl::{
     Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term,
 };
+use crate::read::error::{Fault, cardinality};
+use crate::read::output::Output;
+use crate::read::{MAX_NESTING, Statement};
 use crate::rendering::Annotation;
 
-type Configuration = ParserConfiguration<RcStr>;
-type Parsed = Result<(SetOntology<RcStr>, Vec<(String, String)>), HornedError>;
-
-macro_rules! with_prefixes {
-    ($parsed:expr) => {
-        $parsed.map(|(ontology, prefixes)| {
-            (ontology, prefixes.mappings().map(|(name, iri)| (name.clone(), iri.clone())).collect())
-        })
-    };
-}
-
-pub(super) fn read_xml(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let text = repairs::owl_xml(&read_all(PlainXml::new(text))?)?;
-    let parsed =
-        parse(&text, "", |mut bytes, configuration| with_prefixes!(owx::reader::read(&mut bytes, configuration)))?;
-    Converter::new(output).ontology(parsed)
-}
-
-pub(super) fn read_functional(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let document = output.document;
-    if document.drops_annotations {
-        if let Some(parsed) = read_in_blocks(text, output)?.and_then(|rest| parse_functional(&rest).ok()) {
-            return Converter::new(output).ontology(parsed);
-        }
-        *text = document.text_with_progress()?;
-    }
-    let (text, mut taken) = (read_all(text)?, Vec::new());
-    let Ok(rest) = functional::take_common::<Infallible>(&text, functional::Position::Start, |statement| {
-        taken.push(statement);
-        Ok(())
-    });
-    // Only the whole text shows where a fault is.
-    let mut parsed = parse_functional(&rest.text).or_else(|_| parse_functional(&text))?;
-    drop(text);
-    parsed.components.append(&mut taken);
-    Converter::new(output).ontology(parsed)
-}
-
-/// Sends the common statements, and returns the rest of the document; see [`blocks::read`].
-fn read_in_blocks(text: &mut Text, output: &mut Output<'_>) -> Result<Option<String>, Fault> {
-    let document = output.document;
-    let read = |block: Block<'_>, annotation_properties: FxHashSet<String>| {
-        let mut own = Output::keeping(document);
-        let mut converter = Converter { annotation_properties, ..Converter::new(&mut own) };
-        let rest = functional::take_common(&block.text, block.position, |its| converter.component(&its.component))?;
-        let declared = converter.annotation_properties;
-        Ok((rest, (own.into_batch(), declared)))
-    };
-    blocks::read(text, &mut FxHashSet::default(), FxHashSet::clone, read, |known, (batch, declared)| {
-        known.extend(declared);
-        output.send(batch)
-    })
-}
-
-fn parse_functional(text: &str) -> Result<Ontology, Fault> {
-    nesting::check(text)?;
-    let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
-    parse(text, &preamble, |mut bytes, configuration| with_prefixes!(ofn::reader::read(&mut bytes, configuration)))
-}
-
-pub(super) fn read_manchester(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let text = read_all(text)?;
-    nesting::check(&text)?;
-    let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
-    let parsed = parse(&repairs::manchester(&text), &preamble, |bytes, configuration| {
-        with_prefixes!(omn::reader::read(bytes, configuration))
-    })?;
-    Converter::new(output).ontology(parsed)
-}
-
-fn read_all(mut source: impl Read) -> Result<String, Fault> {
-    let mut text = String::new();
-    source.read_to_string(&mut text)?;
-    Ok(text)
-}
-
-struct Ontology {
-    components: Vec<horned::AnnotatedComponent<RcStr>>,
-    prefixes: Vec<(String, String)>,
-}
-
-/// Parses `text` after a `preamble` that declares the standard prefixes.
-fn parse(text: &str, preamble: &str, parser: impl Fn(&[u8], Configuration) -> Parsed) -> Result<Ontology, Fault> {
-    let mut configuration = Configuration::new(Build::new());
-    configuration.local_only = true;
-    let (ontology, prefixes) = parser([preamble, text].concat().as_bytes(), configuration)
-        .map_err(|error| fault(error, text, preamble.len()))?;
-    Ok(Ontology { components: ontology.into_iter().collect(), prefixes })
-}
-
-fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
-    let (message, location) = match error {
-        HornedError::ParserError(cause, location) => (cause.to_string(), location),
-        HornedError::ValidityError(message, location) => (message, location),
-        other => (other.to_string(), Location::Unknown),
-    };
-    let offset = match location {
-        Location::BytePosition(start) | Location::ByteSpan(std::ops::Range { start, .. }) => {
-            Some(start.saturating_sub(preamble as u64))
-        }
-        Location::Unknown => None,
-    };
-    // The grammar's messages draw the line at fault, preamble and all, and then give the cause.
-    let cause =
-        message.rsplit_once(" = ").filter(|_| message.contains("-->")).map_or(message.as_str(), |(_, cause)| cause);
-    let cause = cause.replace("Kw", "").replace("EOI", "the end");
-    let fault = Fault::new(
-        match offset.and_then(|offset| text.get(offset as usize..)).map(|rest| rest.split_whitespace().next()) {
-            Some(None) => format!("the document is cut off: {cause}"),
-            Some(Some(word)) if cause.starts_with("expected") => {
-                format!("found {:?}, but {cause}", word.chars().take(40).collect::<String>())
-            }
-            _ => cause,
-        },
-    );
-    fault.at(offset.map(|offset| Position::of_offset(text.as_bytes(), offset)))
-}
-
-struct Converter<'a, 'b> {
+pub(super) struct Converter<'a, 'b> {
     output: &'a mut Output<'b>,
     depth: usize,
     /// Those that have been declared so far.
-    annotation_properties: FxHashSet<String>,
+    pub annotation_properties: FxHashSet<String>,
 }
 
 fn name(iri: &horned::IRI<RcStr>) -> String {
@@ -208,11 +83,11 @@ fn counted_range(range: &horned::DataRange<RcStr>) -> Box<Expression> {
 }
 
 impl<'a, 'b> Converter<'a, 'b> {
-    fn new(output: &'a mut Output<'b>) -> Self {
+    pub fn new(output: &'a mut Output<'b>) -> Self {
         Self { output, depth: 0, annotation_properties: FxHashSet::default() }
     }
 
-    fn ontology(mut self, Ontology { mut components, prefixes }: Ontology) -> Result<(), Fault> {
+    pub fn ontology(mut self, Ontology { mut components, prefixes }: Ontology) -> Result<(), Fault> {
         for (name, namespace) in prefixes {
             self.output.push(Statement::Prefix(name, namespace))?;
         }
@@ -238,7 +113,7 @@ impl<'a, 'b> Converter<'a, 'b> {
         self.output.annotations.clear();
         self.output.annotate_ontology(ontology_name, about_ontology)
     }
-    fn component(&mut self, component: &Component<RcStr>) -> Result<(), Fault> {
+    pub fn component(&mut self, component: &Component<RcStr>) -> Result<(), Fault> {
         use Characteristic::*;
         let declare = |kind, iri| Axiom::Declaration(kind, name(iri));
         let characterise =
