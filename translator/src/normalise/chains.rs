@@ -9,8 +9,10 @@ use crate::logic::{Chain, Clause, Gap, Lit, Needs, Node, NodeId, Origin, Role, S
 use crate::owl::vocabulary::TOP_OBJECT_PROPERTY;
 use crate::owl::{Axiom, Characteristic, Name};
 
-/// An automaton can grow with a power of the number of chains. Beyond this many clauses, chains are not followed.
+/// An automaton can grow with a power of the number of chains. Beyond this many clauses, and so many more for each
+/// axiom, chains are not followed.
 const MAX_CLAUSES: usize = 1_000_000;
+const MAX_CLAUSES_PER_AXIOM: usize = 20;
 
 /// The names of the properties that chains or transitivity add links to.
 pub fn composite_properties(axioms: &[Axiom]) -> BTreeSet<Name> {
@@ -60,7 +62,7 @@ impl Normaliser<'_> {
         let end = if goes_on { self.node(Node::After(role, filler)) } else { filler };
         let classes = self.names_of_disjuncts(side, end);
         self.edge_clause(side, role, classes, origin.clone());
-        if self.theory.clauses.len() > MAX_CLAUSES {
+        if self.theory.clauses.len() > MAX_CLAUSES + MAX_CLAUSES_PER_AXIOM * self.axioms.len() {
             return self.leave_chains(role);
         }
         for (sub, inclusions) in &shape.lower {
