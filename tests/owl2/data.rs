@@ -87,6 +87,19 @@ fn a_literal_of_an_unknown_datatype_is_some_value_in_its_ranges() {
 }
 
 #[test]
+fn a_datatype_outside_owl_may_hold_the_values_of_others() {
+    let with_month = |datatype: &str| {
+        let body = format!(
+            r#"SubClassOf(:January DataHasValue(:month "--01")) SubClassOf(:January DataAllValuesFrom(:month {datatype}))
+            ClassAssertion(:January :now)"#
+        );
+        Kb::of(&body).is_consistent()
+    };
+    assert!(with_month("xsd:gMonth"));
+    assert!(!with_month("xsd:dateTime"));
+}
+
+#[test]
 fn implied_values_are_split_into_cases_and_counted() {
     let body = r#"SubClassOf(:Aged DataSomeValuesFrom(:age xsd:integer)) ClassAssertion(:Aged :ann)
         SubClassOf(DataSomeValuesFrom(:age DatatypeRestriction(xsd:integer xsd:minInclusive "18"^^xsd:int)) :Insured)

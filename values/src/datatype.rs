@@ -220,6 +220,12 @@ impl Datatype {
         self.is_derived_from(Self::String)
     }
 
+    /// Whether it is in the datatype map of OWL 2, or is `xsd:date`, which other reasoners add to that.
+    pub fn is_standard(self) -> bool {
+        use Space::{Duration, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
+        !matches!(self.space(), Time | GYear | GYearMonth | GMonth | GMonthDay | GDay | Duration)
+    }
+
     /// The value space that it draws on.
     pub fn space(self) -> Space {
         match self {

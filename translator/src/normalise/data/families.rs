@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Data, Occurrence};
+use super::{Data, Occurrence, nonstandard};
 use crate::PropertyKind;
 use crate::logic::{
     Clause, Concept, Gap, ImpliedValue, Lit, Origin, PairConstraint, ValueGroup, ValueRestriction, Values,
@@ -99,6 +99,7 @@ impl Normaliser<'_> {
         let universal: FxHashSet<_> = units.map(|clause| clause.centre[0]).collect();
         let mut cuts = Cuts::default();
         for mut family in self.families(data) {
+            self.excuse_foreign_values(&mut family);
             let is_written = family.properties.keys().any(|property| data.written.contains(property));
             let minds_joining = self.may_join_individuals() && self.minds_joining(&family);
             if family.demands.is_empty() && !is_written && !minds_joining {
@@ -175,6 +176,32 @@ impl Normaliser<'_> {
             }
         }
         families.into_values().collect()
+    }
+
+    /// Keeps implied values of other spaces from failing the tests for [`nonstandard`] datatypes.
+    fn excuse_foreign_values(&mut self, family: &mut Family<'_>) {
+        let mut excused = BTreeSet::new();
+        for &demand in &family.demands {
+            let spaces =
+                family.tests_on(demand).into_iter().filter_map(|test| nonstandard::excluded_space(test.values));
+            excused.extend(spaces.filter(|&space| nonstandard::is_foreign(&demand.values.range, space)));
+        }
+        family
+            .tests
+            .retain(|test| nonstandard::excluded_space(test.values).is_none_or(|space| !excused.contains(&space)));
+        // Whatever else tells the values of those spaces from others may have needed the tests.
+        let is_telling = |range: &Expression| nonstandard::spaces(range).iter().any(|space| excused.contains(space));
+        let tests = family.tests.iter().map(|test| (test, true));
+        let demands = family
+            .demands
+            .iter()
+            .filter(|demand| !matches!(demand.values.range, Expression::Name(_) | Expression::OneOf(_)));
+        for (restriction, is_test) in tests.chain(demands.map(|demand| (demand, false))) {
+            if is_telling(&restriction.values.range) {
+                let why = "OWL 2 does not say whether its datatype holds the values of another that axioms imply";
+                self.data_gap(&restriction.occurrence.source, why, vec![restriction.concept().lit(is_test)]);
+            }
+        }
     }
 
     /// Whether two individuals' values may be wrong together, though those of each are right.

@@ -2,6 +2,7 @@
 //! a conclusion becomes a *demand* for values that may be in no fact. `families` works out what demands mean for tests.
 
 mod families;
+mod nonstandard;
 mod unknown_values;
 
 use std::collections::BTreeSet;
