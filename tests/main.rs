@@ -11,6 +11,7 @@ mod explanations;
 mod faults;
 mod formats;
 mod hierarchy;
+mod jobs;
 mod limits;
 mod manual;
 mod mapping;

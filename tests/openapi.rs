@@ -101,6 +101,11 @@ fn every_operation_keeps_to_the_document() {
         "/names",
         "/program",
         "/hierarchy?timeout_ms=60000",
+        "/check",
+        "/files",
+        "/reason?format=functional&include=types,values&inferred_only=true",
+        "/entity?name=tom&limit=2",
+        "/find?text=cat&limit=3",
         "/consistency",
         "/instances?class=Pet&individual=tom&limit=1",
         "/satisfiable?class=Cat",
@@ -121,6 +126,9 @@ fn every_operation_keeps_to_the_document() {
     );
     api.call("post", &kb("/entails"), turtle(":Pet rdfs:subClassOf :Cat ."), 200);
     api.call("post", &kb("/explain"), json!({"query": "Pet(tom)"}), 200);
+    api.call("post", &kb("/explain"), json!({"query": "Cat SubClassOf Pet"}), 200);
+    api.call("post", &kb("/diff"), turtle(":Pet rdfs:subClassOf :Cat ."), 200);
+    api.call("post", &kb("/labels"), json!({"names": ["urn:a"]}), 200);
     for row in answer["rows"].as_array().unwrap() {
         let why = json!({"query": "Pet(?x), name(?x, ?n)", "row": {"x": row[0], "n": row[1]}});
         assert_eq!(api.call("post", &kb("/why"), why, 200)["explanations"].as_array().unwrap().len(), 2);

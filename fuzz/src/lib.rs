@@ -6,14 +6,22 @@ use std::time::Duration;
 use dlog_reasoner::{Document, KnowledgeBase, Reasoner};
 use dlog_rules::{Limits, Notation, Program};
 
+const EXAMPLE: &str = include_str!("../../ontologies/claims/claims.ofn");
+
 /// A small knowledge base, so that some names in the input mean something.
 pub fn example() -> KnowledgeBase<'static> {
     static REASONER: LazyLock<Reasoner> = LazyLock::new(|| {
-        let (reasoner, text) = (Reasoner::in_memory(), include_str!("../../ontologies/claims/claims.ofn"));
-        reasoner.kb("claims").or_create().load(&[Document::from_bytes("claims", text)]).expect("the example loads");
+        let reasoner = Reasoner::in_memory();
+        reasoner.kb("claims").or_create().load(&[Document::from_bytes("claims", EXAMPLE)]).expect("the example loads");
         reasoner
     });
     REASONER.kb("claims").read_only().with_timeout(Some(Duration::from_millis(200)))
+}
+
+pub fn load_beside_example(document: Document) {
+    let reasoner = Reasoner::in_memory();
+    let kb = reasoner.kb("claims").or_create().with_timeout(Some(Duration::from_millis(200)));
+    _ = kb.load(&[Document::from_bytes("claims", EXAMPLE), document]);
 }
 
 pub fn run_rules(notation: Notation, text: &str) {

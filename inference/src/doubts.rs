@@ -78,7 +78,7 @@ impl Engine<'_> {
     }
 
     /// A malformed literal that one of the `wanted` properties has.
-    pub(crate) fn malformed_value(&self, wanted: impl Fn(&str) -> bool) -> Result<Option<String>> {
+    pub fn malformed_value(&self, wanted: impl Fn(&str) -> bool) -> Result<Option<String>> {
         let premises = self.premises;
         for (key, predicate) in premises.relations.iter().filter(|_| !premises.hints.suspect.is_empty()) {
             if let Key::Value(property, datatype) = key

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use dlog_translator::PropertyKind;
-use dlog_translator::owl::{Expression, Mention, Name};
+use dlog_translator::owl::{Expression, Name};
 
 use crate::stored::encoding::Key;
 use crate::stored::needs_own_concept;
@@ -19,11 +19,7 @@ const LEAST_SAVING: usize = 4;
 const FEW_FACTS: u64 = 20_000;
 
 fn add_names(class: &Expression, names: &mut BTreeSet<Name>) {
-    class.mentions(&mut |mention| {
-        if let Mention::Class(name) | Mention::Property(name) = mention {
-            names.insert(name.to_owned());
-        }
-    });
+    class.mentions(&mut |mention| names.extend(mention.predicate().map(Name::from)));
 }
 
 impl Engine<'_> {

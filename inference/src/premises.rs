@@ -1,12 +1,12 @@
 //! What inference starts from: a TBox, and the relations that a store has.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dlog_abox_store::{Catalog, Join, Snapshot};
 use dlog_translator::owl::vocabulary::{OWL, RDF, RDFS, XSD};
 use dlog_translator::owl::{Axiom, EntityKind, Name, Term};
-use dlog_translator::{Hints, Saturation, composite_properties};
+use dlog_translator::{Hints, PropertyKinds, Saturation, composite_properties};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -60,7 +60,7 @@ pub trait Translate: Send + Sync {
 }
 
 /// Translates anew each time.
-struct Unshared;
+pub(crate) struct Unshared;
 
 impl Translate for Unshared {
     fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation> {
@@ -110,6 +110,7 @@ pub struct Premises {
     /// The model in the store, if it has one of these facts.
     stored_model: Option<Arc<StoredModel>>,
     implied_literals: ImpliedLiterals,
+    kinds: Arc<OnceLock<PropertyKinds>>,
     translator: Arc<dyn Translate>,
     /// By the expressions that a question adds to the TBox.
     theories: Memo<(Hints, Saturation), Arc<AppliedTheory>, 16>,
@@ -146,6 +147,7 @@ impl Premises {
             equality,
             malformations: Memo::default(),
             implied_literals: ImpliedLiterals::default(),
+            kinds: Arc::default(),
             translator,
             theories: Memo::default(),
             modules: Memo::default(),
@@ -155,7 +157,10 @@ impl Premises {
     /// Premises with the same axioms and relations, but perhaps other facts. They keep only what does not depend on
     /// those. `None` if `owl:sameAs` joins names, since then nearly all does.
     pub fn with_other_facts(&self) -> Option<Self> {
-        let premises = self.fresh(Arc::clone(&self.tbox), Arc::clone(&self.translator))?;
+        let premises = Self {
+            kinds: Arc::clone(&self.kinds),
+            ..self.fresh(Arc::clone(&self.tbox), Arc::clone(&self.translator))?
+        };
         if let Some(applied) = self.known_theory().and_then(|known| known.with_other_facts()) {
             premises.theories.insert((Hints::default(), Saturation::AheadOfTime), Arc::new(applied));
         }
@@ -186,10 +191,21 @@ impl Premises {
             stored_model: None,
             malformations: Memo::default(),
             implied_literals: ImpliedLiterals::default(),
+            kinds: Arc::default(),
             translator,
             theories: Memo::default(),
             modules: Memo::default(),
         }
+    }
+
+    /// The kinds of the properties. To know them takes no translation.
+    pub fn kinds(&self) -> &PropertyKinds {
+        self.kinds.get_or_init(|| PropertyKinds::new(&self.tbox.axioms, &self.hints))
+    }
+
+    /// Whether a fact or an axiom may mention an individual.
+    pub fn may_have_individuals(&self) -> bool {
+        !self.relations.individuals(self.kinds()).is_empty()
     }
 
     /// Whether they are [`stated`](Self::stated) ones.

@@ -3,18 +3,11 @@
 use std::sync::Arc;
 
 use dlog_abox_store::{EmbeddedStore, Rows, Store};
-use dlog_translator::{Document, Hints, Saturation, read};
+use dlog_translator::{Document, read};
 
+use crate::premises::Unshared;
 use crate::stored::encoding::{Key, encode, to_json};
-use crate::{DataProfile, Engine, Premises, Tbox, Translate, Translation};
-
-struct Afresh;
-
-impl Translate for Afresh {
-    fn translate(&self, tbox: &Tbox, hints: Hints, saturation: Saturation) -> Arc<Translation> {
-        Arc::new(Translation::new(&tbox.axioms, &hints, saturation))
-    }
-}
+use crate::{DataProfile, Engine, Premises, Tbox};
 
 /// Runs `work` on some statements in functional syntax, without literals. `:A` is `urn:t#A`.
 pub(crate) fn with_engine<T>(statements: &str, work: impl FnOnce(Engine<'_>) -> T) -> T {
@@ -30,6 +23,6 @@ pub(crate) fn with_engine<T>(statements: &str, work: impl FnOnce(Engine<'_>) -> 
     }
     transaction.flush().unwrap();
     let premises =
-        Premises::new(Arc::new(tbox), Arc::new(Afresh), &*transaction, DataProfile::default(), None).unwrap();
+        Premises::new(Arc::new(tbox), Arc::new(Unshared), &*transaction, DataProfile::default(), None).unwrap();
     Engine::open(&premises, &*transaction, work)
 }

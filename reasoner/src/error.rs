@@ -72,6 +72,14 @@ pub struct QueryError {
     pub message: String,
 }
 
+impl QueryError {
+    pub(crate) fn at(kind: QueryErrorKind, text: &str, offset: usize, message: impl Into<String>) -> Self {
+        let before = &text[..text.floor_char_boundary(offset)];
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
+        Self { kind, line: before.matches('\n').count() as u64 + 1, column: column as u64 + 1, message: message.into() }
+    }
+}
+
 /// The sorts of [`QueryError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -62,6 +62,22 @@ impl<'a> Lattice<'a> {
             .collect()
     }
 
+    /// Calls `visit` on each group below the top whose parents it has all accepted, and returns those that it accepts.
+    pub fn descend(&self, mut visit: impl FnMut(usize) -> Result<bool>) -> Result<BTreeSet<usize>> {
+        let mut waiting = Vec::from_iter(self.parents.iter().map(Vec::len));
+        let (mut accepted, mut pending) = (BTreeSet::new(), vec![TOP]);
+        while let Some(place) = pending.pop() {
+            accepted.insert(place);
+            for &child in self.children[place].iter().filter(|&&child| child != BOTTOM) {
+                waiting[child] -= 1;
+                if waiting[child] == 0 && visit(child)? {
+                    pending.push(child);
+                }
+            }
+        }
+        Ok(accepted)
+    }
+
     /// The position of a class expression, and why that may be too loose.
     pub fn position(&self, reading: &Reading<'_>, class: &Expression) -> Result<(Position, Vec<String>)> {
         if let Expression::Name(name) = class {

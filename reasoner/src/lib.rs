@@ -20,15 +20,21 @@
 //! # Ok::<(), dlog_reasoner::Error>(())
 //! ```
 
+mod audit;
+mod browse;
 mod check;
+mod comparison;
 mod conjunctive;
 mod dig;
 mod entailment;
 mod error;
 mod explain;
+mod inferred;
 mod keyed_facts;
 mod knowledge_base;
+mod labels;
 mod lattice;
+mod lookup;
 mod mapping;
 mod names;
 mod note;
@@ -36,7 +42,11 @@ mod options;
 mod patience;
 mod question;
 mod r2rml;
+mod realisation;
 mod results;
+mod sheet;
+mod skim;
+mod slips;
 mod sparql;
 mod temporary;
 mod upgrade;
@@ -49,21 +59,25 @@ mod write;
 
 use std::path::Path;
 
+pub use browse::{Entity, Entry, Found, Section};
+pub use comparison::{Comparison, Consequence};
+pub use conjunctive::is_axiom;
 pub use dig::{DigReply, is_dig_asks};
 use dlog_abox_store::{EmbeddedStore, PostgresStore, Store};
 pub use dlog_inference::{Hierarchy, Progress, ProofRule, ProofStep, Settled, Taxonomy, TaxonomyNode, Verdict};
 pub use dlog_translator::compile::{Contrapositives, OrphanPlacement};
 pub use dlog_translator::owl::{Literal, Term, local_name};
-pub use dlog_translator::{Document, DocumentLimits, RdfFormat, ReadError};
+pub use dlog_translator::{CsvOptions, Document, DocumentLimits, RdfFormat, ReadError};
 pub use error::{Error, QueryError, QueryErrorKind, Result};
+pub use inferred::{Inferences, OntologyFormat, Publication};
 pub use knowledge_base::KnowledgeBase;
 pub use mapping::Mapping;
 pub use options::Options;
 pub use question::Question;
 pub use r2rml::Starter;
 pub use results::{
-    Answer, Clash, Classified, Consistency, Description, Difference, Entailment, Explanation, GraphFact,
-    RowExplanation, Stats, Vocabulary, WriteReport,
+    Answer, Audit, Clash, Consistency, Description, Difference, Entailment, Explanation, GraphFact, RowExplanation,
+    Stats, UnsatisfiableClass, Vocabulary, WriteReport,
 };
 pub use sparql::SparqlPart;
 

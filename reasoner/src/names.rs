@@ -9,7 +9,7 @@ use dlog_translator::owl::vocabulary::{
     BOTTOM_DATA_PROPERTY, BOTTOM_OBJECT_PROPERTY, DIFFERENT_FROM, LITERAL, NOTHING, OWL, PREFIXES, RDFS, SAME_AS,
     THING, TOP_OBJECT_PROPERTY, XSD, is_builtin_annotation, is_builtin_datatype,
 };
-use dlog_translator::owl::{Mention, Name, Term, is_known_datatype, local_name};
+use dlog_translator::owl::{Mention, Name, Term, is_known_datatype, local_name, nearest};
 use indexmap::IndexSet;
 
 use crate::note::{Note, namespace};
@@ -25,6 +25,12 @@ pub(crate) struct Unresolved {
 pub(crate) enum Sort {
     Class,
     Property,
+}
+
+impl Sort {
+    pub fn noun(self) -> &'static str {
+        if self == Self::Class { "class" } else { "property" }
+    }
 }
 
 /// The names of one version.
@@ -80,7 +86,7 @@ impl Names {
         self.by_local[Sort::Property as usize].values().flatten()
     }
 
-    fn has(&self, sort: Sort, name: &str) -> bool {
+    pub fn has(&self, sort: Sort, name: &str) -> bool {
         let is_builtin = match sort {
             Sort::Class => name == THING || name == NOTHING || is_builtin_datatype(name),
             Sort::Property => {
@@ -124,7 +130,10 @@ impl Names {
             };
             found.extend([OWL, RDFS, XSD].iter().map(|namespace| [namespace, word].concat()).find(is_builtin));
         }
-        let noun = if sort == Sort::Class { "class" } else { "property" };
+        if found.is_empty() && !is_exact {
+            found.extend(self.by_local[sort as usize].get(&obo_local_name(word)).into_iter().flatten().cloned());
+        }
+        let noun = sort.noun();
         match found.as_slice() {
             [only] => Ok(only.clone()),
             [] => Err(Unresolved {
@@ -164,11 +173,22 @@ impl Names {
         if likely.is_empty() { String::new() } else { format!("; did you mean {}?", likely.join(", ")) }
     }
 
+    /// A name of this `sort` that `name` may be a slip for.
+    pub fn likely_meant(&self, sort: Sort, name: &str) -> Option<&Name> {
+        let (_, names) = nearest(&name[namespace(name).len()..], &self.by_local[sort as usize], |(local, _)| local)?;
+        names.iter().find(|known| namespace(known) == namespace(name)).or(names.first())
+    }
+
     /// The word itself, and then each full name that it could be short for.
     fn spellings(&self, word: &str) -> Vec<Name> {
         let (mut names, expansions) = (IndexSet::from([word.to_owned()]), self.expansions(word));
         if expansions.is_empty() {
-            names.extend(self.namespaces.iter().map(|namespace| [namespace, word].concat()))
+            let locals = IndexSet::from([word.to_owned(), obo_local_name(word)]);
+            names.extend(
+                locals
+                    .iter()
+                    .flat_map(|local| self.namespaces.iter().map(move |namespace| format!("{namespace}{local}"))),
+            )
         }
         names.into_iter().chain(expansions).collect()
     }
@@ -195,8 +215,12 @@ impl Names {
         Ok(meanings.collect())
     }
 
-    /// The individuals that a word may stand for, found the same way among the stored terms. There is at least one:
-    /// a name that is unknown stays as written.
+    /// What a word stands for if nothing is known by it.
+    pub fn as_written(&self, word: &str) -> Name {
+        self.expansions(word).first().map_or(word, String::as_str).to_owned()
+    }
+
+    /// The individuals that a word may stand for, found the same way among the stored terms.
     pub fn individuals(&self, word: &str, engine: &Engine<'_>) -> Result<Vec<Name>> {
         let spellings = self.spellings(word);
         let terms: Vec<_> = spellings.iter().cloned().map(Term::Named).collect();
@@ -207,10 +231,19 @@ impl Names {
             found.retain(|(id, _)| real.contains(id));
         }
         Ok(match found.as_slice() {
-            [] => vec![self.expansions(word).first().map_or(word, String::as_str).to_owned()],
             [(first, name), rest @ ..] if name == word || rest.iter().all(|(id, _)| id == first) => vec![name.clone()],
             _ => found.into_iter().map(|(_, name)| name).collect(),
         })
+    }
+}
+
+/// OBO writes `GO:0008150` for the name that ends in `GO_0008150`.
+fn obo_local_name(word: &str) -> String {
+    match word.split_once(':') {
+        Some((prefix, local)) if !prefix.is_empty() && local.starts_with(|c: char| c.is_ascii_digit()) => {
+            format!("{prefix}_{local}")
+        }
+        _ => word.to_owned(),
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use dlog_abox_store::Meter;
 use dlog_inference::{Findings, ProofStep, Query, Settled};
-use dlog_translator::owl::Term;
+use dlog_translator::owl::{Fact, Term, Wording};
 use serde::Serialize;
 
 /// The certain answers to a query.
@@ -112,6 +112,40 @@ pub struct Consistency {
     pub warnings: Vec<String>,
 }
 
+/// The verdict on consistency, and what else should keep a knowledge base from being published.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Audit {
+    /// `false` is certain. `true` is certain if `complete` is.
+    pub consistent: bool,
+    /// Whether everything that could cause a contradiction was used.
+    pub complete: bool,
+    /// The first few contradictions.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clashes: Vec<Clash>,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+    /// The classes that can have no instance, each after its causes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unsatisfiable: Vec<UnsatisfiableClass>,
+    /// A sentence for each thing that fails a strict check: a clash, an unsatisfiable class, a missing import, a malformed
+    /// literal or an incomplete verdict.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub problems: Vec<String>,
+}
+
+/// A class that can have no instance.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct UnsatisfiableClass {
+    /// Its full name.
+    pub name: String,
+    /// The other such classes that its own axioms demand an instance of. With none, it is the place to start mending.
+    pub causes: Vec<String>,
+}
+
 /// Whether a document follows.
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -205,9 +239,12 @@ pub struct Vocabulary {
     pub properties: Vec<String>,
     /// The namespace of each prefix that the documents agree on.
     pub prefixes: BTreeMap<String, String>,
+    /// By name, where labels are asked for.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
 }
 
-/// Why a fact holds.
+/// Why a fact or an axiom holds.
 #[derive(Clone, Debug, Default, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
@@ -261,12 +298,21 @@ pub struct GraphFact {
     pub is_value: bool,
 }
 
-/// The hierarchies of some documents.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Classified {
-    /// The order of their classes and properties.
-    pub hierarchy: crate::Hierarchy,
-    /// What a load of them would have warned of, but for malformed literals in annotations.
-    pub warnings: Vec<String>,
+impl GraphFact {
+    pub(crate) fn new(fact: &Fact, wording: &Wording) -> Self {
+        let (subject, predicate, object) = match fact {
+            Fact::Member(class, individual) => (individual, wording.class(class), None),
+            Fact::Link(property, subject, object) => (subject, wording.name(property), Some(object)),
+            Fact::NoLink(property, subject, object) => {
+                (subject, format!("not {}", wording.name(property)), Some(object))
+            }
+        };
+        let name = |term: &Term| if let Term::Named(name) = term { name.clone() } else { term.to_string() };
+        Self {
+            subject: name(subject),
+            predicate,
+            object: object.map(name),
+            is_value: matches!(object, Some(Term::Literal(_))),
+        }
+    }
 }

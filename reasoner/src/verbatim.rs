@@ -4,7 +4,7 @@ use dlog_abox_store::{Equation, Id, Join, Pairs, Set, Snapshot, TermKind};
 use dlog_inference::stored::Relations;
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::owl::vocabulary::RDF;
-use dlog_translator::owl::{Term, Triple};
+use dlog_translator::owl::{Fact, Term, Triple};
 use dlog_translator::verbatim::{self, Edit, Statements, typings_as_thing};
 use dlog_translator::{Batch, Relation, Statement};
 use rustc_hash::FxHashSet;
@@ -26,14 +26,38 @@ pub(crate) fn select_triples(
     subjects: Option<&[Id]>,
     sink: &mut dyn FnMut(Triple) -> Result<()>,
 ) -> Result<()> {
+    select(snapshot, &rows_of(key, rows, subjects), |subject, object| key.triple(subject, object), sink)
+}
+
+/// As [`select_triples`], for a relation of facts, and perhaps for no more than `limit` of them.
+pub(crate) fn select_facts(
+    snapshot: &dyn Snapshot,
+    key: &Key,
+    rows: &dlog_abox_store::Predicate,
+    subjects: Option<&[Id]>,
+    limit: Option<usize>,
+    sink: &mut dyn FnMut(Fact) -> Result<()>,
+) -> Result<()> {
+    select(snapshot, &Join { limit, ..rows_of(key, rows, subjects) }, |subject, object| key.fact(subject, object), sink)
+}
+
+fn rows_of(key: &Key, rows: &dlog_abox_store::Predicate, subjects: Option<&[Id]>) -> Join {
     let subjects = subjects.map(<[_]>::to_vec);
-    let join = match key.form() {
+    match key.form() {
         Key::Member(_) => Join::members(Set::stored(rows).and(subjects.map(Set::ids))),
         _ => Join::pairs(Pairs::stored(rows), subjects),
-    };
-    encoding::select_terms::<Error>(snapshot, &join, |row| {
+    }
+}
+
+fn select<T>(
+    snapshot: &dyn Snapshot,
+    join: &Join,
+    meaning: impl Fn(Term, Option<Term>) -> Option<T>,
+    sink: &mut dyn FnMut(T) -> Result<()>,
+) -> Result<()> {
+    encoding::select_terms::<Error>(snapshot, join, |row| {
         let mut terms = row.into_iter();
-        terms.next().and_then(|subject| key.triple(subject, terms.next())).map_or(Ok(()), &mut *sink)
+        terms.next().and_then(|subject| meaning(subject, terms.next())).map_or(Ok(()), &mut *sink)
     })
 }
 

@@ -8,18 +8,20 @@ use dlog_abox_store::algebra::Prepared;
 use dlog_abox_store::{Join, Snapshot};
 use dlog_inference::stored::encoding::{self, Attachment, Key, from_json};
 use dlog_inference::{
-    Classification, Classifier, DataProfile, Engine, Hierarchy, Memo, Premises, Progress, Query, Scope, Tbox,
+    Classification, Classifier, DataProfile, Engine, Hierarchy, Memo, Premises, Progress, Query, Scope, Support, Tbox,
     Translate, Translation,
 };
 use dlog_translator::owl::vocabulary::{PREFIXES, is_builtin_datatype};
-use dlog_translator::owl::{Name, Term};
-use dlog_translator::{Hints, Saturation};
+use dlog_translator::owl::{Name, Term, Wording};
+use dlog_translator::{Hints, Saturation, Statement};
 use rustc_hash::FxHashMap;
 
+use crate::labels::{self, LabelIndex};
 use crate::names::Names;
 use crate::note::Note;
+use crate::slips::Sought;
 use crate::upgrade::DERIVATION;
-use crate::{Answer, Clash, Error, Mapping, Options, Result, Vocabulary};
+use crate::{Answer, Error, Mapping, Options, Result, Vocabulary};
 
 /// What a server keeps of its knowledge bases. Every entry is keyed by content or by version, so none goes stale.
 #[derive(Default)]
@@ -56,6 +58,8 @@ pub(crate) struct AnswerKey {
     pub text: String,
     pub options: Options,
     pub limit: Option<usize>,
+    /// It decides what a label stands for.
+    pub language: Option<String>,
 }
 
 /// The one statement for a whole SPARQL query.
@@ -65,6 +69,8 @@ pub(crate) struct QueryStatement {
     pub variables: Option<Vec<String>>,
     /// Why its patterns may lack a solution.
     pub doubts: Vec<String>,
+    /// The literals in those.
+    pub literals: Vec<Sought>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -87,6 +93,14 @@ pub(crate) struct SchemaTriples {
 /// By predicate, and for `rdf:type` also by class.
 type KeptSchemaTriples = Memo<(Name, Option<Name>), Arc<SchemaTriples>, 16>;
 
+/// The statements of a clash.
+#[derive(Clone)]
+pub(crate) struct Contradiction {
+    pub support: Support,
+    /// Two individuals whose being different it rests on.
+    pub different: Option<Vec<Term>>,
+}
+
 pub(crate) struct Version {
     pub stamp: u64,
     pub note: Note,
@@ -96,7 +110,7 @@ pub(crate) struct Version {
     /// The version that this one is a supposed change to. Its names stay known.
     pub actual: Option<Arc<Version>>,
     pub consistent: OnceLock<bool>,
-    pub clashes: OnceLock<Vec<Clash>>,
+    pub contradictions: OnceLock<Vec<Contradiction>>,
     pub answers: Memo<AnswerKey, Answer, 64>,
     pub statements: Arc<Statements>,
     pub schema_triples: Arc<KeptSchemaTriples>,
@@ -104,8 +118,10 @@ pub(crate) struct Version {
     /// The stored mapping, once it has been read.
     mapping: OnceLock<Option<Arc<Mapping>>>,
     hierarchy: OnceLock<Hierarchy>,
-    classifications: Arc<Classifications>,
+    /// `None` if no other version will come.
+    classifications: Option<Arc<Classifications>>,
     names: Arc<OnceLock<Names>>,
+    label_index: OnceLock<LabelIndex>,
 }
 
 impl Version {
@@ -139,11 +155,12 @@ impl Version {
             Some(verdict) if note.derivation >= DERIVATION => OnceLock::from(verdict),
             _ => OnceLock::new(),
         };
-        let classifications = Arc::clone(&caches.classifications);
+        let classifications = Some(Arc::clone(&caches.classifications));
         Ok(Self { consistent, classifications, ..Self::fresh(snapshot.catalog().stamp, note, premises) })
     }
 
-    fn fresh(stamp: u64, note: Note, premises: Premises) -> Self {
+    /// One that shares nothing with others.
+    pub fn fresh(stamp: u64, note: Note, premises: Premises) -> Self {
         Self {
             stamp,
             note,
@@ -151,15 +168,16 @@ impl Version {
             remarks: Vec::new(),
             actual: None,
             consistent: OnceLock::new(),
-            clashes: OnceLock::new(),
+            contradictions: OnceLock::new(),
             answers: Memo::default(),
             statements: Arc::default(),
             schema_triples: Arc::default(),
             stated: OnceLock::new(),
             mapping: OnceLock::new(),
             hierarchy: OnceLock::new(),
-            classifications: Arc::default(),
+            classifications: None,
             names: Arc::default(),
+            label_index: OnceLock::new(),
         }
     }
 
@@ -170,7 +188,7 @@ impl Version {
             remarks: self.remarks.clone(),
             actual: self.actual.clone(),
             names: Arc::clone(&self.names),
-            classifications: Arc::clone(&self.classifications),
+            classifications: self.classifications.clone(),
             statements: Arc::clone(&self.statements),
             schema_triples: Arc::clone(&self.schema_triples),
             ..Self::fresh(self.stamp, self.note.clone(), premises)
@@ -215,6 +233,7 @@ impl Version {
             classes: self.names().classes().filter(|name| !is_builtin_datatype(name)).cloned().collect(),
             properties: self.names().properties().cloned().collect(),
             prefixes: standard.into_iter().chain(self.note.agreed_prefixes().cloned()).collect(),
+            labels: Default::default(),
         }
     }
 }
@@ -229,7 +248,13 @@ pub(crate) struct Layer<'a> {
 
 impl Layer<'_> {
     pub fn open<T>(&self, work: impl FnOnce(&Reading<'_>) -> T) -> T {
-        Engine::open(&self.version.premises, self.snapshot, |engine| work(&Reading { version: &self.version, engine }))
+        self.open_with_labels(None, work)
+    }
+
+    /// As [`open`](Self::open), for texts that show names by their labels in any `language`.
+    pub fn open_with_labels<T>(&self, language: Option<&str>, work: impl FnOnce(&Reading<'_>) -> T) -> T {
+        let version = &*self.version;
+        Engine::open(&version.premises, self.snapshot, |engine| work(&Reading { version, engine, language }))
     }
 
     /// As [`open`](Self::open), on just what is stated.
@@ -238,7 +263,9 @@ impl Layer<'_> {
             let translations = Arc::clone(&self.caches.translations);
             self.version.premises.stated(Arc::new(SharedTranslations { digest: String::new(), translations }))
         });
-        Engine::open(premises, self.snapshot, |engine| work(&Reading { version: &self.version, engine }))
+        Engine::open(premises, self.snapshot, |engine| {
+            work(&Reading { version: &self.version, engine, language: None })
+        })
     }
 
     /// The text that is kept under this name.
@@ -271,6 +298,8 @@ impl Layer<'_> {
 pub(crate) struct Reading<'a> {
     pub version: &'a Version,
     pub engine: Engine<'a>,
+    /// That of the labels which texts are to show. With `None` they show local names.
+    pub language: Option<&'a str>,
 }
 
 impl<'a> Reading<'a> {
@@ -283,25 +312,34 @@ impl<'a> Reading<'a> {
     }
 
     pub fn hierarchy(&self) -> Result<&'a Hierarchy> {
-        self.watched_hierarchy(&Progress::default())
+        self.hierarchy_by(|| Ok(Classifier::new(&self.version.premises)), &Progress::default())
+    }
+
+    fn kept_classification(&self) -> Option<Arc<Classification>> {
+        let Version { classifications, note, premises, .. } = self.version;
+        classifications.as_ref()?.get(&note.tbox).filter(|kept| kept.suits(premises))
     }
 
     /// Whether the hierarchy takes no more reasoning.
     pub fn has_hierarchy(&self) -> bool {
-        let Version { hierarchy, classifications, note, premises, .. } = self.version;
-        hierarchy.get().is_some() || classifications.get(&note.tbox).is_some_and(|kept| kept.suits(premises))
+        self.version.hierarchy.get().is_some() || self.kept_classification().is_some()
     }
 
-    pub fn watched_hierarchy(&self, progress: &Progress) -> Result<&'a Hierarchy> {
+    /// `classifier` is called only if the hierarchy is not known.
+    pub fn hierarchy_by(
+        &self,
+        classifier: impl FnOnce() -> Result<Classifier>,
+        progress: &Progress,
+    ) -> Result<&'a Hierarchy> {
         let Version { hierarchy, classifications, note, premises, .. } = self.version;
         if let Some(known) = hierarchy.get() {
             return Ok(known);
         }
-        let classification = match classifications.get(&note.tbox).filter(|kept| kept.suits(premises)) {
+        let classification = match self.kept_classification() {
             Some(kept) => Classification::clone(&kept),
             None => {
-                let made = Classifier::new(&premises.tbox.axioms, &premises.hints).classify(&self.engine, progress)?;
-                if made.suits(premises) {
+                let made = classifier()?.classify(&self.engine, progress)?;
+                if let Some(classifications) = classifications.as_ref().filter(|_| made.suits(premises)) {
                     classifications.remove(&note.tbox);
                     classifications.insert(note.tbox.clone(), Arc::new(made.clone()));
                 }
@@ -310,6 +348,28 @@ impl<'a> Reading<'a> {
         };
         let found = self.engine.hierarchy(classification)?;
         Ok(hierarchy.get_or_init(|| found))
+    }
+
+    /// The language that decides among several labels.
+    pub fn label_language(&self) -> &'a str {
+        self.language.unwrap_or(labels::ENGLISH)
+    }
+
+    /// The labels of the classes and properties.
+    pub fn label_index(&self) -> Result<&'a LabelIndex> {
+        if let Some(known) = self.version.label_index.get() {
+            return Ok(known);
+        }
+        let names = self.version.names();
+        let index = LabelIndex::new(names.classes().chain(names.properties()).map(String::as_str), &self.engine)?;
+        Ok(self.version.label_index.get_or_init(|| index))
+    }
+
+    /// How to write the names in `statements`.
+    pub fn wording<'s>(&self, statements: impl IntoIterator<Item = &'s Statement>) -> Result<Wording> {
+        let (Some(language), mut names) = (self.language, Vec::new()) else { return Ok(Wording::default()) };
+        statements.into_iter().for_each(|statement| statement.mentions(&mut |mention| names.extend(mention.name())));
+        Ok(Wording::with_labels(labels::of(names, language, &self.engine)?))
     }
 
     /// Gives `sink` the rows of `query`. The answer that it returns has none.

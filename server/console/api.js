@@ -16,10 +16,12 @@ function signIn(reason) {
   return closed.then(() => dialog.returnValue === "use" && (sessionStorage.setItem("token", byId("token").value.trim()), true));
 }
 
+export const labelLanguage = () => localStorage.getItem("lang") ?? navigator.language;
+
 async function call(path, request = {}) {
   const token = sessionStorage.getItem("token");
   // A standby might not yet have what was just loaded.
-  const headers = { "Dlog-Min-Version": "latest", ...(token && { Authorization: `Bearer ${token}` }) };
+  const headers = { "Dlog-Min-Version": "latest", "Dlog-Labels": labelLanguage(), ...(token && { Authorization: `Bearer ${token}` }) };
   const reply = await fetch(`v1/kbs${path}`, { ...request, headers });
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => ({ detail: `The server replied ${reply.status}.` }));
@@ -67,12 +69,20 @@ export function knowledgeBase(name) {
     names: () => json(`${base}/names`),
     consistency: () => json(`${base}/consistency`),
     hierarchy: () => json(`${base}/hierarchy`),
+    check: () => json(`${base}/check`),
+    files: () => json(`${base}/files`),
+    entity: (name, limit) => json(`${base}/entity?${new URLSearchParams({ name, limit })}`),
+    find: async (text, signal) => (await json(`${base}/find?${new URLSearchParams({ text })}`, { signal })).found,
+    labels: async (names) => (await post("labels", { names })).labels,
+    explain: (query) => post("explain", { query }),
+    reason: (choices) => call(`${base}/reason?${new URLSearchParams(choices)}`),
+    diff: (body) => json(`${base}/diff`, { method: "POST", body }),
     program: async () => (await call(`${base}/program`)).text(),
     sql: (question) => post("sql", { ...question, limit: ROW_LIMIT }),
     why: (question, row) => post("why", { ...question, row }),
-    async ask({ query, language, assume = [], without = [] }, diff, signal) {
+    async ask({ query, language, assume = [], without = [] }, { diff, signal, isWhole }) {
+      const common = isWhole ? { query } : { query, limit: ROW_LIMIT };
       // The cost on show is that of the query, and not of a cache.
-      const common = { query, limit: ROW_LIMIT };
       if (language !== "sparql") return post("query", { ...common, assume, without, diff, options: { cache: false } }, signal);
       const body = new URLSearchParams(common);
       for (const [name, texts] of Object.entries({ assume, without })) texts.forEach((text) => body.append(name, text));

@@ -34,3 +34,31 @@ export const busy = (text) => html("p", { class: "busy quiet" }, text);
 export function press(tabs, key, value) {
   for (const button of tabs.children) button.setAttribute("aria-pressed", button.dataset[key] === value);
 }
+
+export const failure = (error) => notice("error", error.message.replace(/^query:(\d+):(\d+):/, "Line $1, column $2:"));
+
+/** Runs an action of the user's, and shows its failure at the top. */
+export const guarded = (action) => async (...given) => {
+  try {
+    await action(...given);
+  } catch (error) {
+    show(byId("notices"), failure(error));
+  }
+};
+
+export const on = (id, event, action) => byId(id).addEventListener(event, guarded(action));
+
+/** Fills `target` with what `view` makes, unless it has been filled again meanwhile. */
+export async function fill(target, waiting, view) {
+  const mark = busy(waiting);
+  show(target, mark);
+  const content = await view().catch(failure);
+  if (mark.isConnected) show(target, content);
+}
+
+/** A view of each of `items`, of which only the first `size` are made until more are asked for. */
+export function paged(items, view, size = 200) {
+  const rest = items.slice(size);
+  const click = ({ target }) => target.replaceWith(...paged(rest, view, size).flat(Infinity).filter(Boolean));
+  return [items.slice(0, size).map((item) => view(item)), rest.length > 0 && html("button", { class: "plain more", click }, `${rest.length.toLocaleString("en")} more…`)];
+}

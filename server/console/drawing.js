@@ -6,7 +6,9 @@ const MAX_NODES = 40;
 const MAX_TEXT = 28;
 const [CHARACTER, LINE, PADDING, ACROSS, DOWN, MARGIN] = [7.3, 17, 9, 28, 52, 12];
 
-const cut = (text) => (text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 1)}…` : text);
+let drawings = 0;
+
+export const cut = (text) => (text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 1)}…` : text);
 
 /** Each node has its lines of text; each edge has the labels of all facts from one node to another. */
 function graph(facts, names) {
@@ -39,6 +41,7 @@ function layers(nodes) {
     const above = order.slice(0, place).filter((other) => other.next.includes(node));
     node.layer = Math.max(-1, ...above.map(({ layer }) => layer)) + 1;
   });
+  
   const rows = [];
   for (const node of nodes) (rows[node.layer] ??= []).push(node);
   return rows;
@@ -85,22 +88,27 @@ function nodeView({ name, isValue, lines, x, y, width, height }, marked) {
   return svg("g", { class: `node ${kind}` }, svg("title", {}, [name, ...[...lines].slice(1)].join("\n")), box, [...lines].map(line));
 }
 
+export const arrowhead = (id) =>
+  svg("marker", { id, viewBox: "0 0 10 10", refX: 9, refY: 5, markerWidth: 6, markerHeight: 6, orient: "auto" }, svg("path", { d: "M0,0 10,5 0,10z" }));
+
 /** The individuals in `marked` stand out. */
 export function drawing(facts, names, marked) {
   if (facts.length === 0) return null;
   const { nodes, edges } = graph(facts, names);
   const rows = layers(nodes);
+  // A marker in a drawing that is hidden would not show in another.
+  const arrow = `arrow-${drawings++}`;
   const height = place(rows) + 2 * MARGIN;
   const routes = edges.map((edge) => ({ ...route(edge, rows), label: cut([...edge.labels].join(", ")) }));
   const extents = [...nodes, ...routes.map(({ x, label }) => ({ x, width: CHARACTER * label.length }))];
   const left = Math.min(...extents.map(({ x, width }) => x - width / 2)) - MARGIN;
   const width = Math.max(...extents.map(({ x, width }) => x + width / 2)) + MARGIN - left;
-  const arrow = svg("marker", { id: "arrow", viewBox: "0 0 10 10", refX: 9, refY: 5, markerWidth: 6, markerHeight: 6, orient: "auto" }, svg("path", { d: "M0,0 10,5 0,10z" }));
+  
   const picture = svg(
     "svg",
     { viewBox: `${left} ${-MARGIN} ${width} ${height}`, width, height, role: "img", "aria-label": "The individuals and edges" },
-    arrow,
-    routes.map(({ path }) => svg("path", { d: path, class: "edge", "marker-end": "url(#arrow)" })),
+    arrowhead(arrow),
+    routes.map(({ path }) => svg("path", { d: path, class: "edge", "marker-end": `url(#${arrow})` })),
     nodes.map((node) => nodeView(node, marked)),
     routes.map(({ x, y, label }) => svg("text", { x, y, class: "label" }, label)),
   );

@@ -6,11 +6,13 @@ const MAX_COMPLETIONS = 8;
 const MAX_LINES = 16;
 const WORD_BEFORE = /(?<![?$<"\p{L}\p{N}_:-])(?:[\p{L}\p{N}_-]*:)?([\p{L}\p{N}_-]*)$/u;
 
+const LABEL_BEFORE = /(?<=^|[\s(,{])'((?:[^'\\\n]|\\.)*)$/;
+
 export class Editor {
   #offers = [];
   #chosen = 0;
 
-  /** `complete(text)` gives `{written, kind}` for each name that fits. */
+  /** `complete(text, limit)` gives `{written, kind}` for each name that fits. */
   constructor(area, list, { complete, run }) {
     Object.assign(this, { area, list, complete, run });
     area.addEventListener("input", () => this.#offer(false));
@@ -35,14 +37,15 @@ export class Editor {
   }
 
   #word() {
-    return this.text.slice(0, this.area.selectionStart).slice(-200).match(WORD_BEFORE);
+    const before = this.text.slice(0, this.area.selectionStart).slice(-200);
+    return before.match(LABEL_BEFORE) ?? before.match(WORD_BEFORE);
   }
 
   #offer(isAsked) {
     const word = this.#word();
-    const offers = word && (isAsked || word[0]) ? this.complete(word[1]) : [];
+    const offers = word && (isAsked || word[0]) ? this.complete(word[1], MAX_COMPLETIONS) : [];
     const isTyped = offers.some(({ written }) => written === word[0]);
-    this.#list(isTyped && !isAsked ? [] : offers.slice(0, MAX_COMPLETIONS));
+    this.#list(isTyped && !isAsked ? [] : offers);
   }
 
   #list(offers, chosen = 0) {

@@ -1,213 +1,154 @@
-// The page: which knowledge base is open, and what each control does.
+// Which knowledge base is open, and which of its pages the address asks for.
 
+import { address, currentAddress, noteAddress } from "./address.js";
 import * as api from "./api.js";
-import { busy, byId, counted, html, notice, press, show } from "./dom.js";
-import { Editor } from "./editor.js";
+import { ask, askOf, currentDraft } from "./asking.js";
+import { byId, counted, failure, fill, guarded, html, notice, on, show } from "./dom.js";
+import { entityView, FIRST_LIMIT } from "./entity.js";
 import { EXAMPLES } from "./examples.js";
-import { hierarchyView } from "./hierarchy.js";
+import { foundView, hierarchyView } from "./hierarchy.js";
+import { jobsView } from "./jobs.js";
+import { load, loadExample } from "./loading.js";
 import { Names } from "./names.js";
-import { programView } from "./program.js";
-import { clashesView, whyView } from "./proof.js";
-import { answerView, cost, termView } from "./results.js";
-import { assumptions, toggleWhatIf, wantsDifference } from "./what-if.js";
 
 const THING = "http://www.w3.org/2002/07/owl#Thing";
+/** In milliseconds: between two looks at files that are followed, and from the last key to a search. */
+const [WATCH_INTERVAL, SEARCH_DELAY] = [1000, 120];
 
-/** The open knowledge base: its routes, its `names`, its `hierarchy`, and a `draft` in each language. */
+/** The open knowledge base: its routes as `kb`, its `names`, and a `draft` in each language. */
 let open = null;
-let language = "conjunctive";
-/** The request for an answer that is under way. */
-let running = null;
+let searching = null;
 
-const editor = new Editor(byId("query"), byId("completions"), {
-  run,
-  complete: (text) => open.names.matching(text).map(({ name, kind }) => ({ written: open.names.written(name, language), kind })),
-});
-
-const currentQuestion = () => ({ query: editor.text, language, ...assumptions(open.names.prefixes) });
-
-const failure = (error) => notice("error", error.message.replace(/^query:(\d+):(\d+):/, "Line $1, column $2:"));
-
-/** Runs an action of the user's, and shows its failure at the top. */
-const guarded = (action) => async (...given) => {
-  try {
-    await action(...given);
-  } catch (error) {
-    show(byId("notices"), failure(error));
-  }
-};
-
-/** Fills `target` with what `view` makes, unless it has been filled again meanwhile. */
-async function fill(target, waiting, view) {
-  const mark = busy(waiting);
-  show(target, mark);
-  const content = await view().catch(failure);
-  if (mark.isConnected) show(target, content);
-}
-
-async function showPage(kb) {
+async function showFrame(kb) {
   const names = await api.list();
   show(byId("kbs"), html("option", { value: "", hidden: true }, "Knowledge base"), names.map((name) => html("option", {}, name)));
   byId("kbs").value = kb ?? "";
   byId("welcome").hidden = Boolean(kb);
-  byId("workbench").hidden = byId("add").hidden = !kb;
-  history.replaceState(null, "", kb ? `#${kb}` : location.pathname);
+  byId("workbench").hidden = byId("add").hidden = byId("label-choice").hidden = !kb;
+  show(byId("watching"));
 }
 
 async function welcome() {
-  running?.abort();
-  open = null;
+  askOf((open = null));
   show(byId("size"));
-  await showPage(null);
+  document.title = "dlog";
+  await showFrame(null);
 }
 
-function showHierarchy() {
-  const pick = (name, isClass) => {
-    for (const each of Object.keys(open.draft)) open.draft[each] = open.names.queryFor(name, isClass, each);
-    editor.text = open.draft[language];
-    run();
-  };
-  show(byId("hierarchy"), hierarchyView(open.hierarchy, open.names, byId("filter").value, pick));
-}
-
-async function openKb(name, draft) {
-  const kb = api.knowledgeBase(name);
+/** Opens it anew, for it may have changed. What has been typed for it stays. */
+async function openKb(name) {
+  const [kb, draft] = [api.knowledgeBase(name), open?.kb.name === name ? currentDraft() : EXAMPLES.find((example) => example.kb === name)];
+  const files = await kb.files();
   const [description, vocabulary] = await Promise.all([kb.describe(), kb.names()]);
-  const names = new Names(vocabulary);
-  const first = (each) => draft?.[each] ?? EXAMPLES.find((example) => example.kb === name)?.[each] ?? names.queryFor(THING, true, each);
+  const [names, keepsAssumptions] = [new Names(kb, vocabulary), open?.kb.name === name];
+  const first = (language) => draft?.[language] ?? names.queryFor(THING, true, language);
   const opened = (open = { kb, names, draft: { conjunctive: first("conjunctive"), sparql: first("sparql") } });
-  await showPage(name);
+  await showFrame(name);
   show(byId("size"), `${counted(description.axioms, "axiom")} · ${counted(description.facts, "fact")}`);
-  editor.text = open.draft[language];
-  toggleWhatIf(false);
-  showHierarchy();
-  await run();
-  // The flat list stays if there is no hierarchy. The answer has shown why.
-  opened.hierarchy = await kb.hierarchy().catch(() => null);
-  if (open === opened) showHierarchy();
+  for (const link of byId("pages").children) link.href = address(name, link.dataset.page === "ask" ? {} : { page: link.dataset.page });
+  askOf(opened, { keepsAssumptions });
+  show(byId("hierarchy"), hierarchyView(null, names));
+  search();
+  // The flat list stays if there is no hierarchy. An answer shows why.
+  kb.hierarchy().then((hierarchy) => open === opened && show(byId("hierarchy"), hierarchyView(hierarchy, names)), () => {});
+  if (files.files.length > 0) follow(opened, files);
+  await showPage();
 }
 
-function showView(view) {
-  press(byId("views"), "view", view);
-  byId("answer").hidden = view !== "answer";
-  byId("program").hidden = view !== "program";
-  if (view !== "program") return;
-  byId("why").hidden = true;
-  fill(byId("program"), "Compiling…", async () => {
-    const [program, sql] = await Promise.all([open.kb.program(), open.kb.sql(currentQuestion()).catch((error) => ({ error }))]);
-    return [sql.error && failure(sql.error), programView(program, sql.statements ?? [])];
-  });
-}
-
-async function explain(question, row) {
-  const [{ kb, names }, panel, body] = [open, byId("why"), html("div")];
-  const terms = Object.values(row).filter(Boolean).map((term, place) => [place > 0 && ", ", termView(term, names)]);
-  const close = html("button", { class: "plain", click: () => (panel.hidden = true) }, "Close");
-  show(panel, html("div", { class: "bar" }, html("strong", {}, "Why", terms.length > 0 && " ", terms, "?"), close), body).hidden = false;
-  await fill(body, "Looking for a proof…", async () => whyView(await kb.why(question, row), row, names));
-  panel.scrollIntoView({ block: "nearest", behavior: "smooth" });
-}
-
-async function run() {
-  running?.abort();
-  const [{ kb, names }, question, request] = [open, currentQuestion(), (running = new AbortController())];
-  byId("why").hidden = byId("clashes").hidden = true;
-  show(byId("cost"));
-  show(byId("run"), "Stop");
-  showView("answer");
-  await fill(byId("answer"), "Reasoning…", async () => {
-    try {
-      const answer = await kb.ask(question, wantsDifference(), request.signal);
-      for (const term of answer.rows?.flat() ?? []) if (typeof term === "string" && !term.startsWith("_:")) names.add(term, "individual");
-      show(byId("cost"), cost(answer));
-      // A row that is lost holds only as things are.
-      return answerView(answer, names, (row, change) => explain(change === "lost" ? { ...question, assume: [], without: [] } : question, row));
-    } catch (error) {
-      if (error.name === "AbortError") return notice("note", "Stopped.");
-      if (error.line && error.code !== "bad_document") editor.point(error.line, error.column);
-      if (!error.clashes) throw error;
-      show(byId("clashes"), clashesView(error.clashes, names)).hidden = false;
-      return html("p", { class: "verdict quiet" }, "There is no answer, since everything follows from a contradiction.");
-    }
-  });
-  if (running === request) [running, byId("run").textContent] = [null, "Run"];
-}
-
-/** A name that is not taken, so that no file ever goes into somebody else's knowledge base. */
-async function freeName(file) {
-  const [stem, taken] = [file.name.split(".")[0].replace(/[^\w-]+/g, "-").slice(0, 100) || "files", await api.list()];
-  let name = stem;
-  for (let number = 2; taken.includes(name); number++) name = `${stem}-${number}`;
-  return name;
-}
-
-/** Into the open knowledge base, or else a new one. */
-async function load(files) {
-  if (files.length === 0) return;
-  const [kb, draft] = open ? [open.kb, { ...open.draft, [language]: editor.text }] : [api.knowledgeBase(await freeName(files[0]))];
-  if (!draft) await kb.create();
-  const [failures, loaded] = [[], []];
-  for (const file of files) {
-    show(byId("notices"), busy(`Loading ${file.name}…`));
-    await kb.load(file).then(
-      (report) => loaded.push(report),
-      (error) => failures.push(notice("error", `${file.name} was not loaded`, [error.message.replace("request body", file.name)])),
-    );
+/** Shows any error in the files of `dlog serve --watch`, and each new edition of them. */
+async function follow(opened, first) {
+  for (let files = first; open === opened; files = await opened.kb.files().catch(() => files)) {
+    if (files.edition !== first.edition) return guarded(openKb)(opened.kb.name);
+    const shown = byId("watching").querySelector(".notice div")?.textContent ?? null;
+    if (files.error !== shown) show(byId("watching"), files.error && notice("error", "The last good version is in service", [files.error]));
+    await new Promise((resolve) => setTimeout(resolve, WATCH_INTERVAL));
   }
-  const warnings = loaded.at(-1)?.warnings ?? [];
-  const summary = html("summary", {}, `Loaded, with ${counted(warnings.length, "warning")}`);
-  show(byId("notices"), failures, warnings.length > 0 && html("details", { class: "notice warning" }, summary, warnings.map((line) => html("div", {}, line))));
-  if (loaded.length > 0) await openKb(kb.name, draft);
-  else if (!draft) await kb.remove();
 }
 
-async function tryExample({ kb: name, file }) {
-  show(byId("notices"));
-  if (!(await api.list()).includes(name)) {
-    const [kb, text] = [api.knowledgeBase(name), await (await fetch(`console/${file}`)).blob()];
-    await kb.create();
-    await kb.load(text);
-  }
-  await openKb(name);
-}
-
-function switchLanguage(chosen) {
-  open.draft[language] = editor.text;
-  language = chosen;
-  press(byId("languages"), "language", language);
-  byId("only-changes").hidden = language === "sparql";
-  editor.text = open.draft[language];
+async function showPage() {
+  const { name, limit, query, language, page: wanted } = currentAddress();
+  const page = name !== undefined ? "entity" : wanted === "jobs" ? wanted : "ask";
+  for (const id of ["entity", "jobs", "ask"]) byId(id).hidden = id !== page;
+  for (const link of byId("pages").children) link.setAttribute("aria-current", link.dataset.page === page);
+  document.title = page === "entity" ? `${open.names.shown(name)} · dlog` : "dlog";
+  if (page === "jobs") show(byId("jobs"), jobsView(open));
+  else if (page === "ask") await ask(query, language);
+  else await fill(byId("entity"), "Reasoning…", () => entityView(name, Number(limit) || FIRST_LIMIT, open));
+  if (page !== "entity") return;
+  // In a narrow window the page is below the hierarchy, and its drawing scrolls.
+  byId("entity").firstElementChild?.firstElementChild?.scrollIntoView({ block: "nearest" });
+  const drawing = byId("entity").querySelector(".neighbours");
+  drawing?.scrollTo({ left: (drawing.scrollWidth - drawing.clientWidth) / 2 });
 }
 
 /** Opens the knowledge base that the address names, or else `default` if it holds anything. */
-async function start() {
-  const [names, wanted] = [await api.list(), location.hash.slice(1)];
-  if (names.includes(wanted)) return openKb(wanted);
-  const { axioms, facts } = names.includes("default") ? await api.knowledgeBase("default").describe() : {};
-  return axioms || facts ? openKb("default") : welcome();
+async function route(isStart) {
+  const { kb } = currentAddress();
+  if (open && kb === open.kb.name) return showPage();
+  const names = await api.list();
+  if (names.includes(kb)) return openKb(kb);
+  if (kb) show(byId("notices"), failure(new Error(`There is no knowledge base named ${kb}.`)));
+  const { axioms, facts } = isStart && !kb && names.includes("default") ? await api.knowledgeBase("default").describe() : {};
+  if (!axioms && !facts) return welcome();
+  history.replaceState(null, "", address("default"));
+  await openKb("default");
 }
 
-const on = (id, event, action) => byId(id).addEventListener(event, guarded(action));
+function search() {
+  searching?.abort();
+  const [text, { signal }, opened] = [byId("filter").value.trim(), (searching = new AbortController()), open];
+  byId("found").hidden = !text;
+  byId("hierarchy").hidden = Boolean(text);
+  if (!text) return show(byId("found"));
+  setTimeout(async () => {
+    if (signal.aborted) return;
+    const view = await opened.kb.find(text, signal).then((found) => foundView(found, opened.names), failure);
+    if (!signal.aborted) show(byId("found"), view);
+  }, SEARCH_DELAY);
+}
+
+async function goTo(name) {
+  if (currentAddress().kb !== name) noteAddress(address(name));
+  await openKb(name);
+}
+
+async function loadFiles(files) {
+  const name = files.length > 0 && (await load(files, open?.kb));
+  if (name) await goTo(name);
+}
+
+async function tryExample(example) {
+  show(byId("notices"));
+  await loadExample(example);
+  await goTo(example.kb);
+}
+
+function chooseLanguage({ target }) {
+  if (target.value && target.checkValidity()) localStorage.setItem("lang", target.value);
+  else localStorage.removeItem("lang");
+  target.value = api.labelLanguage();
+  return openKb(open.kb.name);
+}
+
 const card = (example) =>
   html("button", { class: "card example", click: guarded(() => tryExample(example)) }, html("strong", {}, example.title), html("span", { class: "quiet" }, example.about));
 
 show(byId("examples"), EXAMPLES.map(card));
-on("home", "click", () => (show(byId("notices")), welcome()));
-on("kbs", "change", ({ target }) => (show(byId("notices")), openKb(target.value)));
-on("suppose", "click", () => toggleWhatIf());
-on("what-if", "keydown", ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && run());
-on("filter", "input", showHierarchy);
-on("run", "click", () => (running ? running.abort() : run()));
-on("languages", "click", ({ target }) => target.dataset.language && switchLanguage(target.dataset.language));
-on("views", "click", ({ target }) => target.dataset.view && showView(target.dataset.view));
-on("files", "change", ({ target }) => load([...target.files]).finally(() => (target.value = "")));
+byId("lang").value = api.labelLanguage();
+on("home", "click", () => (show(byId("notices")), noteAddress("#"), welcome()));
+on("kbs", "change", ({ target }) => (show(byId("notices")), goTo(target.value)));
+on("lang", "change", chooseLanguage);
+on("filter", "input", search);
+on("filter", "keydown", ({ key }) => key === "Enter" && byId("found").querySelector("a")?.click());
+on("files", "change", ({ target }) => loadFiles([...target.files]).finally(() => (target.value = "")));
 for (const id of ["add", "choose"]) on(id, "click", () => byId("files").click());
 for (const event of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(event, (drag) => {
-    if (!drag.dataTransfer.types.includes("Files")) return;
+    if (!drag.dataTransfer.types.includes("Files") || drag.target.closest?.("#compare input")) return;
     drag.preventDefault();
     document.body.classList.toggle("dragging", event === "dragover");
-    if (event === "drop") guarded(load)([...drag.dataTransfer.files]);
+    if (event === "drop") guarded(loadFiles)([...drag.dataTransfer.files]);
   });
 }
-guarded(start)();
+window.addEventListener("hashchange", guarded(() => route(false)));
+guarded(route)(true);

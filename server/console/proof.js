@@ -1,6 +1,6 @@
 // Proofs and clashes, each beside a drawing of its facts.
 
-import { html, notice } from "./dom.js";
+import { fill, html, notice } from "./dom.js";
 import { drawing } from "./drawing.js";
 
 /** Deeper steps are made when they are opened, since a proof may be thousands deep. */
@@ -18,6 +18,7 @@ function proofTree(steps, numbers) {
     const leaf = (...tags) => html("div", { class: "leaf" }, statement(conclusion), tags);
     if (rule === "fact") return leaf(tag("fact", "fact"));
     if (rule === "assumption") return leaf(tag("case", "this case"));
+    if (premises.length === 0 && axioms.length === 1 && axioms[0] === conclusion) return leaf(tag("fact", "stated"), cite(conclusion));
     if (shown.has(place)) return leaf(tag("", "see above"));
     shown.add(place);
     const reason = rule === "cases" ? tag("case", "by cases") : axioms.length ? axioms.map(cite) : tag("", "by definition");
@@ -36,16 +37,39 @@ const listed = (title, items) => items.length > 0 && [html("h2", {}, title), htm
 
 const beside = (text, facts, names, marked) => html("div", { class: "beside" }, html("div", {}, text), drawing(facts, names, marked));
 
-export function whyView({ entailed, explanations, warnings }, row, names) {
-  if (!entailed) return notice("warning", "This row is no longer in the answer.");
+const learn = (names, parts) => names.learn(parts.flatMap(({ graph }) => graph).flatMap(({ subject, object, is_value: isValue }) => [subject, isValue || object]));
+
+/** The individuals in `marked` stand out. */
+export async function whyView({ entailed, explanations, warnings }, marked, names) {
+  if (!entailed) return notice("warning", "This no longer follows.");
+  await learn(names, explanations);
   const axioms = [...new Set(explanations.flatMap(({ axioms }) => axioms))];
   const numbers = new Map(axioms.map((axiom, place) => [axiom, place + 1]));
   const proofs = explanations.filter(({ proof }) => proof.length > 0).map(({ proof }) => proofTree(proof, numbers));
   const facts = explanations.flatMap(({ graph }) => graph);
-  return [warnings.length > 0 && notice("note", "Note", warnings), beside([proofs, listed("Axioms", axioms)], facts, names, Object.values(row))];
+  return [warnings.length > 0 && notice("note", "Note", warnings), beside([proofs, listed("Axioms", axioms)], facts, names, marked)];
 }
 
-export function clashesView(clashes, names) {
+/** A line with a button that opens what `reason` makes below it. */
+export function askable(content, reason) {
+  const panel = html("div", { class: "reason", hidden: true });
+  const click = ({ target }) => {
+    panel.hidden = !panel.hidden;
+    target.setAttribute("aria-expanded", !panel.hidden);
+    if (!panel.hidden) fill(panel, "Looking for a proof…", reason);
+  };
+  return html("li", {}, html("div", { class: "line" }, content, html("button", { class: "why", "aria-expanded": "false", click }, "why?")), panel);
+}
+
+/** Why a statement follows, given its `exact` text. */
+export async function statementWhy(exact, { kb, names }) {
+  const explanation = await kb.explain(exact);
+  const caveat = explanation.entailed && !explanation.minimal && notice("note", "There was no time to find out whether all of these are needed.");
+  return [caveat, await whyView({ ...explanation, explanations: [explanation] }, [], names)];
+}
+
+export async function clashesView(clashes, names) {
+  await learn(names, clashes);
   const clash = ({ axioms, facts, graph, unique_names: different }) => {
     const rests = different && notice("note", `This rests on ${different.map((name) => names.shown(name)).join(" and ")} being different individuals.`, ["If they are one, say so with owl:sameAs."]);
     return beside([listed("These facts", facts), listed(facts.length ? "Contradict these axioms" : "Nothing can satisfy these axioms", axioms), rests], graph, names, []);

@@ -12,7 +12,7 @@ export function cost({ rows, stats }) {
 
 export function termView(term, names) {
   if (term === undefined) return null;
-  if (typeof term === "string") return html("span", { title: term }, term.startsWith("_:") ? term : names.shown(term));
+  if (typeof term === "string") return term.startsWith("_:") ? html("span", {}, term) : names.link(term);
   const type = term.language ? `@${term.language}` : localName(term.datatype);
   return [html("span", { class: "literal" }, term.value), type !== "string" && html("small", { class: "quiet" }, ` ${type}`)];
 }

@@ -1,5 +1,6 @@
 //! The `dlog` program: a command line and a REST server over `dlog-reasoner`.
 
+mod choices;
 mod cli;
 mod memory;
 mod reply;
@@ -7,6 +8,7 @@ mod rest;
 mod rules_reply;
 mod sparql_results;
 mod spreadsheet;
+mod watch;
 
 use std::process::ExitCode;
 

@@ -150,10 +150,11 @@ fn documents_are_classified_as_if_they_were_loaded() {
     for texts in [vec![functional(annotated)], vec![functional(annotated), functional(punned)], vec![listed]] {
         let documents = Vec::from_iter(texts.into_iter().map(|text| Document::from_bytes("test", text)));
         let kb = Kb::empty(embedded());
-        let classified = kb.classify(&documents).unwrap();
+        let skimmed = kb.skimming(&documents).unwrap();
+        let hierarchy = skimmed.hierarchy().unwrap();
         assert_eq!(kb.describe().unwrap().axioms, 0);
-        assert_eq!(classified.warnings, kb.load(&documents).unwrap().warnings);
-        assert_eq!(json!(classified.hierarchy), json!(kb.hierarchy().unwrap()));
+        assert_eq!(skimmed.skimmed_warnings().unwrap(), kb.load(&documents).unwrap().warnings);
+        assert_eq!(json!(hierarchy), json!(kb.hierarchy().unwrap()));
     }
 }
 
@@ -166,7 +167,7 @@ fn a_large_document_is_classified_wherever_its_lines_break() {
     let quoting = |place: usize| plain(place).replace(&filler, &"\nSubClassOf(:C0 :Quoted)".repeat(25));
     for statement in [&plain as &dyn Fn(usize) -> String, &quoting] {
         let body = String::from_iter((1..4000).map(statement)) + "TransitiveObjectProperty(:r)";
-        let hierarchy = embedded().kb("none").classify(&document(functional(&body))).unwrap().hierarchy;
+        let hierarchy = embedded().kb("none").skimming(&document(functional(&body))).unwrap().hierarchy().unwrap();
         let mut expected = Vec::from_iter((1..4000).map(|place| format!("C{place} < C{}", place / 2)));
         expected.push("C0 < ".into());
         expected.sort();
@@ -174,7 +175,7 @@ fn a_large_document_is_classified_wherever_its_lines_break() {
 
         let faulty = functional(&format!("{body}\nSubClassOf(:A)"));
         let [classified, loaded] = [
-            embedded().kb("none").classify(&document(faulty.clone())).unwrap_err(),
+            embedded().kb("none").skimming(&document(faulty.clone())).err().unwrap(),
             Kb::empty(embedded()).load(&document(faulty)).unwrap_err(),
         ];
         assert_eq!(classified.to_string(), loaded.to_string());

@@ -30,13 +30,17 @@ fn a_subsumption_holds_just_if_a_counterexample_is_a_contradiction() {
     let mut subsumptions = 0;
     for_each_ontology(80, |random, _| {
         let kb = random.load(embedded(), &random.body());
-        let from_document =
-            kb.clone().with_unique_names(random.unique_names).classify(&document(functional(&random.body())));
+        let from_document = kb
+            .clone()
+            .with_unique_names(random.unique_names)
+            .skimming(&document(functional(&random.body())))
+            .unwrap()
+            .hierarchy();
         if !kb.is_consistent() {
             return assert!(matches!(from_document, Err(Error::Inconsistent(clashes)) if !clashes.is_empty()));
         }
         let hierarchy = kb.hierarchy().unwrap();
-        assert_eq!(json!(from_document.unwrap().hierarchy), json!(hierarchy));
+        assert_eq!(json!(from_document.unwrap()), json!(hierarchy));
         assert!(hierarchy.complete, "{:?}", hierarchy.warnings);
 
         subsumptions += compare(&hierarchy.classes, &MORE_CLASSES, |sub, sup| {

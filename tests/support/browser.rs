@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 use serde_json::{Value, json};
 
 use super::in_repository;
-use super::process::request;
+use super::process::{eventually, request};
 
 /// How long an element may take to appear.
 const PATIENCE_MS: u64 = 60_000;
@@ -14,13 +14,15 @@ const PATIENCE_MS: u64 = 60_000;
 pub struct Browser {
     driver: Child,
     session: String,
+    downloads: tempfile::TempDir,
 }
 
 impl Browser {
     pub fn open(url: &str) -> Self {
         let mut script = Command::new("sh");
         script.arg(in_repository("tests/headless-browser")).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut browser = Self { driver: script.spawn().unwrap(), session: String::new() };
+        let mut browser =
+            Self { driver: script.spawn().unwrap(), session: String::new(), downloads: tempfile::tempdir().unwrap() };
         let mut log = BufReader::new(browser.driver.stdout.take().unwrap()).lines().map(Result::unwrap);
         let port =
             log.find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()));
@@ -35,7 +37,8 @@ impl Browser {
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             "--window-size=1280,1000",
         ];
-        let wanted = json!({"goog:chromeOptions": {"args": arguments}, "timeouts": {"implicit": PATIENCE_MS}});
+        let preferences = json!({"download.default_directory": browser.downloads.path()});
+        let wanted = json!({"goog:chromeOptions": {"args": arguments, "prefs": preferences}, "timeouts": {"implicit": PATIENCE_MS}});
         let session = browser.post("", json!({"capabilities": {"alwaysMatch": wanted}}));
         browser.session += &format!("/{}", session["sessionId"].as_str().unwrap());
         browser.go_to(url);
@@ -78,6 +81,14 @@ impl Browser {
     #[track_caller]
     pub fn evaluate(&self, expression: &str) -> Value {
         self.post("/execute/sync", json!({"script": format!("return {expression}"), "args": []}))
+    }
+
+    /// The text of the file with this `name`, once it has been downloaded.
+    #[track_caller]
+    pub fn downloaded(&self, name: &str) -> String {
+        let read = || std::fs::read_to_string(self.downloads.path().join(name)).unwrap_or_default();
+        eventually(|| !read().is_empty());
+        read()
     }
 
     /// The text of each element that `selector` finds, once there is one.

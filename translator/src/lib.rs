@@ -31,8 +31,8 @@ pub use locality::Modules;
 pub use normalise::{composite_properties, normalise};
 use owl::{Axiom, Expression, Name, Term};
 pub use read::{
-    Batch, Document, DocumentLimits, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig, r2rml, read,
-    verbatim,
+    Batch, CsvOptions, Document, DocumentLimits, MAX_NESTING, ReadError, Relation, Statement, class_expression, dig,
+    quoted_length, r2rml, read, sheet, unquoted, verbatim,
 };
 pub use relevance::{Relevance, Relevant};
 pub use saturate::{
@@ -40,7 +40,7 @@ pub use saturate::{
     ValueStar,
 };
 pub use upper_bound::upper_bound;
-pub use write::{RdfFormat, RdfWriter};
+pub use write::{FunctionalWriter, RdfFormat, RdfWriter};
 
 /// What a warning says of a SWRL rule that queries cannot use.
 pub const UNUSED_RULE: &str = "is not used by queries";

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::owl::vocabulary::{NOTHING, THING, is_reserved_property};
-use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Mention, Name, Property, RuleAtom, RulePredicate};
+use crate::owl::{Axiom, Characteristic, EntityKind, Expression, Name, Property, RuleAtom, RulePredicate};
 use crate::{PropertyKind, PropertyKinds};
 
 /// Finds the modules of one TBox, each in a time that follows its own size.
@@ -25,11 +25,7 @@ struct Signature<'a> {
 }
 
 fn each_name<'a>(axiom: &'a Axiom, mut visit: impl FnMut(&'a str)) {
-    axiom.mentions(&mut |mention| {
-        if let Mention::Class(name) | Mention::Property(name) = mention {
-            visit(name);
-        }
-    });
+    axiom.mentions(&mut |mention| mention.predicate().into_iter().for_each(&mut visit));
 }
 
 impl Modules {

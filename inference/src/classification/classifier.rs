@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use dlog_translator::logic::{Concept, Theory};
-use dlog_translator::owl::{Axiom, Name};
+use dlog_translator::owl::Name;
 
 use dlog_translator::{Hints, PropertyKinds, normalise};
 
@@ -12,7 +12,7 @@ use super::data_properties::DataQuestions;
 use super::probe::Probe;
 use super::properties::RoleQuestions;
 use super::{Classification, Progress, Taxonomy, class_name, named_classes};
-use crate::{Engine, Error, Result};
+use crate::{Engine, Error, Premises, Result};
 
 /// All that a [`Classification`] takes, but for the facts.
 pub struct Classifier {
@@ -32,9 +32,10 @@ fn classes(theory: &Theory) -> impl Iterator<Item = (Concept, &Name)> {
 }
 
 impl Classifier {
-    /// For these axioms, and facts that give these hints.
-    pub fn new(axioms: &[Axiom], hints: &Hints) -> Self {
-        let (started, kinds) = (Instant::now(), PropertyKinds::new(axioms, hints));
+    /// It reads no fact.
+    pub fn new(premises: &Premises) -> Self {
+        let (started, axioms, hints, kinds) =
+            (Instant::now(), &premises.tbox.axioms, &premises.hints, premises.kinds().clone());
         let (roles, data) = (RoleQuestions::new(&kinds), DataQuestions::new(&kinds));
         let asked = roles.asked().chain(data.asked()).collect();
         let mut theory = normalise(axioms, &Hints { asked, ..hints.clone() }, kinds.clone());

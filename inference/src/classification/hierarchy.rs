@@ -42,19 +42,12 @@ pub struct Classification {
 }
 
 impl Classification {
-    /// Whether an axiom may be weakened or not used.
-    pub fn may_have_gaps(&self) -> bool {
-        self.may_have_gaps
-    }
-
     /// Whether it holds for `premises` too, which must have the same TBox.
     pub fn suits(&self, premises: &Premises) -> bool {
         let (own, hints) = (&self.hints, &premises.hints);
         // An asserted expression may conclude a nominal, and a denial of the top property bears on everyone.
         let has_same_axioms = own.asserted == hints.asserted && own.denied == hints.denied;
-        !self.rests_on_facts
-            && has_same_axioms
-            && (own == hints || self.kinds == PropertyKinds::new(&premises.tbox.axioms, hints))
+        !self.rests_on_facts && has_same_axioms && (own == hints || self.kinds == *premises.kinds())
     }
 }
 

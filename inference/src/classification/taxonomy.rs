@@ -94,6 +94,12 @@ impl Taxonomy {
         }
     }
 
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_unsatisfiable(&self) -> Self {
+        Self { unsatisfiable: Vec::new(), ..self.clone() }
+    }
+
     /// Every pair of different names of which the second includes the first.
     pub fn subsumptions(&self) -> BTreeSet<(&str, &str)> {
         let groups = self.nodes.iter().map(|node| &node.names).chain([&self.universal, &self.unsatisfiable]);

@@ -12,7 +12,7 @@ use dlog_abox_store::{Id, TermKind};
 use dlog_translator::PropertyKind;
 use dlog_translator::logic::{Conclusion, Origin, Theory};
 use dlog_translator::owl::vocabulary::{DIFFERENT_FROM, SAME_AS};
-use dlog_translator::owl::{Expression, Fact, Property, Term};
+use dlog_translator::owl::{Expression, Fact, Property, Term, Wording};
 use dlog_translator::{Hints, Relevant, Saturation, Statement};
 use indexmap::IndexSet;
 
@@ -29,21 +29,29 @@ use crate::{Engine, Result};
 pub use proof::{ProofRule, ProofStep};
 
 /// Statements that together entail something.
+#[derive(Clone)]
 pub struct Support {
     /// The axioms and facts.
     pub statements: Vec<Statement>,
     /// Whether none can be left out.
     pub is_minimal: bool,
+    /// How their names are written.
+    pub wording: Wording,
 }
 
 impl Support {
     /// Its axioms, in Manchester syntax.
     pub fn axioms(&self) -> Vec<String> {
         let text = |statement: &Statement| match statement {
-            Statement::Axiom(axiom) => Some(axiom.to_string()),
+            Statement::Axiom(axiom) => Some(self.wording.axiom(axiom)),
             _ => None,
         };
         self.statements.iter().filter_map(text).collect()
+    }
+
+    /// Its facts, in Manchester syntax.
+    pub fn fact_texts(&self) -> Vec<String> {
+        self.facts().map(|fact| self.wording.fact(fact)).collect()
     }
 
     /// Its facts.

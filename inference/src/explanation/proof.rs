@@ -36,6 +36,13 @@ pub struct ProofStep {
     pub premises: Vec<usize>,
 }
 
+impl ProofStep {
+    #[doc(hidden)]
+    pub fn new(conclusion: String, rule: ProofRule, axioms: Vec<String>, premises: Vec<usize>) -> Self {
+        Self { conclusion, rule, axioms, premises }
+    }
+}
+
 /// How a step of a proof holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -56,10 +63,10 @@ pub enum ProofRule {
 impl Support {
     /// A proof of `conclusion` from all these facts and axioms at once.
     pub fn proof_in_one_step(&self, conclusion: &Fact) -> Vec<ProofStep> {
-        let mut steps: Vec<_> = self.facts().map(|fact| leaf(fact.to_string(), ProofRule::Fact)).collect();
+        let mut steps: Vec<_> = self.fact_texts().into_iter().map(|fact| leaf(fact, ProofRule::Fact)).collect();
         if !self.facts().eq([conclusion]) {
             steps.push(ProofStep {
-                conclusion: conclusion.to_string(),
+                conclusion: self.wording.fact(conclusion),
                 rule: ProofRule::Inference,
                 axioms: self.axioms(),
                 premises: (0..steps.len()).collect(),
@@ -118,11 +125,11 @@ impl Refutation<'_> {
         let Some(mut root) = builder.prove(known, 0)? else { return Ok(None) };
         // A link may have been shown as a class assertion.
         if matches!((goal, literal.atom), (Fact::Link(..), GroundAtom::Class(..))) {
-            builder.steps[root].conclusion = goal.to_string();
+            builder.steps[root].conclusion = support.wording.fact(goal);
         }
         if builder.steps[root].conclusion == CONTRADICTION {
             root = builder.add(ProofStep {
-                conclusion: goal.to_string(),
+                conclusion: support.wording.fact(goal),
                 rule: ProofRule::Inference,
                 axioms: Vec::new(),
                 premises: vec![root],
@@ -236,12 +243,12 @@ impl ProofBuilder<'_> {
 
     /// The step for what the store gives: a fact, or what the role box and data values make of facts.
     fn given(&mut self, literal: GroundLiteral) -> Option<usize> {
-        let (theory, fact) = (self.refutation.applied.theory(), self.fact(literal));
+        let (theory, fact, wording) = (self.refutation.applied.theory(), self.fact(literal), &self.support.wording);
         match (literal.atom, literal.sign) {
             (GroundAtom::Edge(role, ..), false)
                 if Some(role) == theory.same && self.support.facts().any(|stored| *stored == fact) =>
             {
-                return Some(self.add(leaf(fact.to_string(), ProofRule::Fact)));
+                return Some(self.add(leaf(wording.fact(&fact), ProofRule::Fact)));
             }
             (GroundAtom::Edge(..), false) => return None,
             (GroundAtom::Edge(role, ..), _)
@@ -255,7 +262,7 @@ impl ProofBuilder<'_> {
                 return None;
             }
             _ if self.support.facts().any(|stored| *stored == fact) => {
-                return Some(self.add(leaf(fact.to_string(), ProofRule::Fact)));
+                return Some(self.add(leaf(wording.fact(&fact), ProofRule::Fact)));
             }
             _ => {}
         }
@@ -269,8 +276,12 @@ impl ProofBuilder<'_> {
         };
         let is_direct = |stored: &&Fact| matches!(stored, Fact::Link(..)) && ends(stored) == ends(&fact);
         let has_direct = self.support.facts().any(|stored| is_direct(&stored));
-        let sources: Vec<_> =
-            self.support.facts().filter(|stored| !has_direct || is_direct(stored)).map(Fact::to_string).collect();
+        let sources: Vec<_> = self
+            .support
+            .facts()
+            .filter(|stored| !has_direct || is_direct(stored))
+            .map(|stored| wording.fact(stored))
+            .collect();
         let premises = sources.into_iter().map(|source| self.add(leaf(source, ProofRule::Fact))).collect();
         let is_about_properties = |axiom: &&Axiom| {
             matches!(
@@ -289,9 +300,9 @@ impl ProofBuilder<'_> {
             .axioms
             .iter()
             .filter(is_about_properties)
-            .map(Axiom::to_string)
+            .map(|axiom| wording.axiom(axiom))
             .collect();
-        Some(self.add(ProofStep { conclusion: fact.to_string(), rule: ProofRule::Inference, axioms, premises }))
+        Some(self.add(ProofStep { conclusion: wording.fact(&fact), rule: ProofRule::Inference, axioms, premises }))
     }
 
     fn infer(
@@ -302,9 +313,9 @@ impl ProofBuilder<'_> {
         known: &Known,
     ) -> usize {
         let premises: indexmap::IndexSet<_> = from.iter().filter_map(|atom| known.get(atom)?.step).collect();
-        let axioms =
-            origin.axioms().map(|place| self.refutation.engine.premises.tbox.axioms[place].to_string()).collect();
-        let conclusion = conclusion.map_or(CONTRADICTION.to_owned(), |literal| self.fact(literal).to_string());
+        let (all, wording) = (&self.refutation.engine.premises.tbox.axioms, &self.support.wording);
+        let axioms = origin.axioms().map(|place| wording.axiom(&all[place])).collect();
+        let conclusion = conclusion.map_or(CONTRADICTION.to_owned(), |literal| wording.fact(&self.fact(literal)));
         self.add(ProofStep { conclusion, rule: ProofRule::Inference, axioms, premises: premises.into_iter().collect() })
     }
 
@@ -345,7 +356,8 @@ impl ProofBuilder<'_> {
         };
         let mut premises = Vec::new();
         for sign in [true, false] {
-            let assumption = self.add(leaf(self.fact(atom.is(sign)).to_string(), ProofRule::Assumption));
+            let assumption =
+                self.add(leaf(self.support.wording.fact(&self.fact(atom.is(sign))), ProofRule::Assumption));
             known.insert(atom, Decided { truth: sign, step: Some(assumption) });
             match self.prove(known.clone(), depth + 1)? {
                 Some(outcome) if self.assumptions[outcome].contains(&assumption) => {

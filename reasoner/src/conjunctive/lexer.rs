@@ -1,5 +1,7 @@
 //! The tokens of a query.
 
+use dlog_translator::{quoted_length, unquoted};
+
 use crate::{QueryError, QueryErrorKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -8,6 +10,8 @@ pub(super) enum Token {
     Word(String),
     /// `<…>`, taken as it is.
     Iri(String),
+    /// `'…'`, with its escapes undone.
+    Label(String),
     /// `"…"`, with its escapes undone.
     Text(String),
     Symbol(&'static str),
@@ -16,23 +20,12 @@ pub(super) enum Token {
 
 const SYMBOLS: [&str; 13] = [":-", "^^", "(", ")", ",", "{", "}", "[", "]", "<=", ">=", "<", ">"];
 
-pub(super) fn error(kind: QueryErrorKind, text: &str, offset: usize, message: impl Into<String>) -> QueryError {
-    let before = &text[..offset];
-    let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
-    QueryError {
-        kind,
-        line: before.matches('\n').count() as u64 + 1,
-        column: column as u64 + 1,
-        message: message.into(),
-    }
-}
-
 /// The tokens with their offsets. The last is [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, QueryError> {
     let (mut tokens, mut rest, mut in_facets) = (Vec::new(), text.trim_start_matches('\u{feff}').trim_start(), false);
     while !rest.is_empty() {
         let offset = text.len() - rest.len();
-        let fail = |message: &str| error(QueryErrorKind::Syntax, text, offset, message);
+        let fail = |message: &str| QueryError::at(QueryErrorKind::Syntax, text, offset, message);
         let (token, length) = match SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol)) {
             // Among facets, `<` compares, unless it opens the datatype of a literal.
             Some("<" | "<=") if !in_facets || matches!(tokens.last(), Some((Token::Symbol("^^"), _))) => {
@@ -43,6 +36,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, QueryError> {
                 in_facets = symbol == "[" || in_facets && symbol != "]";
                 (Token::Symbol(symbol), symbol.len())
             }
+            None if let Some(length) = quoted_length(rest) => (Token::Label(unquoted(&rest[..length])), length),
             None if rest.starts_with('"') => string(rest).map_err(fail)?,
             None => {
                 let mut ends = rest.char_indices().skip(1).filter(|&(place, c)| {

@@ -11,6 +11,7 @@
 //! property = [ "inverse" ] name | "inverse" "(" name ")"
 //! ```
 
+mod axioms;
 mod lexer;
 
 use dlog_inference::{Argument, Atom, Query};
@@ -18,9 +19,12 @@ use dlog_translator::owl::vocabulary::{LITERAL, XSD};
 use dlog_translator::owl::{Expression, Literal, Name, Property, Term};
 use dlog_translator::{MAX_NESTING, PropertyKind};
 
-use crate::names::{Sort, Unresolved, ambiguous};
+use crate::lookup::Reference;
+use crate::names::{Sort, Unresolved};
 use crate::version::Reading;
-use crate::{Error, QueryErrorKind, Result};
+use crate::{Error, QueryError, QueryErrorKind, Result};
+pub use axioms::is_axiom;
+pub(crate) use axioms::{Goal, parse_goal};
 use lexer::Token;
 
 const MAX_ATOMS: usize = 200;
@@ -37,10 +41,11 @@ pub(crate) fn parse_class(text: &str, reading: &Reading<'_>) -> Result<Expressio
 
 /// A name that stands alone, and so needs no angle brackets whatever it holds.
 pub(crate) fn parse_individual(text: &str, reading: &Reading<'_>) -> Result<Term> {
-    let token = text
-        .strip_prefix('<')
-        .and_then(|rest| rest.strip_suffix('>'))
-        .map_or_else(|| Token::Word(text.to_owned()), |iri| Token::Iri(iri.to_owned()));
+    let token = match Reference::standing_alone(text) {
+        Reference::Full(name) => Token::Iri(name.to_owned()),
+        Reference::Word(word) => Token::Word(word.to_owned()),
+        Reference::Label(label) => Token::Label(label.to_owned()),
+    };
     Parser { text, tokens: vec![(token, 0), (Token::End, text.len())], next: 0, depth: 0, reading }.constant(false)
 }
 
@@ -83,12 +88,12 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&self, place: usize, kind: QueryErrorKind, message: impl Into<String>) -> Error {
-        lexer::error(kind, self.text, self.tokens.get(place).map_or(self.text.len(), |token| token.1), message).into()
+        QueryError::at(kind, self.text, self.tokens.get(place).map_or(self.text.len(), |token| token.1), message).into()
     }
 
     fn expected(&self, what: &str) -> Error {
         let found = match self.peek(0) {
-            Token::Word(text) | Token::Iri(text) | Token::Text(text) => format!("{text:?}"),
+            Token::Word(text) | Token::Iri(text) | Token::Label(text) | Token::Text(text) => format!("{text:?}"),
             Token::Symbol(symbol) => format!("\"{symbol}\""),
             Token::End => "the end".to_owned(),
         };
@@ -153,12 +158,12 @@ impl<'a> Parser<'a> {
             .find(|token| matches!(token, Token::Symbol("," | ")")));
         let is_binary = self.is(1, "(") && !self.is(0, "not") && after_argument == Some(&Token::Symbol(","));
         let is_inverse = self.is(0, "inverse") && self.is(2, "(");
-        let atom = if is_inverse || is_binary && matches!(self.peek(0), Token::Word(_) | Token::Iri(_)) {
+        let atom = if is_inverse || is_binary && self.reference().is_some() {
             let property = self.property()?;
             self.expect("(")?;
             let subject = self.argument(false)?;
             self.expect(",")?;
-            let object = self.argument(self.takes_literals(&property)?)?;
+            let object = self.argument(self.takes_literals(&property))?;
             Atom::link(property, subject, object)
         } else {
             let class = self.individuals_only(Self::primary)?;
@@ -172,21 +177,24 @@ impl<'a> Parser<'a> {
         self.error(self.next, kind, message)
     }
 
-    fn kind(&self, property: &Property) -> Result<Option<PropertyKind>> {
-        Ok(self.reading.engine.translation()?.theory.properties.kind(&property.name))
+    /// The next token, if it can stand for a name.
+    fn reference(&self) -> Option<Reference<'_>> {
+        match self.peek(0) {
+            Token::Word(word) => Some(Reference::Word(word)),
+            Token::Iri(name) => Some(Reference::Full(name)),
+            Token::Label(label) => Some(Reference::Label(label)),
+            _ => None,
+        }
     }
 
-    fn takes_literals(&self, property: &Property) -> Result<bool> {
-        let translation = self.reading.engine.translation()?;
-        Ok(self.kind(property)? == Some(PropertyKind::Data)
-            || self
-                .reading
-                .version
-                .premises
-                .relations
-                .values(&translation.theory.properties, &property.name)
-                .next()
-                .is_some())
+    fn kind(&self, property: &Property) -> Option<PropertyKind> {
+        self.reading.version.premises.kinds().kind(&property.name)
+    }
+
+    fn takes_literals(&self, property: &Property) -> bool {
+        let premises = &self.reading.version.premises;
+        self.kind(property) == Some(PropertyKind::Data)
+            || premises.relations.values(premises.kinds(), &property.name).next().is_some()
     }
 
     fn argument(&mut self, may_be_literal: bool) -> Result<Argument> {
@@ -211,16 +219,13 @@ impl<'a> Parser<'a> {
                 self.advance();
                 return self.literal(value).map(Term::Literal);
             }
-            Token::Iri(name) => Term::Named(name),
-            Token::Word(word) => match (word.strip_prefix("_:"), bare_literal(&word).filter(|_| may_be_literal)) {
-                (Some(label), _) => Term::Blank(label.to_owned()),
-                (_, Some(literal)) => Term::Literal(literal),
-                _ => match self.reading.version.names().individuals(&word, &self.reading.engine)?.as_slice() {
-                    [only] => Term::Named(only.clone()),
-                    several => return Err(self.unresolved(ambiguous("individual", &word, several))),
-                },
-            },
-            _ => return Err(self.expected("a variable, an individual or a literal")),
+            Token::Word(ref word) if let Some(label) = word.strip_prefix("_:") => Term::Blank(label.to_owned()),
+            Token::Word(ref word) if may_be_literal && let Some(literal) = bare_literal(word) => Term::Literal(literal),
+            _ => {
+                let reference =
+                    self.reference().ok_or_else(|| self.expected("a variable, an individual or a literal"))?;
+                Term::Named(self.reading.individual(reference)?.map_err(|unresolved| self.unresolved(unresolved))?)
+            }
         };
         self.advance();
         Ok(term)
@@ -244,17 +249,11 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self, sort: Sort) -> Result<Name> {
-        let (word, is_exact) = match self.peek(0) {
-            Token::Word(word) if !word.starts_with('?') => (word, false),
-            Token::Iri(name) => (name, true),
-            _ => return Err(self.expected(if sort == Sort::Class { "a class or a property" } else { "a property" })),
-        };
-        let name = self
-            .reading
-            .version
-            .names()
-            .entity(sort, word, is_exact)
-            .map_err(|unresolved| self.unresolved(unresolved))?;
+        let reference =
+            self.reference().filter(|reference| !matches!(reference, Reference::Word(word) if word.starts_with('?')));
+        let reference = reference
+            .ok_or_else(|| self.expected(if sort == Sort::Class { "a class or a property" } else { "a property" }))?;
+        let name = self.reading.entity(sort, reference)?.map_err(|unresolved| self.unresolved(unresolved))?;
         self.advance();
         Ok(name)
     }
@@ -266,13 +265,13 @@ impl<'a> Parser<'a> {
         if is_bracketed { self.expect(")") } else { Ok(()) }.map(|()| Property { name, inverse })
     }
 
-    fn is_data_range(&self, expression: &Expression) -> Result<bool> {
-        Ok(self.reading.engine.translation()?.theory.properties.is_data_range(expression))
+    fn is_data_range(&self, expression: &Expression) -> bool {
+        self.reading.version.premises.kinds().is_data_range(expression)
     }
 
     fn individuals_only(&mut self, parse: impl FnOnce(&mut Self) -> Result<Expression>) -> Result<Expression> {
         let (start, class) = (self.next, parse(self)?);
-        if self.is_data_range(&class)? {
+        if self.is_data_range(&class) {
             Err(self.error(start, QueryErrorKind::Syntax, format!("{class} is a data range, where a class is needed")))
         } else {
             Ok(class)
@@ -331,10 +330,9 @@ impl<'a> Parser<'a> {
 
     fn restriction(&mut self) -> Result<Expression> {
         let (start, property) = (self.next, self.property()?);
-        let kind = self.kind(&property)?;
-        let is_data = kind.map_or(Ok(self.takes_literals(&property)? && !property.inverse), |kind| {
-            Ok::<_, Error>(kind == PropertyKind::Data)
-        })?;
+        let kind = self.kind(&property);
+        let is_data =
+            kind.map_or(self.takes_literals(&property) && !property.inverse, |kind| kind == PropertyKind::Data);
         if kind == Some(PropertyKind::Annotation) || is_data && property.inverse {
             return Err(self.error(
                 start,
@@ -363,7 +361,7 @@ impl<'a> Parser<'a> {
             _ => (self.next, self.primary()?),
         };
         let filler = if is_data && filler.is_thing() { Expression::Name(LITERAL.into()) } else { filler };
-        if self.is_data_range(&filler)? != is_data {
+        if self.is_data_range(&filler) != is_data {
             return Err(self.error(
                 place,
                 QueryErrorKind::Syntax,

@@ -5,14 +5,13 @@ mod claims;
 use dlog_inference::{Argument, Atom, Query, Scope};
 use dlog_translator::owl::vocabulary::SAME_AS;
 use dlog_translator::owl::{Axiom, Expression, Fact, Mention, Property, Term};
-use dlog_translator::{Batch, Document, PropertyKind, PropertyKinds, Statement};
+use dlog_translator::{Batch, PropertyKind, PropertyKinds, Statement};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::knowledge_base::{batches, must_be_consistent};
 use crate::version::{Layer, Reading};
 use crate::what_if::Supposed;
-use crate::{Entailment, KnowledgeBase, Result};
+use crate::{Entailment, Result};
 use claims::Claim;
 
 /// It stops once it has found this many statements that do not follow.
@@ -32,27 +31,46 @@ enum Outcome {
     IsNotShown(Vec<String>),
 }
 
-impl KnowledgeBase<'_> {
-    /// Whether all axioms and facts of `conclusion` follow. Its declarations, imports and annotations mean nothing, and
-    /// each of its blank nodes stands for anyone who fits.
-    pub fn entails(&self, conclusion: &[Document]) -> Result<Entailment> {
-        let (mut axioms, mut facts, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
-        for batch in batches(conclusion) {
-            let mut batch = batch?;
-            facts.extend(batch.facts_of(|_| true));
-            axioms.append(&mut batch.axioms);
-            remarks.append(&mut batch.warnings);
+/// Whether `axioms` and `facts` follow from a consistent knowledge base.
+pub(crate) fn entailment(
+    layer: &Layer<'_>,
+    reading: &Reading<'_>,
+    axioms: &[Axiom],
+    facts: &[Fact],
+) -> Result<Entailment> {
+    Judge { layer, reading }.all(&goals(reading, axioms, facts))
+}
+
+/// The classes that are empty if `axiom` holds.
+pub(crate) fn counterexamples(axiom: &Axiom, reading: &Reading<'_>) -> Vec<Expression> {
+    let claims = claims::of_axiom(axiom, reading.version.premises.kinds()).into_iter();
+    claims.filter_map(|claim| if let Claim::Empty(class) = claim { Some(class) } else { None }).collect()
+}
+
+/// Whether `axiom` is shown to follow from a consistent knowledge base. It spends no time on why it might all the same.
+pub(crate) fn follows(layer: &Layer<'_>, axiom: &Axiom) -> Result<bool> {
+    layer.open(|reading| {
+        let claims = claims::of_axiom(axiom, reading.version.premises.kinds());
+        if claims.is_empty() {
+            return Ok(reading.version.premises.tbox.axioms.contains(axiom) || !is_about_annotations(axiom, reading));
         }
-        let judge = |layer: Layer<'_>| {
-            layer.open(|reading| {
-                must_be_consistent(reading)?;
-                let mut entailment = Judge { layer: &layer, reading }.all(&goals(reading, &axioms, &facts))?;
-                entailment.warnings.extend(remarks.into_iter().chain(reading.version.caveats()));
-                Ok(entailment)
-            })
-        };
-        self.actual(|actual| self.supposed(actual, judge))
-    }
+        for claim in &claims {
+            let follows = match claim {
+                Claim::Empty(class) => !reading.engine.is_satisfiable(class)?.holds,
+                other => matches!(Judge { layer, reading }.claim(other)?, Outcome::Follows),
+            };
+            if !follows {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    })
+}
+
+/// Such an axiom means nothing, so it holds just if it is stated.
+pub(crate) fn is_about_annotations(axiom: &Axiom, reading: &Reading<'_>) -> bool {
+    let kinds = reading.version.premises.kinds();
+    axiom.properties().iter().any(|property| kinds.kind(&property.name) == Some(PropertyKind::Annotation))
 }
 
 fn goals(reading: &Reading<'_>, axioms: &[Axiom], facts: &[Fact]) -> Vec<Goal> {

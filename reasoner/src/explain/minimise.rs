@@ -5,11 +5,13 @@ use std::time::Instant;
 
 use dlog_abox_store::{EmbeddedStore, Meter, Store};
 use dlog_inference::{Atom, Query, Refutation, Scope, Support};
-use dlog_translator::owl::Fact;
 use dlog_translator::owl::vocabulary::SAME_AS;
+use dlog_translator::owl::{Axiom, Fact, Wording};
 use dlog_translator::{Batch, Statement};
 
+use crate::entailment::follows;
 use crate::patience::unless_late;
+use crate::skim::Skim;
 use crate::version::{Caches, Reading};
 use crate::write::{Change, PendingWrite};
 use crate::{Error, Result};
@@ -20,6 +22,8 @@ pub(super) enum Conclusion<'a> {
     /// A query of one atom without variables.
     Fact(&'a Query),
     Contradiction,
+    /// An axiom, given these statements too.
+    Axiom(&'a Axiom, &'a [Statement]),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,26 +63,43 @@ impl<'a> Minimiser<'a> {
         statements: &[Statement],
         work: impl FnOnce(&Reading<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let attempt = || {
-            let meter = Arc::new(Meter::new(Some(self.deadline), Arc::default()));
+        self.in_time(|meter| {
             let mut write = PendingWrite::new(self.store.write("trial", true, meter)?, &self.caches, Change::Load)?;
             write.set_unique_names(self.has_unique_names);
             write.take(Batch::bare(statements.iter().cloned()))?;
             write.layer()?.open(work)
-        };
-        let outcome = attempt();
+        })
+    }
+
+    fn in_time<T>(&self, work: impl FnOnce(Arc<Meter>) -> Result<T>) -> Result<Option<T>> {
+        let meter = Arc::new(Meter::new(Some(self.deadline), Arc::default()));
+        let outcome = meter.check().map_err(Error::from).and_then(|()| work(meter));
         self.meter.check()?;
         unless_late(self.meter, outcome)
     }
 
+    /// `true` also once time is up.
+    pub fn may_suffice(&self, statements: &[Statement]) -> Result<bool> {
+        Ok(self.trial(statements)? != Trial::FallsShort)
+    }
+
+    /// `false` also once time is up.
+    pub fn suffices(&self, statements: &[Statement]) -> Result<bool> {
+        Ok(self.trial(statements)? == Trial::Suffices)
+    }
+
     fn trial(&self, statements: &[Statement]) -> Result<Trial> {
-        let suffices = self.look_at(statements, |reading| {
-            let is_consistent = reading.is_consistent()?;
-            Ok(match self.conclusion {
-                Conclusion::Fact(query) => is_consistent && !reading.ask(query, &Scope::default())?.rows.is_empty(),
-                Conclusion::Contradiction => !is_consistent,
-            })
-        })?;
+        let suffices = match self.conclusion {
+            Conclusion::Fact(query) => self.look_at(statements, |reading| {
+                Ok(reading.is_consistent()? && !reading.ask(query, &Scope::default())?.rows.is_empty())
+            })?,
+            Conclusion::Contradiction => self.look_at(statements, |reading| Ok(!reading.is_consistent()?))?,
+            Conclusion::Axiom(axiom, given) => self.in_time(|meter| {
+                let batch = Batch::bare(given.iter().chain(statements).cloned());
+                Skim::new([batch], self.has_unique_names, Arc::clone(&meter))?
+                    .open(meter, |layer| follows(&layer, axiom))
+            })?,
+        };
         Ok(match suffices {
             Some(true) => Trial::Suffices,
             Some(false) => Trial::FallsShort,
@@ -91,8 +112,12 @@ impl<'a> Minimiser<'a> {
             Conclusion::Fact(query) if let Atom::Property(property, ..) = &query.atoms[0] => Some(&property.name[..]),
             _ => None,
         };
-        let candidates =
-            refutation.statements::<Error>(asked, |statements| Ok(self.trial(statements)? != Trial::FallsShort))?;
+        let candidates = refutation.statements::<Error>(asked, |statements| self.may_suffice(statements))?;
+        self.cut_down(candidates)
+    }
+
+    /// A part of the `candidates`, which have to suffice, that does so too.
+    pub fn cut_down(&self, candidates: Vec<Statement>) -> Result<Support> {
         // Leaving out a sameAs makes two individuals of one, and so can add conclusions. All
         // other statements can be cut by halves.
         let is_same_as =
@@ -111,7 +136,7 @@ impl<'a> Minimiser<'a> {
             }
         }
         statements.extend(same_as);
-        Ok(Support { statements, is_minimal })
+        Ok(Support { statements, is_minimal, wording: Wording::default() })
     }
 
     /// QuickXplain (Junker, 2004): those of `candidates` that `kept` needs in order to suffice.

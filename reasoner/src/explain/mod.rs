@@ -1,20 +1,23 @@
-//! Why a fact holds, and why a knowledge base is inconsistent.
+//! Why a fact or an `axiom` holds, and why a knowledge base is inconsistent.
 //!
 //! Inference finds the statements that take part, and `minimise` cuts those down until none can be left out. The proof
 //! is then found in a knowledge base of just those.
 
+mod axiom;
 mod minimise;
 mod row;
+mod steps;
 
 use std::time::{Duration, Instant};
 
-use dlog_inference::{Argument, Atom, Query, Refutation, Scope, Support};
-use dlog_translator::owl::{Fact, Term, local_name};
+use dlog_inference::{Argument, Atom, ProofStep, Query, Refutation, Scope, Support};
+use dlog_translator::owl::{Fact, Term};
 use dlog_translator::{RdfFormat, RdfWriter, Statement};
 use indexmap::IndexSet;
 
-use crate::version::Reading;
+use crate::version::{Contradiction, Reading};
 use crate::{Clash, Error, Explanation, GraphFact, Result};
+pub(crate) use axiom::{axiom, axiom_with_facts};
 use minimise::{Conclusion, Minimiser};
 pub(crate) use row::{Grounding, ground, of_atoms};
 
@@ -32,7 +35,7 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
         }
         _ => {
             return Err(Error::Invalid(
-                "an explanation is for one atom without variables, such as Ans(iocaste)".into(),
+                "an explanation is for one atom without variables, such as Ans(iocaste), or an axiom, such as Cat SubClassOf Pet".into(),
             ));
         }
     };
@@ -41,10 +44,15 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
         return Ok(Explanation { complete: answer.complete, warnings: answer.warnings, ..Explanation::default() });
     }
     let minimiser = || Minimiser::new(reading, Conclusion::Fact(query), Instant::now() + MINIMISING_TIME);
-    let support = minimiser().support(&Refutation::of_opposite(reading.engine, &goal)?)?;
+    let mut support = minimiser().support(&Refutation::of_opposite(reading.engine, &goal)?)?;
+    support.wording = reading.wording(support.statements.iter().chain([&Statement::Fact(goal.clone())]))?;
     let proof = minimiser().look_at(&support.statements, |small| {
         Ok(Refutation::of_opposite(small.engine, &goal)?.proof(&goal, &support)?)
     })?;
+    explanation(&support, proof.flatten().unwrap_or_else(|| support.proof_in_one_step(&goal)))
+}
+
+fn explanation(support: &Support, proof: Vec<ProofStep>) -> Result<Explanation> {
     let mut document = Vec::new();
     let mut writer = RdfWriter::new(&mut document, RdfFormat::Turtle, []);
     for statement in &support.statements {
@@ -59,24 +67,37 @@ pub(crate) fn fact(reading: &Reading<'_>, query: &Query) -> Result<Explanation> 
         entailed: true,
         complete: true,
         axioms: support.axioms(),
-        facts: support.facts().map(Fact::to_string).collect(),
-        graph: graph(&support),
+        facts: support.fact_texts(),
+        graph: graph(support),
         minimal: support.is_minimal,
         document: String::from_utf8_lossy(&document).into_owned(),
-        proof: proof.flatten().unwrap_or_else(|| support.proof_in_one_step(&goal)),
+        proof,
         warnings: Vec::new(),
     })
 }
 
-/// The first few contradictions. They are kept with the version.
+/// The first few contradictions.
 pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
-    if let Some(known) = reading.version.clashes.get() {
+    let mut clashes = Vec::new();
+    for Contradiction { mut support, different } in contradictions(reading)? {
+        support.wording = reading.wording(&support.statements)?;
+        let clash = describe(&support, different);
+        if !clashes.contains(&clash) {
+            clashes.push(clash);
+        }
+    }
+    Ok(clashes)
+}
+
+/// They are kept with the version.
+fn contradictions(reading: &Reading<'_>) -> Result<Vec<Contradiction>> {
+    if let Some(known) = reading.version.contradictions.get() {
         return Ok(known.clone());
     }
     let deadline = Instant::now() + MINIMISING_TIME;
-    let mut clashes = Vec::new();
+    let mut found = Vec::new();
     for conflict in reading.engine.conflicts(MAX_CLASHES)? {
-        if !clashes.is_empty() && Instant::now() >= deadline {
+        if !found.is_empty() && Instant::now() >= deadline {
             break;
         }
         let minimiser = Minimiser::new(reading, Conclusion::Contradiction, deadline);
@@ -90,12 +111,9 @@ pub(crate) fn clashes(reading: &Reading<'_>) -> Result<Vec<Clash>> {
             Some(different) => different,
             None => refutation.different_names()?,
         };
-        let clash = describe(&support, different);
-        if !clashes.contains(&clash) {
-            clashes.push(clash);
-        }
+        found.push(Contradiction { support, different });
     }
-    Ok(reading.version.clashes.get_or_init(|| clashes).clone())
+    Ok(reading.version.contradictions.get_or_init(|| found).clone())
 }
 
 fn full_name(term: &Term) -> Option<String> {
@@ -107,21 +125,11 @@ fn full_name(term: &Term) -> Option<String> {
 }
 
 fn graph(support: &Support) -> Vec<GraphFact> {
-    let taken_apart = |fact: &Fact| {
-        let (subject, predicate, object) = match fact {
-            Fact::Member(class, individual) => (individual, class.to_string(), None),
-            Fact::Link(property, subject, object) => (subject, local_name(property).to_owned(), Some(object)),
-            Fact::NoLink(property, subject, object) => (subject, format!("not {}", local_name(property)), Some(object)),
-        };
-        let name = |term: &Term| full_name(term).unwrap_or_else(|| term.to_string());
-        let is_value = matches!(object, Some(Term::Literal(_)));
-        GraphFact { subject: name(subject), predicate, object: object.map(name), is_value }
-    };
-    support.facts().map(taken_apart).collect()
+    support.facts().map(|fact| GraphFact::new(fact, &support.wording)).collect()
 }
 
 fn describe(support: &Support, different: Option<Vec<Term>>) -> Clash {
-    let (axioms, facts) = (support.axioms(), support.facts().map(Fact::to_string).collect::<Vec<_>>());
+    let (axioms, facts) = (support.axioms(), support.fact_texts());
     let listed = |items: &[String]| {
         let quoted: Vec<_> = items.iter().take(MAX_QUOTED).map(|item| format!("`{item}`")).collect();
         match items.len() - quoted.len() {

@@ -7,7 +7,7 @@ use dlog_translator::owl::Term;
 
 use super::KnowledgeBase;
 use crate::version::{AnswerKey, Reading};
-use crate::{Answer, Result, Stats, conjunctive};
+use crate::{Answer, Result, Stats, conjunctive, slips};
 
 /// Larger answers are not cached.
 const MAX_CACHED_TERMS: usize = 2000;
@@ -50,6 +50,7 @@ impl KnowledgeBase<'_> {
             text: text.to_owned(),
             options: self.options,
             limit: self.limit,
+            language: self.language.clone(),
         });
         self.measured(|reading, output| {
             let mut each = |variables: &[String], row| output.begin().and_then(|()| Ok(each(variables, row)?));
@@ -59,13 +60,18 @@ impl KnowledgeBase<'_> {
                 return Ok(Answer { stats: Stats::default(), ..known });
             }
             let (query, mut kept) = (parse(reading)?, key.as_ref().map(|_| Vec::new()));
-            let answer = reading.answer(&query, &self.scope(), &mut |row| {
+            let mut is_empty = true;
+            let mut answer = reading.answer(&query, &self.scope(), &mut |row| {
+                is_empty = false;
                 match &mut kept {
                     Some(rows) if (rows.len() + 1) * row.len() <= MAX_CACHED_TERMS => rows.push(row.clone()),
                     _ => kept = None,
                 }
                 each(&query.head, row)
             })?;
+            if is_empty && !answer.truncated {
+                answer.warnings.extend(slips::of_literals(&slips::literals_in(&query), &reading.engine)?);
+            }
             let answer = with_caveats(answer, reading)?;
             if let Some((key, rows)) = key.clone().zip(kept) {
                 answers.insert(key, Answer { rows, ..answer.clone() });

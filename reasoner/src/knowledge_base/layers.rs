@@ -31,6 +31,9 @@ pub(crate) fn must_be_consistent(reading: &Reading<'_>) -> Result<()> {
 impl KnowledgeBase<'_> {
     /// Runs `work` on the first two layers.
     pub(crate) fn stored<T, E: From<Error>>(&self, work: impl FnOnce(Layer<'_>) -> Result<T, E>) -> Result<T, E> {
+        if let Some(skim) = &self.skim {
+            return skim.open(self.meter(), work);
+        }
         let caches = self.caches;
         let open = |min_version| -> Result<_> { Ok(self.store.read(self.name_in_use()?, min_version, self.meter())?) };
         let mut snapshot = open(self.min_version)?;
@@ -97,8 +100,22 @@ impl KnowledgeBase<'_> {
         work(Supposed::new(&actual, batches(&self.hidden), batches(&self.assumed))?.layer())
     }
 
+    /// Runs `work` on all the layers.
+    pub(crate) fn whole<T>(&self, work: impl FnOnce(&Layer<'_>) -> Result<T>) -> Result<T> {
+        self.actual(|actual| self.supposed(actual, |layer| work(&layer)))
+    }
+
+    /// Runs `work` on `layer`, with the labels that are asked for.
+    pub(crate) fn open<T>(&self, layer: &Layer<'_>, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
+        layer.open_with_labels(self.language.as_deref(), |reading| match work(reading) {
+            // Consistency was assumed, and then the work found no model.
+            Err(Error::Inconsistent(found)) if found.is_empty() => Err(Error::Inconsistent(clashes(reading)?)),
+            outcome => outcome,
+        })
+    }
+
     pub(crate) fn read<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.actual(|actual| self.supposed(actual, |layer| layer.open(work)))
+        self.whole(|layer| self.open(layer, work))
     }
 
     /// As [`read_consistent`](Self::read_consistent), unless just the [stated](Self::stated) triples are wanted.
@@ -106,15 +123,11 @@ impl KnowledgeBase<'_> {
         if !self.is_stated {
             return self.read_consistent(work);
         }
-        self.actual(|actual| self.supposed(actual, |layer| layer.open_stated(work)))
+        self.whole(|layer| layer.open_stated(work))
     }
 
     pub(crate) fn read_consistent<T>(&self, work: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
         self.must_infer()?;
-        self.read(|reading| match must_be_consistent(reading).and_then(|()| work(reading)) {
-            // Consistency was assumed, and then the work found no model.
-            Err(Error::Inconsistent(found)) if found.is_empty() => Err(Error::Inconsistent(clashes(reading)?)),
-            outcome => outcome,
-        })
+        self.read(|reading| must_be_consistent(reading).and_then(|()| work(reading)))
     }
 }

@@ -1,12 +1,13 @@
 //! A knowledge base and the settings of its requests. Each kind of request has a module here.
 
 mod answers;
-mod classifying;
+
 mod difference;
 mod export;
 mod insight;
 mod layers;
 mod optimism;
+mod skimming;
 mod verdicts;
 mod writes;
 
@@ -18,10 +19,12 @@ use dlog_abox_store::{Meter, Store, StoreError};
 use dlog_inference::{Progress, Scope};
 use dlog_translator::{Batch, Document, read};
 
+use crate::skim::Skim;
 use crate::temporary::is_temporary;
 use crate::version::Caches;
 use crate::{Error, Mapping, Options, Result};
 pub(crate) use answers::with_caveats;
+pub(crate) use export::each_triple;
 pub(crate) use layers::{MappedTables, must_be_consistent};
 
 const MAX_NAME_LENGTH: usize = 128;
@@ -48,6 +51,10 @@ pub struct KnowledgeBase<'a> {
     pub(crate) is_stated: bool,
     /// `None` leaves it as it is stored.
     unique_names: Option<bool>,
+    /// That of the labels to show; `None` for local names.
+    language: Option<String>,
+    /// What is read in the place of the store.
+    skim: Option<Arc<Skim>>,
     /// The meter that all attempts at one request share.
     shared_meter: Option<Arc<Meter>>,
     mapping: Option<Arc<Mapping>>,
@@ -74,6 +81,8 @@ impl<'a> KnowledgeBase<'a> {
             logs_sql: false,
             is_stated: false,
             unique_names: None,
+            language: None,
+            skim: None,
             shared_meter: None,
             mapping: None,
             included: Vec::new(),
@@ -99,6 +108,13 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn with_unique_names(self, are_unique: bool) -> Self {
         Self { unique_names: Some(are_unique), ..self }
+    }
+
+    /// Has clashes, proofs and other texts for people show names by their labels, in this `language` where there is a
+    /// choice. It is a tag such as `en`. Rows, hierarchies and documents keep their full names.
+    #[must_use]
+    pub fn with_labels(self, language: &str) -> Self {
+        Self { language: Some(language.to_owned()), ..self }
     }
 
     /// Returns at most this many rows for a query.
@@ -213,7 +229,7 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     fn must_be_writable(&self) -> Result<()> {
-        if self.is_read_only { Err(Error::ReadOnly) } else { Ok(()) }
+        if self.is_read_only || self.skim.is_some() { Err(Error::ReadOnly) } else { Ok(()) }
     }
 
     fn name_in_use(&self) -> Result<&str> {

@@ -1,8 +1,17 @@
 //! The requests about a knowledge base as a whole, and about its classes.
 
-use super::KnowledgeBase;
+use dlog_inference::Classifier;
+
+use super::{KnowledgeBase, batches, must_be_consistent};
+use crate::entailment::entailment;
 use crate::explain::clashes;
-use crate::{Consistency, Description, Hierarchy, Result, Verdict, conjunctive};
+use crate::version::Reading;
+use crate::{
+    Audit, Consistency, Description, Document, Entailment, Error, Hierarchy, Result, Verdict, audit, conjunctive,
+};
+
+/// Normalising recurses as deeply as expressions nest.
+const STACK_SIZE: usize = 64 << 20;
 
 impl KnowledgeBase<'_> {
     /// Its size and state.
@@ -29,25 +38,46 @@ impl KnowledgeBase<'_> {
 
     /// Whether it has a model.
     pub fn consistency(&self) -> Result<Consistency> {
-        self.read(|reading| {
-            let consistent = reading.is_consistent()?;
-            let (doubts, clashes) = if consistent {
-                (reading.engine.doubts_on_consistency()?, Vec::new())
-            } else {
-                (Vec::new(), clashes(reading)?)
-            };
-            Ok(Consistency {
-                consistent,
-                complete: doubts.is_empty(),
-                clashes,
-                warnings: [doubts, reading.version.remarks.clone()].concat(),
-            })
-        })
+        self.read(consistency)
+    }
+
+    /// Whether it has a model, which of its classes are unsatisfiable, and what else should keep it from being published.
+    pub fn audit(&self) -> Result<Audit> {
+        self.read(|reading| audit::of(reading, consistency(reading)?, &self.progress))
     }
 
     /// The class and property hierarchies.
     pub fn hierarchy(&self) -> Result<Hierarchy> {
-        self.read_consistent(|reading| reading.watched_hierarchy(&self.progress).cloned())
+        self.must_infer()?;
+        self.read(|reading| {
+            if reading.has_hierarchy() {
+                must_be_consistent(reading)?;
+            }
+            reading.hierarchy_by(|| checked_classifier(reading), &self.progress).cloned()
+        })
+    }
+
+    /// Whether all axioms and facts of `conclusion` follow. Its declarations, imports and annotations mean nothing, and
+    /// each of its blank nodes stands for anyone who fits.
+    pub fn entails(&self, conclusion: &[Document]) -> Result<Entailment> {
+        let (mut axioms, mut facts, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
+        for batch in batches(conclusion) {
+            let mut batch = batch?;
+            if let Some(sheet) = batch.sheets.first() {
+                return Err(Error::Invalid(format!("{}: a conclusion cannot be a CSV file", sheet.name())));
+            }
+            facts.extend(batch.facts_of(|_| true));
+            axioms.append(&mut batch.axioms);
+            remarks.append(&mut batch.warnings);
+        }
+        self.whole(|layer| {
+            self.open(layer, |reading| {
+                must_be_consistent(reading)?;
+                let mut verdict = entailment(layer, reading, &axioms, &facts)?;
+                verdict.warnings.extend(remarks.into_iter().chain(reading.version.caveats()));
+                Ok(verdict)
+            })
+        })
     }
 
     /// Whether a class expression can have an instance.
@@ -62,4 +92,40 @@ impl KnowledgeBase<'_> {
             Ok(reading.engine.is_subclass(sub, sup)?)
         })
     }
+}
+
+fn consistency(reading: &Reading<'_>) -> Result<Consistency> {
+    let consistent = reading.is_consistent()?;
+    let (doubts, clashes) = if consistent {
+        (reading.engine.doubts_on_consistency()?, Vec::new())
+    } else {
+        (Vec::new(), clashes(reading)?)
+    };
+    Ok(Consistency {
+        consistent,
+        complete: doubts.is_empty(),
+        clashes,
+        warnings: [doubts, reading.version.remarks.clone()].concat(),
+    })
+}
+
+/// A classifier for facts that are consistent. Where that is not known, another core makes it while they are checked.
+fn checked_classifier(reading: &Reading<'_>) -> Result<Classifier> {
+    let premises = &reading.version.premises;
+    let make = || Classifier::new(premises);
+    if reading.version.verdict().is_some() {
+        return must_be_consistent(reading).map(|()| make());
+    }
+    // The classifier itself finds axioms that contradict.
+    if !premises.may_have_individuals() {
+        return Ok(make());
+    }
+    std::thread::scope(|scope| {
+        let maker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, make);
+        must_be_consistent(reading)?;
+        Ok(maker.map_or_else(
+            |_no_thread| make(),
+            |maker| maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        ))
+    })
 }

@@ -35,7 +35,7 @@ impl<'a> KnowledgeBase<'a> {
         let mut report = write.commit()?;
         if report.consistent == Some(false) {
             // The write stands, whatever becomes of this.
-            report.clashes = self.latest().stored(|layer| layer.open(clashes)).unwrap_or_default();
+            report.clashes = self.latest().stored(|layer| self.open(&layer, clashes)).unwrap_or_default();
         }
         Ok(report)
     }
@@ -80,6 +80,17 @@ impl<'a> KnowledgeBase<'a> {
     pub fn replace(&self, documents: &[Document]) -> Result<WriteReport> {
         let mut write = self.begin_write(Change::Load, std::iter::empty())?;
         self.clear(&mut write)?;
+        write.exchange(None, batches(documents))?;
+        self.commit(write)
+    }
+
+    /// As [`replace`](Self::replace), for a new edition of the documents that made it. Their prefixes take the place of
+    /// the old ones, and any mapping stays.
+    #[doc(hidden)]
+    pub fn reload(&self, documents: &[Document]) -> Result<WriteReport> {
+        let mut write = self.begin_write(Change::Load, std::iter::empty())?;
+        write.clear_graph()?;
+        write.forget_prefixes();
         write.exchange(None, batches(documents))?;
         self.commit(write)
     }

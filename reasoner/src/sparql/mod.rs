@@ -10,6 +10,7 @@ mod dataset;
 mod evaluation;
 mod expansion;
 mod expressions;
+mod faults;
 mod identity;
 mod interrupt;
 mod joins;
@@ -22,6 +23,7 @@ mod restrictions;
 mod rewrite;
 mod schema;
 mod size;
+mod slips;
 mod solve;
 mod spellings;
 mod statement;
@@ -40,10 +42,11 @@ use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
 use crate::knowledge_base::with_caveats;
-use crate::version::{Reading, StatementKey};
+use crate::version::{QueryStatement, Reading, StatementKey};
 use crate::{Answer, Error, KnowledgeBase, Result};
 use pattern::Pattern;
 use pushdown::Pushdown;
+use slips::Slips;
 use solve::Solver;
 pub(crate) use why::ground;
 
@@ -90,16 +93,22 @@ pub(crate) fn answer(
 ) -> Result<Answer> {
     let solver = Solver::new(reading, strategy);
     let (wanted, mut count) = (limit.map_or(usize::MAX, |limit| limit.saturating_add(1)), 0);
+    let mut is_true = false;
     let mut limited = |part: SparqlPart<'_>| {
+        is_true |= matches!(part, SparqlPart::Truth(true));
         let is_row = matches!(part, SparqlPart::Solution(_) | SparqlPart::Triple(_));
         count += usize::from(is_row);
         if count < wanted { each(part) } else { Ok(()) }
     };
-    give_result(reading, text, &solver, wanted, &mut limited)?;
+    let mut slips = Slips::default();
+    give_result(reading, text, &solver, wanted, &mut slips, &mut limited)?;
     let (stats, remarks) = (solver.stats(), solver.notes.remarks());
     let mut warnings = summarised(solver.into_doubts());
     let (complete, truncated) = (warnings.is_empty(), count >= wanted);
-    warnings.extend(remarks);
+    warnings.extend(remarks.into_iter().chain(slips.warnings));
+    if count == 0 && !is_true {
+        warnings.extend(crate::slips::of_literals(&slips.literals, &reading.engine)?);
+    }
     Ok(Answer { variables: Vec::new(), rows: Vec::new(), complete, truncated, warnings, stats })
 }
 
@@ -109,15 +118,18 @@ fn give_result(
     text: &str,
     solver: &Solver<'_>,
     wanted: usize,
+    slips: &mut Slips,
     each: &mut Sink<'_>,
 ) -> Result<()> {
     let statements = &reading.version.statements;
     let key = StatementKey { text: text.to_owned(), wanted, is_stated: solver.is_stated() };
     if let Some(known) = statements.get(&key).filter(|_| solver.may_push_down()) {
+        slips.literals.clone_from(&known.literals);
         return statement::answer(&known, solver, each);
     }
     let mut query = syntax::query(text, &reading.version.note)?;
     normalise::normalise(body(&mut query));
+    *slips = slips::find(body(&mut query), reading.version);
     solver.prepare_for(body(&mut query));
     let (plain, limit) = (PlainSelect::of(&query, solver)?, Some(wanted).filter(|&wanted| wanted < usize::MAX));
     let is_conjunctive = plain.as_ref().is_some_and(|plain| solver.is_conjunctive(&plain.pattern));
@@ -126,8 +138,8 @@ fn give_result(
     if (!is_conjunctive || solver.is_mapped())
         && let Some(found) = statement::of(&query, &mut pushdown, limit)?
     {
-        let found = Arc::new(found);
-        if found.prepared.is_lasting && text.len() <= MAX_KEPT_LENGTH {
+        let found = Arc::new(QueryStatement { literals: slips.literals.clone(), ..found });
+        if found.prepared.is_lasting && slips.warnings.is_empty() && text.len() <= MAX_KEPT_LENGTH {
             statements.insert(key, Arc::clone(&found));
         }
         return statement::answer(&found, solver, each);

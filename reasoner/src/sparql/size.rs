@@ -173,7 +173,7 @@ fn is_name(token: &[u8]) -> bool {
 }
 
 /// The length of the word or the prefixed name at the start of `text`.
-fn name_length(text: &[u8]) -> usize {
+pub(super) fn name_length(text: &[u8]) -> usize {
     let (mut end, mut local_start) = (0, usize::MAX);
     while let Some(byte) = text.get(end) {
         match byte {
@@ -190,7 +190,7 @@ fn name_length(text: &[u8]) -> usize {
 }
 
 /// The length of the string at the start of `text`, with its quotes. The parser takes a bad long one for an empty short one.
-fn string_length(text: &[u8]) -> usize {
+pub(super) fn string_length(text: &[u8]) -> usize {
     let quote = &text[..if text.starts_with(&[text[0]; 3]) { 3 } else { 1 }];
     let mut end = quote.len();
     while !text[end..].starts_with(quote) {

@@ -32,7 +32,7 @@ pub(super) fn of(
     let output: Vec<_> = variables.into_iter().flatten().map(|variable| pushdown.number(variable)).collect();
     let Some(prepared) = prepare(pushdown.solver(), &algebra, &output)? else { return Ok(None) };
     let variables = variables.map(|variables| variables.iter().map(|variable| variable.as_str().to_owned()).collect());
-    Ok(Some(QueryStatement { prepared, variables, doubts: pushdown.solver().pattern_doubts() }))
+    Ok(Some(QueryStatement { prepared, variables, doubts: pushdown.solver().pattern_doubts(), literals: Vec::new() }))
 }
 
 pub(super) fn answer(statement: &QueryStatement, solver: &Solver<'_>, each: &mut Sink<'_>) -> Result<()> {

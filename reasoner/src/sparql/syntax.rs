@@ -4,11 +4,12 @@ use dlog_translator::owl::rdf_terms::RELATIVE_BASE;
 use dlog_translator::owl::vocabulary::PREFIXES;
 use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
 
+use super::faults::{PADDING, sentence};
 use crate::note::Note;
-use crate::{Error, QueryError, QueryErrorKind, Result};
+use crate::{Error, Result};
 
 pub(super) fn query(text: &str, note: &Note) -> Result<Query> {
-    let query = parser(text, note)?.parse_query(text.trim_start_matches('\u{feff}')).map_err(located)?;
+    let query = parsed(text, note, false, SparqlParser::parse_query)?;
     if query.dataset().is_some() {
         Err(super::unsupported("FROM, since a knowledge base is one graph"))
     } else {
@@ -17,26 +18,24 @@ pub(super) fn query(text: &str, note: &Note) -> Result<Query> {
 }
 
 pub(super) fn update(text: &str, note: &Note) -> Result<Update> {
-    parser(text, note)?.parse_update(text.trim_start_matches('\u{feff}')).map_err(located)
+    parsed(text, note, true, SparqlParser::parse_update)
 }
 
-/// It knows the standard prefixes, and those that the knowledge base's documents agree on.
-fn parser(text: &str, note: &Note) -> Result<SparqlParser> {
+/// The parser knows the standard prefixes, and those that the knowledge base's documents agree on.
+fn parsed<T>(
+    text: &str,
+    note: &Note,
+    is_update: bool,
+    parse: impl Fn(SparqlParser, &str) -> Result<T, SparqlSyntaxError>,
+) -> Result<T> {
     super::size::check(text)?;
+    let text = text.trim_start_matches('\u{feff}');
     let own = note.agreed_prefixes().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
-    let prefixes = PREFIXES.into_iter().chain(own);
+    let prefixes = Vec::from_iter(PREFIXES.into_iter().chain(own));
     let parser = SparqlParser::new().with_base_iri(RELATIVE_BASE).map_err(|error| Error::Invalid(error.to_string()))?;
-    Ok(prefixes
-        .fold(parser, |parser, (prefix, namespace)| parser.clone().with_prefix(prefix, namespace).unwrap_or(parser)))
-}
-
-fn located(error: SparqlSyntaxError) -> Error {
-    let text = error.to_string();
-    let parts = text.strip_prefix("error at ").and_then(|rest| {
-        let (line, rest) = rest.split_once(':')?;
-        let (column, message) = rest.split_once(':')?;
-        Some((line.parse().ok()?, column.parse().ok()?, message.trim()))
-    });
-    let (line, column, message) = parts.unwrap_or((1, 1, &text));
-    QueryError { kind: QueryErrorKind::Syntax, line, column, message: message.to_owned() }.into()
+    let parser = prefixes
+        .iter()
+        .fold(parser, |parser, &(prefix, namespace)| parser.clone().with_prefix(prefix, namespace).unwrap_or(parser));
+    parse(parser, &[text, PADDING].concat())
+        .map_err(|error| sentence(&error, text, is_update, |prefix| prefixes.iter().any(|known| known.0 == prefix)))
 }

@@ -1,6 +1,7 @@
 //! Loading and retracting: statements into one transaction, and the verdict that goes with it.
 
 mod malformed;
+mod sheets;
 mod statements;
 mod tbox;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use dlog_abox_store::{Overlay, Transaction};
 use dlog_inference::stored::encoding::to_json;
 use dlog_inference::{Delta, Engine, Regrouping, keep_up_equality};
+use dlog_translator::Document;
 use dlog_translator::owl::Axiom;
 use indexmap::IndexSet;
 
@@ -60,6 +62,8 @@ pub(crate) struct PendingWrite<'a> {
     note: Note,
     axioms: IndexSet<Axiom>,
     retraction: Retraction,
+    /// The CSV files to load, once the other statements have given their headings a meaning.
+    sheets: Vec<Document>,
     warnings: Vec<String>,
     malformed: MalformedLiterals,
 }
@@ -99,6 +103,7 @@ impl<'a> PendingWrite<'a> {
             is_cleared: false,
             axioms: IndexSet::new(),
             retraction: Retraction::default(),
+            sheets: Vec::new(),
             warnings: Vec::new(),
             malformed: MalformedLiterals::default(),
         }
@@ -124,6 +129,11 @@ impl<'a> PendingWrite<'a> {
 
     /// The version that the statements so far lead to, with its verdict.
     fn next_version(&mut self) -> Result<Version> {
+        let sheets = std::mem::take(&mut self.sheets);
+        if !sheets.is_empty() {
+            self.apply()?;
+            sheets.iter().try_for_each(|sheet| self.take_sheet(sheet))?;
+        }
         let retracted = std::mem::take(&mut self.retraction).triples(self.stored())?;
         self.delete_verbatim(retracted)?;
         self.write_tbox()?;

@@ -94,22 +94,30 @@ impl PendingWrite<'_> {
         self.apply()
     }
 
+    /// Leaves it with just the prefixes of the documents that are still to come.
+    pub fn forget_prefixes(&mut self) {
+        self.note.prefixes.clear();
+        self.has_waiting = true;
+    }
+
     /// Takes a part of a document. A retraction removes its statements, however they were written when they were loaded.
-    pub fn take(&mut self, batch: Batch) -> Result<()> {
+    pub fn take(&mut self, mut batch: Batch) -> Result<()> {
         if self.change == Change::Retract {
+            batch.sheets.iter().try_for_each(|sheet| self.take_sheet(sheet))?;
             for mut batch in [differences_in_other_form(&batch), batch] {
                 self.retraction.take_from(&mut batch);
                 self.take_as_it_stands(batch)?;
             }
             return Ok(());
         }
+        self.sheets.append(&mut batch.sheets);
         self.take_as_it_stands(batch)
     }
 
-    fn take_as_it_stands(&mut self, batch: Batch) -> Result<()> {
+    pub(super) fn take_as_it_stands(&mut self, batch: Batch) -> Result<()> {
         self.transaction.meter().check()?;
         self.has_waiting = true;
-        let Batch { clears, axioms, prefixes, warnings, relations, terms, facts, verbatim } = batch;
+        let Batch { clears, axioms, prefixes, warnings, relations, terms, facts, verbatim, .. } = batch;
         if clears {
             self.axioms.clear();
             self.note =

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use dlog_reasoner::Mapping;
 
-#[derive(Args)]
+use crate::choices::CsvChoices;
+
+#[derive(Clone, Args)]
 #[command(next_help_heading = "Store")]
 pub struct StoreArguments {
     /// Use this PostgreSQL database [default: $DATABASE_URL]
@@ -43,6 +45,21 @@ pub struct StoreArguments {
         hide_env_values = true
     )]
     pub source: Vec<String>,
+    #[command(flatten)]
+    pub labels: LabelArguments,
+    #[command(flatten)]
+    pub csv: CsvChoices,
+}
+
+#[derive(Clone, Args)]
+#[command(next_help_heading = "Labels")]
+pub struct LabelArguments {
+    /// Show the labels in this language, where there is a choice [default: en]
+    #[arg(long, alias = "language", global = true, env = "DLOG_LANG", value_name = "TAG")]
+    pub lang: Option<String>,
+    /// Show local names, and no labels
+    #[arg(long, global = true)]
+    pub no_labels: bool,
 }
 
 #[derive(Args)]

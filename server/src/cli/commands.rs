@@ -51,10 +51,13 @@ pub enum Command {
         #[command(flatten)]
         switches: Switches,
     },
-    /// Check consistency; exits with 1 if there is a clash
+    /// Check consistency and list the unsatisfiable classes; exits with 1 if there is a clash
     Check {
         #[command(flatten)]
         input: Input,
+        /// Exit with 1 also for an unsatisfiable class, a missing import, a malformed literal or an incomplete verdict
+        #[arg(long)]
+        strict: bool,
         /// How to print the verdict
         #[arg(long, value_enum, default_value_t = TextFormat::Text)]
         format: TextFormat,
@@ -70,11 +73,43 @@ pub enum Command {
         #[arg(long)]
         properties: bool,
     },
-    /// Show why a fact holds; exits with 1 if it does not
+    /// Write the ontology with what follows from it
+    Reason(super::reason::Arguments),
+    /// List the subsumptions and instances that an edit has gained and lost
+    Diff(super::diff::Arguments),
+    /// Print what is stated and inferred about a class, a property or an individual
+    Show {
+        #[command(flatten)]
+        input: Input,
+        /// Its name or its label
+        #[arg(short, long, value_name = "NAME")]
+        query: String,
+        /// How to print it
+        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
+        format: TextFormat,
+        /// Print at most this many statements of each kind [default: 100]
+        #[arg(long, value_name = "STATEMENTS")]
+        limit: Option<usize>,
+    },
+    /// Search for names by their labels
+    Find {
+        #[command(flatten)]
+        input: Input,
+        /// Words that a label or a local name has to hold
+        #[arg(short, long, value_name = "WORDS")]
+        query: String,
+        /// How to print the names
+        #[arg(long, value_enum, default_value_t = TextFormat::Text)]
+        format: TextFormat,
+        /// Print at most this many names [default: 50]
+        #[arg(long, value_name = "NAMES")]
+        limit: Option<usize>,
+    },
+    /// Show why a fact or an axiom holds; exits with 1 if it does not
     Explain {
         #[command(flatten)]
         input: Input,
-        /// One atom without variables, such as 'Ans(iocaste)'
+        /// An atom such as 'Ans(iocaste)', an axiom such as 'Cat SubClassOf Pet', or a class that is unsatisfiable
         #[arg(short, long)]
         query: String,
         /// How to print the explanation
@@ -133,4 +168,19 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+impl Command {
+    /// Whether it prints texts that programs read, whose names stay as they are unless a language is asked for.
+    pub fn is_for_programs(&self) -> bool {
+        match self {
+            Self::Check { format, .. } | Self::Explain { format, .. } | Self::Entails { format, .. } => {
+                *format == TextFormat::Json
+            }
+            Self::Classify { format, .. } | Self::Diff(super::diff::Arguments { format, .. }) => {
+                *format != TreeFormat::Tree
+            }
+            _ => false,
+        }
+    }
 }

@@ -44,6 +44,7 @@ impl Console {
         }
         self.say(&format!("warning: {what} may be incomplete:"));
         warnings.iter().for_each(|reason| self.say(&format!("  {reason}")));
+        self.given.borrow_mut().extend(warnings.iter().cloned());
     }
 
     pub fn report_answer(&self, answer: &Answer, rows: usize, with_stats: bool) {
@@ -74,10 +75,15 @@ impl Console {
         with_bar(|| Stage::of_reading(documents, "storing"), work)
     }
 
-    /// Runs `work`, which reads any `documents` and then places names in a hierarchy.
-    pub fn with_placing<T>(&self, documents: &[Document], progress: &Progress, work: impl FnOnce() -> T) -> T {
+    /// Runs `work`, which only reads `documents`.
+    pub fn with_skimming<T>(&self, documents: &[Document], work: impl FnOnce() -> T) -> T {
+        with_bar(|| Stage::of_reading(documents, "reading"), work)
+    }
+
+    /// Runs `work`, which places names in a hierarchy.
+    pub fn with_placing<T>(&self, progress: &Progress, work: impl FnOnce() -> T) -> T {
         let stage = || match progress.total() {
-            0 => Stage::of_reading(documents, "translating"),
+            0 => Stage { name: "translating", done: 0, total: 1, count: "" },
             total => Stage { name: "classifying", done: progress.done(), total, count: "{pos}/{len}" },
         };
         with_bar(stage, work)

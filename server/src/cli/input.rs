@@ -1,13 +1,12 @@
 //! Which knowledge base a command works on.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use dlog_reasoner::{Document, Error, KnowledgeBase, Mapping, Reasoner, Result, WriteReport};
 
 use super::arguments::{Input, MappingArguments, StoreArguments};
 use super::console::Console;
-use super::documents;
 
 const DEFAULT_FOLDER: &str = "dlog-data";
 
@@ -42,7 +41,23 @@ impl StoreArguments {
     /// The knowledge base in `reasoner`, with any setting that is given.
     pub fn kb<'a>(&self, reasoner: &'a Reasoner) -> KnowledgeBase<'a> {
         let kb = reasoner.kb(&self.kb);
+        let kb = if self.labels.no_labels { kb } else { kb.with_labels(self.labels.lang.as_deref().unwrap_or("en")) };
         if self.has_setting() { kb.with_unique_names(self.unique_names) } else { kb }
+    }
+
+    /// Where the store is, for messages.
+    pub fn place(&self) -> String {
+        if self.url().is_some() { "the database".into() } else { self.folder().display().to_string() }
+    }
+
+    /// The `files`, with their imports.
+    pub fn documents(&self, files: &[PathBuf]) -> Result<Vec<Document>> {
+        Ok(self.documents_alone(files)?.into_iter().map(Document::with_imports).collect())
+    }
+
+    /// Just the `files`, as for a retraction.
+    pub fn documents_alone(&self, files: &[PathBuf]) -> Result<Vec<Document>> {
+        files.iter().map(|file| Ok(Document::from_path(file)?.with_csv_options(self.csv.options()))).collect()
     }
 
     pub fn has_setting(&self) -> bool {
@@ -79,8 +94,28 @@ pub fn load(kb: &KnowledgeBase<'_>, documents: &[Document], mapping: Option<Mapp
 }
 
 impl Input {
+    /// As [`read`](Self::read), for work that needs no annotations. Files alone are then only skimmed.
+    pub fn skim<T>(
+        &self,
+        store: &StoreArguments,
+        console: &Console,
+        work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if !self.is_just_files(store) {
+            return self.read(store, console, work);
+        }
+        let (documents, reasoner) = (store.documents(&self.files)?, Reasoner::in_memory());
+        let kb = store.kb(&reasoner).with_timeout(self.timeout_ms.map(Duration::from_millis));
+        let kb = console.with_skimming(&documents, || kb.skimming(&documents))?;
+        let outcome = work(kb.clone());
+        console.warn(&kb.skimmed_warnings()?);
+        // Freeing a large TBox takes a twentieth of all the time, and the process is about to end.
+        std::mem::forget(kb);
+        outcome
+    }
+
     /// Whether the knowledge base is the files, and nothing else.
-    pub fn is_just_files(&self, store: &StoreArguments) -> bool {
+    fn is_just_files(&self, store: &StoreArguments) -> bool {
         let is_changed = !self.assume.is_empty() || !self.without.is_empty() || self.mapping.mapping.is_some();
         !self.files.is_empty() && !is_changed && store.database_url.is_none() && store.data.is_none()
     }
@@ -92,7 +127,7 @@ impl Input {
         console: &Console,
         work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.read_documents(documents(&self.files)?, store, console, work)
+        self.read_documents(store.documents(&self.files)?, store, console, work)
     }
 
     pub fn read_documents<T>(
@@ -114,7 +149,8 @@ impl Input {
         console: &Console,
         work: impl FnOnce(KnowledgeBase<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (assumed, hidden, mapping) = (documents(&self.assume)?, documents(&self.without)?, self.mapping.read()?);
+        let (assumed, hidden, mapping) =
+            (store.documents(&self.assume)?, store.documents_alone(&self.without)?, self.mapping.read()?);
         let (timeout, is_mapped) = (self.timeout_ms.map(Duration::from_millis), mapping.is_some());
         let work = |kb: KnowledgeBase<'_>| {
             let kb = mapping.into_iter().fold(kb, KnowledgeBase::with_mapping);

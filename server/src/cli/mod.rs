@@ -1,11 +1,15 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
 mod arguments;
+mod browse;
 mod classify;
 mod commands;
 mod console;
+mod diff;
 mod input;
 mod mapping;
+mod names;
+mod reason;
 mod rows;
 mod rules;
 mod serve;
@@ -13,16 +17,17 @@ mod sparql;
 mod trees;
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use dlog_reasoner::{Document, Error, Options, RdfFormat, Result, WriteReport, is_dig_asks};
+use dlog_reasoner::{Error, Options, RdfFormat, Result, WriteReport, is_axiom, is_dig_asks};
 use serde_json::Value;
 
 use arguments::{ExportFormat, StoreArguments, Switches, TextFormat};
 use commands::{Arguments, Command};
 use console::Console;
+use rows::Printer;
 
 /// The knowledge base is inconsistent, or the fact to explain does not hold.
 const NO: u8 = 1;
@@ -31,7 +36,8 @@ const BAD_INPUT: u8 = 2;
 pub const FAILED: u8 = 3;
 
 pub fn run() -> ExitCode {
-    let Arguments { command, store, log_format } = Arguments::parse();
+    let Arguments { command, mut store, log_format } = Arguments::parse();
+    store.labels.no_labels |= command.is_for_programs() && store.labels.lang.is_none();
     start_logging(log_format);
     let (mut out, console) = (BufWriter::new(io::stdout().lock()), Console::default());
     match execute(command, &store, &mut out, &console).and_then(|status| Ok(out.flush().map(|()| status)?)) {
@@ -70,7 +76,7 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
     match command {
         Command::Query { input, queries, sparql, stated, format, limit, diff, stats, switches } => {
             let options = switches.parse()?;
-            let (asks, documents): (Vec<_>, Vec<_>) = documents(&input.files)?.into_iter().partition(is_dig_asks);
+            let (asks, documents): (Vec<_>, Vec<_>) = store.documents(&input.files)?.into_iter().partition(is_dig_asks);
             if queries.is_empty() && sparql.is_empty() && asks.is_empty() {
                 return Err(Error::Invalid(
                     "there is nothing to answer: give --query, --sparql or a file of DIG asks".into(),
@@ -85,36 +91,56 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                     console.report_completeness("an answer", reply.doubts.is_empty(), &reply.doubts);
                 }
                 for (number, query) in queries.iter().enumerate() {
-                    let (answer, rows) = rows::print_query(out, &kb, query, diff, format, number > 0)?;
+                    let (answer, rows) = rows::print_query(
+                        out,
+                        &Printer { kb: &kb, store, format, follows_another: number > 0 },
+                        query,
+                        diff,
+                    )?;
                     out.flush()?;
                     console.report_answer(&answer, rows, stats);
                 }
                 let kb = if stated { kb.stated() } else { kb };
-                for (number, text) in sparql.iter().enumerate() {
-                    let (answer, rows) = sparql::print(out, &kb, text, format, number + queries.len() > 0)?;
+                for (number, file) in sparql.iter().enumerate() {
+                    let printer = Printer { kb: &kb, store, format, follows_another: number + queries.len() > 0 };
+                    let (answer, rows) = sparql::print(out, &printer, file)?;
                     out.flush()?;
                     console.report_answer(&answer, rows, stats);
                 }
                 Ok(0)
             })
         }
-        Command::Check { input, format } => input.read(store, console, |kb| {
-            let verdict = kb.consistency()?;
-            if format == TextFormat::Json { json(out, &verdict) } else { trees::consistency(out, &verdict) }?;
-            console.warn(&verdict.warnings);
-            Ok(yes_or_no(verdict.consistent))
-        }),
+        Command::Check { input, strict, format } => classify::check(&input, format, strict, store, out, console),
         Command::Classify { input, format, properties } => {
-            classify::execute(&input, format, properties, store, out, console)
+            classify::classify(&input, format, properties, store, out, console)
         }
-        Command::Explain { input, query, format } => input.read(store, console, |kb| {
-            let explanation = kb.explain(&query)?;
-            if format == TextFormat::Json { json(out, &explanation) } else { trees::explanation(out, &explanation) }?;
-            console.report_completeness("the answer", explanation.complete, &explanation.warnings);
-            Ok(yes_or_no(explanation.entailed))
+        Command::Reason(arguments) => reason::execute(&arguments, store, out, console),
+        Command::Diff(arguments) => diff::execute(&arguments, store, out, console),
+        Command::Show { input, query, format, limit } => input.read(store, console, |kb| {
+            let entity = kb.with_limit(limit).entity(&query)?;
+            if format == TextFormat::Json { json(out, &entity) } else { browse::entity(out, &entity) }?;
+            console.report_completeness("what is inferred", entity.complete, &entity.warnings);
+            Ok(0)
         }),
+        Command::Find { input, query, format, limit } => input.read(store, console, |kb| {
+            let found = kb.with_limit(limit).find(&query)?;
+            Ok(if format == TextFormat::Json { json(out, &found) } else { browse::found(out, &found) }.map(|()| 0)?)
+        }),
+        Command::Explain { input, query, format } => {
+            let explain = |kb: dlog_reasoner::KnowledgeBase<'_>| {
+                let explanation = kb.explain(&query)?;
+                if format == TextFormat::Json {
+                    json(out, &explanation)
+                } else {
+                    trees::explanation(out, &explanation)
+                }?;
+                console.report_completeness("the answer", explanation.complete, &explanation.warnings);
+                Ok(yes_or_no(explanation.entailed))
+            };
+            if is_axiom(&query) { input.skim(store, console, explain) } else { input.read(store, console, explain) }
+        }
         Command::Entails { input, conclusion, format } => {
-            let conclusion = documents(&[conclusion])?;
+            let conclusion = store.documents_alone(&[conclusion])?;
             input.read(store, console, |kb| {
                 let entailment = kb.entails(&conclusion)?;
                 if format == TextFormat::Json { json(out, &entailment) } else { trees::entailment(out, &entailment) }?;
@@ -129,12 +155,12 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
             })
         }
         Command::Load { files, mapping } => {
-            let (documents, mapping, reasoner) = (documents(&files)?, mapping.read()?, store.open(true)?);
+            let (documents, mapping, reasoner) = (store.documents(&files)?, mapping.read()?, store.open(true)?);
             let kb = store.kb(&reasoner).or_create();
             report_write(out, console, &console.with_progress(&documents, || input::load(&kb, &documents, mapping))?)
         }
         Command::Retract { files } => {
-            let (documents, reasoner) = (documents(&files)?, store.open(false)?);
+            let (documents, reasoner) = (store.documents_alone(&files)?, store.open(false)?);
             report_write(out, console, &console.with_progress(&documents, || store.kb(&reasoner).retract(&documents))?)
         }
         Command::Export { input, format } => {
@@ -179,10 +205,6 @@ fn report_write(out: &mut impl Write, console: &Console, report: &WriteReport) -
 
 fn counted(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-fn documents(files: &[PathBuf]) -> Result<Vec<Document>> {
-    files.iter().map(|file| Ok(Document::from_path(file)?)).collect()
 }
 
 impl Switches {

@@ -1,24 +1,47 @@
 //! Rows as a table, TSV, CSV or JSON.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+
 use std::io::{self, Write};
 
-use dlog_reasoner::{Answer, KnowledgeBase, Taxonomy, Term, local_name};
+use dlog_reasoner::{Answer, KnowledgeBase, Taxonomy, Term};
 
-use super::arguments::RowFormat;
+use super::arguments::{RowFormat, StoreArguments};
+use super::names::{self, Names};
 use crate::reply::{AnswerWriter, DifferenceReply};
+
+/// What prints the answers of one knowledge base.
+pub struct Printer<'a> {
+    pub kb: &'a KnowledgeBase<'a>,
+    pub store: &'a StoreArguments,
+    pub format: RowFormat,
+    pub follows_another: bool,
+}
+
+impl Printer<'_> {
+    /// Parts this answer from the one before.
+    pub fn start(&self, out: &mut impl Write) -> io::Result<()> {
+        if self.follows_another && self.format != RowFormat::Json { writeln!(out) } else { Ok(()) }
+    }
+
+    /// As [`as_text`], with labels in a table.
+    pub fn rows(&self, out: &mut impl Write, variables: &[String], rows: &[Vec<Term>]) -> dlog_reasoner::Result<()> {
+        if self.format != RowFormat::Table || variables.is_empty() {
+            return Ok(as_text(out, variables, rows, self.format)?);
+        }
+        Ok(table(out, variables, rows, &Names::labelled(names::among(rows), &[self.kb], self.store)?)?)
+    }
+}
 
 /// Prints the answer to `query`; or its `diff`, with a first column that says how each row changed.
 /// Returns the number of rows, too.
 pub fn print_query(
     out: &mut impl Write,
-    kb: &KnowledgeBase<'_>,
+    printer: &Printer<'_>,
     query: &str,
     diff: bool,
-    format: RowFormat,
-    follows_another: bool,
 ) -> dlog_reasoner::Result<(Answer, usize)> {
+    let Printer { kb, format, .. } = *printer;
     let mut answer = if diff {
         let difference = kb.query_difference(query)?;
         if format == RowFormat::Json {
@@ -36,21 +59,15 @@ pub fn print_query(
     } else {
         kb.query(query)?
     };
-    print(out, &mut answer, format, follows_another)?;
+    // Sorted, so that a run gives the same text on any store.
+    answer.rows.sort_unstable();
+    printer.start(out)?;
+    match format {
+        RowFormat::Json => AnswerWriter::new(&mut *out).finish(&answer).and_then(|()| writeln!(out))?,
+        _ => printer.rows(out, &answer.variables, &answer.rows)?,
+    }
     let rows = answer.rows.len();
     Ok((answer, rows))
-}
-
-/// Prints the rows sorted, so that a run gives the same text on any store.
-pub fn print(out: &mut impl Write, answer: &mut Answer, format: RowFormat, follows_another: bool) -> io::Result<()> {
-    answer.rows.sort_unstable();
-    if follows_another && format != RowFormat::Json {
-        writeln!(out)?;
-    }
-    match format {
-        RowFormat::Json => AnswerWriter::new(&mut *out).finish(answer).and_then(|()| writeln!(out)),
-        _ => as_text(out, &answer.variables, &answer.rows, format),
-    }
 }
 
 /// As TSV or CSV, or else as a table.
@@ -69,7 +86,7 @@ pub fn as_text(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>], f
             writer.flush()
         }
         _ if variables.is_empty() => writeln!(out, "{}", if rows.is_empty() { "not entailed" } else { "entailed" }),
-        _ => table(out, variables, rows),
+        _ => table(out, variables, rows, &Names::plain(names::among(rows))),
     }
 }
 
@@ -91,7 +108,7 @@ fn lines<'a>(variables: &'a [String], rows: &'a [Vec<Term>]) -> impl Iterator<It
         .chain(rows.iter().map(|row| row.iter().map(text).collect()))
 }
 
-fn tsv_line<'a>(out: &mut impl Write, cells: impl IntoIterator<Item = Cow<'a, str>>) -> io::Result<()> {
+pub fn tsv_line<'a>(out: &mut impl Write, cells: impl IntoIterator<Item = Cow<'a, str>>) -> io::Result<()> {
     for (place, mut cell) in cells.into_iter().enumerate() {
         if cell.bytes().fold(false, |found, byte| found | (byte == b'\\') | (byte < b' ')) {
             cell = cell.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r").into();
@@ -104,18 +121,8 @@ fn tsv_line<'a>(out: &mut impl Write, cells: impl IntoIterator<Item = Cow<'a, st
     out.write_all(b"\n")
 }
 
-/// Shows local names, unless two of `names` share one.
-pub fn shortener<'a>(names: impl Iterator<Item = &'a String>) -> impl Fn(&str) -> String {
-    let mut owners = HashMap::new();
-    let is_clear = names.into_iter().all(|name| *owners.entry(local_name(name)).or_insert(name) == name);
-    move |name| if is_clear { local_name(name) } else { name }.replace(char::is_control, "\u{fffd}")
-}
-
-fn table(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>]) -> io::Result<()> {
-    let short = shortener(
-        rows.iter().flatten().filter_map(|term| if let Term::Named(name) = term { Some(name) } else { None }),
-    );
-    let cell = |term: &Term| if let Term::Named(name) = term { short(name) } else { term.to_string() };
+fn table(out: &mut impl Write, variables: &[String], rows: &[Vec<Term>], names: &Names) -> io::Result<()> {
+    let cell = |term: &Term| if let Term::Named(name) = term { names.show(name) } else { term.to_string() };
     let mut lines: Vec<Vec<String>> = vec![variables.iter().map(|variable| format!("?{variable}")).collect()];
     lines.extend(rows.iter().map(|row| row.iter().map(cell).collect()));
     let widths: Vec<_> = (0..variables.len())

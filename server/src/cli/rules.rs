@@ -9,7 +9,7 @@ use dlog_rules::{Answers, Cost, Limits, Notation, Program, Run, Solution, Value}
 
 use super::arguments::{Input, RowFormat, StoreArguments};
 use super::console::Console;
-use super::{documents, json, report_write, rows};
+use super::{json, report_write, rows};
 use crate::rules_reply::{AnswersReply, RunReply};
 
 #[derive(Args)]
@@ -64,7 +64,8 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, out: &mut impl Writ
     let mut limits = Limits::default();
     (limits.steps, limits.depth, limits.answers) = (arguments.max_steps, arguments.max_depth, arguments.limit);
     let mut is_first = notation.is_some();
-    let (texts, mut files): (Vec<_>, Vec<_>) = documents(&input.files)?
+    let (texts, mut files): (Vec<_>, Vec<_>) = store
+        .documents(&input.files)?
         .into_iter()
         .partition(|file| std::mem::take(&mut is_first) || Notation::of_file(file.name()).is_some());
     // An empty file is a way to give a program no data.
@@ -78,7 +79,7 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, out: &mut impl Writ
         ));
     }
     let mut goals: Vec<_> = arguments.goals.iter().map(|goal| Document::from_bytes("goal", goal.as_str())).collect();
-    goals.extend(documents(&arguments.goal_file)?);
+    goals.extend(store.documents_alone(&arguments.goal_file)?);
     let program = |kb: &KnowledgeBase<'_>| match name {
         Some(name) => Program::stored(kb, name)?
             .ok_or_else(|| Error::Invalid(format!("there is no stored program named {name:?}"))),
@@ -94,6 +95,9 @@ pub fn execute(arguments: Arguments, store: &StoreArguments, out: &mut impl Writ
     console.withhold(dlog_reasoner::view::UNUSED_RULE);
     input.read_from(*commit || name.is_some() || input.files.is_empty(), files, store, console, |kb| {
         let program = program(&kb)?;
+        if let Some(empty) = texts.iter().find(|text| text.size() == 0) {
+            console.warn(&[format!("{}:1: the program is empty", empty.name())]);
+        }
         if goals.is_empty() {
             let run = if *commit { program.commit(&kb, limits) } else { program.run(&kb, limits) }?;
             print_run(out, &run, *format)?;

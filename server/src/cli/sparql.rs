@@ -3,28 +3,32 @@
 use std::io::Write;
 use std::path::Path;
 
-use dlog_reasoner::{Answer, Error, KnowledgeBase, Result, SparqlPart, Term};
+use dlog_reasoner::{Answer, Document, Error, ReadError, Result, SparqlPart, Term};
 
 use super::arguments::RowFormat;
-use super::rows;
+use super::rows::Printer;
 use crate::sparql_results::ResultWriter;
 
-pub fn read(file: &Path) -> Result<String> {
-    std::fs::read_to_string(file).map_err(|error| Error::Invalid(format!("{}: {error}", file.display())))
+/// A query, and the name of its file.
+pub struct QueryFile {
+    name: String,
+    text: String,
+}
+
+pub fn read(file: &Path) -> Result<QueryFile> {
+    let document = Document::from_path(file)?;
+    Ok(QueryFile { text: document.to_text()?, name: document.name().to_owned() })
 }
 
 /// Prints solutions like any other rows but in their own order, or as SPARQL's JSON; and a graph as Turtle.
 /// Returns the number of rows, too.
 pub fn print(
     out: &mut impl Write,
-    kb: &KnowledgeBase<'_>,
-    text: &str,
-    format: RowFormat,
-    follows_another: bool,
+    printer: &Printer<'_>,
+    QueryFile { name, text }: &QueryFile,
 ) -> Result<(Answer, usize)> {
-    if follows_another && format != RowFormat::Json {
-        writeln!(out)?;
-    }
+    let Printer { kb, format, .. } = *printer;
+    printer.start(out)?;
     let (mut table, mut writer) = (None, ResultWriter::new(&mut *out, Vec::new()));
     let mut count = 0;
     let answer = kb.sparql(text, |part| {
@@ -40,10 +44,14 @@ pub fn print(
             (part, _) => writer.write(part)?,
         }
         Ok(())
+    });
+    let answer = answer.map_err(|error| match error {
+        Error::Query(fault) => ReadError::at(name, fault.line, fault.column, fault.message).into(),
+        other => other,
     })?;
     let media_type = writer.finish()?;
     match table {
-        Some((variables, rows)) => rows::as_text(out, &variables, &rows, format)?,
+        Some((variables, rows)) => printer.rows(out, &variables, &rows)?,
         None if media_type.ends_with("json") => writeln!(out)?,
         None => {}
     }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io::{self, Write};
 
-use dlog_reasoner::{Consistency, Entailment, Explanation, ProofRule, Taxonomy};
+use dlog_reasoner::{Audit, Entailment, Explanation, ProofRule, Taxonomy};
 
-use super::rows::shortener;
+use super::names::Names;
 
 fn list(out: &mut impl Write, indent: &str, title: &str, items: &[String]) -> io::Result<()> {
     if !items.is_empty() {
@@ -18,7 +18,7 @@ fn indent(depth: usize) -> String {
     "  ".repeat(depth)
 }
 
-pub fn consistency(out: &mut impl Write, verdict: &Consistency) -> io::Result<()> {
+pub fn audit(out: &mut impl Write, verdict: &Audit, names: &Names) -> io::Result<()> {
     match (verdict.consistent, verdict.complete) {
         (true, true) => writeln!(out, "consistent"),
         (true, false) => writeln!(out, "consistent as far as the axioms that are used go; the check is incomplete"),
@@ -30,16 +30,25 @@ pub fn consistency(out: &mut impl Write, verdict: &Consistency) -> io::Result<()
         list(out, "  ", "Axioms", &clash.axioms)?;
         list(out, "  ", "Facts", &clash.facts)?;
     }
+    if !verdict.unsatisfiable.is_empty() {
+        writeln!(out, "\nUnsatisfiable classes, those that cause the others first:")?;
+    }
+    for class in &verdict.unsatisfiable {
+        let causes = Vec::from_iter(class.causes.iter().map(|cause| names.show(cause))).join(", ");
+        writeln!(out, "  {}{}{causes}", names.show(&class.name), if causes.is_empty() { "" } else { ", because of " })?;
+    }
     Ok(())
 }
 
 /// A group with several parents shows under each, and has its own children under the first.
-pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str; 2]) -> io::Result<()> {
-    let short = shortener(
-        taxonomy.nodes.iter().flat_map(|node| &node.names).chain(&taxonomy.universal).chain(&taxonomy.unsatisfiable),
-    );
+pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str; 2], shown: &Names) -> io::Result<()> {
     let label = |first: Option<&str>, names: &[String]| {
-        first.map(str::to_owned).into_iter().chain(names.iter().map(|name| short(name))).collect::<Vec<_>>().join(" = ")
+        first
+            .map(str::to_owned)
+            .into_iter()
+            .chain(names.iter().map(|name| shown.show(name)))
+            .collect::<Vec<_>>()
+            .join(" = ")
     };
     let mut children = HashMap::<Option<&String>, Vec<_>>::new();
     for node in taxonomy.nodes.iter().rev() {
@@ -51,9 +60,9 @@ pub fn taxonomy(out: &mut impl Write, taxonomy: &Taxonomy, [top, bottom]: [&str;
     }
     writeln!(out, "{}", label(Some(top), &taxonomy.universal))?;
     let mut pending: Vec<_> = children.get(&None).into_iter().flatten().map(|&node| (node, 1)).collect();
-    let mut shown = HashSet::new();
+    let mut listed = HashSet::new();
     while let Some((node, depth)) = pending.pop() {
-        let (below, is_new) = (children.get(&node.names.first()), shown.insert(&node.names));
+        let (below, is_new) = (children.get(&node.names.first()), listed.insert(&node.names));
         writeln!(
             out,
             "{}{}{}",
@@ -87,6 +96,7 @@ pub fn explanation(out: &mut impl Write, explanation: &Explanation) -> io::Resul
             }
             ProofRule::Fact => "fact".to_owned(),
             ProofRule::Assumption => "this case".to_owned(),
+            _ if step.premises.is_empty() && step.axioms == [step.conclusion.as_str()] => "stated".to_owned(),
             _ if !shown.insert(place) => {
                 writeln!(out, "{margin}{}  [see above]", step.conclusion)?;
                 continue;

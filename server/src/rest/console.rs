@@ -16,8 +16,9 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
-    "console" => "console.css", "icon.svg", "api.js", "dom.js", "drawing.js", "editor.js", "examples.js", "hierarchy.js",
-        "main.js", "names.js", "program.js", "proof.js", "results.js", "what-if.js";
+    "console" => "console.css", "icon.svg", "address.js", "api.js", "asking.js", "dom.js", "download.js", "drawing.js", "editor.js",
+        "entity.js", "examples.js", "hierarchy.js", "history.js", "jobs.js", "loading.js", "main.js", "names.js", "neighbours.js", "program.js",
+        "proof.js", "results.js", "what-if.js";
     env!("DLOG_ONTOLOGIES") => "alcoholic.dig", "happy.ofn", "iocaste.ofn", "university.ttl";
 };
 

@@ -61,7 +61,7 @@ fn with_content(documents: &[Document]) -> Vec<Document> {
     responses((status = 200, description = "What changed", body = WriteReport)),
 )]
 pub async fn add(kb: Kb, _: DefaultGraph, body: Body) -> Reply {
-    write(kb, body, |kb, documents| kb.load(&with_content(documents))).await
+    write(kb, body, |kb, document| kb.load(&with_content(&[document]))).await
 }
 
 /// Replace all triples
@@ -70,7 +70,7 @@ pub async fn add(kb: Kb, _: DefaultGraph, body: Body) -> Reply {
     responses((status = 200, description = "What changed", body = WriteReport)),
 )]
 pub async fn replace(kb: Kb, _: DefaultGraph, body: Body) -> Reply {
-    write(kb, body, |kb, documents| kb.replace(&with_content(documents))).await
+    write(kb, body, |kb, document| kb.replace(&with_content(&[document]))).await
 }
 
 /// Remove all triples

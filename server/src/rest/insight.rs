@@ -22,9 +22,9 @@ pub async fn names(kb: Kb) -> Reply {
     kb.run(None, |kb| json(&kb.vocabulary()?)).await
 }
 
-/// Explain a fact
+/// Explain a fact or an axiom
 ///
-/// The query is one atom without variables, such as `Ans(iocaste)`.
+/// The query is an atom such as `Ans(iocaste)`, an axiom such as `Cat SubClassOf Pet`, or a class that is unsatisfiable.
 #[utoipa::path(post, path = "/v1/kbs/{kb}/explain", tag = TAG, request_body = QueryRequest,
     responses((status = 200, description = "A proof, down to your axioms and facts", body = Explanation)),
 )]

@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use tempfile::TempPath;
 use tokio::sync::OwnedSemaphorePermit;
 
-use super::access::{Grant, Right};
+use super::access::{Grant, Right, header_text};
 use super::blocking::spawn_blocking;
 use super::bodies::{self, Sink, WholeBody};
 use super::limits::{Limits, MIB};
@@ -72,6 +72,8 @@ pub struct Kb {
     is_limited: bool,
     min_version: u64,
     is_stated: bool,
+    /// That of the labels which texts are to show.
+    language: Option<String>,
     _place: OwnedSemaphorePermit,
 }
 
@@ -99,6 +101,7 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
             is_limited: true,
             min_version,
             is_stated: false,
+            language: header_text(&parts.headers, "dlog-labels").map(|language| language.trim().to_owned()),
             _place: limits.admit()?,
         })
     }
@@ -107,6 +110,10 @@ impl FromRequestParts<Arc<Reasoner>> for Kb {
 impl Kb {
     pub fn supposing(self, what_if: WhatIf) -> Self {
         Self { what_if, ..self }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     pub fn stated(self) -> Self {
@@ -145,6 +152,7 @@ impl Kb {
         let kb = self.reasoner.kb(&self.name).with_cancellation(Arc::clone(&self.cancelled)).with_timeout(timeout);
         let kb = if self.grant.require(Right::Write).is_ok() { kb } else { kb.read_only() };
         let kb = if self.is_stated { kb.stated() } else { kb };
+        let kb = self.language.iter().fold(kb, |kb, language| kb.with_labels(language));
         let kb = self.what_if.apply(kb.with_min_version(self.min_version), self.limits.for_documents());
         let bytes = if self.is_limited { u64::from(self.limits.max_memory) * MIB } else { u64::MAX };
         match memory::within(bytes, &self.cancelled, || work(kb)) {

@@ -12,6 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::kb::{Kb, Parameters, Reply, SmallBody, blocking, json};
 use super::problem::Problem;
+use crate::choices::CsvChoices;
 
 const TAG: &str = "Knowledge bases";
 
@@ -76,19 +77,21 @@ pub async fn remove(kb: Kb) -> Reply {
 /// Add axioms and facts
 ///
 /// All or nothing. The syntax is told from the content, which may be gzipped. A document that contradicts still loads.
-#[utoipa::path(post, path = "/v1/kbs/{kb}/load", tag = TAG, request_body(content = String, content_type = "text/plain"),
+#[utoipa::path(post, path = "/v1/kbs/{kb}/load", tag = TAG, params(CsvChoices), request_body(content = String, content_type = "text/plain"),
     responses((status = 200, description = "What changed", body = WriteReport)),
 )]
-pub async fn load(kb: Kb, body: Body) -> Reply {
-    write(kb, body, |kb, documents| kb.load(documents)).await
+pub async fn load(kb: Kb, csv: Parameters<CsvChoices>, body: Body) -> Reply {
+    let csv = csv?.options();
+    write(kb, body, move |kb, document| kb.load(&[document.with_csv_options(csv)])).await
 }
 
 /// Remove axioms and facts
-#[utoipa::path(post, path = "/v1/kbs/{kb}/retract", tag = TAG, request_body(content = String, content_type = "text/plain"),
+#[utoipa::path(post, path = "/v1/kbs/{kb}/retract", tag = TAG, params(CsvChoices), request_body(content = String, content_type = "text/plain"),
     responses((status = 200, description = "What changed", body = WriteReport)),
 )]
-pub async fn retract(kb: Kb, body: Body) -> Reply {
-    write(kb, body, |kb, documents| kb.retract(documents)).await
+pub async fn retract(kb: Kb, csv: Parameters<CsvChoices>, body: Body) -> Reply {
+    let csv = csv?.options();
+    write(kb, body, move |kb, document| kb.retract(&[document.with_csv_options(csv)])).await
 }
 
 /// Replace the axioms
@@ -98,19 +101,19 @@ pub async fn retract(kb: Kb, body: Body) -> Reply {
     responses((status = 200, description = "What changed", body = WriteReport)),
 )]
 pub async fn replace_tbox(kb: Kb, body: Body) -> Reply {
-    write(kb, body, |kb, documents| kb.replace_tbox(documents)).await
+    write(kb, body, |kb, document| kb.replace_tbox(&[document])).await
 }
 
 pub async fn write(
     kb: Kb,
     body: Body,
-    change: fn(&KnowledgeBase<'_>, &[Document]) -> dlog_reasoner::Result<WriteReport>,
+    change: impl FnOnce(&KnowledgeBase<'_>, Document) -> dlog_reasoner::Result<WriteReport> + Send + 'static,
 ) -> Reply {
     let (document, file) = kb.receive(body).await?;
     kb.unhurried()
         .run(None, move |kb| {
             let _until_read = file;
-            json(&change(&kb, &[document])?)
+            json(&change(&kb, document)?)
         })
         .await
 }

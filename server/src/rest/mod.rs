@@ -3,6 +3,7 @@
 mod access;
 mod blocking;
 mod bodies;
+mod browse;
 mod console;
 mod dig;
 mod graph_store;
@@ -13,6 +14,7 @@ mod limits;
 mod linger;
 mod mapping;
 mod observe;
+mod ontology;
 mod openapi;
 mod origins;
 mod probes;
@@ -33,6 +35,8 @@ use dlog_reasoner::Reasoner;
 use futures_util::FutureExt;
 use limits::Limits;
 
+use crate::watch::Watch;
+
 /// How long the work of abandoned requests has to notice that it should stop.
 const LAST_MOMENT: Duration = Duration::from_secs(2);
 
@@ -52,7 +56,12 @@ pub struct Settings {
 }
 
 /// Serves until the process is told to stop, and then finishes the requests that it has.
-pub fn serve(reasoner: Reasoner, listener: std::net::TcpListener, settings: Settings) -> io::Result<()> {
+pub fn serve(
+    reasoner: Arc<Reasoner>,
+    watch: Option<Arc<Watch>>,
+    listener: std::net::TcpListener,
+    settings: Settings,
+) -> io::Result<()> {
     let Settings { dig_idle, shutdown_time, access, limits } = settings;
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
     // Each request has a thread, and the probes need some too.
@@ -64,12 +73,12 @@ pub fn serve(reasoner: Reasoner, listener: std::net::TcpListener, settings: Sett
     listener.set_nonblocking(true)?;
     let outcome = runtime.block_on(async {
         use axum::serve::ListenerExt;
-        let (reasoner, stop) = (Arc::new(reasoner), told_to_stop()?.shared());
+        let stop = told_to_stop()?.shared();
         tracing::info!("listening on http://{}", listener.local_addr()?);
         let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| _ = stream.set_nodelay(true));
         tokio::spawn(drop_idle_kbs(Arc::clone(&reasoner), Duration::from_secs(dig_idle)));
         let serving =
-            axum::serve(listener, routes::router(reasoner, access, limits)).with_graceful_shutdown(stop.clone());
+            axum::serve(listener, routes::router(reasoner, watch, access, limits)).with_graceful_shutdown(stop.clone());
         tokio::select! {
             outcome = serving => outcome,
             () = stop.then(|()| tokio::time::sleep(Duration::from_secs(shutdown_time))) => {

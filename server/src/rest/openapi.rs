@@ -11,7 +11,7 @@ use super::problem::{self, Problem};
 #[derive(utoipa::OpenApi)]
 #[openapi(
     info(title = "dlog", description = "A description-logic reasoner for OWL 2 ontologies over large data."),
-    tags((name = "Knowledge bases"), (name = "Queries"), (name = "Insight"), (name = "Rules"), (name = "DIG"), (name = "Operation")),
+    tags((name = "Knowledge bases"), (name = "Queries"), (name = "Ontology"), (name = "Insight"), (name = "Rules"), (name = "DIG"), (name = "Operation")),
     components(schemas(Problem))
 )]
 struct Outline;
@@ -38,13 +38,18 @@ pub fn pages(mut api: OpenApi) -> SwaggerUi {
         .schema(Some(String::schema()));
     let version =
         version.description(Some("Where reads go to standbys: the least version to read, or `latest`")).build();
+    let labels =
+        ParameterBuilder::new().name("Dlog-Labels").parameter_in(ParameterIn::Header).schema(Some(String::schema()));
+    let labels =
+        labels.description(Some("A language such as `en`: proofs and clashes then show names by their labels")).build();
     api.components
         .get_or_insert_default()
         .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     // A server may have no tokens.
     api.security = Some(vec![SecurityRequirement::new("token", [""; 0]), SecurityRequirement::default()]);
     for (path, item) in &mut api.paths.paths {
-        item.parameters = path.contains("{kb}").then(|| vec![kb.clone().into(), version.clone().into()]);
+        item.parameters =
+            path.contains("{kb}").then(|| vec![kb.clone().into(), version.clone().into(), labels.clone().into()]);
         // One handler may serve both. A GET has no body, and no two operations share an id.
         if let (Some(get), Some(post)) = (&mut item.get, &item.post)
             && get.operation_id == post.operation_id

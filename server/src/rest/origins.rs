@@ -52,6 +52,7 @@ fn cors() -> CorsLayer {
             header::CONTENT_TYPE,
             header::CONTENT_ENCODING,
             header::ACCEPT,
+            HeaderName::from_static("dlog-labels"),
             HeaderName::from_static("dlog-min-version"),
             HeaderName::from_static("x-request-id"),
         ])

@@ -100,7 +100,7 @@ pub async fn instances(kb: Kb, Supposing(parameters, what_if): Supposing<Instanc
 #[into_params(parameter_in = Query)]
 pub struct TimeoutParameter {
     /// Give up after this long.
-    timeout_ms: Option<u64>,
+    pub timeout_ms: Option<u64>,
 }
 
 /// Check consistency

@@ -15,11 +15,12 @@ use super::limits::Limits;
 use super::observe::{self, Metrics};
 use super::problem::{Problem, no_route};
 use super::{
-    console, dig, graph_store, insight, knowledge_bases as kbs, mapping, openapi, origins, probes, questions, rules,
-    sparql,
+    browse, console, dig, graph_store, insight, knowledge_bases as kbs, mapping, ontology, openapi, origins, probes,
+    questions, rules, sparql,
 };
+use crate::watch::Watch;
 
-pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router {
+pub fn router(reasoner: Arc<Reasoner>, watch: Option<Arc<Watch>>, access: Access, limits: Limits) -> Router {
     let (limits, metrics) = (limits.shared(), Arc::<Metrics>::default());
     let access = Arc::new(access);
     let (router, api) = OpenApiRouter::with_openapi(openapi::outline())
@@ -39,6 +40,13 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .routes(routes!(questions::satisfiable))
         .routes(routes!(questions::subsumption))
         .routes(routes!(questions::entails))
+        .routes(routes!(ontology::check))
+        .routes(routes!(ontology::reason))
+        .routes(routes!(ontology::diff))
+        .routes(routes!(ontology::files))
+        .routes(routes!(browse::entity))
+        .routes(routes!(browse::find))
+        .routes(routes!(browse::labels))
         .routes(routes!(insight::names))
         .routes(routes!(insight::explain))
         .routes(routes!(insight::why))
@@ -66,7 +74,7 @@ pub fn router(reasoner: Arc<Reasoner>, access: Access, limits: Limits) -> Router
         .layer(from_fn_with_state(Arc::clone(&access), access::guard))
         .layer(from_fn_with_state(access, origins::guard))
         .layer(DefaultBodyLimit::max(limits.max_query as usize * 1024))
-        .layer((Extension(limits), Extension(Arc::clone(&metrics))))
+        .layer((Extension(limits), Extension(watch), Extension(Arc::clone(&metrics))))
         .layer(from_fn_with_state(metrics, observe::observe))
         .layer(map_request(super::linger::linger))
         .with_state(reasoner)

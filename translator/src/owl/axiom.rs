@@ -27,6 +27,19 @@ impl Fact {
         }
     }
 
+    /// Calls `visit` on every class, property and term in it.
+    pub fn mentions<'a>(&'a self, visit: &mut impl FnMut(Mention<'a>)) {
+        match self {
+            Self::Member(class, individual) => {
+                visit(Mention::Term(individual));
+                class.mentions(visit);
+            }
+            Self::Link(property, subject, object) | Self::NoLink(property, subject, object) => {
+                [Mention::Term(subject), Mention::Property(property), Mention::Term(object)].into_iter().for_each(visit)
+            }
+        }
+    }
+
     /// `P(a, b)` or its negation, turned round when `P` is an inverse.
     pub(crate) fn link(holds: bool, property: Property, from: Term, to: Term) -> Self {
         let (subject, object) = if property.inverse { (to, from) } else { (from, to) };

@@ -70,6 +70,18 @@ pub enum Mention<'a> {
     Term(&'a Term),
 }
 
+impl<'a> Mention<'a> {
+    /// The name, if it is that of a class, a datatype or a property.
+    pub fn predicate(self) -> Option<&'a str> {
+        if let Self::Class(name) | Self::Property(name) = self { Some(name) } else { None }
+    }
+
+    /// The name, unless it is a blank node or a literal.
+    pub fn name(self) -> Option<&'a str> {
+        if let Self::Term(Term::Named(name)) = self { Some(name) } else { self.predicate() }
+    }
+}
+
 impl Expression {
     /// `owl:Thing`
     pub fn thing() -> Self {

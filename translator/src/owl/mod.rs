@@ -10,12 +10,14 @@ mod expression;
 mod manchester;
 mod meaning;
 pub mod rdf_terms;
+mod spelling;
 mod term;
 pub mod vocabulary;
 
 pub use axiom::{Argument, Axiom, Characteristic, EntityKind, Fact, RuleAtom, RulePredicate};
 pub use datatypes::{Coverage, RangeTest};
 pub use expression::{Expression, Mention, Property};
-pub use manchester::local_name;
+pub use manchester::{Wording, local_name};
 pub use meaning::{Meaning, is_known_datatype, malformation};
+pub use spelling::{misspelling, nearest};
 pub use term::{Literal, Name, Term, Triple};

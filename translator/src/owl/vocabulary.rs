@@ -40,6 +40,10 @@ pub const STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 /// The datatype of strings with a language.
 pub const LANG_STRING: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString";
 
+/// The properties that give names for people to read: `rdfs:label` and `skos:prefLabel`.
+pub const LABELS: [&str; 2] =
+    ["http://www.w3.org/2000/01/rdf-schema#label", "http://www.w3.org/2004/02/skos/core#prefLabel"];
+
 /// Whether `name` is an annotation property without being declared one.
 pub fn is_builtin_annotation(name: &str) -> bool {
     match (name.strip_prefix(RDFS), name.strip_prefix(OWL)) {

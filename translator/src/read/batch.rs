@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Statement;
+use super::{Document, Statement};
 use crate::owl::{Axiom, Expression, Fact, Name, Term, Triple};
 use crate::rendering::Rendering;
 
@@ -26,6 +26,8 @@ pub struct Batch {
     pub facts: Vec<(u32, u32, Option<u32>)>,
     /// The triples that are no [plain](Fact::is_plain) facts; see [`verbatim`](super::verbatim).
     pub verbatim: Vec<Triple>,
+    /// CSV files, which say nothing until they are read as [sheets](super::sheet) with the names of a knowledge base.
+    pub sheets: Vec<Document>,
 }
 
 impl Batch {
@@ -41,11 +43,11 @@ impl Batch {
         self.axioms.is_empty() && self.facts.is_empty() && self.verbatim.is_empty()
     }
 
-    /// The same without the facts of the `unwanted` relations, and the terms that only those have.
+    /// The same without the facts that are `unwanted` for their relation and object, and the terms that only those have.
     #[must_use]
-    pub fn without_facts_of(mut self, unwanted: impl Fn(&Relation) -> bool) -> Self {
-        let is_unwanted = Vec::from_iter(self.relations.iter().map(unwanted));
-        self.facts.retain(|fact| !is_unwanted[fact.0 as usize]);
+    pub fn without_facts(mut self, unwanted: impl Fn(&Relation, Option<&Term>) -> bool) -> Self {
+        let object = |place: Option<u32>| place.map(|place| &self.terms[place as usize]);
+        self.facts.retain(|&(relation, _, place)| !unwanted(&self.relations[relation as usize], object(place)));
         let mut terms = Vec::from_iter(std::mem::take(&mut self.terms).into_iter().map(Some));
         let mut places = vec![0; terms.len()];
         for (_, subject, object) in &mut self.facts {

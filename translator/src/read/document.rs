@@ -3,14 +3,15 @@
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use sha2::{Digest, Sha256};
 
 use super::error::{Fault, Position, ReadError};
 use super::limits::DocumentLimits;
 use super::text::Text;
+use crate::owl::vocabulary::LABELS;
 
 /// An ontology or data, in any accepted syntax and encoding, gzipped or not. Clones are cheap.
 #[derive(Clone, Debug)]
@@ -23,6 +24,30 @@ pub struct Document {
     pub(super) is_from_dig_client: bool,
     pub(super) has_stored_blank_nodes: bool,
     pub(super) drops_annotations: bool,
+    pub(super) keeps_labels: bool,
+    /// Those that are read with it, itself included. Their labels can stand for names in it.
+    pub(super) companions: Arc<[Self]>,
+    /// Whether it is read just to find those labels.
+    pub(super) is_read_for_labels: bool,
+    pub(super) csv: CsvOptions,
+    /// Where its imports are looked for, the nearest first.
+    pub(super) import_folders: Vec<PathBuf>,
+    /// The files that have been opened for those, and for theirs.
+    imported: Arc<Mutex<Vec<PathBuf>>>,
+}
+
+/// What a CSV file leaves open.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CsvOptions {
+    /// A class that each row is an instance of.
+    pub class: Option<String>,
+    /// The heading of the column that names the individuals.
+    pub name_column: Option<String>,
+    /// Whether one and a half is `1,5`, and not `1.5`.
+    pub decimal_comma: Option<bool>,
+    /// Whether `01/02/2024` is in February, and not in January.
+    pub day_first: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +85,12 @@ impl Document {
             is_from_dig_client: false,
             has_stored_blank_nodes: false,
             drops_annotations: false,
+            keeps_labels: false,
+            companions: Arc::default(),
+            is_read_for_labels: false,
+            csv: CsvOptions::default(),
+            import_folders: Vec::new(),
+            imported: Arc::default(),
         }
     }
 
@@ -73,6 +104,42 @@ impl Document {
     #[must_use]
     pub fn with_limits(self, limits: DocumentLimits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// The same document, with these options if it is a CSV file.
+    #[must_use]
+    pub fn with_csv_options(self, csv: CsvOptions) -> Self {
+        Self { csv, ..self }
+    }
+
+    /// The same file, together with what it imports and no other document is: the files that a `catalog-v001.xml` beside
+    /// it names, or else those beside it that have the ontology's IRI. The network is never used.
+    #[must_use]
+    pub fn with_imports(self) -> Self {
+        Self { import_folders: self.path().and_then(Path::parent).map(Path::to_owned).into_iter().collect(), ..self }
+    }
+
+    /// The files that have been opened for its [imports](Self::with_imports), through this value or a clone of it.
+    pub fn imported_files(&self) -> Vec<PathBuf> {
+        self.imported.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(super) fn note_imported(&self, file: &Path) {
+        self.imported.lock().unwrap_or_else(PoisonError::into_inner).push(file.to_owned());
+    }
+
+    /// The document in a `file` that this one imports, to be read in the same way.
+    pub(super) fn import(&self, file: &Path) -> Result<Self, ReadError> {
+        self.note_imported(file);
+        let mut own = Self::from_path(file)?.with_imports();
+        own.import_folders.extend_from_slice(&self.import_folders);
+        own.import_folders.dedup();
+        let Self { name, content, size, bytes_read, import_folders, .. } = own;
+        Ok(Self { name, content, size, bytes_read, import_folders, ..self.clone() })
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Content::File(path) = &self.content { Some(path) } else { None }
     }
 
     /// The same `tells`, read as a DIG request: `clearKB` takes effect, and a tell that cannot be used is a warning.
@@ -90,11 +157,18 @@ impl Document {
     }
 
     /// The same document, of which a reader may leave out the verbatim triples, and the facts of properties that are
-    /// built in or declared for annotations. Its statements may then come in any order, and more than once.
+    /// built in or declared for annotations, unless they have a value that might be malformed. Its statements may then
+    /// come in any order, and more than once.
     #[doc(hidden)]
     #[must_use]
-    pub fn without_annotations(self) -> Self {
-        Self { drops_annotations: true, ..self }
+    pub fn without_annotations(self, keeps_labels: bool) -> Self {
+        Self { drops_annotations: true, keeps_labels, ..self }
+    }
+
+    /// Whether the annotations by `property` that have a text or a name as their value may be left out.
+    #[doc(hidden)]
+    pub fn drops(&self, property: &str) -> bool {
+        self.drops_annotations && !(self.keeps_labels && LABELS.contains(&property))
     }
 
     /// What messages call the document.

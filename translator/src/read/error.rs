@@ -62,6 +62,15 @@ impl Fault {
         Self { position: self.position.or(position.into()), ..self }
     }
 
+    pub fn line(&self) -> Option<u64> {
+        self.position.map(|position| position.line)
+    }
+
+    /// For a fault in a text that stands at `position` in the document.
+    pub fn moved_to(self, position: Position) -> Self {
+        Self { position: Some(position), ..self }
+    }
+
     pub fn in_document(self, name: &str) -> ReadError {
         ReadError {
             document: name.to_owned(),

@@ -3,6 +3,8 @@
 use super::MAX_NESTING;
 use super::error::{Fault, Position, cardinality};
 
+const MAX_LABEL_LENGTH: usize = 4096;
+
 /// Checks the depth of nesting and the size of cardinalities.
 pub(super) fn check(text: &str) -> Result<(), Fault> {
     // Manchester nests without brackets too, as in `r some r some C`. At the end of such a run, the count
@@ -72,8 +74,48 @@ impl Annotations {
     }
 }
 
-/// A string, an IRI, a comment, a word or one other character.
-pub(super) fn next_token(text: &str) -> Option<&str> {
+/// The tokens that make up `text`, with its spaces.
+pub(super) fn all_tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || next_token(text).inspect(|token| text = &text[token.len()..]))
+}
+
+/// The length of the label in single quotes that `text` starts with. A quote within it has a backslash before it, or more
+/// of a word after it.
+pub fn quoted_length(text: &str) -> Option<usize> {
+    let closing = match text.chars().next()? {
+        '\'' => '\'',
+        '‘' => '’',
+        _ => return None,
+    };
+    let (mut characters, mut is_escaped) =
+        (text.char_indices().skip(1).take_while(|&(place, c)| c != '\n' && place < MAX_LABEL_LENGTH), false);
+    let (end, _) = characters.find(|&(place, c)| {
+        let ends_word = || {
+            text[place + c.len_utf8()..]
+                .chars()
+                .next()
+                .is_none_or(|next| next.is_whitespace() || "(),{}[].".contains(next))
+        };
+        let closes = c == closing && !is_escaped && ends_word();
+        is_escaped = c == '\\' && !is_escaped;
+        closes
+    })?;
+    Some(end + closing.len_utf8())
+}
+
+/// The label that a token of [`quoted_length`] stands for.
+pub fn unquoted(token: &str) -> String {
+    let mut inside = token.chars();
+    _ = (inside.next(), inside.next_back());
+    let mut label = String::new();
+    while let Some(character) = inside.next() {
+        label.extend(if character == '\\' { inside.next() } else { Some(character) });
+    }
+    label
+}
+
+/// A string, a quoted label, an IRI, a comment, a word or one other character.
+fn next_token(text: &str) -> Option<&str> {
     let ends_word = |c: char| c.is_whitespace() || "(),[]{}\"<#".contains(c);
     let length = match text.chars().next()? {
         '"' => {
@@ -91,6 +133,7 @@ pub(super) fn next_token(text: &str) -> Option<&str> {
             _ => 1,
         },
         '#' => text.find(['\n', '\r']).unwrap_or(text.len()),
+        _ if let Some(length) = quoted_length(text) => length,
         first if ends_word(first) => first.len_utf8(),
         _ => text.find(ends_word).unwrap_or(text.len()),
     };

@@ -4,15 +4,42 @@ use oxiri::Iri;
 use quick_xml::events::Event;
 
 use super::error::{Fault, Position};
-use super::nesting::next_token;
+use super::nesting::all_tokens;
+
+use crate::owl::Name;
+use crate::owl::rdf_terms;
+
+/// Stands for a second `#` in an IRI while it is parsed.
+const SECOND_HASH: &str = "%23x-dlog-hash";
+
+/// The OWL API writes IRIs with two `#` for an ontology without a name, and text from a web page has spaces that
+/// do not break. horned-owl refuses both.
+pub(super) fn tokens(text: &str) -> String {
+    let mut repaired = String::with_capacity(text.len());
+    for token in all_tokens(text) {
+        match token.split_once('#') {
+            Some((start, rest)) if token.starts_with('<') => {
+                repaired.extend([start, "#", &rest.replace('#', SECOND_HASH)])
+            }
+            _ if token.starts_with(|c: char| c.is_whitespace() && !c.is_ascii()) => repaired.push(' '),
+            _ => repaired.push_str(token),
+        }
+    }
+    repaired
+}
+
+/// The name for an IRI that horned-owl has read.
+pub(super) fn original_name(iri: &str) -> Name {
+    rdf_terms::name(if iri.contains('%') { iri.replace(SECOND_HASH, "#") } else { iri.to_owned() })
+}
 
 /// horned-owl takes an `and` or `or` after a restriction for part of it: for the filler, if there is
 /// none, and for more of the filler, if that is a data range. Brackets prevent both. It also lacks
 /// `that`, and takes the datatypes that need no prefix for classes.
 pub(super) fn manchester(text: &str) -> String {
     // Each word with the space and comments after it.
-    let (mut words, mut gaps, mut rest) = (vec![""], vec![String::new()], text);
-    while let Some(token) = next_token(rest) {
+    let (mut words, mut gaps) = (vec![""], vec![String::new()]);
+    for token in all_tokens(text) {
         match gaps.last_mut() {
             Some(gap) if token.starts_with(|c: char| c.is_whitespace() || c == '#') => gap.push_str(token),
             _ => {
@@ -20,7 +47,6 @@ pub(super) fn manchester(text: &str) -> String {
                 gaps.push(String::new());
             }
         }
-        rest = &rest[token.len()..];
     }
     let is_datatype = |word: &str| matches!(word, "integer" | "decimal" | "float" | "string");
     let is_declared = |pair: &&[&str]| is_datatype(pair[1]) && pair[0].ends_with(':') && pair[0] != "Range:";

@@ -7,7 +7,7 @@ use std::io::Write;
 use dlog_abox_store::Join;
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::owl::vocabulary::NAMED_INDIVIDUAL;
-use dlog_translator::owl::{Axiom, Expression, Fact};
+use dlog_translator::owl::{Axiom, Expression, Triple};
 use dlog_translator::{RdfFormat, RdfWriter};
 
 use super::KnowledgeBase;
@@ -52,18 +52,23 @@ fn writer<W: Write>(version: &Version, sink: W, format: RdfFormat) -> RdfWriter<
 
 /// A document with all the triples, which is still to be finished.
 fn with_triples<W: Write>(reading: &Reading<'_>, sink: W, format: RdfFormat) -> Result<RdfWriter<W>> {
-    let (snapshot, relations) = (reading.engine.stored, &reading.version.premises.relations);
     let mut writer = writer(reading.version, sink, format);
-    let declarations = Key::Member(Expression::Name(NAMED_INDIVIDUAL.into())).verbatim();
-    let verbatim = relations.verbatim().filter(|(key, _)| **key != declarations);
-    order::by_statement(snapshot, verbatim.collect(), &mut |triple| Ok(writer.triple(&triple)?))?;
+    each_triple(reading, &mut |triple| Ok(writer.triple(&triple)?))?;
+    Ok(writer)
+}
+
+/// Gives `sink` all the triples that were loaded, those of axioms first.
+pub(crate) fn each_triple(reading: &Reading<'_>, sink: &mut dyn FnMut(Triple) -> Result<()>) -> Result<()> {
+    let (snapshot, relations) = (reading.engine.stored, &reading.version.premises.relations);
+    let declarations = Key::Member(Expression::Name(NAMED_INDIVIDUAL.into()));
+    let verbatim = relations.verbatim().filter(|(key, _)| *key.form() != declarations);
+    order::by_statement(snapshot, verbatim.collect(), sink)?;
     for (key, rows) in relations.iter() {
         if matches!(key, Key::Link(_) | Key::Value(..)) || matches!(key, Key::Member(class) if class.is_own_name()) {
-            select_triples(snapshot, key, rows, None, &mut |triple| Ok(writer.triple(&triple)?))?;
+            select_triples(snapshot, key, rows, None, sink)?;
         }
     }
     encoding::select_terms::<Error>(snapshot, &Join::members(relations.stated_members(NAMED_INDIVIDUAL)), |row| {
-        Ok(row.into_iter().try_for_each(|individual| writer.fact(&Fact::Member(Expression::thing(), individual)))?)
-    })?;
-    Ok(writer)
+        row.into_iter().filter_map(|individual| declarations.triple(individual, None)).try_for_each(&mut *sink)
+    })
 }

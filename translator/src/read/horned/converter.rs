@@ -6,13 +6,13 @@ use horned_owl::model::{self as horned, Component, RcStr};
 use rustc_hash::FxHashSet;
 
 use super::Ontology;
-use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, SAME_AS, is_builtin_annotation};
+use crate::owl::vocabulary::{DIFFERENT_FROM, LITERAL, SAME_AS, STRING, is_builtin_annotation};
 use crate::owl::{
     Argument, Axiom, Characteristic, EntityKind, Expression, Fact, Literal, Property, RuleAtom, RulePredicate, Term,
 };
 use crate::read::error::{Fault, cardinality};
 use crate::read::output::Output;
-use crate::read::{MAX_NESTING, Statement};
+use crate::read::{MAX_NESTING, Statement, repairs};
 use crate::rendering::Annotation;
 
 pub(super) struct Converter<'a, 'b> {
@@ -23,7 +23,7 @@ pub(super) struct Converter<'a, 'b> {
 }
 
 fn name(iri: &horned::IRI<RcStr>) -> String {
-    str::to_owned(iri)
+    repairs::original_name(iri)
 }
 
 fn object_property(expression: &horned::ObjectPropertyExpression<RcStr>) -> Property {
@@ -89,7 +89,7 @@ impl<'a, 'b> Converter<'a, 'b> {
 
     pub fn ontology(mut self, Ontology { mut components, prefixes }: Ontology) -> Result<(), Fault> {
         for (name, namespace) in prefixes {
-            self.output.push(Statement::Prefix(name, namespace))?;
+            self.output.push(Statement::Prefix(name, repairs::original_name(&namespace)))?;
         }
         // Sorted, so that a document always gives its axioms in the same order.
         components.sort();
@@ -252,7 +252,10 @@ impl<'a, 'b> Converter<'a, 'b> {
 
     fn annotation_assertion(&mut self, assertion: &horned::AnnotationAssertion<RcStr>) -> Result<(), Fault> {
         let property: &str = &assertion.ann.ap.0;
-        if self.output.document.drops_annotations
+        let has_datatype = matches!(&assertion.ann.av,
+            horned::AnnotationValue::Literal(horned::Literal::Datatype { datatype_iri, .. }) if &**datatype_iri != STRING);
+        if self.output.document.drops(property)
+            && !has_datatype
             && (is_builtin_annotation(property) || self.annotation_properties.contains(property))
         {
             return Ok(());

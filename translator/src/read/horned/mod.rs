@@ -1,17 +1,19 @@
 //! OWL/XML, functional and Manchester syntax, through horned-owl.
 
 mod converter;
+mod faults;
+mod labels;
 
 use std::convert::Infallible;
 use std::io::Read;
 
-use horned_owl::error::{HornedError, Location};
+use horned_owl::error::HornedError;
 use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
 use horned_owl::model::{self as horned, Build, RcStr};
 use horned_owl::ontology::set::SetOntology;
 use rustc_hash::FxHashSet;
 
-use super::error::{Fault, Position};
+use super::error::Fault;
 use super::functional::blocks::{self, Block};
 use super::output::Output;
 use super::text::Text;
@@ -75,8 +77,14 @@ fn read_in_blocks(text: &mut Text, output: &mut Output<'_>) -> Result<Option<Str
     })
 }
 
+/// For a whole ontology that stands within another document.
+pub(super) fn read_embedded(text: &str, output: &mut Output<'_>) -> Result<(), Fault> {
+    Converter::new(output).ontology(parse_functional(text)?)
+}
+
 fn parse_functional(text: &str) -> Result<Ontology, Fault> {
     nesting::check(text)?;
+    let text = &repairs::tokens(text);
     let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
     parse(text, &preamble, |mut bytes, configuration| with_prefixes!(ofn::reader::read(&mut bytes, configuration)))
 }
@@ -84,11 +92,18 @@ fn parse_functional(text: &str) -> Result<Ontology, Fault> {
 pub(super) fn read_manchester(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
     let text = read_all(text)?;
     nesting::check(&text)?;
-    let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
-    let parsed = parse(&repairs::manchester(&text), &preamble, |bytes, configuration| {
-        with_prefixes!(omn::reader::read(bytes, configuration))
-    })?;
+    let mut parsed = parse_manchester(&labels::left_open(&text))?;
+    if labels::has_labels(&text) && !output.document.is_read_for_labels {
+        parsed = parse_manchester(&labels::resolved(&text, output.document)?)?;
+    }
     Converter::new(output).ontology(parsed)
+}
+
+fn parse_manchester(text: &str) -> Result<Ontology, Fault> {
+    let preamble: String = PREFIXES.iter().map(|(name, iri)| format!("Prefix: {name}: <{iri}> ")).collect();
+    parse(&repairs::manchester(&repairs::tokens(text)), &preamble, |bytes, configuration| {
+        with_prefixes!(omn::reader::read(bytes, configuration))
+    })
 }
 
 fn read_all(mut source: impl Read) -> Result<String, Fault> {
@@ -107,34 +122,6 @@ fn parse(text: &str, preamble: &str, parser: impl Fn(&[u8], Configuration) -> Pa
     let mut configuration = Configuration::new(Build::new());
     configuration.local_only = true;
     let (ontology, prefixes) = parser([preamble, text].concat().as_bytes(), configuration)
-        .map_err(|error| fault(error, text, preamble.len()))?;
+        .map_err(|error| faults::fault(error, text, preamble.len()))?;
     Ok(Ontology { components: ontology.into_iter().collect(), prefixes })
-}
-
-fn fault(error: HornedError, text: &str, preamble: usize) -> Fault {
-    let (message, location) = match error {
-        HornedError::ParserError(cause, location) => (cause.to_string(), location),
-        HornedError::ValidityError(message, location) => (message, location),
-        other => (other.to_string(), Location::Unknown),
-    };
-    let offset = match location {
-        Location::BytePosition(start) | Location::ByteSpan(std::ops::Range { start, .. }) => {
-            Some(start.saturating_sub(preamble as u64))
-        }
-        Location::Unknown => None,
-    };
-    // The grammar's messages draw the line at fault, preamble and all, and then give the cause.
-    let cause =
-        message.rsplit_once(" = ").filter(|_| message.contains("-->")).map_or(message.as_str(), |(_, cause)| cause);
-    let cause = cause.replace("Kw", "").replace("EOI", "the end");
-    let fault = Fault::new(
-        match offset.and_then(|offset| text.get(offset as usize..)).map(|rest| rest.split_whitespace().next()) {
-            Some(None) => format!("the document is cut off: {cause}"),
-            Some(Some(word)) if cause.starts_with("expected") => {
-                format!("found {:?}, but {cause}", word.chars().take(40).collect::<String>())
-            }
-            _ => cause,
-        },
-    );
-    fault.at(offset.map(|offset| Position::of_offset(text.as_bytes(), offset)))
 }

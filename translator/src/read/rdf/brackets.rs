@@ -1,4 +1,4 @@
-//! Refuses Turtle that nests far too deep as soon as it does. Its triples would only show that at the end.
+//! Refuses Turtle, TriG or JSON that nests far too deep as soon as it does. Its triples would only show that at the end.
 
 use std::io::{self, Read};
 
@@ -23,7 +23,7 @@ enum Within {
     },
 }
 
-/// Passes Turtle on unchanged.
+/// Passes its text on unchanged.
 pub(in crate::read) struct Shallow<R> {
     text: R,
     position: Position,
@@ -67,8 +67,8 @@ impl<R> Shallow<R> {
             (Code, b'"' | b'\'') => Opening(byte, 1),
             (Code, _) => {
                 match byte {
-                    b'[' | b'(' => self.depth += 1,
-                    b']' | b')' => self.depth = self.depth.saturating_sub(1),
+                    b'[' | b'(' | b'{' => self.depth += 1,
+                    b']' | b')' | b'}' => self.depth = self.depth.saturating_sub(1),
                     _ => self.is_escaped = byte == b'\\',
                 }
                 Code

@@ -1,4 +1,4 @@
-//! Turtle, N-Triples and RDF/XML.
+//! The syntaxes of RDF.
 //!
 //! The parsers' triples go to a `sorter`, which tells facts from the parts of axioms. The mapping of those to axioms is ours,
 //! because it must work without declarations, which may be in another document, and must not drop a triple in silence;
@@ -9,54 +9,77 @@ mod brackets;
 mod expressions;
 mod graph;
 mod lines;
+mod quads;
 mod sorter;
 pub mod verbatim;
 
+use oxrdfio::RdfFormat;
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
-use oxttl::{TurtleParseError, TurtleParser};
+use oxttl::TurtleParseError;
 
-use super::Statement;
 use super::error::{Fault, Position};
 use super::output::Output;
+use super::syntax::Syntax;
 use super::text::Text;
 use super::xml::PlainXml;
+use super::{Document, Statement};
 use crate::owl::rdf_terms::{RELATIVE_BASE, name};
-use crate::owl::{Expression, Term, Triple};
+use crate::owl::vocabulary::{OWL, TYPE};
+use crate::owl::{Expression, Name, Term, Triple};
 pub(super) use brackets::Shallow;
 use graph::Graph;
+use quads::Quads;
 use sorter::{Sorted, Sorter};
 pub use sorter::{class_of_facts, is_property_of_facts};
+
+/// An ontology is named within its first so many triples, and its version within so many more.
+const HEADER_START: usize = 5000;
+const HEADER_LENGTH: usize = 200;
 
 /// A document is read as N-Triples, which is much quicker, for as long as it is that; and then
 /// again as Turtle, which says what is wrong, if anything is.
 pub(super) fn read_turtle(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
-    let (mut sorter, mut done) = (Sorter::default(), 0);
+    let mut quads = Quads::default();
     let is_all = lines::read(text, |block| {
-        done += block.batch.facts.len() + block.others.len();
+        quads.done += block.batch.facts.len() + block.others.len();
         output.send(block.batch)?;
-        block.others.into_iter().try_for_each(|triple| add(&mut sorter, triple, output))
+        block.others.into_iter().try_for_each(|triple| add(&mut quads.sorter, triple, output))
     })?;
-    if is_all && done > 0 {
-        return sorter.finish(output.document, output);
+    if is_all && quads.done > 0 {
+        return quads.sorter.finish(output.document, output);
     }
-    *text = output.document.text_with_progress()?;
-    let mut parser =
-        TurtleParser::new().with_base_iri(RELATIVE_BASE).map_err(Fault::new)?.for_reader(Shallow::new(text));
-    let mut is_empty = true;
-    for (place, triple) in parser.by_ref().enumerate() {
-        let triple = triple?;
-        is_empty = false;
-        if place >= done {
-            add(&mut sorter, triple, output)?;
+    quads.read_text(text, output)
+}
+
+pub(super) fn read_json(text: &mut Text, output: &mut Output<'_>) -> Result<(), Fault> {
+    Quads::default().read_json(text, output)
+}
+
+/// The IRI and version IRI that the start of `document` gives its ontology. `None` if `syntax` is none of RDF.
+pub(super) fn ontology_names(document: &Document, syntax: Syntax) -> Option<Vec<Name>> {
+    let text = document.text().ok()?;
+    let (format, text): (_, Box<dyn std::io::Read>) = match syntax {
+        Syntax::Turtle => (RdfFormat::TriG, Box::new(Shallow::new(text))),
+        Syntax::JsonLd => (quads::JSON_LD, Box::new(Shallow::new(text))),
+        Syntax::RdfXml => (RdfFormat::RdfXml, Box::new(PlainXml::new(text))),
+        _ => return None,
+    };
+    let (mut names, mut end) = (Vec::new(), HEADER_START);
+    for (place, quad) in quads::parser(format).ok()?.lenient().for_reader(text).map_while(Result::ok).enumerate() {
+        let (subject, object) = (Term::from(oxrdf::Term::from(quad.subject)), Term::from(quad.object));
+        match (subject, quad.predicate.as_str(), object) {
+            _ if place > end => break,
+            (Term::Named(name), TYPE, Term::Named(class)) if class.strip_prefix(OWL) == Some("Ontology") => {
+                names.push(name);
+                end = place + HEADER_LENGTH;
+            }
+            (_, predicate, Term::Named(version)) if predicate.strip_prefix(OWL) == Some("versionIRI") => {
+                names.push(version)
+            }
+            _ => {}
         }
     }
-    if is_empty {
-        return Err(Fault::new("the document holds no triple; it may be cut off").at(Position::START));
-    }
-    for (prefix, namespace) in parser.prefixes() {
-        output.push(Statement::Prefix(prefix.to_owned(), name(namespace.to_owned())))?;
-    }
-    sorter.finish(output.document, output)
+    Some(names)
 }
 
 impl From<TurtleParseError> for Fault {
@@ -122,5 +145,5 @@ impl Sorted for Output<'_> {
 /// The class expression that `triples` make of the blank node `root`, if they do.
 pub fn class_expression(triples: &[Triple], root: &Term) -> Option<Expression> {
     let graph = Graph::from_iter(triples.iter().cloned());
-    expressions::Expressions::new(&graph, &super::Document::from_bytes("", "")).expression(root).ok()
+    expressions::Expressions::new(&graph, &Document::from_bytes("", "")).expression(root).ok()
 }

@@ -1,8 +1,9 @@
-//! Triples, axioms and facts to Turtle or N-Triples. See [`RdfWriter`].
+//! Triples, axioms and facts to Turtle, N-Triples or RDF/XML. See [`RdfWriter`].
 
 use std::io::{self, Write};
 
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode};
+use oxrdfxml::{RdfXmlSerializer, WriterRdfXmlSerializer};
 use oxttl::ntriples::WriterNTriplesSerializer;
 use oxttl::turtle::WriterTurtleSerializer;
 use oxttl::{NTriplesSerializer, TurtleSerializer};
@@ -22,6 +23,8 @@ pub enum RdfFormat {
     Turtle,
     /// N-Triples.
     NTriples,
+    /// RDF/XML.
+    RdfXml,
 }
 
 /// Streams axioms and facts as RDF that reads back to the same statements.
@@ -34,21 +37,29 @@ pub struct RdfWriter<W: Write> {
 enum Serializer<W: Write> {
     Turtle(Box<WriterTurtleSerializer<W>>),
     NTriples(WriterNTriplesSerializer<W>),
+    RdfXml(Box<WriterRdfXmlSerializer<W>>),
 }
 
 impl<W: Write> RdfWriter<W> {
     /// Starts a document on `sink`.
     pub fn new<'a>(sink: W, format: RdfFormat, prefixes: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+        // XML allows prefixes that Turtle does not.
+        let is_valid = |prefix: &str| {
+            !prefix.starts_with(['_', '-']) && prefix.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+        };
+        let prefixes = prefixes.into_iter().chain(PREFIXES).filter(|(prefix, _)| is_valid(prefix));
         let serializer = match format {
+            RdfFormat::RdfXml => {
+                let mut xml = RdfXmlSerializer::new();
+                for (prefix, namespace) in prefixes.filter(|(prefix, _)| !prefix.starts_with("xml")) {
+                    xml = xml.clone().with_prefix(prefix, namespace).unwrap_or(xml);
+                }
+                Serializer::RdfXml(Box::new(xml.for_writer(sink)))
+            }
             RdfFormat::NTriples => Serializer::NTriples(NTriplesSerializer::new().for_writer(sink)),
             RdfFormat::Turtle => {
-                // XML allows prefixes that Turtle does not.
-                let is_valid = |prefix: &str| {
-                    !prefix.starts_with(['_', '-'])
-                        && prefix.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
-                };
                 let mut turtle = TurtleSerializer::new();
-                for (prefix, namespace) in prefixes.into_iter().chain(PREFIXES).filter(|(prefix, _)| is_valid(prefix)) {
+                for (prefix, namespace) in prefixes {
                     turtle = turtle.clone().with_prefix(prefix, namespace).unwrap_or(turtle);
                 }
                 Serializer::Turtle(Box::new(turtle.for_writer(sink)))
@@ -72,6 +83,10 @@ impl<W: Write> RdfWriter<W> {
         match self.serializer {
             Serializer::Turtle(turtle) => turtle.finish()?.flush(),
             Serializer::NTriples(triples) => triples.finish().flush(),
+            Serializer::RdfXml(xml) => {
+                let mut sink = xml.finish()?;
+                writeln!(sink).and_then(|()| sink.flush())
+            }
         }
     }
 
@@ -99,6 +114,7 @@ impl<W: Write> RdfWriter<W> {
         match &mut self.serializer {
             Serializer::Turtle(turtle) => turtle.serialize_triple(&triple),
             Serializer::NTriples(triples) => triples.serialize_triple(&triple),
+            Serializer::RdfXml(xml) => fits_xml(&triple).and_then(|()| xml.serialize_triple(&triple)),
         }
     }
 
@@ -119,12 +135,29 @@ impl<W: Write> RdfWriter<W> {
         }
     }
 
-    /// A name that is no IRI is escaped and written as a relative one. N-Triples has none, so
-    /// there it keeps the base that the reader cuts off.
+    /// A name that is no IRI is escaped and written as a relative one. Outside Turtle
+    /// it keeps the base that the reader cuts off.
     fn iri(&self, name: &str) -> NamedNode {
         NamedNode::new(name).unwrap_or_else(|_| {
             let base = if matches!(self.serializer, Serializer::Turtle(_)) { "" } else { RELATIVE_BASE };
             NamedNode::new_unchecked(format!("{base}{}", utf8_percent_encode(name, ESCAPED_IN_RELATIVE_NAMES)))
         })
     }
+}
+
+/// RDF/XML cannot have every triple, and its serializer would write what no parser reads.
+fn fits_xml(triple: &oxrdf::Triple) -> io::Result<()> {
+    let mut ending = triple.predicate.as_str().chars().rev().take_while(|&c| c.is_alphanumeric() || "_-.".contains(c));
+    let is_forbidden = |c: char| c < ' ' && !"\t\n\r".contains(c);
+    let cause = match &triple.object {
+        _ if !ending.any(|c| c.is_alphabetic() || c == '_') => "its property does not end in a name of XML",
+        oxrdf::Term::Literal(literal) if literal.value().contains(is_forbidden) => {
+            "its literal has a control character"
+        }
+        _ => return Ok(()),
+    };
+    Err(io::Error::new(
+        io::ErrorKind::InvalidData,
+        format!("RDF/XML cannot have `{triple}`, as {cause}; choose Turtle"),
+    ))
 }
