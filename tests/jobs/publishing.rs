@@ -2,7 +2,7 @@ use super::Desk;
 use crate::support::process::Server;
 use crate::support::{functional, in_repository, turtle};
 
-const ONTOLOGY: &str = r#"SubClassOf(:Cat :Pet) SubClassOf(:Pet :Animal) SubClassOf(Annotation(rdfs:comment "old") :Cat :Animal)
+const ONTOLOGY: &str = r#"SubClassOf(:Cat :Pet) SubClassOf(:Pet :Animal) SubClassOf(:Cat :Animal)
     EquivalentClasses(:Owned ObjectSomeValuesFrom(:owner owl:Thing)) SubClassOf(:Pet :Owned) SubClassOf(:Owned :Pet)
     InverseObjectProperties(:owner :owns) ObjectPropertyAssertion(:owns :ann :tom) AnnotationAssertion(rdfs:label :Cat "cat")"#;
 
@@ -25,15 +25,24 @@ fn the_inferred_ontology_has_what_is_chosen_in_each_syntax() {
             "{file}"
         );
         assert_eq!(stated(&desk, file, "?x owl:equivalentClass ?y FILTER(isIRI(?x) && isIRI(?y))"), "Owned Pet");
-        assert_eq!(
-            stated(&desk, file, "{ :tom a ?x } UNION { :tom :owner ?x } UNION { [] rdfs:comment ?x }"),
-            "Owned, Pet"
-        );
+        assert_eq!(stated(&desk, file, "{ :tom a ?x } UNION { :tom :owner ?x } "), "Owned, Pet");
         assert_eq!(desk.out(&["diff", "pets.ofn", file]), "(0 gained, 0 lost)\n");
 
         desk.out(&["reason", "pets.ofn", "-o", file, "--include", "values", "--inferred-only"]);
         assert_eq!(stated(&desk, file, "?x ?p ?y FILTER(?p != rdf:type)"), "owns ann tom, owner tom ann");
     }
+}
+
+#[test]
+fn a_redundant_axiom_stays_if_it_has_annotations() {
+    let body =
+        r#"SubClassOf(:Cat :Pet) SubClassOf(:Pet :Animal) SubClassOf(Annotation(rdfs:comment "old") :Cat :Animal)"#;
+    let desk = Desk::with(&[("pets.ofn", &functional(body))]);
+    for file in ["out.ttl", "out.ofn"] {
+        desk.out(&["reason", "pets.ofn", "-o", file]);
+        assert_eq!(stated(&desk, file, ":Cat rdfs:subClassOf ?x"), "Animal, Pet", "{file}");
+    }
+    assert_eq!(stated(&desk, "out.ttl", "[ owl:annotatedTarget ?x ] rdfs:comment 'old'"), "Animal");
 }
 
 #[test]

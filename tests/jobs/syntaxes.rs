@@ -35,10 +35,15 @@ const FUNCTIONAL: &str = "Prefix(:=<http://example.org/kb#>) Ontology(SubClassOf
     SubClassOf(:Cat ObjectExactCardinality(1 :hasPart :Tail)) SubClassOf(:Cat ObjectAllValuesFrom(:hasPart ObjectComplementOf(:Wing)))
     SubObjectPropertyOf(ObjectPropertyChain(:owns :hasPart) :keeps) ClassAssertion(:Cat :tom))";
 
-/// As it is, and as Windows saves it.
-fn forms(text: &str) -> [Vec<u8>; 3] {
+/// As it is, and as Windows and old Macs save it.
+fn forms(text: &str) -> [Vec<u8>; 4] {
     let crlf = format!("\u{feff}{}", text.replace('\n', "\r\n"));
-    [text.into(), crlf.clone().into(), crlf.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    [
+        text.into(),
+        crlf.clone().into(),
+        crlf.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.replace('\n', "\r").into(),
+    ]
 }
 
 #[test]

@@ -1,15 +1,17 @@
 //! The statements that an inferred ontology gains, and those that it loses.
 
+use dlog_inference::stored::encoding::Key;
 use dlog_inference::summarised;
 use dlog_translator::Statement;
-use dlog_translator::owl::vocabulary::{NOTHING, SAME_AS, THING};
+use dlog_translator::owl::vocabulary::{NOTHING, OWL, RDFS, SAME_AS, THING};
 use dlog_translator::owl::{Axiom, Expression, Fact, Name, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Inferences;
 use crate::Result;
 use crate::lattice::{BOTTOM, Lattice, TOP};
 use crate::realisation::{Asker, Realisation};
+use crate::verbatim::select_triples;
 use crate::version::{Layer, Reading};
 
 pub(super) struct Conclusions {
@@ -65,10 +67,12 @@ impl Conclusions {
         added.extend(facts.into_iter().map(Statement::Fact));
         added.sort_unstable();
 
+        let annotated = annotated_subclass_axioms(reading)?;
         let redundant = axioms
             .iter()
             .filter(|_| wanted.subclasses)
             .filter_map(|axiom| redundant(axiom, &lattice, wanted))
+            .filter(|names| !annotated.contains(names))
             .collect();
         let count = hierarchy.classes.unsatisfiable.len();
         let remarks = (count > 0)
@@ -117,6 +121,28 @@ fn redundant(axiom: &Axiom, lattice: &Lattice<'_>, wanted: Inferences) -> Option
     let (below, above) = (lattice.place_of_class(sub)?, lattice.place_of_class(sup)?);
     let is_implied = if below == above { wanted.equivalences } else { !lattice.parents[below].contains(&above) };
     (is_implied && below != BOTTOM).then(|| [sub.clone(), sup.clone()])
+}
+
+/// The two names of each. Such an axiom stays even if it is redundant, or its annotations would be lost.
+fn annotated_subclass_axioms(reading: &Reading<'_>) -> Result<FxHashSet<[Name; 2]>> {
+    let named = |part: &str| -> Result<FxHashMap<Term, Name>> {
+        let (wanted, mut found) = (Key::Link(format!("{OWL}annotated{part}")).verbatim(), FxHashMap::default());
+        for (key, rows) in reading.version.premises.relations.iter().filter(|(key, _)| **key == wanted) {
+            select_triples(reading.engine.stored, key, rows, None, &mut |triple| {
+                if let Term::Named(name) = triple.object {
+                    found.insert(triple.subject, name);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(found)
+    };
+    let (sources, properties, targets) = (named("Source")?, named("Property")?, named("Target")?);
+    Ok(properties
+        .iter()
+        .filter(|(_, property)| property.strip_prefix(RDFS) == Some("subClassOf"))
+        .filter_map(|(node, _)| Some([sources.get(node)?.clone(), targets.get(node)?.clone()]))
+        .collect())
 }
 
 /// Those of `facts` that `stated` lacks.

@@ -28,7 +28,8 @@ pub enum OntologyFormat {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Inferences {
-    /// Each class below its direct superclasses. Stated subclass axioms that those make redundant are left out.
+    /// Each class below its direct superclasses. Stated subclass axioms that those make redundant are left out,
+    /// unless they have annotations.
     pub subclasses: bool,
     /// The classes that are equivalent, and without unique names the individuals that are the same.
     pub equivalences: bool,

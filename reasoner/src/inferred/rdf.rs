@@ -2,17 +2,15 @@
 
 use std::io::Write;
 
-use dlog_inference::stored::encoding::Key;
 use dlog_translator::owl::vocabulary::{OWL, RDFS, TYPE};
-use dlog_translator::owl::{Name, Term, Triple};
+use dlog_translator::owl::{Term, Triple};
 use dlog_translator::{RdfFormat, RdfWriter, Statement};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conclusions::Conclusions;
 use super::header::Header;
 use crate::Result;
 use crate::knowledge_base::each_triple;
-use crate::verbatim::select_triples;
+
 use crate::version::Reading;
 
 pub(super) fn write(
@@ -34,11 +32,12 @@ pub(super) fn write(
         writer.triple(&Triple { subject: subject.clone(), predicate, object })?;
     }
     if conclusions.with_stated {
-        let annotations = annotations_of_redundant(reading, conclusions)?;
         let is_left_out = |Triple { subject, predicate, object }: &Triple| match (subject, object) {
-            _ if header.is_merged(subject) || annotations.contains(subject) || *predicate == imports => true,
+            _ if header.is_merged(subject) || *predicate == imports => true,
             (_, Term::Named(class)) if predicate == TYPE => *class == ontology,
-            (Term::Named(sub), Term::Named(sup)) => is_subclass(predicate) && conclusions.is_redundant(sub, sup),
+            (Term::Named(sub), Term::Named(sup)) => {
+                predicate.strip_prefix(RDFS) == Some("subClassOf") && conclusions.is_redundant(sub, sup)
+            }
             _ => false,
         };
         each_triple(reading, &mut |triple| if is_left_out(&triple) { Ok(()) } else { Ok(writer.triple(&triple)?) })?;
@@ -52,33 +51,4 @@ pub(super) fn write(
         }
     }
     Ok(writer.finish()?)
-}
-
-fn is_subclass(predicate: &str) -> bool {
-    predicate.strip_prefix(RDFS) == Some("subClassOf")
-}
-
-/// The nodes that annotate an axiom which is left out. They would bring it back.
-fn annotations_of_redundant(reading: &Reading<'_>, conclusions: &Conclusions) -> Result<FxHashSet<Term>> {
-    let named = |part: &str| -> Result<FxHashMap<Term, Name>> {
-        let (wanted, mut found) = (Key::Link(format!("{OWL}annotated{part}")).verbatim(), FxHashMap::default());
-        for (key, rows) in reading.version.premises.relations.iter().filter(|(key, _)| **key == wanted) {
-            select_triples(reading.engine.stored, key, rows, None, &mut |triple| {
-                if let Term::Named(name) = triple.object {
-                    found.insert(triple.subject, name);
-                }
-                Ok(())
-            })?;
-        }
-        Ok(found)
-    };
-    let (sources, properties, targets) = (named("Source")?, named("Property")?, named("Target")?);
-    let is_redundant = |node: &Term| {
-        sources.get(node).zip(targets.get(node)).is_some_and(|(sub, sup)| conclusions.is_redundant(sub, sup))
-    };
-    Ok(properties
-        .into_iter()
-        .filter(|(node, property)| is_subclass(property) && is_redundant(node))
-        .map(|(node, _)| node)
-        .collect())
 }

@@ -12,6 +12,7 @@ mod gzip;
 mod horned;
 mod imports;
 mod limits;
+mod line_feeds;
 mod nesting;
 mod obo;
 mod output;

@@ -90,7 +90,7 @@ fn is_json(head: &str) -> bool {
 }
 
 fn is_obo(head: &str) -> bool {
-    let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('!'));
+    let mut lines = head.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('!'));
     let first = lines.next().unwrap_or_default();
     // A title above a table may look like a tag, but a second one does not follow it.
     let is_next_a_clause = lines

@@ -13,6 +13,7 @@ use std::io::BufRead;
 use rustc_hash::FxHashSet;
 
 use super::error::{Fault, Position};
+use super::line_feeds::line_feeds;
 use super::output::Output;
 use super::text::Text;
 use super::{Statement, horned};
@@ -49,7 +50,7 @@ fn each_stanza(text: &mut Text, mut take: impl FnMut(&Stanza) -> Result<(), Faul
         _ => take(&stanza),
     };
     let mut stanza = new(Frame::Header, 1);
-    for (line, number) in text.lines().zip(1..) {
+    for (line, number) in line_feeds(text).lines().zip(1..) {
         let line = line?;
         let (line, fault) = (line.trim(), |cause: String| Fault::new(cause).at(Position { line: number, column: 1 }));
         let uncommented = line.split('!').next().unwrap_or_default().trim_end();

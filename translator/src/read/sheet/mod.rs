@@ -3,9 +3,10 @@
 
 mod cells;
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
 use super::error::{Fault, Position, ReadError};
+use super::line_feeds::line_feeds;
 use super::output::Output;
 use super::text::Text;
 use super::{Batch, CsvOptions, Document};
@@ -55,31 +56,6 @@ fn rows(text: impl Read, separator: u8) -> impl Iterator<Item = Result<Row, Faul
         Some(Ok(Row { line: records.reader().position().line().saturating_sub(breaks as u64 + 1), cells }))
     };
     std::iter::from_fn(next).filter(|row| !matches!(row, Ok(row) if row.cells.is_empty()))
-}
-
-/// Ends each line, the last too, with just a line feed, by which `csv` counts them.
-struct LineFeeds<R> {
-    text: R,
-    line: io::Cursor<Vec<u8>>,
-}
-
-impl<R: BufRead> Read for LineFeeds<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.line.fill_buf()?.is_empty() {
-            let mut line = Vec::new();
-            if self.text.read_until(b'\n', &mut line)? > 0 {
-                line.truncate(line.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1));
-                line.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-                line.push(b'\n');
-            }
-            self.line = io::Cursor::new(line);
-        }
-        self.line.read(buffer)
-    }
-}
-
-fn line_feeds<R: BufRead>(text: R) -> LineFeeds<R> {
-    LineFeeds { text, line: io::Cursor::default() }
 }
 
 /// The place of the header among the first rows of a table. Those before it are titles.
