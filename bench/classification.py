@@ -85,7 +85,8 @@ def pairs_of_xml(file: Path) -> Pairs:
 
 
 def difference(ours: Pairs, theirs: Pairs) -> str:
-    lacking, further = len(ours - theirs), len(theirs - ours)
+    """An unsatisfiable class is below every other, so no pair of it is one too many."""
+    lacking, further = len(ours - theirs), sum((sub, NOTHING) not in ours for sub, _ in theirs - ours)
     return ", ".join([f"{lacking:,} fewer"] * bool(lacking) + [f"**{further:,} more**"] * bool(further)) or "the same"
 
 
