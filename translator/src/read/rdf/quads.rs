@@ -8,6 +8,7 @@ use super::sorter::Sorter;
 use super::{Shallow, add};
 use crate::owl::rdf_terms::{RELATIVE_BASE, name};
 use crate::read::error::{Fault, Position};
+use crate::read::line_feeds::line_feeds;
 use crate::read::output::Output;
 use crate::read::text::Text;
 use crate::read::{Document, Statement};
@@ -86,7 +87,7 @@ impl Quads {
 }
 
 fn line(document: &Document, number: u64) -> Option<String> {
-    document.text().ok()?.lines().nth(usize::try_from(number).ok()?.checked_sub(1)?)?.ok()
+    line_feeds(document.text().ok()?).lines().nth(usize::try_from(number).ok()?.checked_sub(1)?)?.ok()
 }
 
 fn fault(error: RdfParseError, document: &Document) -> Fault {
