@@ -29,6 +29,10 @@ impl<'a> Asker<'a> {
 
     /// A row has the terms of its variables, in their order.
     pub fn rows(&mut self, atom: Atom) -> Result<Vec<Vec<Term>>> {
+        // The first query compiles the whole ontology, which takes seconds for a large one.
+        if !self.reading.version.premises.may_have_individuals() {
+            return Ok(Vec::new());
+        }
         let head = atom
             .arguments()
             .into_iter()
@@ -68,16 +72,13 @@ impl Realisation {
     /// A class is not asked for if one above it has no instance.
     pub fn new(lattice: &Lattice<'_>, asker: &mut Asker<'_>) -> Result<Self> {
         let (mut individuals, mut members) = (IndexSet::new(), vec![BTreeSet::new(); lattice.groups.len()]);
-        if asker.reading.version.premises.may_have_individuals() {
-            let mut has_members = |group: usize| {
-                let Some(class) = lattice.groups[group].first() else { return Ok(false) };
-                members[group] =
-                    asker.instances(class)?.into_iter().map(|term| individuals.insert_full(term).0).collect();
-                Ok(!members[group].is_empty())
-            };
-            has_members(TOP)?;
-            lattice.descend(has_members)?;
-        }
+        let mut has_members = |group: usize| {
+            let Some(class) = lattice.groups[group].first() else { return Ok(false) };
+            members[group] = asker.instances(class)?.into_iter().map(|term| individuals.insert_full(term).0).collect();
+            Ok(!members[group].is_empty())
+        };
+        has_members(TOP)?;
+        lattice.descend(has_members)?;
         Ok(Self { individuals, members })
     }
 

@@ -183,11 +183,9 @@ impl<'a> Gatherer<'a> {
                     Axiom::EquivalentClasses(class(name.min(other)), class(name.max(other))),
                 );
             }
-            // The first query compiles the whole ontology, which takes seconds for a large one.
-            if self.reading.version.premises.may_have_individuals() {
-                for individual in asker.instances(name)? {
-                    self.add(Heading::Instances, Statement::Fact(Fact::Member(class(name), individual)), false);
-                }
+
+            for individual in asker.instances(name)? {
+                self.add(Heading::Instances, Statement::Fact(Fact::Member(class(name), individual)), false);
             }
         }
         if let Some(place) = properties.place(name).filter(|&place| place != BOTTOM) {

@@ -53,7 +53,7 @@ impl Conclusions {
         let properties = hierarchy.properties.nodes.iter().flat_map(|node| &node.names).filter(|_| wanted.values);
         let properties =
             properties.chain((wanted.equivalences && reading.version.note.no_unique_names).then_some(&same_as));
-        for property in properties.filter(|_| reading.version.premises.may_have_individuals()) {
+        for property in properties {
             let pairs = asker.pairs(property)?.into_iter().filter_map(|row| <[Term; 2]>::try_from(row).ok());
             facts.extend(
                 pairs
