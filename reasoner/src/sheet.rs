@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use dlog_inference::stored::encoding::{self, Key};
 use dlog_translator::PropertyKind;
-use dlog_translator::owl::vocabulary::{LANG_STRING, LITERAL, PREFIXES, STRING};
+use dlog_translator::owl::vocabulary::{LANG_STRING, LITERAL, PREFIXES, STRING, THING};
 use dlog_translator::owl::{Axiom, Expression, Fact, Name, Term, local_name};
 use dlog_translator::sheet::{CellFormat, Row, Sheet, Survey};
 use indexmap::{IndexMap, IndexSet};
@@ -166,13 +166,11 @@ fn range<'r>(property: &str, reading: &Reading<'r>) -> Option<&'r str> {
     })
 }
 
-fn links_individuals(property: &Name, reading: &Reading<'_>) -> bool {
+fn links_individuals(property: &Name, column_type: Option<&str>, reading: &Reading<'_>) -> bool {
     let premises = &reading.version.premises;
     let has_links = !premises.relations.pairs(&Key::Link(property.clone())).is_empty();
-    premises
-        .kinds()
-        .kind(property)
-        .map_or(has_links || property.starts_with(PREFIXES[0].1), |kind| kind == PropertyKind::Object)
+    let seems_to = has_links || property.starts_with(PREFIXES[0].1) || column_type == Some(THING);
+    premises.kinds().kind(property).map_or(seems_to, |kind| kind == PropertyKind::Object)
 }
 
 impl<'a> Interpretation<'a> {
@@ -219,7 +217,9 @@ impl<'a> Interpretation<'a> {
                 }
                 _ if is_for_classes(heading) && properties[place].is_err() => Column::Classes,
                 _ => match this.known_or_new(Sort::Property, heading, &sheet.header, place, reading)? {
-                    property if !links_individuals(&property, reading) => Column::Values(property),
+                    property if !links_individuals(&property, sheet.column_type(place), reading) => {
+                        Column::Values(property)
+                    }
                     _ if place == name_column => Column::Unused,
                     property => Column::Links(property),
                 },
@@ -285,9 +285,12 @@ impl<'a> Interpretation<'a> {
                 return Err(sheet.fault(&Row { line, cells: Vec::new() }, 0, cause).into());
             }
         }
-        let datatype =
-            |column: &Column| if let Column::Values(property) = column { range(property, reading) } else { None };
-        self.formats = sheet.formats(&Vec::from_iter(surveys.iter().zip(self.columns.iter().map(datatype))));
+        let datatype = |(place, column): (usize, &Column)| {
+            let Column::Values(property) = column else { return None };
+            range(property, reading).or(sheet.column_type(place).filter(|&own| own != THING))
+        };
+        let datatypes = self.columns.iter().enumerate().map(datatype);
+        self.formats = sheet.formats(&Vec::from_iter(surveys.iter().zip(datatypes)));
         for ((survey, format), heading) in surveys.iter().zip(&self.formats).zip(&sheet.header.cells) {
             if let Some((cell, line)) = survey.odd_one_out().filter(|_| format.is_text_by_default()) {
                 self.warnings.push(format!(

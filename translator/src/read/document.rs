@@ -30,6 +30,8 @@ pub struct Document {
     /// Whether it is read just to find those labels.
     pub(super) is_read_for_labels: bool,
     pub(super) csv: CsvOptions,
+    /// Those of a [typed table](Self::with_column_types).
+    pub(super) column_types: Option<Arc<[String]>>,
     /// Where its imports are looked for, the nearest first.
     pub(super) import_folders: Vec<PathBuf>,
     /// The files that have been opened for those, and for theirs.
@@ -89,6 +91,7 @@ impl Document {
             companions: Arc::default(),
             is_read_for_labels: false,
             csv: CsvOptions::default(),
+            column_types: None,
             import_folders: Vec::new(),
             imported: Arc::default(),
         }
@@ -110,6 +113,16 @@ impl Document {
     #[must_use]
     pub fn with_csv_options(self, csv: CsvOptions) -> Self {
         Self { csv, ..self }
+    }
+
+    /// The same CSV, as a program has written it from typed values: with commas, the header first and decimal points. Its
+    /// cells are taken as they are. A column's type is the IRI of a datatype, or that of `owl:Thing` for individuals, and
+    /// counts where the ontology does not say.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_column_types(mut self, types: Vec<String>) -> Self {
+        self.csv.decimal_comma = Some(false);
+        Self { column_types: Some(types.into()), ..self }
     }
 
     /// The same file, together with what it imports and no other document is: the files that a `catalog-v001.xml` beside

@@ -55,6 +55,7 @@ pub(super) fn detect(document: &Document) -> Result<Syntax, Fault> {
     let (word, rest) = head.split_at(head.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(head.len()));
     let unsupported = |what: &str| Err(Fault::new(format!("this is {what}; expected {ACCEPTED}")).at(Position::START));
     match word {
+        _ if document.column_types.is_some() => Ok(Syntax::Csv),
         _ if head.is_empty() => Err(Fault::new("the document is empty").at(Position::START)),
         _ if head.starts_with("PK\u{3}") => unsupported("a zip archive, or a workbook that has to be saved as CSV"),
         _ if is_json(&head) => Ok(Syntax::JsonLd),

@@ -180,6 +180,13 @@ impl CellFormat {
         };
         match (found, datatype) {
             (Some(literal), None) => Ok(literal),
+            // Spreadsheets and data frames often hold a date as its first moment.
+            (Some(ref literal), Some(datatype))
+                if datatype == Datatype::Date.iri()
+                    && let Some(date) = literal.value.strip_suffix("T00:00:00") =>
+            {
+                Ok(Literal::typed(date, datatype))
+            }
             (found, Some(datatype)) => {
                 Ok(Literal::typed(found.map_or_else(|| cell.to_owned(), |literal| literal.value), datatype))
             }
@@ -232,6 +239,7 @@ mod tests {
         assert_eq!(read(&["1.234", "2.5", "1,000"], None).unwrap(), "1.234 2.5 1000");
         assert_eq!(read(&["1/2/2024", "13/2/2024 9:30"], None).unwrap(), "2024-02-01 2024-02-13T09:30:00");
         assert_eq!(read(&["1.2.2024"], None).unwrap(), "2024-02-01");
+        assert_eq!(read(&["1.2.2024 0:00"], Some(Datatype::Date)).unwrap(), "2024-02-01");
         assert_eq!(read(&["1.234", "7"], Some(Datatype::Integer)).unwrap(), "1234 7");
         assert_eq!(read(&["007", "1,5", "12E3"], None).unwrap(), "007 1,5 12E3");
     }

@@ -3,7 +3,7 @@
 
 mod cells;
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
 use super::error::{Fault, Position, ReadError};
 use super::line_feeds::line_feeds;
@@ -23,7 +23,7 @@ const NAME_HEADINGS: [&str; 5] = ["id", "@id", "iri", "uri", "individual"];
 pub struct Row {
     /// The line that it starts on.
     pub line: u64,
-    /// Without the spaces around them, and without the empty ones at the end.
+    /// Without the empty ones at the end. Only a typed table keeps the spaces around them.
     pub cells: Vec<String>,
 }
 
@@ -35,7 +35,8 @@ pub struct Sheet<'a> {
     pub header: Row,
 }
 
-fn rows(text: impl Read, separator: u8) -> impl Iterator<Item = Result<Row, Fault>> {
+fn rows(text: impl BufRead + 'static, separator: u8, is_typed: bool) -> impl Iterator<Item = Result<Row, Fault>> {
+    let text: Box<dyn Read> = if is_typed { Box::new(text) } else { Box::new(line_feeds(text)) };
     let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text);
     let mut records = reader.into_records();
     let next = move || {
@@ -49,7 +50,7 @@ fn rows(text: impl Read, separator: u8) -> impl Iterator<Item = Result<Row, Faul
                 }));
             }
         };
-        let mut cells = Vec::from_iter(record.iter().map(|cell| cell.trim().to_owned()));
+        let mut cells = Vec::from_iter(record.iter().map(|cell| if is_typed { cell } else { cell.trim() }.to_owned()));
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         // The record's own position is that of any empty lines before it.
         let breaks: usize = record.iter().map(|cell| cell.matches('\n').count()).sum();
@@ -80,13 +81,20 @@ impl<'a> Sheet<'a> {
     }
 
     fn find(document: &'a Document) -> Result<Self, Fault> {
+        let no_header = || Fault::new("the table has no header").at(Position::START);
+        if document.column_types.is_some() {
+            let header = rows(document.text()?, b',', true).next().ok_or_else(no_header)??;
+            return Ok(Self { document, separator: b',', header });
+        }
         let mut bytes = Vec::new();
-        line_feeds(document.text()?.take(HEAD_BYTES)).read_to_end(&mut bytes)?;
+        document.text()?.take(HEAD_BYTES).read_to_end(&mut bytes)?;
         // Excel can name the separator in a line of its own.
         let named = bytes.strip_prefix(b"sep=").and_then(|rest| rest.first().copied());
         let mut best = None;
         for separator in SEPARATORS.into_iter().filter(|&separator| named.is_none_or(|named| named == separator)) {
-            let head = rows(&bytes[..], separator).map_while(Result::ok).skip(usize::from(named.is_some()));
+            let head = rows(io::Cursor::new(bytes.clone()), separator, false)
+                .map_while(Result::ok)
+                .skip(usize::from(named.is_some()));
             let mut head = Vec::from_iter(head.take(HEAD_ROWS));
             let Some(place) = header_place(&head, &document.csv) else { continue };
             // A wrong separator, such as a decimal comma, splits rows and not the header.
@@ -97,7 +105,7 @@ impl<'a> Sheet<'a> {
                 best = Some((score, Self { document, separator, header: head.swap_remove(place) }));
             }
         }
-        best.map(|(_, sheet)| sheet).ok_or_else(|| Fault::new("the table has no header").at(Position::START))
+        best.map(|(_, sheet)| sheet).ok_or_else(no_header)
     }
 
     /// What messages call it.
@@ -108,6 +116,11 @@ impl<'a> Sheet<'a> {
     /// What the user has said of it.
     pub fn options(&self) -> &CsvOptions {
         &self.document.csv
+    }
+
+    /// That of this column, if the table is [typed](Document::with_column_types).
+    pub fn column_type(&self, column: usize) -> Option<&'a str> {
+        self.document.column_types.as_ref()?.get(column).map(String::as_str)
     }
 
     /// A fault in the cell of `row` in this `column`, which counts from 0.
@@ -129,10 +142,10 @@ impl<'a> Sheet<'a> {
     pub fn rows(&self) -> Result<impl Iterator<Item = Result<Row, ReadError>>, ReadError> {
         let in_document = |fault: Fault| fault.in_document(self.name());
         let text = self.document.text_with_progress().map_err(|error| in_document(error.into()))?;
-        let is_body = |row: &Result<Row, Fault>| !matches!(row, Ok(row) if row.line <= self.header.line || row.cells == self.header.cells);
-        Ok(rows(line_feeds(text), self.separator)
-            .filter(is_body)
-            .map(move |row| self.checked(row.map_err(in_document)?)))
+        let is_typed = self.document.column_types.is_some();
+        let is_head = move |row: &Row| row.line <= self.header.line || !is_typed && row.cells == self.header.cells;
+        let body = rows(text, self.separator, is_typed).filter(move |row| !row.as_ref().is_ok_and(is_head));
+        Ok(body.map(move |row| self.checked(row.map_err(in_document)?)))
     }
 
     fn checked(&self, row: Row) -> Result<Row, ReadError> {
@@ -144,6 +157,7 @@ impl<'a> Sheet<'a> {
         };
         if let Some(place) = row.cells.last().filter(|last| has_rows(last)).map(|_| row.cells.len() - 1)
             && place + 1 < self.header.cells.len()
+            && self.document.column_types.is_none()
         {
             return Err(self.fault(&row, place, "this cell has a quote that is not closed"));
         }
