@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import bsbm, classification, interfaces, plot, relevant, screening
+from . import bsbm, classification, interfaces, package, plot, relevant, screening
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
@@ -30,6 +30,7 @@ EXPERIMENTS = [
     "open",
     "names",
     "options",
+    "python",
 ]
 
 
@@ -47,6 +48,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
     add("--plot", type=Path, metavar="FILE", help="where to draw time against size (default: target/bench/scaling.svg)")
     add("--binary", type=Path, metavar="FILE", help="the dlog to run (default: a release build, made now)")
+    add("--python", type=Path, metavar="FILE", help="an interpreter with our package and pandas (default: made now)")
     arguments = parser.parse_args()
     if min(arguments.runs, arguments.shrink) < 1:
         parser.error("--runs and --shrink are at least 1")
@@ -110,6 +112,10 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         relevant.joined_names(bench, sized("lubm", 10)[1], count=1000)
     if "bsbm" in chosen and arguments.bsbm:
         bsbm.against_sql(bench, arguments.bsbm)
+    if "python" in chosen:
+        in_python = package.Package(bench, arguments.python or package.installed(ROOT))
+        in_python.against_command_line(*get(("lubm", 10)))
+        in_python.against_owlready2(arguments.ontologies, *get(("lubm", 1)))
     if "options" in chosen:
         bench.options(get(*(("iocaste", size) for size in (10, 100, 1000, 10_000)), ("noisy", 10_000)))
 

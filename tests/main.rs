@@ -21,6 +21,7 @@ mod owl2;
 mod postgres;
 mod properties;
 mod pushdown;
+mod python;
 mod queries;
 mod reading;
 mod reasoning;

@@ -10,8 +10,8 @@ use crate::support::in_repository;
 use crate::support::process::{Server, shell};
 use crate::support::sql::new_database;
 
-/// Their commands build dlog, or take minutes.
-const WITHOUT_EXAMPLES: [&str; 2] = ["development.md", "performance.md"];
+/// Their commands build dlog, or take minutes. The examples in Python have a test in `python/tests`.
+const WITHOUT_EXAMPLES: [&str; 3] = ["development.md", "performance.md", "python.md"];
 
 struct Example {
     command: String,

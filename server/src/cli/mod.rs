@@ -16,9 +16,8 @@ mod serve;
 mod sparql;
 mod trees;
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
-
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use dlog_reasoner::{Error, Options, RdfFormat, Result, WriteReport, is_axiom, is_dig_asks};
@@ -35,19 +34,19 @@ const BAD_INPUT: u8 = 2;
 /// The store or a limit got in the way.
 pub const FAILED: u8 = 3;
 
-pub fn run() -> ExitCode {
-    let Arguments { command, mut store, log_format } = Arguments::parse();
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let Arguments { command, mut store, log_format } = Arguments::parse_from(arguments);
     store.labels.no_labels |= command.is_for_programs() && store.labels.lang.is_none();
     start_logging(log_format);
     let (mut out, console) = (BufWriter::new(io::stdout().lock()), Console::default());
     match execute(command, &store, &mut out, &console).and_then(|status| Ok(out.flush().map(|()| status)?)) {
-        Ok(status) => ExitCode::from(status),
+        Ok(status) => status,
         // The reader has seen enough, as with `| head`.
-        Err(Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
         Err(error) => {
             _ = out.flush();
             console.say(&format!("error: {error}"));
-            ExitCode::from(match error {
+            match error {
                 Error::Inconsistent(_) => NO,
                 Error::Document(_)
                 | Error::Query(_)
@@ -56,7 +55,7 @@ pub fn run() -> ExitCode {
                 | Error::Unsupported(_)
                 | Error::NotFound(_) => BAD_INPUT,
                 _ => FAILED,
-            })
+            }
         }
     }
 }
