@@ -11,13 +11,9 @@ use serde_json::{Value, json};
 use crate::support::process::{Client, Server, eventually};
 use crate::support::proxy::Proxy;
 use crate::support::sql::{self, Postgres};
-use crate::support::{NAMESPACE, turtle};
+use crate::support::{NAMESPACE, setting, turtle};
 
 const KB: &str = "/v1/kbs/default";
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
 
 fn rows(server: &Server, query: &str) -> Vec<Value> {
     let reply = server.call("POST", &format!("{KB}/query"), json!({"query": query}).to_string());

@@ -122,7 +122,7 @@ fn what_an_earlier_release_derived_is_derived_anew() {
             .load(&document(turtle(":a :p 1 .")))
             .unwrap_err()
             .to_string()
-            .contains("from format 3 to 4")
+            .contains("from format 3 to 5")
     );
     assert_eq!(upgraded(), "0");
     has_todays_values(&Reasoner::postgres(&url).unwrap());

@@ -28,6 +28,7 @@ mod reasoning;
 mod released_api;
 mod rest;
 mod rules;
+mod sharding;
 mod sparql;
 mod stored_model;
 mod stores;

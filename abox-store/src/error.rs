@@ -31,6 +31,9 @@ pub enum StoreError {
     /// The encoding of the database has no place for some character.
     #[error("{0}")]
     Encoding(String),
+    /// This store cannot do what is asked.
+    #[error("{0}")]
+    Unsupported(String),
     /// A mapping does not fit its tables, or their rows.
     #[error("{0}")]
     Mapping(String),

@@ -137,6 +137,11 @@ pub trait Snapshot {
     /// Counts the work, and can stop it.
     fn meter(&self) -> &Arc<Meter>;
 
+    /// The number of shards that it is kept in, if it is [sharded](Transaction::shard).
+    fn shards(&self) -> Option<u32> {
+        None
+    }
+
     /// Fails if it is [optimistic](Meter::allow_optimism), and was wrong from the start. Call it before any output.
     fn confirm(&self) -> Result<()> {
         Ok(())
@@ -219,6 +224,11 @@ pub trait Transaction: Snapshot {
 
     /// Removes every fact, also those that wait to be added.
     fn clear(&mut self) -> Result<()>;
+
+    /// Keeps the knowledge base in `count` shards from now on, if it does not yet. That may flush, so call it first.
+    fn shard(&mut self, _count: u32) -> Result<()> {
+        Err(StoreError::Unsupported("shards need PostgreSQL with Citus, and this is the embedded store".into()))
+    }
 
     /// Replaces the TBox.
     fn set_tbox(&mut self, tbox: &str) -> Result<()>;

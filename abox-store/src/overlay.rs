@@ -88,6 +88,10 @@ impl Snapshot for Overlay<'_> {
         self.base.meter()
     }
 
+    fn shards(&self) -> Option<u32> {
+        self.base.shards()
+    }
+
     fn confirm(&self) -> Result<()> {
         self.base.confirm()
     }

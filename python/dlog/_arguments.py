@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     unique_names: bool | None
     language: str | None
     max_memory: int
+    shards: int | None = None
     assume: tuple[Source, ...] = ()
     without: tuple[Source, ...] = ()
     mapping: MappingSource | None = None

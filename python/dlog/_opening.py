@@ -22,6 +22,7 @@ def open(
     mapping: Loadable | Mapping | None = None,
     sources: str | dict[str, str] | None = None,
     standby_urls: Iterable[str] = (),
+    shards: int | None = None,
     language: str | None = "en",
     max_memory: int | None = None,
 ) -> KnowledgeBase:
@@ -38,6 +39,7 @@ def open(
         sources: The URL of the PostgreSQL database that mappings read, or several by their names.
             The one named `default` is otherwise the store's own.
         standby_urls: Standbys of the store's database, to read from.
+        shards: Has a write keep it in this many shards. The database has to be the coordinator of a Citus cluster.
         language: That of the labels which proofs and trees show. With `None` they show local names.
         max_memory: The bytes that one request may take. By default, half of the machine's memory.
     """
@@ -50,7 +52,7 @@ def open(
     folder = None if data is None else os.path.abspath(os.path.expanduser(data))
     connection = Connection(Place(folder, database_url, standbys, list(named.items())))
     budget = count(max_memory, "max_memory") or default_max_memory()
-    opened = KnowledgeBase(connection, Settings(kb, unique_names, language, budget))
+    opened = KnowledgeBase(connection, Settings(kb, unique_names, language, budget, count(shards, "shards")))
     try:
         if documents or mapping is not None or data is None and database_url is None:
             opened.load(*documents, mapping=mapping)

@@ -68,6 +68,7 @@ class Description:
     unique_names: bool
     consistent: bool | None
     warnings: list[str]
+    shards: int | None = None
 
 
 @dataclass

@@ -76,6 +76,7 @@ impl MappingSource {
 pub struct Settings {
     kb: String,
     unique_names: Option<bool>,
+    shards: Option<u32>,
     language: Option<String>,
     assume: Vec<Source>,
     without: Vec<Source>,
@@ -95,6 +96,9 @@ impl Settings {
         let mut kb = reasoner.kb(&self.kb).with_options(options).with_limit(self.limit).with_timeout(timeout);
         if let Some(are_unique) = self.unique_names {
             kb = kb.with_unique_names(are_unique);
+        }
+        if let Some(count) = self.shards {
+            kb = kb.with_shards(count);
         }
         if let Some(language) = &self.language {
             kb = kb.with_labels(language);

@@ -126,7 +126,7 @@ impl From<StoreError> for Error {
                 Self::Unavailable(message)
             }
             StoreError::Forbidden(message) => Self::Forbidden(message),
-            StoreError::Encoding(message) => Self::Invalid(message),
+            StoreError::Encoding(message) | StoreError::Unsupported(message) => Self::Invalid(message),
             other => Self::Store(other.to_string()),
         }
     }

@@ -86,11 +86,17 @@ pub struct Reasoner {
     store: Box<dyn Store>,
     sources: r2rml::Sources,
     caches: version::Caches,
+    shards_if_new: Option<u32>,
 }
 
 impl Reasoner {
     fn new(store: impl Store + 'static) -> Self {
-        Self { store: Box::new(store), sources: r2rml::Sources::default(), caches: version::Caches::default() }
+        Self {
+            store: Box::new(store),
+            sources: r2rml::Sources::default(),
+            caches: version::Caches::default(),
+            shards_if_new: None,
+        }
     }
 
     /// A reasoner that keeps nothing when it is dropped.
@@ -121,9 +127,18 @@ impl Reasoner {
         Ok(self)
     }
 
+    /// Keeps each knowledge base that it makes in this many [shards](KnowledgeBase::with_shards). Those that are there
+    /// stay as they are.
+    #[must_use]
+    pub fn with_default_shards(self, count: u32) -> Self {
+        Self { shards_if_new: Some(count), ..self }
+    }
+
     /// The knowledge base with this name. Whether it exists shows with the first request.
     pub fn kb(&self, name: &str) -> KnowledgeBase<'_> {
-        KnowledgeBase::new(&*self.store, &self.caches, &self.sources, name)
+        let mut kb = KnowledgeBase::new(&*self.store, &self.caches, &self.sources, name);
+        kb.shards_if_new = self.shards_if_new;
+        kb
     }
 
     /// The names of the knowledge bases, sorted.

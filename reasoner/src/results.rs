@@ -222,6 +222,9 @@ pub struct Description {
     pub mapped: bool,
     /// Whether two names are always two individuals.
     pub unique_names: bool,
+    /// The number of shards that it is kept in, if it is sharded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shards: Option<u32>,
     /// `None` if no check has ended yet, or it depends on mapped tables.
     pub consistent: Option<bool>,
     /// Missing imports, and every axiom that is weakened or not used.

@@ -4,6 +4,7 @@ pub mod browser;
 pub mod generator;
 pub mod process;
 pub mod proxy;
+pub mod shards;
 pub mod sql;
 
 use std::collections::BTreeSet;
@@ -52,7 +53,11 @@ pub fn embedded() -> &'static Reasoner {
     &REASONER
 }
 
+/// With `DLOG_TEST_SHARDS=all`, its knowledge bases are sharded.
 pub fn postgres() -> &'static Reasoner {
+    if std::env::var("DLOG_TEST_SHARDS").is_ok_and(|share| share == "all") {
+        return shards::sharded();
+    }
     static DIRECT: OnceLock<Reasoner> = OnceLock::new();
     static POOLED: OnceLock<Reasoner> = OnceLock::new();
     let reasoner = if is_pooled() { &POOLED } else { &DIRECT };
@@ -61,6 +66,11 @@ pub fn postgres() -> &'static Reasoner {
 
 pub fn stores() -> [&'static Reasoner; 2] {
     [embedded(), postgres()]
+}
+
+/// The number in an environment variable.
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }
 
 pub fn fresh_name() -> String {

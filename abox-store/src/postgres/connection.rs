@@ -19,6 +19,8 @@ const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(1);
 const ROWS_AT_ONCE: usize = 1024;
 const COPY_MESSAGE: usize = 256 << 10;
 const UNDEFINED_TABLE: &str = "42P01";
+/// Citus gives this to many failures of its connections.
+const INTERNAL_ERROR: &str = "XX000";
 
 /// What a connection is for, which decides what its errors mean.
 #[derive(Clone)]
@@ -36,6 +38,7 @@ pub(crate) struct Connection<'a> {
     subject: Subject,
     pub meter: Arc<Meter>,
     committed: Cell<bool>,
+    has_workers: Cell<bool>,
 }
 
 /// A query whose text holds none of the user's.
@@ -67,12 +70,16 @@ impl CopyRows {
 }
 
 impl<'a> Connection<'a> {
+    fn new(pool: &'a Pool, lease: Lease<'a>, subject: Subject, meter: &Arc<Meter>) -> Self {
+        let (lease, meter) = (RefCell::new(lease), Arc::clone(meter));
+        Self { lease, pool, subject, meter, committed: Cell::new(true), has_workers: Cell::new(false) }
+    }
+
     /// `begin` starts the transaction, and may go on with other statements after a semicolon.
     pub fn begin(pool: &'a Pool, begin: &str, subject: Subject, meter: Arc<Meter>) -> Result<Self> {
         loop {
             let (lease, is_new) = pool.lend(&meter)?;
-            let (subject, committed) = (subject.clone(), Cell::new(false));
-            let this = Self { lease: RefCell::new(lease), pool, subject, meter: Arc::clone(&meter), committed };
+            let this = Self::new(pool, lease, subject.clone(), &meter);
             // This statement is also the test of a socket that was idle.
             let outcome = this.begin_again(begin);
             meter.check()?;
@@ -89,8 +96,12 @@ impl<'a> Connection<'a> {
         if !meter.allows_optimism() || pool.is_pooled() {
             return Ok(None);
         }
-        let (lease, meter) = (RefCell::new(pool.lend(meter)?.0), Arc::clone(meter));
-        Ok(Some(Self { lease, pool, subject, meter, committed: Cell::new(true) }).filter(|_| !pool.is_pooled()))
+        Ok(Some(Self::new(pool, pool.lend(meter)?.0, subject, meter)).filter(|_| !pool.is_pooled()))
+    }
+
+    /// From now on, an error may be that of a worker of Citus.
+    pub(super) fn expect_workers(&self) {
+        self.has_workers.set(true);
     }
 
     /// Starts another transaction, once the last has been committed.
@@ -118,6 +129,12 @@ impl<'a> Connection<'a> {
             let cause =
                 error.as_database_error().map(|cause| (cause.code().map(String::from), cause.message().to_owned()));
             match (&self.subject, cause, error.into()) {
+                // A table is gone if its shard has just moved.
+                (_, Some((Some(code), message)), _)
+                    if self.has_workers.get() && [UNDEFINED_TABLE, INTERNAL_ERROR].contains(&code.as_str()) =>
+                {
+                    StoreError::Unavailable(format!("a shard is not available: {message}"))
+                }
                 // The knowledge base had tables of its own, and was dropped after this transaction began.
                 (Subject::KnowledgeBase(name), Some((Some(code), _)), _) if code == UNDEFINED_TABLE => {
                     StoreError::NotFound(name.clone())

@@ -9,7 +9,7 @@ use super::pool::Pool;
 use crate::{Result, StoreError};
 
 /// In order; the place of each, from 1, is the format that it makes.
-const MIGRATIONS: [(&str, &str); 4] = [
+const MIGRATIONS: [(&str, &str); 5] = [
     ("knowledge bases", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0001_knowledge_bases.sql"))),
     (
         "statistics and own tables",
@@ -17,9 +17,10 @@ const MIGRATIONS: [(&str, &str); 4] = [
     ),
     ("last use", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0003_last_use.sql"))),
     ("dropped", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0004_dropped.sql"))),
+    ("shards", include_str!(concat!("../../", env!("DLOG_MIGRATIONS"), "/0005_shards.sql"))),
 ];
 const FORMAT: i64 = MIGRATIONS.len() as i64;
-/// The later formats add only what writers need.
+/// The later formats add only what writers and sharded knowledge bases need.
 const OLDEST_READABLE: i64 = 3;
 
 /// Migrates the database if it is behind. Only then does that take a lock, or any right but to read.

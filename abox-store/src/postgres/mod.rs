@@ -8,7 +8,9 @@ mod migrations;
 pub(crate) mod optimism;
 mod patterns;
 pub(crate) mod pool;
+mod predicates;
 mod schema;
+mod sharded;
 mod snapshot;
 mod sorter;
 mod sql;
@@ -99,7 +101,12 @@ impl PostgresStore {
         self.last_stamps.remove(&place);
         let snapshot =
             PostgresSnapshot::open(self, Connection::begin(pool, BEGIN_READING, subject, meter)?, name, false, ())?;
-        self.last_stamps.insert(place, snapshot.catalog.stamp);
+        match (&snapshot.tables.shards, standby) {
+            (None, _) => self.last_stamps.insert(place, snapshot.catalog.stamp),
+            // Rows stay in the shards only for the snapshots that the primary knows of.
+            (Some(_), Some(_)) => return Err(StoreError::Unavailable("a standby cannot read shards".into())),
+            (Some(_), None) => {}
+        }
         Ok(snapshot)
     }
 
@@ -118,15 +125,15 @@ impl Store for PostgresStore {
     fn remove(&self, name: &str) -> Result<()> {
         let _turn = self.take_turn(name, &Meter::default())?;
         let connection = self.begin(BEGIN_WRITING, name, Arc::default())?;
-        let delete = "WITH gone AS (DELETE FROM kb WHERE name = $1 RETURNING id, has_own_tables, version), \
+        let delete = "WITH gone AS (DELETE FROM kb WHERE name = $1 RETURNING id, version), \
             noted AS (INSERT INTO dropped SELECT $1, version FROM gone \
                 ON CONFLICT (name) DO UPDATE SET version = excluded.version, at = now()), \
             forgotten AS (DELETE FROM dropped WHERE name = ANY (ARRAY(SELECT name FROM dropped \
                 WHERE at < now() - interval '30 days' AND name <> $1 FOR UPDATE SKIP LOCKED))) \
-            SELECT id, has_own_tables FROM gone";
+            SELECT id FROM gone";
         let found = connection.rows(sqlx::query_as(delete).bind(name))?;
-        let &(kb, are_own) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        connection.execute(&Tables::new(kb, are_own).remove())?;
+        let &(kb,) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
+        connection.execute(&Tables::new(kb, false).remove())?;
         connection.commit()?;
         if let Err(error) = schema::drop_orphans(&connection) {
             tracing::warn!(%error, "the knowledge base is dropped, but its tables are left until the next is");

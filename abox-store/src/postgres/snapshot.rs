@@ -11,15 +11,16 @@ use super::known::{KnownState, Recent};
 use super::optimism::Presumption;
 use super::patterns::StoredFacts;
 use super::schema::Tables;
+use super::sharded::{ShardedPlan, Shards};
 use super::sql::{Plan, is_one_statement};
-use super::{BEGIN_READING, PostgresStore, terms, text};
+use super::{BEGIN_READING, PostgresStore, predicates, terms, text};
 use crate::algebra::{self, Findings, Prepared, Query, SolutionVisitor};
 use crate::evaluate::{self, BySelect};
 use crate::known_paths::KnownPaths;
 use crate::statement::{Parameter, Statement};
 use crate::{
-    Catalog, Id, Join, Meter, Patch, Predicate, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term,
-    Visitor, visit_in_parts,
+    Catalog, Id, Join, Meter, Patch, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term, Visitor,
+    visit_in_parts,
 };
 
 /// A read that needs more statements is worth a transaction, which no write can make it start again.
@@ -72,16 +73,28 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         } else {
             "SELECT id, version, stamp, last_term, has_own_tables FROM kb WHERE name = $1"
         };
-        let found: Vec<(i32, i64, i64, i64, bool)> = connection.rows(sqlx::query_as(select).bind(name))?;
+        let found: Vec<(i32, i64, i64, i64, Option<bool>)> = connection.rows(sqlx::query_as(select).bind(name))?;
         let &(kb, version, stamp, terms, are_own) =
             found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
-        let tables = Tables::new(kb, are_own);
-        let state = match store.states.get(&(stamp as u64)) {
+        let known = store.states.get(&(stamp as u64));
+        let tables = match are_own {
+            Some(are_own) => Tables::new(kb, are_own),
+            None if for_update => Tables::sharded(kb, Shards::open(&connection, kb)?.next(&connection)?),
+            None => {
+                let shards = Shards::open(&connection, kb)?;
+                // A state is known only once all shards have it.
+                if known.is_none() {
+                    shards.await_commit(&connection)?;
+                }
+                Tables::sharded(kb, shards)
+            }
+        };
+        let state = match known {
             Some(state) => state,
             None => {
                 let note = text_column(&connection, "SELECT note FROM kb WHERE id = $1", kb)?;
                 let predicates =
-                    predicates(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
+                    predicates::all(&connection, kb)?.into_iter().filter(|predicate| predicate.facts > 0).collect();
                 let catalog =
                     Catalog { version: version as u64, stamp: stamp as u64, terms: terms as u64, note, predicates };
                 let state =
@@ -131,6 +144,12 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         self.by_trial(plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
     }
 
+    /// Enough solutions, if the plan has a [trial](ShardedPlan::trial) and that finds them.
+    fn by_sample(&self, plan: &ShardedPlan<'_>, join: &Join) -> Result<Option<Table>> {
+        let rows = plan.trial().map(|trial| self.table(trial, join.output.len())).transpose()?;
+        Ok(rows.filter(|rows| Some(rows.len()) == plan.limit))
+    }
+
     /// The solutions, if the plan has a [trial](Plan::trial) and that finds them.
     fn by_trial(&self, plan: &Plan<'_>, join: &Join) -> Result<Option<Table>> {
         let width = join.output.len();
@@ -157,20 +176,6 @@ fn text_column(connection: &Connection<'_>, select: &'static str, kb: i32) -> Re
         .unwrap_or_default())
 }
 
-pub(super) const PREDICATE_COLUMNS: &str = "id, key, facts, counted, subjects, objects";
-
-pub(super) fn predicate((id, key, facts, counted, subjects, objects): (i32, String, i64, i64, i64, i64)) -> Predicate {
-    let scaled = |count: i64| (count as f64 * facts as f64 / counted.max(1) as f64).ceil() as u64;
-    let (id, key) = (PredicateId(id), text::unescaped(key).into_owned());
-    Predicate { id, key, facts: facts as u64, subjects: scaled(subjects), objects: scaled(objects) }
-}
-
-/// Also those with no facts left.
-pub(super) fn predicates(connection: &Connection<'_>, kb: i32) -> Result<Vec<Predicate>> {
-    let select = query(format!("SELECT {PREDICATE_COLUMNS} FROM predicate WHERE kb = $1 ORDER BY id"));
-    Ok(connection.rows(select.bind(kb))?.into_iter().map(predicate).collect())
-}
-
 impl<W> Snapshot for PostgresSnapshot<'_, W> {
     fn catalog(&self) -> &Arc<Catalog> {
         &self.catalog
@@ -178,6 +183,10 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
 
     fn meter(&self) -> &Arc<Meter> {
         &self.connection.meter
+    }
+
+    fn shards(&self) -> Option<u32> {
+        self.tables.shards.as_ref().map(|shards| shards.count)
     }
 
     fn confirm(&self) -> Result<()> {
@@ -200,7 +209,9 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
             return Ok(known);
         }
         let mut ids = vec![None; hashes.len()];
-        self.stream(terms::ids_statement(&self.tables, &hashes), 2, |row| terms::take_id(row, &mut ids))?;
+        self.stream(terms::ids_statement(&self.tables, self.catalog.terms, &hashes), 2, |row| {
+            terms::take_id(row, &mut ids)
+        })?;
         if let Some(remembered) = remembered {
             hashes.into_iter().zip(&ids).for_each(|(hash, &id)| remembered.insert(hash, id));
         }
@@ -211,18 +222,12 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let Tables { kb, term, .. } = &self.tables;
-        let text = format!("SELECT id, text FROM {term} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)");
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
         let mut texts = FxHashMap::<i64, String>::default();
-        self.stream(
-            Statement { text, parameters: [vec![(*kb).into()], wanted].map(Parameter::Numbers).into(), is_kept: true },
-            2,
-            |row| {
-                texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
-                Ok(())
-            },
-        )?;
+        self.stream(terms::texts_statement(&self.tables, wanted), 2, |row| {
+            texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
+            Ok(())
+        })?;
         let term = |id: &Id| Some(Term { kind: id.kind(), text: text::unescaped(texts.get(&id.0)?.clone()) });
         ids.iter().map(term).collect::<Option<_>>().ok_or_else(missing_term)
     }
@@ -231,18 +236,28 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         if !is_one_statement(join) {
             return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
         }
-        self.solve(&Plan::new(&self.tables, None, join), join)
+        let Some(shards) = &self.tables.shards else { return self.solve(&Plan::new(&self.tables, None, join), join) };
+        let plan = ShardedPlan::new(shards, join);
+        self.by_sample(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
     }
 
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         if !is_one_statement(join) {
             return visit_in_parts(self, &self.select(join)?, visit);
         }
-        let plan = Plan::new(&self.tables, None, join);
-        if let Some(table) = self.by_trial(&plan, join)? {
-            return visit_in_parts(self, &table, visit);
-        }
-        let statement = plan.terms(self.catalog.terms);
+        let statement = if let Some(shards) = &self.tables.shards {
+            let plan = ShardedPlan::new(shards, join);
+            if let Some(table) = self.by_sample(&plan, join)? {
+                return visit_in_parts(self, &table, visit);
+            }
+            plan.terms()
+        } else {
+            let plan = Plan::new(&self.tables, None, join);
+            if let Some(table) = self.by_trial(&plan, join)? {
+                return visit_in_parts(self, &table, visit);
+            }
+            plan.terms(self.catalog.terms)
+        };
         self.meter().log(|| Some(statement.text.clone()));
         self.stream(statement, 2 * join.output.len(), |row| {
             let term = |place: usize| {
@@ -254,10 +269,13 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
     }
 
     fn runs_sql(&self) -> bool {
-        true
+        self.tables.shards.is_none()
     }
 
     fn prepare(&self, query: &Query<'_>) -> Result<Option<Prepared>> {
+        if !self.runs_sql() {
+            return Ok(None);
+        }
         algebra::sql::prepare(
             &StoredFacts { snapshot: self, tables: &self.tables, is_utf8: self.connection.is_utf8() },
             query,
@@ -270,13 +288,16 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
     }
 
     fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
-        if !is_one_statement(join) || patch.len() > MAX_PATCH {
+        if !is_one_statement(join) || patch.len() > MAX_PATCH || self.tables.shards.is_some() {
             return patch.select(&BySelect(|part: &Join| self.select(part)), self.meter(), join);
         }
         self.solve(&Plan::new(&self.tables, Some(patch), join), join)
     }
 
     fn holds(&self, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+        if let Some(shards) = &self.tables.shards {
+            return shards.holds(&self.connection, facts);
+        }
         let select = format!(
             "SELECT * FROM {GIVEN_FACTS} WHERE EXISTS (SELECT FROM {} WHERE {IS_GIVEN} OFFSET 0)",
             self.tables.fact

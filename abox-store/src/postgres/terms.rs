@@ -6,6 +6,7 @@ use sqlx::postgres::PgRow;
 
 use super::connection::{Connection, CopyRows};
 use super::schema::Tables;
+use super::sharded::Shards;
 use super::text::{self, TermHash};
 use crate::statement::{Parameter, Statement};
 use crate::{Id, Result, Term};
@@ -18,16 +19,29 @@ const LOOKUP_COST: usize = 10;
 const FEW_LOOKUPS: usize = 5000;
 const MAX_UNSENT_BYTES: usize = 8 << 20;
 
-/// A statement for the id of each term that has one, and its place from 1. The hash covers the knowledge base.
-pub(super) fn ids_statement(tables: &Tables, hashes: &[TermHash]) -> Statement {
+/// A statement for the id of each term that has one, and its place from 1. The hash covers the knowledge base, whose
+/// dictionary has `length` terms.
+pub(super) fn ids_statement(tables: &Tables, length: u64, hashes: &[TermHash]) -> Statement {
     // Each hash goes as two numbers, since all parameters of a statement are arrays of those.
     let half = |place: usize| hashes.iter().map(|hash| i64::from_be_bytes(hash.as_chunks().0[place])).collect();
-    let text = format!(
-        "SELECT * FROM (SELECT (SELECT id FROM {} term WHERE hash = int8send(high) || int8send(low) LIMIT 1), place \
-         FROM unnest($1, $2) WITH ORDINALITY AS wanted (high, low, place) OFFSET 0) found WHERE id IS NOT NULL",
-        tables.term
-    );
-    Statement { text, parameters: [half(0), half(1)].map(Parameter::Numbers).into(), is_kept: true }
+    let text = match &tables.shards {
+        Some(shards) => shards.ids_query(length),
+        None => format!(
+            "SELECT * FROM (SELECT (SELECT id FROM {} term WHERE hash = int8send(high) || int8send(low) LIMIT 1), place \
+             FROM unnest($1, $2) WITH ORDINALITY AS wanted (high, low, place) OFFSET 0) found WHERE id IS NOT NULL",
+            tables.term
+        ),
+    };
+    Statement { text, parameters: [half(0), half(1)].map(Parameter::Numbers).into(), is_kept: tables.shards.is_none() }
+}
+
+/// A statement for the id and text of each of the distinct `ids`.
+pub(super) fn texts_statement(tables: &Tables, ids: Vec<i64>) -> Statement {
+    let text = match &tables.shards {
+        Some(shards) => shards.texts_query("$2"),
+        None => format!("SELECT id, text FROM {} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)", tables.term),
+    };
+    Statement { text, parameters: [vec![tables.kb.into()], ids].map(Parameter::Numbers).into(), is_kept: true }
 }
 
 /// Puts a row of [`ids_statement`] in its place.
@@ -36,10 +50,15 @@ pub(super) fn take_id(row: &PgRow, ids: &mut [Option<Id>]) -> Result<()> {
     Ok(())
 }
 
-fn ids_by_hash(connection: &Connection<'_>, tables: &Tables, hashes: &[TermHash]) -> Result<Vec<Option<Id>>> {
+fn ids_by_hash(
+    connection: &Connection<'_>,
+    tables: &Tables,
+    length: u64,
+    hashes: &[TermHash],
+) -> Result<Vec<Option<Id>>> {
     let mut ids = vec![None; hashes.len()];
     if !hashes.is_empty() {
-        connection.stream(ids_statement(tables, hashes), |row| take_id(row, &mut ids))?;
+        connection.stream(ids_statement(tables, length, hashes), |row| take_id(row, &mut ids))?;
     }
     Ok(ids)
 }
@@ -54,6 +73,8 @@ pub(super) struct Interner {
     /// How many terms have been sought in the database.
     lookups: usize,
     unsent: CopyRows,
+    /// Shards have a table for them.
+    unsent_hashes: CopyRows,
     /// Whether the table is new, and its hashes have no index yet.
     lacks_index: bool,
 }
@@ -70,7 +91,10 @@ impl Interner {
     }
 
     fn learn_all(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
-        let text = format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb);
+        let text = match &tables.shards {
+            Some(shards) => shards.hashes_query(),
+            None => format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb),
+        };
         self.knows_all = true;
         connection.stream(Statement { text, parameters: Vec::new(), is_kept: false }, |row| {
             self.known.insert(row.try_get_unchecked(0)?, Id(row.try_get_unchecked(1)?));
@@ -99,7 +123,7 @@ impl Interner {
         if !self.knows_all {
             let missed: Vec<_> = hashes.iter().copied().filter(|hash| !self.known.contains_key(hash)).collect();
             self.lookups += missed.len();
-            let found = ids_by_hash(connection, tables, &missed)?.into_iter().zip(missed);
+            let found = ids_by_hash(connection, tables, self.length as u64, &missed)?.into_iter().zip(missed);
             self.known.extend(found.filter_map(|(id, hash)| Some((hash, id?))));
         }
         let id = |(term, hash): (&Term<'_>, TermHash)| {
@@ -108,7 +132,11 @@ impl Interner {
                     self.length += 1;
                     let id = Id::new(self.length, term.kind);
                     let text = text::escaped(&term.text);
-                    self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
+                    if tables.shards.is_some() {
+                        Shards::push_term(id, &hash, &text, &mut self.unsent, &mut self.unsent_hashes);
+                    } else {
+                        self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
+                    }
                     id
                 }))
             } else {
@@ -123,7 +151,11 @@ impl Interner {
     }
 
     fn send(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
-        connection.copy(&tables.term, &std::mem::take(&mut self.unsent), self.lacks_index)
+        let [terms, hashes] = [&mut self.unsent, &mut self.unsent_hashes].map(std::mem::take);
+        match &tables.shards {
+            Some(shards) => shards.copy_terms(connection, &terms, &hashes),
+            None => connection.copy(&tables.term, &terms, self.lacks_index),
+        }
     }
 
     /// Lets the database find every term.

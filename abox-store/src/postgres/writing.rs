@@ -3,15 +3,16 @@
 //! Terms get their ids as they come. Facts wait in a [`Sorter`] until a flush, so memory does not
 //! grow with a load, and they reach the database distinct and in the order of its first index.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::connection::{Connection, CopyRows, query};
-use super::schema::Tables;
-use super::snapshot::{self, GIVEN_FACTS, IS_GIVEN, PostgresSnapshot};
+use super::predicates::{self, Gains};
+use super::schema::{self, Tables};
+use super::sharded::Shards;
+use super::snapshot::{GIVEN_FACTS, IS_GIVEN, PostgresSnapshot};
 use super::sorter::Sorter;
 use super::terms::Interner;
 use super::{PostgresStore, text};
@@ -37,12 +38,11 @@ pub(super) struct Writing<'a> {
     additions: Sorter,
     /// The own tables are new, and the facts go there at the next flush.
     is_moving: bool,
+    /// The shards are new and empty, and get their indexes at the next flush.
+    has_bare_shards: bool,
     /// How many facts have gone into or out of a table that had its indexes.
     patched: usize,
 }
-
-/// By predicate, how many facts it has gained.
-type Gains = BTreeMap<PredicateId, i64>;
 
 pub(super) fn start<'a>(
     store: &PostgresStore,
@@ -52,13 +52,16 @@ pub(super) fn start<'a>(
     let name = turn.name.clone();
     let mut snapshot =
         PostgresSnapshot::open(store, connection, &name, true, Writing { _turn: Some(turn), ..Writing::default() })?;
-    let predicates = snapshot::predicates(&snapshot.connection, snapshot.tables.kb)?;
-    snapshot.writing.predicates = predicates.into_iter().map(|predicate| (predicate.key.clone(), predicate)).collect();
+    snapshot.learn(predicates::all(&snapshot.connection, snapshot.tables.kb)?);
     snapshot.writing.terms = Interner::new(snapshot.catalog.terms as usize);
     Ok(snapshot)
 }
 
 impl PostgresSnapshot<'_, Writing<'_>> {
+    fn learn(&mut self, predicates: Vec<Predicate>) {
+        self.writing.predicates.extend(predicates.into_iter().map(|predicate| (predicate.key.clone(), predicate)));
+    }
+
     fn gather(&mut self, rows: &Rows<'_>, is_added: bool) -> Result<()> {
         let writing = &mut self.writing;
         let predicates: Vec<_> = rows.predicates.iter().map(|key| Some(writing.predicates.get(key)?.id)).collect();
@@ -69,22 +72,15 @@ impl PostgresSnapshot<'_, Writing<'_>> {
 
     fn add_predicates(&mut self, keys: &[String]) -> Result<()> {
         let new: IndexSet<_> = keys.iter().filter(|&key| !self.writing.predicates.contains_key(key)).collect();
-        if new.is_empty() {
-            return Ok(());
-        }
-        let insert = sqlx::query_as("INSERT INTO predicate (kb, key) SELECT $1, unnest($2) RETURNING id, key")
-            .bind(self.tables.kb)
-            .bind(new.into_iter().map(|key| text::escaped(key).into_owned()).collect::<Vec<_>>());
-        for (id, key) in self.connection.rows::<(i32, String)>(insert)? {
-            let (id, key) = (PredicateId(id), text::unescaped(key).into_owned());
-            self.writing.predicates.insert(key.clone(), Predicate { id, key, facts: 0, subjects: 0, objects: 0 });
+        if !new.is_empty() {
+            self.learn(predicates::add(&self.connection, self.tables.kb, new.into_iter())?);
         }
         Ok(())
     }
 
     /// Where the facts are until the next flush.
     fn stored_in(&self) -> Tables {
-        Tables::new(self.tables.kb, self.tables.are_own && !self.writing.is_moving)
+        if self.writing.is_moving { Tables::new(self.tables.kb, false) } else { self.tables.clone() }
     }
 
     fn should_move(&self, coming: usize) -> bool {
@@ -103,25 +99,34 @@ impl PostgresSnapshot<'_, Writing<'_>> {
         gains: &mut Gains,
     ) -> Result<Vec<StoredFact>> {
         let fact = &tables.fact;
-        let change = if removes {
-            format!(
-                "DELETE FROM {fact} WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {fact} WHERE {IS_GIVEN}) FROM {GIVEN_FACTS}))"
-            )
-        } else {
-            format!("INSERT INTO {fact} SELECT * FROM {GIVEN_FACTS} ON CONFLICT DO NOTHING")
+        let changed = match &tables.shards {
+            Some(shards) if removes => shards.remove(&self.connection, facts)?,
+            Some(shards) => shards.insert(&self.connection, facts)?,
+            None => {
+                let change = if removes {
+                    format!(
+                        "DELETE FROM {fact} WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM {fact} WHERE {IS_GIVEN}) FROM {GIVEN_FACTS}))"
+                    )
+                } else {
+                    format!("INSERT INTO {fact} SELECT * FROM {GIVEN_FACTS} ON CONFLICT DO NOTHING")
+                };
+                self.with_facts(change + " RETURNING predicate, subject, object", facts)?
+            }
         };
-        let changed = self.with_facts(change + " RETURNING predicate, subject, object", facts)?;
         changed.iter().for_each(|fact| *gains.entry(fact.0).or_default() += if removes { -1 } else { 1 });
         Ok(changed)
     }
 
     /// Adds sorted `facts` that are not there; see [`Connection::copy`] for `frozen`.
     fn copy(&self, tables: &Tables, facts: &[StoredFact], frozen: bool, gains: &mut Gains) -> Result<()> {
+        facts.chunk_by(|a, b| a.0 == b.0).for_each(|run| *gains.entry(run[0].0).or_default() += run.len() as i64);
+        if let Some(shards) = &tables.shards {
+            return shards.copy(&self.connection, facts);
+        }
         let mut rows = CopyRows::default();
         for (predicate, subject, object) in facts {
             rows.push([&predicate.0.to_be_bytes(), &subject.0.to_be_bytes(), &object.0.to_be_bytes()]);
         }
-        facts.chunk_by(|a, b| a.0 == b.0).for_each(|run| *gains.entry(run[0].0).or_default() += run.len() as i64);
         self.connection.copy(&tables.fact, &rows, frozen)
     }
 
@@ -132,7 +137,8 @@ impl PostgresSnapshot<'_, Writing<'_>> {
             subject.number().max(object.term_number()) > self.catalog.terms as usize
                 || !old_predicates.contains(&predicate)
         };
-        let (new, others): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| facts.len() > MAX_INSERTED && is_new(fact));
+        let is_copied = facts.len() > MAX_INSERTED || self.writing.has_bare_shards;
+        let (new, others): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| is_copied && is_new(fact));
         self.copy(tables, &new, false, gains)?;
         report.note_added(new.into_iter());
         if !others.is_empty() {
@@ -151,37 +157,33 @@ impl PostgresSnapshot<'_, Writing<'_>> {
         additions.drain(|facts| self.copy(&self.tables, facts, true, gains))?;
         self.connection.execute(&self.tables.index_the_rest())
     }
-
-    /// Subjects and objects are counted anew once a relation has doubled or halved, which is a
-    /// constant cost for each fact.
-    fn update_statistics(&mut self, gains: Gains) -> Result<()> {
-        let distinct = |column: &str| {
-            let fact = &self.tables.fact;
-            format!(
-                "(SELECT count(*) FROM (SELECT DISTINCT {column} FROM {fact} WHERE predicate = p.id AND {column} > 0) d)"
-            )
-        };
-        let update = format!(
-            "UPDATE predicate p SET (facts, counted, subjects, objects) = (
-                SELECT now, CASE WHEN stale THEN now ELSE counted END,
-                    CASE WHEN stale THEN {} ELSE subjects END, CASE WHEN stale THEN {} ELSE objects END
-                FROM (SELECT facts + ($3)[array_position($2, id)] AS now) n,
-                    LATERAL (SELECT now >= 2 * counted OR 2 * now <= counted AS stale) s
-            ) WHERE kb = $1 AND id = ANY ($2) RETURNING {}",
-            distinct("subject"),
-            distinct("object"),
-            snapshot::PREDICATE_COLUMNS
-        );
-        let (ids, gains): (Vec<_>, Vec<_>) = gains.into_iter().map(|(id, gain)| (id.0, gain)).unzip();
-        for row in self.connection.rows(query(update).bind(self.tables.kb).bind(ids).bind(gains))? {
-            let predicate = snapshot::predicate(row);
-            self.writing.predicates.insert(predicate.key.clone(), predicate);
-        }
-        Ok(())
-    }
 }
 
 impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
+    fn shard(&mut self, count: u32) -> Result<()> {
+        match &self.tables.shards {
+            Some(shards) if shards.count == count => return Ok(()),
+            Some(shards) => {
+                return Err(StoreError::Unsupported(format!(
+                    "the knowledge base has {} shards, and that number cannot change; export it into a new one",
+                    shards.count
+                )));
+            }
+            None => {}
+        }
+        self.flush()?;
+        let shards = Shards::create(&self.connection, self.tables.kb, count)?;
+        shards.take_from(&self.connection, &self.tables)?;
+        self.tables = Tables::sharded(self.tables.kb, shards.clone());
+        if self.catalog.terms == 0 {
+            self.writing.has_bare_shards = true;
+            return self.writing.terms.moved_to(&self.connection, &self.tables);
+        }
+        self.writing.patched += self.catalog.predicates.iter().map(|predicate| predicate.facts as usize).sum::<usize>();
+        self.connection.execute(&shards.index_hashes())?;
+        shards.index_the_rest(&self.connection)
+    }
+
     fn insert(&mut self, rows: &Rows<'_>) -> Result<()> {
         if rows.facts.is_empty() {
             return Ok(());
@@ -213,9 +215,13 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
 
     fn clear(&mut self) -> Result<()> {
         (self.writing.removals, self.writing.additions) = Default::default();
-        let (Tables { kb, fact, .. }, facts) = (self.stored_in(), self.tables.its_facts());
+        let (Tables { kb, fact, shards, .. }, facts) = (self.stored_in(), self.tables.its_facts());
+        match shards {
+            Some(shards) => shards.clear(&self.connection)?,
+            None => self.connection.execute(&format!("DELETE FROM {fact} WHERE {facts}"))?,
+        }
         let reset = "UPDATE predicate SET (facts, counted, subjects, objects) = (0, 0, 0, 0)";
-        self.connection.execute(&format!("DELETE FROM {fact} WHERE {facts}; {reset} WHERE kb = {kb}"))?;
+        self.connection.execute(&format!("{reset} WHERE kb = {kb}"))?;
         self.writing.patched += self
             .writing
             .predicates
@@ -247,8 +253,12 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         } else {
             additions.drain(|facts| self.add(&source, facts, &mut gains, &mut report))?;
         }
+        if let Some(shards) = self.tables.shards.as_ref().filter(|_| self.writing.has_bare_shards) {
+            shards.index_the_rest(&self.connection)?;
+            self.writing.has_bare_shards = false;
+        }
         if !gains.is_empty() {
-            self.update_statistics(gains)?;
+            self.learn(predicates::update(&self.connection, &self.tables, gains)?);
         }
         self.paths = Default::default();
         let catalog = Arc::make_mut(&mut self.catalog);
@@ -259,7 +269,7 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
     }
 
     fn commit(self: Box<Self>, version: u64, note: &str) -> Result<()> {
-        if self.writing.additions.len() + self.writing.removals.len() > 0 {
+        if self.writing.additions.len() + self.writing.removals.len() > 0 || self.writing.has_bare_shards {
             return Err(StoreError::Failed("a write was committed before it was flushed".into()));
         }
         let update = sqlx::query_as(
@@ -267,13 +277,13 @@ impl Transaction for PostgresSnapshot<'_, Writing<'_>> {
         );
         let update = update.bind(self.tables.kb).bind(self.catalog.stamp as i64).bind(self.catalog.terms as i64);
         self.connection.rows::<(i32,)>(update.bind(text::escaped(note)).bind(version as i64))?;
+        let may_have_orphans = self.tables.shards.as_ref().map_or(Ok(false), |shards| shards.seal(&self.connection))?;
         self.connection.commit()?;
-        // This leaves fresh statistics, and a visibility map that lets the indexes answer alone.
-        let Tables { term, fact, .. } = &self.tables;
+        if may_have_orphans && let Err(error) = schema::drop_orphans(&self.connection) {
+            tracing::warn!(%error, "the write is committed, but tables that are out of use are left for now");
+        }
         if self.writing.patched > LARGE
-            && let Err(error) = self
-                .connection
-                .execute(&format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{fact}, dlog.{term} (kb, id)"))
+            && let Err(error) = self.connection.execute(&self.tables.vacuum())
         {
             tracing::warn!(%error, "the write is committed, but its statistics are not fresh");
         }

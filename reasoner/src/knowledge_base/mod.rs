@@ -51,6 +51,10 @@ pub struct KnowledgeBase<'a> {
     pub(crate) is_stated: bool,
     /// `None` leaves it as it is stored.
     unique_names: Option<bool>,
+    /// `None` leaves it as it is stored.
+    shards: Option<u32>,
+    /// In the place of that, for a write that makes it.
+    pub(crate) shards_if_new: Option<u32>,
     /// That of the labels to show; `None` for local names.
     language: Option<String>,
     /// What is read in the place of the store.
@@ -81,6 +85,8 @@ impl<'a> KnowledgeBase<'a> {
             logs_sql: false,
             is_stated: false,
             unique_names: None,
+            shards: None,
+            shards_if_new: None,
             language: None,
             skim: None,
             shared_meter: None,
@@ -108,6 +114,13 @@ impl<'a> KnowledgeBase<'a> {
     #[must_use]
     pub fn with_unique_names(self, are_unique: bool) -> Self {
         Self { unique_names: Some(are_unique), ..self }
+    }
+
+    /// Has a write keep it in this many shards, which Citus spreads over its workers. One that is not sharded yet is
+    /// moved there, with the write. The number cannot change after that.
+    #[must_use]
+    pub fn with_shards(self, count: u32) -> Self {
+        Self { shards: Some(count), ..self }
     }
 
     /// Has clashes, proofs and other texts for people show names by their labels, in this `language` where there is a

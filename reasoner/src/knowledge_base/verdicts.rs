@@ -25,6 +25,7 @@ impl KnowledgeBase<'_> {
                 facts: version.premises.relations.facts(),
                 mapped,
                 unique_names: !version.note.no_unique_names,
+                shards: layer.snapshot.shards(),
                 consistent: version.consistent.get().copied().filter(|&consistent| !consistent || !mapped),
                 warnings: [&version.premises.missing_imports, &version.remarks]
                     .into_iter()

@@ -5,7 +5,7 @@ use dlog_translator::{Batch, Document};
 
 use super::{KnowledgeBase, batches};
 use crate::explain::clashes;
-use crate::write::{Change, PendingWrite};
+use crate::write::{Change, PendingWrite, is_first_write};
 use crate::{Error, Mapping, Result, WriteReport};
 
 impl<'a> KnowledgeBase<'a> {
@@ -18,8 +18,11 @@ impl<'a> KnowledgeBase<'a> {
         if self.has_documents() {
             return Err(Error::Invalid("a write takes no assumptions".into()));
         }
-        let mut write =
-            PendingWrite::new(self.store.write(self.name_in_use()?, self.creates, self.meter())?, self.caches, change)?;
+        let mut transaction = self.store.write(self.name_in_use()?, self.creates, self.meter())?;
+        if let Some(count) = self.shards.or(self.shards_if_new.filter(|_| is_first_write(&*transaction))) {
+            transaction.shard(count)?;
+        }
+        let mut write = PendingWrite::new(transaction, self.caches, change)?;
         self.unique_names.into_iter().for_each(|are_unique| write.set_unique_names(are_unique));
         for batch in batches {
             write.take(batch?)?;
@@ -41,10 +44,13 @@ impl<'a> KnowledgeBase<'a> {
     }
 
     /// Creates it, empty. Returns `false` if it is there already, and then changes nothing but a
-    /// [setting](Self::with_unique_names) that differs.
+    /// setting that differs: [unique names](Self::with_unique_names) or [shards](Self::with_shards).
     pub fn create(&self) -> Result<bool> {
         let as_stored = Self { unique_names: None, ..self.latest() };
-        match as_stored.stored(|layer| Ok(self.has_other_setting(&layer.version))) {
+        let has_other_shards = |stored| self.shards.is_some() && self.shards != stored;
+        match as_stored
+            .stored(|layer| Ok(self.has_other_setting(&layer.version) || has_other_shards(layer.snapshot.shards())))
+        {
             Ok(true) => self.load(&[]).map(|_| false),
             Err(Error::NotFound(_)) => {
                 let write = self.clone().or_create().begin_write(Change::Load, std::iter::empty())?;

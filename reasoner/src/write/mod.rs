@@ -44,6 +44,11 @@ pub(crate) struct SupposedWrite<'a> {
     pub has_removed: bool,
 }
 
+/// Whether the knowledge base comes into being with this write.
+pub(crate) fn is_first_write(transaction: &dyn Transaction) -> bool {
+    transaction.catalog().note.is_empty()
+}
+
 /// A write that is not yet committed.
 pub(crate) struct PendingWrite<'a> {
     transaction: Box<dyn Transaction + 'a>,
@@ -109,9 +114,8 @@ impl<'a> PendingWrite<'a> {
         }
     }
 
-    /// Whether the knowledge base comes into being with this write.
     pub fn is_first_write(&self) -> bool {
-        self.transaction.catalog().note.is_empty()
+        is_first_write(&*self.transaction)
     }
 
     /// Brings what an earlier release derived up to date, if it is not.

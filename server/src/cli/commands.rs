@@ -139,8 +139,11 @@ pub enum Command {
     /// Add files to the stored knowledge base, all or nothing
     Load {
         /// Ontologies and data, in any order
-        #[arg(value_name = "FILE", required_unless_present_any = ["mapping", "no_unique_names", "unique_names"])]
+        #[arg(value_name = "FILE", required_unless_present_any = ["mapping", "no_unique_names", "unique_names", "shards"])]
         files: Vec<PathBuf>,
+        /// Keep it in this many shards, on Citus. One that is there is moved
+        #[arg(long, value_name = "N")]
+        shards: Option<u32>,
         #[command(flatten)]
         mapping: MappingArguments,
     },

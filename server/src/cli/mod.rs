@@ -153,9 +153,10 @@ fn execute(command: Command, store: &StoreArguments, out: &mut impl Write, conso
                 Ok(out.write_all(kb.with_options(options).program()?.as_bytes()).map(|()| 0)?)
             })
         }
-        Command::Load { files, mapping } => {
+        Command::Load { files, shards, mapping } => {
             let (documents, mapping, reasoner) = (store.documents(&files)?, mapping.read()?, store.open(true)?);
-            let kb = store.kb(&reasoner).or_create();
+            let kb =
+                shards.into_iter().fold(store.kb(&reasoner).or_create(), dlog_reasoner::KnowledgeBase::with_shards);
             report_write(out, console, &console.with_progress(&documents, || input::load(&kb, &documents, mapping))?)
         }
         Command::Retract { files } => {

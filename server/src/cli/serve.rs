@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Serve just the files, from memory, and read them again whenever they change
     #[arg(long, requires = "files", conflicts_with_all = ["data", "database_url"])]
     watch: bool,
+    /// Keep each new knowledge base in this many shards, on Citus
+    #[arg(long, env = "DLOG_DEFAULT_SHARDS", value_name = "N", conflicts_with_all = ["data", "watch"])]
+    default_shards: Option<u32>,
     /// The address and port
     #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
     listen: String,
@@ -30,11 +33,12 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments, store: &StoreArguments, console: &Console) -> Result<u8> {
-    let Arguments { files, mapping, watch, listen, mut settings } = arguments;
+    let Arguments { files, mapping, watch, default_shards, listen, mut settings } = arguments;
     let cannot_listen = |error| Error::Invalid(format!("cannot listen on {listen}: {error}"));
     let listener = std::net::TcpListener::bind(&listen).map_err(cannot_listen)?;
     settings.access.settle(listener.local_addr().map_err(cannot_listen)?).map_err(Error::Invalid)?;
-    let reasoner = Arc::new(if watch { store.in_memory() } else { store.open(true) }?);
+    let reasoner = if watch { store.in_memory() } else { store.open(true) }?;
+    let reasoner = Arc::new(default_shards.into_iter().fold(reasoner, Reasoner::with_default_shards));
     let watch = if watch {
         Some(follow(files, &mapping, &reasoner, store, console)?)
     } else {

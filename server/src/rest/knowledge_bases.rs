@@ -41,6 +41,9 @@ pub async fn describe(kb: Kb) -> Reply {
 struct Settings {
     /// Whether two names are always two individuals. They are in a new knowledge base.
     unique_names: Option<bool>,
+    /// Keeps it in this many shards, on Citus. One that is there is moved, all or nothing.
+    #[schema(minimum = 1, maximum = 1024)]
+    shards: Option<u32>,
 }
 
 /// Create an empty knowledge base, or change its settings
@@ -62,6 +65,7 @@ pub async fn create(kb: Kb, body: SmallBody) -> Reply {
         .unhurried()
         .run(None, move |kb| {
             let kb = settings.unique_names.into_iter().fold(kb, KnowledgeBase::with_unique_names);
+            let kb = settings.shards.into_iter().fold(kb, KnowledgeBase::with_shards);
             let status = if kb.create()? { StatusCode::CREATED } else { StatusCode::OK };
             Ok((status, json(&kb.describe()?)?).into_response())
         })
