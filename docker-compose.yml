@@ -1,5 +1,6 @@
 # `docker compose up` starts a server and its database. `--profile cluster` adds a streaming standby, and a second server that
-# reads from it. docs/operation.md lists the variables.
+# reads from it. `--profile sharded` adds a Citus cluster, and a server that keeps its knowledge bases in shards there.
+# docs/operation.md lists the variables.
 x-server: &server
   image: dlog
   pull_policy: never
@@ -25,6 +26,19 @@ x-database: &database
     retries: 30
     start_period: 10m
   restart: unless-stopped
+
+x-citus: &citus
+  <<: *database
+  profiles: [sharded]
+  image: ${CITUS_IMAGE:-citusdata/citus:13.2.0}
+  # docs/sharding.md says what these are for.
+  command: [postgres, -c, jit=off, -c, wal_level=logical, -c, max_connections=400, -c, citus.recover_2pc_interval=2s]
+  environment:
+    POSTGRES_USER: dlog
+    POSTGRES_DB: dlog
+    POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-dlog}
+    # For the connections between the nodes.
+    PGPASSWORD: ${POSTGRES_PASSWORD:-dlog}
 
 services:
   dlog:
@@ -84,5 +98,45 @@ services:
       postgres:
         condition: service_healthy
 
+  dlog-sharded:
+    <<: *server
+    profiles: [sharded]
+    environment:
+      <<: *settings
+      DATABASE_URL: postgres://dlog@coordinator/dlog
+      DLOG_DEFAULT_SHARDS: ${DLOG_DEFAULT_SHARDS:-8}
+    ports:
+      - "${DLOG_ADDRESS:-127.0.0.1}:${DLOG_SHARDED_PORT:-8082}:8080"
+    depends_on:
+      # That one builds the image.
+      dlog:
+        condition: service_started
+      coordinator:
+        condition: service_healthy
+
+  coordinator:
+    <<: *citus
+    volumes:
+      - coordinator:/var/lib/postgresql/data
+      - ./docker/citus-workers.sql:/docker-entrypoint-initdb.d/workers.sql:ro
+    depends_on:
+      worker-1:
+        condition: service_healthy
+      worker-2:
+        condition: service_healthy
+
+  worker-1:
+    <<: *citus
+    volumes:
+      - worker-1:/var/lib/postgresql/data
+
+  worker-2:
+    <<: *citus
+    volumes:
+      - worker-2:/var/lib/postgresql/data
+
 volumes:
   database:
+  coordinator:
+  worker-1:
+  worker-2:

@@ -7,12 +7,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import bsbm, classification, interfaces, package, plot, relevant, screening
+from . import bsbm, classification, interfaces, package, plot, relevant, screening, shards, uobm
 from .dlog import Dlog
 from .experiments import Bench
 from .measure import Launcher
 from .peers import Peers
-from .postgres import scratch_database
+from .postgres import Database, scratch_database
 from .workload import BenchError, Query, Source, Workload
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -31,6 +31,7 @@ EXPERIMENTS = [
     "names",
     "options",
     "python",
+    "shards",
 ]
 
 
@@ -44,6 +45,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--ontologies", nargs="+", type=Path, default=[], metavar="FILE", help="classify these, each by itself")
     add("--bsbm", type=Path, metavar="FOLDER", help="the tables, mapping and queries of BSBM; see bench/bsbm.py")
     add("--zika", nargs="+", type=Path, default=[], metavar="FILE", help="more N3 rules for zk:testForZika")
+    add("--citus", metavar="URL", help="the coordinator of a Citus cluster, for sharded knowledge bases")
     add("--runs", type=int, default=3, help="how many runs a median is of (default: 3)")
     add("--shrink", type=int, default=1, metavar="FACTOR", help="divide all sizes by this, for a quick look")
     add("--plot", type=Path, metavar="FILE", help="where to draw time against size (default: target/bench/scaling.svg)")
@@ -76,14 +78,14 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
     def get(*wanted: tuple[str, int]) -> list[Workload]:
         return [sized(family, size)[1] for family, size in wanted]
 
-    uobm = []
+    published = []
     if arguments.uobm:
         classes = bench.dlog.classes(arguments.uobm[:1])
-        uobm = [
+        published = [
             Workload("UOBM", arguments.uobm, [Query(name.split("#")[-1], f"<{name}>(?x)", None) for name in classes])
         ]
     if "peers" in chosen:
-        bench.against_peers(get(("lubm", 10), ("iocaste", 10_000), ("alcoholic", 1000), ("tangle", 10_000)) + uobm)
+        bench.against_peers(get(("lubm", 10), ("iocaste", 10_000), ("alcoholic", 1000), ("tangle", 10_000)) + published)
     if "classify" in chosen:
         classifiers = classification.Classifiers(bench.dlog, bench.peers.folder, bench.runs)
         classification.run(classifiers, arguments.ontologies, max(40_000 // arguments.shrink, 10))
@@ -116,6 +118,12 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         in_python = package.Package(bench, arguments.python or package.installed(ROOT))
         in_python.against_command_line(*get(("lubm", 10)))
         in_python.against_owlready2(arguments.ontologies, *get(("lubm", 1)))
+    if "shards" in chosen and arguments.citus:
+        cluster = shards.Cluster(bench, Database(arguments.citus, bench.dlog.launcher))
+        cluster.compare(*get(("lubm", 1), ("lubm", 10)))
+        if arguments.generator:
+            sizes = get(("uobm", 1), ("uobm", 10))
+            cluster.compare(*(Workload(each.name, each.files, uobm.queries(each)) for each in sizes))
     if "options" in chosen:
         bench.options(get(*(("iocaste", size) for size in (10, 100, 1000, 10_000)), ("noisy", 10_000)))
 

@@ -34,7 +34,7 @@ BEGIN
     FOR slice IN
         SELECT array_agg(key)
         FROM (SELECT key, row_number() OVER (ORDER BY hashint8(key)) AS place FROM unnest(keys) key) ordered
-        GROUP BY (place - 1) / 20000
+        GROUP BY (place - 1) / 2500
     LOOP
         RETURN QUERY EXECUTE lookup USING slice, CASE WHEN cardinality(slice) <= 16 THEN slice END;
     END LOOP;

@@ -83,6 +83,12 @@ fn an_embedded_store_in_format_2_and_a_database_in_format_4_open_whole() {
     opens_whole(&Reasoner::postgres(&restored("format_4", "postgres-4.sql")).unwrap(), &["small", "large"]);
 }
 
+#[test]
+fn a_database_in_format_5_opens_whole() {
+    // The second has the tables of shards.
+    opens_whole(&Reasoner::postgres(&restored("format_5", "postgres-5.sql")).unwrap(), &["small", "large"]);
+}
+
 /// It has `values.ttl`, as an earlier release stored it.
 fn has_todays_values(reasoner: &Reasoner) {
     let (kb, fresh) = (reasoner.kb("values"), Kb::from_text(embedded(), fixture("values.ttl")));

@@ -86,6 +86,7 @@ pub fn agrees_on_a_town(reasoner: &'static Reasoner) {
         "SELECT * { ?x :lives :s3 OPTIONAL { ?x :owns ?pet } FILTER NOT EXISTS { ?x a :Noble } }",
         "SELECT ?y { :p4000 :mother+ ?y }",
         "SELECT * { :p9 ?p ?o }",
+        "SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?s) AS ?streets) { ?x a :Noble ; :lives ?s }",
     ] {
         assert_eq!(kbs[1].select(query), kbs[0].select(query), "{query}");
     }
@@ -116,6 +117,8 @@ fn a_selective_query_fetches_few_rows_at_any_size() {
         Kb::from_text(reasoner, format!("@prefix u: <http://example.org/university#> . {tbox} {data}"))
     };
     let kbs = [university(unsharded(), 2000), university(sharded(), 2000), university(sharded(), 20_000)];
+    let (count, answer) = kbs[2].solutions("SELECT (COUNT(*) AS ?n) { ?x a :Student ; :memberOf ?d }");
+    assert!(count == ["20000"] && answer.stats.rows_fetched < 50, "{count:?}, {:?}", answer.stats);
     for query in ["Student(?x), takes(?x, c3)", "Student(s7)", "q(?c) :- memberOf(?x, d1), takes(?x, ?c)"] {
         // Other tests may have pushed the catalog out of the cache.
         let least = |kb: &Kb| (0..3).map(|_| kb.ask(query, options(json!({}))).stats.rows_fetched).min().unwrap();

@@ -8,12 +8,25 @@ use super::sql::{Plan, is_one_statement};
 use super::text;
 use crate::algebra::Pattern;
 use crate::algebra::sql::{Around, Binding, Compiled, Compiler, Dictionary, Form, Select, Source, refuse};
+use crate::statement::Statement;
 use crate::{Atom, Id, Meter, Result, Set, Snapshot, Term, TermKind};
 
 pub(super) struct StoredFacts<'a> {
     pub snapshot: &'a dyn Snapshot,
     pub tables: &'a Tables,
     pub is_utf8: bool,
+}
+
+/// Those of `pattern`, from a statement for their ids. It has all the parameters so far.
+pub(super) fn solutions(pattern: &Pattern, statement: Statement, compiler: &mut Compiler<'_>) -> Select {
+    compiler.parameters = statement.parameters;
+    let alias = compiler.alias();
+    let mut select = Select { from: vec![compiler.subquery(&statement.text, &alias)], ..Select::default() };
+    for (place, column) in pattern.columns.iter().enumerate() {
+        let form = Form::Stored { sorts: column.sorts.clone(), is_canonical: column.is_canonical };
+        select.bindings.insert(column.variable, Binding::certain(form, vec![format!("{alias}.o{place}")]));
+    }
+    select
 }
 
 impl Source for StoredFacts<'_> {
@@ -36,16 +49,7 @@ impl Source for StoredFacts<'_> {
             return refuse("too large a pattern");
         }
         let builder = SqlBuilder::within(self.tables, std::mem::take(&mut compiler.parameters), outer_ids);
-        let statement = Plan::new(self.tables, None, &join).ids_by(builder);
-        compiler.parameters = statement.parameters;
-
-        let alias = compiler.alias();
-        let mut select = Select { from: vec![compiler.subquery(&statement.text, &alias)], ..Select::default() };
-        for (place, column) in pattern.columns.iter().enumerate() {
-            let form = Form::Stored { sorts: column.sorts.clone(), is_canonical: column.is_canonical };
-            select.bindings.insert(column.variable, Binding::certain(form, vec![format!("{alias}.o{place}")]));
-        }
-        Ok(select)
+        Ok(solutions(pattern, Plan::new(self.tables, None, &join).ids_by(builder), compiler))
     }
 
     fn dictionary(&self) -> Option<&dyn Dictionary> {
@@ -62,12 +66,12 @@ impl Source for StoredFacts<'_> {
 }
 
 impl Dictionary for StoredFacts<'_> {
-    fn row_of(&self, id: &str) -> String {
-        format!("FROM {} WHERE kb = {} AND id = {id}", self.tables.term, self.tables.kb)
+    fn row_of(&self, id: &str) -> Compiled<String> {
+        Ok(format!("FROM {} WHERE kb = {} AND id = {id}", self.tables.term, self.tables.kb))
     }
 
-    fn facts(&self) -> &str {
-        &self.tables.fact
+    fn facts(&self) -> Compiled<&str> {
+        Ok(&self.tables.fact)
     }
 
     fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {

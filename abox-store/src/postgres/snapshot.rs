@@ -11,7 +11,7 @@ use super::known::{KnownState, Recent};
 use super::optimism::Presumption;
 use super::patterns::StoredFacts;
 use super::schema::Tables;
-use super::sharded::{ShardedPlan, Shards};
+use super::sharded::{self, ShardedFacts, ShardedPlan, Shards};
 use super::sql::{Plan, is_one_statement};
 use super::{BEGIN_READING, PostgresStore, predicates, terms, text};
 use crate::algebra::{self, Findings, Prepared, Query, SolutionVisitor};
@@ -77,17 +77,12 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         let &(kb, version, stamp, terms, are_own) =
             found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         let known = store.states.get(&(stamp as u64));
-        let tables = match are_own {
-            Some(are_own) => Tables::new(kb, are_own),
-            None if for_update => Tables::sharded(kb, Shards::open(&connection, kb)?.next(&connection)?),
-            None => {
-                let shards = Shards::open(&connection, kb)?;
-                // A state is known only once all shards have it.
-                if known.is_none() {
-                    shards.await_commit(&connection)?;
-                }
-                Tables::sharded(kb, shards)
-            }
+        let tables = match (are_own, &known) {
+            (Some(are_own), _) => Tables::new(kb, are_own),
+            (None, _) if for_update => Tables::sharded(kb, Shards::for_writing(&connection, kb)?),
+            // A state is known only once all shards have it.
+            (None, Some(state)) => sharded::prepare(&connection).map(|()| state.tables.clone())?,
+            (None, None) => Tables::sharded(kb, Shards::for_reading(&connection, kb)?),
         };
         let state = match known {
             Some(state) => state,
@@ -99,7 +94,10 @@ impl<'a, W> PostgresSnapshot<'a, W> {
                     Catalog { version: version as u64, stamp: stamp as u64, terms: terms as u64, note, predicates };
                 let state =
                     Arc::new(KnownState { tables: tables.clone(), catalog: catalog.into(), ids: Recent::default() });
-                store.states.insert(stamp as u64, Arc::clone(&state));
+                // A writer's shards are a generation ahead.
+                if !for_update || tables.shards.is_none() {
+                    store.states.insert(stamp as u64, Arc::clone(&state));
+                }
                 state
             }
         };
@@ -269,17 +267,15 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
     }
 
     fn runs_sql(&self) -> bool {
-        self.tables.shards.is_none()
+        true
     }
 
     fn prepare(&self, query: &Query<'_>) -> Result<Option<Prepared>> {
-        if !self.runs_sql() {
-            return Ok(None);
+        let is_utf8 = self.connection.is_utf8();
+        match &self.tables.shards {
+            Some(shards) => ShardedFacts { snapshot: self, shards, is_utf8 }.prepare(query),
+            None => algebra::sql::prepare(&StoredFacts { snapshot: self, tables: &self.tables, is_utf8 }, query),
         }
-        algebra::sql::prepare(
-            &StoredFacts { snapshot: self, tables: &self.tables, is_utf8: self.connection.is_utf8() },
-            query,
-        )
     }
 
     fn run(&self, prepared: &Prepared, visit: &mut SolutionVisitor<'_>) -> Result<Findings> {

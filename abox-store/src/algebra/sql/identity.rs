@@ -57,7 +57,7 @@ impl Compiler<'_> {
         let column = &case.columns[0];
         match (&case.form, self.query.spellings.kind()) {
             (Form::Stored { is_canonical: false, .. }, PairsKind::Stored(spellings)) if !spellings.is_empty() => {
-                let (facts, predicate) = (self.dictionary()?.facts(), spellings[0].predicate.0);
+                let (facts, predicate) = (self.dictionary()?.facts()?, spellings[0].predicate.0);
                 let lookup = format!(
                     "SELECT object FROM {facts} WHERE predicate = {predicate} AND subject > 0 AND subject = {column}"
                 );

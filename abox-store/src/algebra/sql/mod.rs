@@ -68,10 +68,10 @@ pub(crate) trait Source {
 /// The tables of a store, whose terms are ids.
 pub(crate) trait Dictionary {
     /// The end of a query for the row of the term `id`, which has the column `text`.
-    fn row_of(&self, id: &str) -> String;
+    fn row_of(&self, id: &str) -> Compiled<String>;
 
     /// The table of facts.
-    fn facts(&self) -> &str;
+    fn facts(&self) -> Compiled<&str>;
 
     fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>>;
 

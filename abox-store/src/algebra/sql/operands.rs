@@ -137,7 +137,7 @@ impl Compiler<'_> {
             }
             Sort::Opaque => (of_kind(TermKind::Literal), None),
         };
-        let row = self.dictionary()?.row_of(id);
+        let row = self.dictionary()?.row_of(id)?;
         let part = |part: &str| format!("(SELECT {part} {row} AND {test})");
         let is_present = is_present.unwrap_or_else(|| match sort {
             Sort::Name | Sort::Blank => format!("(({id} & 3 = {}) IS TRUE)", if sort == Sort::Name { 1 } else { 2 }),

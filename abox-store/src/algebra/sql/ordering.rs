@@ -132,7 +132,7 @@ impl Compiler<'_> {
         let (direction, furthest, within) = if is_descending { ("DESC", "min", ">=") } else { ("ASC", "max", "<=") };
         let literals = format!(
             "SELECT subject, object FROM {} WHERE predicate = {} AND object > 0",
-            dictionary.facts(),
+            dictionary.facts()?,
             index.predicate.0
         );
 

@@ -51,9 +51,8 @@ impl Compiler<'_> {
             for case in select.binding(variable).cases {
                 let (first, column) = (columns.len(), &case.columns[0]);
                 match &case.form {
-                    Form::Stored { .. } => {
-                        columns.extend([column.clone(), format!("(SELECT text {})", self.dictionary()?.row_of(column))])
-                    }
+                    Form::Stored { .. } => columns
+                        .extend([column.clone(), format!("(SELECT text {})", self.dictionary()?.row_of(column)?)]),
                     Form::Mapped(template) => columns.extend(template.fetched(&case.columns)),
                     Form::Listed(_) => columns.push(column.clone()),
                     Form::Computed(Sort::Typed(Domain::Integer | Domain::Decimal, _)) | Form::Mean => {

@@ -46,7 +46,12 @@ fn by_locality(sets: &[Set]) -> (Vec<Set>, Vec<Set>) {
 
 impl<'a> Builder<'a> {
     pub fn new(shards: &'a Shards) -> Self {
-        Self { shards, names: 0, parameters: Vec::new(), named_queries: Vec::new() }
+        Self::within(shards, Vec::new())
+    }
+
+    /// For a part of a statement, which has these `parameters` so far.
+    pub fn within(shards: &'a Shards, parameters: Vec<Parameter>) -> Self {
+        Self { shards, names: 0, parameters, named_queries: Vec::new() }
     }
 
     pub fn finish(mut self, query: &str) -> Statement {

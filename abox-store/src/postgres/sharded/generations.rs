@@ -22,7 +22,7 @@ impl Shards {
     }
 
     /// Waits until each shard has this generation, and returns the latest that any has.
-    pub fn await_commit(&self, connection: &Connection<'_>) -> Result<i64> {
+    fn await_commit(&self, connection: &Connection<'_>) -> Result<i64> {
         let select = format!(
             "SELECT count(*) FILTER (WHERE generation >= {}), coalesce(max(generation), 0) FROM {}",
             self.generation, self.mark
@@ -46,14 +46,21 @@ impl Shards {
         }
     }
 
-    /// The generation after this one, for a writer who has the lock.
-    pub fn next(self, connection: &Connection<'_>) -> Result<Self> {
-        if self.await_commit(connection)? > self.generation {
+    /// The generation that the transaction sees, once it can be read.
+    pub fn for_reading(connection: &Connection<'_>, kb: i32) -> Result<Self> {
+        let shards = Self::open(connection, kb)?;
+        shards.await_commit(connection).map(|_| shards)
+    }
+
+    /// The generation after the last, for a writer who has the lock.
+    pub fn for_writing(connection: &Connection<'_>, kb: i32) -> Result<Self> {
+        let last = Self::open(connection, kb)?;
+        if last.await_commit(connection)? > last.generation {
             return Err(StoreError::Failed(
                 "a worker has a write that the coordinator does not; restore all machines to one point".into(),
             ));
         }
-        Ok(Self { generation: self.generation + 1, ..self })
+        Ok(Self { generation: last.generation + 1, ..last })
     }
 
     /// Notes that this generation leaves rows behind.

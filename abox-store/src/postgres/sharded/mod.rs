@@ -4,6 +4,7 @@
 //! commit is a *generation*, and a fact's row says in which it was born and in which it died. A reader learns its
 //! generation from its snapshot of the coordinator, and sees the rows that lived then.
 
+mod aggregates;
 mod dictionary;
 mod expressions;
 mod facts;
@@ -12,6 +13,7 @@ mod plan;
 mod schema;
 mod stars;
 
+pub(super) use aggregates::ShardedFacts;
 pub(super) use generations::OLDEST_SNAPSHOT;
 pub(super) use plan::ShardedPlan;
 
@@ -53,7 +55,7 @@ impl Shards {
     }
 
     /// Those of the knowledge base `kb`, as the transaction sees it.
-    pub fn open(connection: &Connection<'_>, kb: i32) -> Result<Self> {
+    fn open(connection: &Connection<'_>, kb: i32) -> Result<Self> {
         prepare(connection)?;
         let select = sqlx::query_as("SELECT shards, generation FROM kb WHERE id = $1").bind(kb);
         let (count, generation): (i32, i64) =
@@ -67,7 +69,8 @@ impl Shards {
     }
 }
 
-fn prepare(connection: &Connection<'_>) -> Result<()> {
+/// Makes the transaction fit for statements on shards.
+pub(super) fn prepare(connection: &Connection<'_>) -> Result<()> {
     connection.expect_workers();
     connection.execute(SETTINGS)
 }

@@ -130,18 +130,17 @@ impl<'a> ShardedPlan<'a> {
 
     /// A statement for the ids of the solutions.
     pub fn ids(&self) -> Statement {
-        self.ids_from(Keys::All)
+        self.ids_by(Builder::new(self.shards), Keys::All)
     }
 
     /// The coordinator waits for all rows of a star, so a limit is worth a trial that starts from a few. It gives the ids
     /// of some solutions.
     pub fn trial(&self) -> Option<Statement> {
         let rows = self.limit?.saturating_add(LIMIT_MARGIN).saturating_mul(LIMIT_MARGIN);
-        (self.first_rows > 4.0 * rows as f64).then(|| self.ids_from(Keys::Sample(rows)))
+        (self.first_rows > 4.0 * rows as f64).then(|| self.ids_by(Builder::new(self.shards), Keys::Sample(rows)))
     }
 
-    fn ids_from(&self, first: Keys<'_>) -> Statement {
-        let mut builder = Builder::new(self.shards);
+    pub(super) fn ids_by(&self, mut builder: Builder<'_>, first: Keys<'_>) -> Statement {
         let solutions = self.solutions(&mut builder, first);
         builder.finish(&solutions)
     }

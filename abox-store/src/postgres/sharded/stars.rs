@@ -4,7 +4,7 @@ use super::{FEW_KEYS, Shards};
 use crate::plan::{Column, PairsKind, SetKind, sorted_set};
 use crate::{Set, TermKind};
 
-/// Each key of a lookup is sent to many shards. Beyond that, it costs about as much as listing this many rows.
+/// Looking up a key costs about as much as listing this many rows.
 const ROWS_PER_KEY: u64 = 4;
 /// PostgreSQL's arrays hold a few times as many.
 const MAX_KEYS: u64 = 30_000_000;
@@ -93,7 +93,7 @@ impl Shards {
         let tests = self.guards(sets, Centre { column: "t.id", is_lookup: true });
         let lookup = format!("SELECT t.id FROM {} t WHERE t.id = ANY ($1){tests}", self.term);
         let may_repeat = !matches!(columns, [unary] if unary.distinct[1] == 0);
-        Star { has_pairs: false, listing, may_repeat, lookup, most_keys: self.most_keys(columns) }
+        Star { has_pairs: false, listing, may_repeat, lookup, most_keys: self.most_keys(columns, sets) }
     }
 
     /// The pairs in `columns` that start in all the local `sets`.
@@ -103,7 +103,13 @@ impl Shards {
         let [for_listing, for_lookup] =
             [false, true].map(|is_lookup| self.guards(sets, Centre { column: "f.key", is_lookup }));
         let lookup = format!("{select} AND f.key = ANY ($1){for_lookup}{}", grouping(true, may_repeat));
-        Star { has_pairs: true, listing: select + &for_listing, may_repeat, lookup, most_keys: self.most_keys(columns) }
+        Star {
+            has_pairs: true,
+            listing: select + &for_listing,
+            may_repeat,
+            lookup,
+            most_keys: self.most_keys(columns, sets),
+        }
     }
 
     /// A statement for the subjects whose one object is from `first` to `last`.
@@ -111,8 +117,10 @@ impl Shards {
         format!("SELECT f.other FROM {} AND f.key BETWEEN {first} AND {last}", self.rows(&[column.turned(true)], "f"))
     }
 
-    fn most_keys(&self, columns: &[Column]) -> u64 {
-        (facts(columns) / (u64::from(self.count) + ROWS_PER_KEY)).clamp(FEW_KEYS as u64, MAX_KEYS)
+    /// With `tests`, each shard is sent all keys, and spends a row's worth on each.
+    fn most_keys(&self, columns: &[Column], tests: &[Set]) -> u64 {
+        let cost = ROWS_PER_KEY + if tests.is_empty() { 0 } else { u64::from(self.count) };
+        (facts(columns) / cost).clamp(FEW_KEYS as u64, MAX_KEYS)
     }
 
     /// What follows `FROM` in a query for the rows `f` of `columns`.
