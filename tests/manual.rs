@@ -11,7 +11,7 @@ use crate::support::process::{Server, shell};
 use crate::support::sql::new_database;
 
 /// Their commands build dlog, or take minutes. The examples in Python have a test in `python/tests`.
-const WITHOUT_EXAMPLES: [&str; 3] = ["development.md", "performance.md", "python.md"];
+const WITHOUT_EXAMPLES: [&str; 4] = ["development.md", "performance.md", "python.md", "sharding.md"];
 
 struct Example {
     command: String,
