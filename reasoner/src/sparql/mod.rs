@@ -148,10 +148,25 @@ fn give_result(
     if !is_conjunctive {
         reading.engine.stored.hold()?;
     }
+    if let Query::Ask { pattern: GraphPattern::Project { inner, .. }, .. } = &query
+        && let GraphPattern::Bgp { patterns } = &**inner
+    {
+        return each(SparqlPart::Truth(has_solution(&solver.pattern(patterns)?, solver)?));
+    }
     match plain {
         Some(plain) => plain.answer(solver, limit, each),
         None => evaluation::evaluate(query, pushdown, wanted, each),
     }
+}
+
+/// The evaluator would fetch them all first.
+fn has_solution(pattern: &Pattern, solver: &Solver<'_>) -> Result<bool> {
+    let mut is_found = false;
+    solver.solve(pattern, vec![None; pattern.variables.len()], &Vec::new(), Some(1), &mut |_| {
+        is_found = true;
+        Ok(())
+    })?;
+    Ok(is_found)
 }
 
 fn body(query: &mut Query) -> &mut GraphPattern {
