@@ -52,6 +52,18 @@ impl Rows {
 
     /// A list of tuples. Equal terms share one object.
     pub fn to_python<'py>(&self, python: Python<'py>, makers: &Makers<'py>) -> PyResult<Bound<'py, PyList>> {
+        // None of them is garbage, and looking for it every few hundred objects would take as long as the query.
+        let collector = python.import("gc")?;
+        if !collector.call_method0("isenabled")?.is_truthy()? {
+            return self.tuples(python, makers);
+        }
+        collector.call_method0("disable")?;
+        let tuples = self.tuples(python, makers);
+        collector.call_method0("enable")?;
+        tuples
+    }
+
+    fn tuples<'py>(&self, python: Python<'py>, makers: &Makers<'py>) -> PyResult<Bound<'py, PyList>> {
         let (mut made, mut cells) = (FxHashMap::<&Term, Bound<'py, PyAny>>::default(), Vec::new());
         for cell in &self.cells {
             cells.push(match cell {

@@ -1,3 +1,4 @@
+import gc
 import io
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
@@ -140,3 +141,10 @@ def test_each_way_to_give_a_document(tmp_path):
     with pytest.raises(dlog.DocumentError) as caught:
         dlog.open(dlog.Document(text=str(file)))
     assert caught.value.file == "text"
+
+
+def test_an_answer_leaves_the_garbage_collector_as_it_was():
+    kb = dlog.open(turtle(":a a :A ."))
+    for switch, is_enabled in [(gc.disable, False), (gc.enable, True)]:
+        switch()
+        assert kb.query("A(?x)") and gc.isenabled() == is_enabled
