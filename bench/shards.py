@@ -79,7 +79,8 @@ class Cluster:
     def _traffic(self) -> Traffic:
         """Since the last call."""
         totals = self.coordinator.rows(
-            "SELECT result FROM run_command_on_workers($$SELECT coalesce(sum(calls), 0) || ' ' || coalesce(sum(rows), 0) "
+            "SELECT result FROM run_command_on_workers($$"
+            "SELECT coalesce(sum(calls), 0) || ' ' || coalesce(sum(rows), 0) "
             "FROM pg_stat_statements WHERE query ~ 'shard_[a-z]+_[0-9]+_'$$)"
         )
         self.coordinator.rows("SELECT FROM run_command_on_workers('SELECT pg_stat_statements_reset()')")

@@ -95,7 +95,9 @@ fn a_move_is_all_or_nothing_and_leaves_the_others_alone() {
         let facts: String = (0..cats).map(|k| format!(":c{k} a :Cat ; :age {k} .\n")).collect();
         let kb = Kb::from_text(unsharded(), turtle(&format!("{PETS} {facts}")));
         let (id, before, moving) = (id_of(&kb.name), sorted_export(&kb), kb.clone().with_shards(SHARDS));
-        let old_tables = tables(&id);
+        let (old_tables, elsewhere) = (tables(&id), Reasoner::postgres(sharded_url()).unwrap());
+        let ask_elsewhere = || rows(&elsewhere.kb(&kb.name).query("q(?x) :- Pet(?x), age(?x, 3)").unwrap());
+        assert_eq!([ask_elsewhere(), ask_elsewhere()], [["c3", "tom"]; 2]);
         assert!(moving.load(&document(turtle(":kit a :Cat . :broken"))).is_err());
         assert_eq!((kb.describe().unwrap().shards, tables(&id)), (None, old_tables));
 
@@ -114,6 +116,7 @@ fn a_move_is_all_or_nothing_and_leaves_the_others_alone() {
         assert_eq!(kb.rows("Pet(?x), age(?x, 3)"), ["c3", "tom"]);
         assert_eq!(kb.load(&document(turtle(":tom a :Cat . :kit a :Cat ."))).unwrap().facts_added, 1);
         eventually(|| kb.load(&[]).is_ok() && tables(&id) == SHARDED_TABLES);
+        assert_eq!(ask_elsewhere(), ["c3", "tom"]);
         assert_eq!(sql::text(sharded_url(), &format!("SELECT count(*)::text FROM dlog.term WHERE kb = {id}")), "0");
     }
     assert_eq!((other.describe().unwrap().shards, other.rows("Pet(?x)")), (None, vec!["tom".into()]));

@@ -117,8 +117,10 @@ fn a_selective_query_fetches_few_rows_at_any_size() {
         Kb::from_text(reasoner, format!("@prefix u: <http://example.org/university#> . {tbox} {data}"))
     };
     let kbs = [university(unsharded(), 2000), university(sharded(), 2000), university(sharded(), 20_000)];
-    let (count, answer) = kbs[2].solutions("SELECT (COUNT(*) AS ?n) { ?x a :Student ; :memberOf ?d }");
-    assert!(count == ["20000"] && answer.stats.rows_fetched < 50, "{count:?}, {:?}", answer.stats);
+    for (select, row) in [("SELECT (COUNT(*) AS ?n)", "20000"), ("ASK", "")] {
+        let (rows, answer) = kbs[2].solutions(&format!("{select} {{ ?x a :Student ; :memberOf ?d }}"));
+        assert!(rows == [row] && answer.stats.rows_fetched < 50, "{rows:?}, {:?}", answer.stats);
+    }
     for query in ["Student(?x), takes(?x, c3)", "Student(s7)", "q(?c) :- memberOf(?x, d1), takes(?x, ?c)"] {
         // Other tests may have pushed the catalog out of the cache.
         let least = |kb: &Kb| (0..3).map(|_| kb.ask(query, options(json!({}))).stats.rows_fetched).min().unwrap();

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use indexmap::IndexMap;
 
-use super::schema::Tables;
+use super::layout::Layout;
 use super::text::TermHash;
 use crate::lock::lock;
 use crate::{Catalog, Id};
@@ -39,7 +39,7 @@ impl<K: Hash + Eq, V: Clone, const CAPACITY: usize> Recent<K, V, CAPACITY> {
 
 /// One state of a knowledge base.
 pub(super) struct KnownState {
-    pub tables: Tables,
+    pub layout: Layout,
     pub catalog: Arc<Catalog>,
     /// The constants of its last queries.
     pub ids: Recent<TermHash, Option<Id>, 1024>,

@@ -2,10 +2,13 @@
 
 pub(crate) mod connection;
 mod expressions;
+mod facts;
 mod known;
+mod layout;
 mod link;
 mod migrations;
 pub(crate) mod optimism;
+mod orphans;
 mod patterns;
 pub(crate) mod pool;
 mod predicates;
@@ -101,7 +104,7 @@ impl PostgresStore {
         self.last_stamps.remove(&place);
         let snapshot =
             PostgresSnapshot::open(self, Connection::begin(pool, BEGIN_READING, subject, meter)?, name, false, ())?;
-        match (&snapshot.tables.shards, standby) {
+        match (snapshot.layout.shards(), standby) {
             (None, _) => self.last_stamps.insert(place, snapshot.catalog.stamp),
             // Rows stay in the shards only for the snapshots that the primary knows of.
             (Some(_), Some(_)) => return Err(StoreError::Unavailable("a standby cannot read shards".into())),
@@ -135,7 +138,7 @@ impl Store for PostgresStore {
         let &(kb,) = found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         connection.execute(&Tables::new(kb, false).remove())?;
         connection.commit()?;
-        if let Err(error) = schema::drop_orphans(&connection) {
+        if let Err(error) = orphans::drop_orphans(&connection) {
             tracing::warn!(%error, "the knowledge base is dropped, but its tables are left until the next is");
         }
         Ok(())

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::connection::{Connection, query};
-use super::schema::Tables;
+use super::layout::Layout;
 use super::text;
-use crate::{Predicate, PredicateId, Result};
+use crate::{Predicate, PredicateId, Result, StoredFact};
 
 const COLUMNS: &str = "p.id, p.key, p.facts, p.counted, p.subjects, p.objects";
 
@@ -13,6 +13,13 @@ type Row = (i32, String, i64, i64, i64, i64);
 
 /// By predicate, how many facts it has gained.
 pub(super) type Gains = BTreeMap<PredicateId, i64>;
+
+/// Notes that each of `facts` has come, with a `sign` of 1, or gone, with -1.
+pub(super) fn note(gains: &mut Gains, facts: &[StoredFact], sign: i64) {
+    for run in facts.chunk_by(|a, b| a.0 == b.0) {
+        *gains.entry(run[0].0).or_default() += sign * run.len() as i64;
+    }
+}
 
 fn predicate((id, key, facts, counted, subjects, objects): Row) -> Predicate {
     let scaled = |count: i64| (count as f64 * facts as f64 / counted.max(1) as f64).ceil() as u64;
@@ -38,36 +45,25 @@ pub(super) fn add<'a>(
 
 /// Returns the predicates as they are after their `gains`. Subjects and objects are counted anew once a relation has
 /// doubled or halved, which is a constant cost for each fact.
-pub(super) fn update(connection: &Connection<'_>, tables: &Tables, gains: Gains) -> Result<Vec<Predicate>> {
+pub(super) fn update(connection: &Connection<'_>, layout: &Layout, gains: Gains) -> Result<Vec<Predicate>> {
     let (ids, gains): (Vec<_>, Vec<_>) = gains.into_iter().map(|(id, gain)| (id.0, gain)).unzip();
     let gain = format!(
         "UPDATE predicate p SET facts = facts + ($3)[array_position($2, id)] WHERE kb = $1 AND id = ANY ($2) RETURNING {COLUMNS}"
     );
-    let rows: Vec<Row> = connection.rows(query(gain).bind(tables.kb).bind(ids).bind(gains))?;
+    let rows: Vec<Row> = connection.rows(query(gain).bind(layout.kb()).bind(ids).bind(gains))?;
     let (stale, mut fresh): (Vec<_>, Vec<_>) =
         rows.into_iter().partition(|&(_, _, facts, counted, ..)| facts >= 2 * counted || 2 * facts <= counted);
     if !stale.is_empty() {
-        fresh.extend(recount(connection, tables, stale.into_iter().map(|(id, ..)| id).collect())?);
+        fresh.extend(recount(connection, layout, stale.into_iter().map(|(id, ..)| id).collect())?);
     }
     Ok(fresh.into_iter().map(predicate).collect())
 }
 
-fn recount(connection: &Connection<'_>, tables: &Tables, ids: Vec<i32>) -> Result<Vec<Row>> {
-    let counts = match &tables.shards {
-        Some(shards) => shards.distinct_ends_query(),
-        None => {
-            let [subjects, objects] = ["subject", "object"].map(|end| {
-                let fact = &tables.fact;
-                format!(
-                    "(SELECT count(*) FROM (SELECT DISTINCT {end} FROM {fact} WHERE predicate = id AND {end} > 0) d)"
-                )
-            });
-            format!("SELECT id, {subjects}, {objects} FROM unnest($1) id")
-        }
-    };
+fn recount(connection: &Connection<'_>, layout: &Layout, ids: Vec<i32>) -> Result<Vec<Row>> {
+    let counts = layout.facts().distinct_ends_query();
     let update = format!(
         "UPDATE predicate p SET (counted, subjects, objects) = (facts, ends.subjects, ends.objects) \
          FROM ({counts}) ends (id, subjects, objects) WHERE kb = $2 AND p.id = ends.id RETURNING {COLUMNS}"
     );
-    connection.rows(query(update).bind(ids).bind(tables.kb))
+    connection.rows(query(update).bind(ids).bind(layout.kb()))
 }

@@ -1,10 +1,5 @@
 //! The tables that one knowledge base has its rows in.
 
-use super::BEGIN_WRITING;
-use super::connection::{Connection, query};
-use super::sharded::{OLDEST_SNAPSHOT, Shards};
-use crate::Result;
-
 /// Where the rows of one knowledge base are.
 ///
 /// Small ones share two tables, so that making and dropping them is cheap. A large load gives its
@@ -16,18 +11,12 @@ pub(super) struct Tables {
     pub are_own: bool,
     pub term: String,
     pub fact: String,
-    /// If it has these, it has no rows in the other two.
-    pub shards: Option<Shards>,
 }
 
 impl Tables {
     pub fn new(kb: i32, are_own: bool) -> Self {
         let [term, fact] = ["term", "fact"].map(|name| if are_own { format!("{name}_{kb}") } else { name.to_owned() });
-        Self { kb, are_own, term, fact, shards: None }
-    }
-
-    pub fn sharded(kb: i32, shards: Shards) -> Self {
-        Self { shards: Some(shards), ..Self::new(kb, true) }
+        Self { kb, are_own, term, fact }
     }
 
     /// Makes the own tables, without indexes, and moves the terms there.
@@ -41,9 +30,6 @@ impl Tables {
     }
 
     pub fn index_hashes(&self) -> String {
-        if let Some(shards) = &self.shards {
-            return shards.index_hashes();
-        }
         format!("CREATE INDEX ON {} (hash)", self.term)
     }
 
@@ -57,15 +43,8 @@ impl Tables {
         )
     }
 
-    /// Leaves fresh statistics, and a visibility map that lets the indexes answer alone.
     pub fn vacuum(&self) -> String {
-        match &self.shards {
-            Some(shards) => shards.vacuum(),
-            None => format!(
-                "VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{}, dlog.{} (kb, id)",
-                self.fact, self.term
-            ),
-        }
+        format!("VACUUM (ANALYZE, SKIP_LOCKED, INDEX_CLEANUP off) dlog.{}, dlog.{} (kb, id)", self.fact, self.term)
     }
 
     /// The condition for the facts of this knowledge base, in either table.
@@ -80,25 +59,4 @@ impl Tables {
             .map(|table| format!("DELETE FROM {table} WHERE kb = {kb};"));
         format!("DELETE FROM fact WHERE {facts}; {}", by_kb.concat())
     }
-}
-
-/// Drops the tables of knowledge bases that are gone, and those that one has left for shards once they have no reader.
-/// Each has a transaction to itself, which cannot deadlock with a query. One that a long query holds is left for the next time.
-pub(super) fn drop_orphans(connection: &Connection<'_>) -> Result<()> {
-    let select = format!(
-        "SELECT tablename::text FROM pg_tables WHERE schemaname = 'dlog' \
-        AND tablename ~ '^(term|fact|shard_(term|fact|hash|mark))_[0-9]+$' \
-        AND NOT EXISTS (SELECT FROM kb WHERE id::text = substring(tablename FROM '[0-9]+$') \
-            AND (shards IS NULL OR tablename ~ '^shard' OR EXISTS (SELECT FROM retirement r \
-                WHERE r.kb = kb.id AND r.generation = 1 AND age(r.xmin) <= {OLDEST_SNAPSHOT})))"
-    );
-    connection.begin_again(BEGIN_WRITING)?;
-    let orphans = connection.rows::<(String,)>(query(select))?;
-    connection.commit()?;
-    for (table,) in orphans {
-        connection
-            .begin_again(&format!("{BEGIN_WRITING}; SET LOCAL lock_timeout = '2s'; DROP TABLE IF EXISTS {table}"))?;
-        connection.commit()?;
-    }
-    Ok(())
 }

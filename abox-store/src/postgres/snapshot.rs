@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 
-use super::connection::{Connection, query};
+use super::connection::Connection;
 use super::known::{KnownState, Recent};
+use super::layout::Layout;
 use super::optimism::Presumption;
 use super::patterns::StoredFacts;
 use super::schema::Tables;
@@ -19,8 +20,7 @@ use crate::evaluate::{self, BySelect};
 use crate::known_paths::KnownPaths;
 use crate::statement::{Parameter, Statement};
 use crate::{
-    Catalog, Id, Join, Meter, Patch, PredicateId, Result, Snapshot, StoreError, StoredFact, Table, Term, Visitor,
-    visit_in_parts,
+    Catalog, Id, Join, Meter, Patch, Result, Snapshot, StoreError, StoredFact, Table, Term, Visitor, visit_in_parts,
 };
 
 /// A read that needs more statements is worth a transaction, which no write can make it start again.
@@ -30,14 +30,10 @@ const MAX_CONSTANTS: usize = 32;
 /// A larger patch is not sent with each statement.
 const MAX_PATCH: usize = 2000;
 
-pub(super) const GIVEN_FACTS: &str = "unnest($1, $2, $3) given (predicate, subject, object)";
-pub(super) const IS_GIVEN: &str =
-    "subject > 0 AND (predicate, subject, object) = (given.predicate, given.subject, given.object)";
-
 /// A knowledge base in use by one request. `W` is what a writer needs besides.
 pub(super) struct PostgresSnapshot<'a, W> {
     pub connection: Connection<'a>,
-    pub tables: Tables,
+    pub layout: Layout,
     pub catalog: Arc<Catalog>,
     pub paths: KnownPaths,
     pub writing: W,
@@ -49,14 +45,14 @@ pub(super) struct PostgresSnapshot<'a, W> {
 
 impl<'a> PostgresSnapshot<'a, ()> {
     pub fn optimistic(connection: Connection<'a>, state: Arc<KnownState>) -> Self {
-        let (tables, catalog) = (state.tables.clone(), Arc::clone(&state.catalog));
+        let (layout, catalog) = (state.layout.clone(), Arc::clone(&state.catalog));
         let condition = "(SELECT stamp FROM kb WHERE id = ($?::int8[])[1]::int) = ($?::int8[])[2]".to_owned();
         let presumption = Some(Presumption::new(
             &connection,
             condition,
-            Parameter::Numbers(vec![tables.kb.into(), catalog.stamp as i64]),
+            Parameter::Numbers(vec![layout.kb().into(), catalog.stamp as i64]),
         ));
-        Self { connection, tables, catalog, paths: KnownPaths::default(), writing: (), state: Some(state), presumption }
+        Self { connection, layout, catalog, paths: KnownPaths::default(), writing: (), state: Some(state), presumption }
     }
 }
 
@@ -77,12 +73,12 @@ impl<'a, W> PostgresSnapshot<'a, W> {
         let &(kb, version, stamp, terms, are_own) =
             found.first().ok_or_else(|| StoreError::NotFound(name.to_owned()))?;
         let known = store.states.get(&(stamp as u64));
-        let tables = match (are_own, &known) {
-            (Some(are_own), _) => Tables::new(kb, are_own),
-            (None, _) if for_update => Tables::sharded(kb, Shards::for_writing(&connection, kb)?),
+        let layout = match (are_own, &known) {
+            (Some(are_own), _) => Layout::Plain(Tables::new(kb, are_own)),
+            (None, _) if for_update => Layout::Sharded(Shards::for_writing(&connection, kb)?),
             // A state is known only once all shards have it.
-            (None, Some(state)) => sharded::prepare(&connection).map(|()| state.tables.clone())?,
-            (None, None) => Tables::sharded(kb, Shards::for_reading(&connection, kb)?),
+            (None, Some(state)) => sharded::prepare(&connection).map(|()| state.layout.clone())?,
+            (None, None) => Layout::Sharded(Shards::for_reading(&connection, kb)?),
         };
         let state = match known {
             Some(state) => state,
@@ -93,16 +89,16 @@ impl<'a, W> PostgresSnapshot<'a, W> {
                 let catalog =
                     Catalog { version: version as u64, stamp: stamp as u64, terms: terms as u64, note, predicates };
                 let state =
-                    Arc::new(KnownState { tables: tables.clone(), catalog: catalog.into(), ids: Recent::default() });
+                    Arc::new(KnownState { layout: layout.clone(), catalog: catalog.into(), ids: Recent::default() });
                 // A writer's shards are a generation ahead.
-                if !for_update || tables.shards.is_none() {
+                if !for_update || layout.shards().is_none() {
                     store.states.insert(stamp as u64, Arc::clone(&state));
                 }
                 state
             }
         };
         let (catalog, state) = (Arc::clone(&state.catalog), (!for_update).then_some(state));
-        Ok(Self { connection, tables, catalog, paths: KnownPaths::default(), writing, state, presumption: None })
+        Ok(Self { connection, layout, catalog, paths: KnownPaths::default(), writing, state, presumption: None })
     }
 
     /// Runs a statement that has `width` columns, of which the first is an id.
@@ -125,17 +121,6 @@ impl<'a, W> PostgresSnapshot<'a, W> {
             Ok(())
         })?;
         Ok(table)
-    }
-
-    /// Runs a statement that takes [`GIVEN_FACTS`], and returns facts.
-    pub fn with_facts(&self, statement: String, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
-        let (predicates, subjects, objects): (Vec<_>, Vec<_>, Vec<_>) =
-            facts.iter().map(|(predicate, subject, object)| (predicate.0, subject.0, object.0)).collect();
-        let rows = self.connection.rows(query(statement).bind(predicates).bind(subjects).bind(objects))?;
-        Ok(rows
-            .into_iter()
-            .map(|(predicate, subject, object)| (PredicateId(predicate), Id(subject), Id(object)))
-            .collect())
     }
 
     fn solve(&self, plan: &Plan<'_>, join: &Join) -> Result<Table> {
@@ -184,7 +169,7 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
     }
 
     fn shards(&self) -> Option<u32> {
-        self.tables.shards.as_ref().map(|shards| shards.count)
+        self.layout.shards().map(|shards| shards.count)
     }
 
     fn confirm(&self) -> Result<()> {
@@ -197,17 +182,17 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
 
     fn tbox(&self) -> Result<Arc<str>> {
         self.hold()?;
-        text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.tables.kb).map(Arc::from)
+        text_column(&self.connection, "SELECT tbox FROM kb WHERE id = $1", self.layout.kb()).map(Arc::from)
     }
 
     fn ids(&self, terms: &[Term<'_>]) -> Result<Vec<Option<Id>>> {
-        let hashes: Vec<_> = terms.iter().map(|term| text::hash(self.tables.kb, term)).collect();
+        let hashes: Vec<_> = terms.iter().map(|term| text::hash(self.layout.kb(), term)).collect();
         let remembered = self.state.as_ref().filter(|_| hashes.len() <= MAX_CONSTANTS).map(|state| &state.ids);
         if let Some(known) = hashes.iter().map(|hash| remembered?.get(hash)).collect() {
             return Ok(known);
         }
         let mut ids = vec![None; hashes.len()];
-        self.stream(terms::ids_statement(&self.tables, self.catalog.terms, &hashes), 2, |row| {
+        self.stream(terms::ids_statement(&self.layout, self.catalog.terms, &hashes), 2, |row| {
             terms::take_id(row, &mut ids)
         })?;
         if let Some(remembered) = remembered {
@@ -222,7 +207,7 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         }
         let wanted = crate::plan::sorted_set(ids.iter().map(|id| id.0).collect());
         let mut texts = FxHashMap::<i64, String>::default();
-        self.stream(terms::texts_statement(&self.tables, wanted), 2, |row| {
+        self.stream(terms::texts_statement(&self.layout, wanted), 2, |row| {
             texts.insert(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?);
             Ok(())
         })?;
@@ -234,28 +219,32 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         if !is_one_statement(join) {
             return evaluate::select(&BySelect(|part: &Join| self.select(part)), self.meter(), &self.paths, join);
         }
-        let Some(shards) = &self.tables.shards else { return self.solve(&Plan::new(&self.tables, None, join), join) };
-        let plan = ShardedPlan::new(shards, join);
-        self.by_sample(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+        match &self.layout {
+            Layout::Plain(tables) => self.solve(&Plan::new(tables, None, join), join),
+            Layout::Sharded(shards) => {
+                let plan = ShardedPlan::new(shards, join);
+                self.by_sample(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+            }
+        }
     }
 
     fn select_terms(&self, join: &Join, visit: &mut Visitor<'_>) -> Result<()> {
         if !is_one_statement(join) {
             return visit_in_parts(self, &self.select(join)?, visit);
         }
-        let statement = if let Some(shards) = &self.tables.shards {
-            let plan = ShardedPlan::new(shards, join);
-            if let Some(table) = self.by_sample(&plan, join)? {
-                return visit_in_parts(self, &table, visit);
+        let (tried, statement) = match &self.layout {
+            Layout::Plain(tables) => {
+                let plan = Plan::new(tables, None, join);
+                (self.by_trial(&plan, join)?, plan.terms(self.catalog.terms))
             }
-            plan.terms()
-        } else {
-            let plan = Plan::new(&self.tables, None, join);
-            if let Some(table) = self.by_trial(&plan, join)? {
-                return visit_in_parts(self, &table, visit);
+            Layout::Sharded(shards) => {
+                let plan = ShardedPlan::new(shards, join);
+                (self.by_sample(&plan, join)?, plan.terms())
             }
-            plan.terms(self.catalog.terms)
         };
+        if let Some(table) = tried {
+            return visit_in_parts(self, &table, visit);
+        }
         self.meter().log(|| Some(statement.text.clone()));
         self.stream(statement, 2 * join.output.len(), |row| {
             let term = |place: usize| {
@@ -272,9 +261,9 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
 
     fn prepare(&self, query: &Query<'_>) -> Result<Option<Prepared>> {
         let is_utf8 = self.connection.is_utf8();
-        match &self.tables.shards {
-            Some(shards) => ShardedFacts { snapshot: self, shards, is_utf8 }.prepare(query),
-            None => algebra::sql::prepare(&StoredFacts { snapshot: self, tables: &self.tables, is_utf8 }, query),
+        match &self.layout {
+            Layout::Plain(tables) => algebra::sql::prepare(&StoredFacts { snapshot: self, tables, is_utf8 }, query),
+            Layout::Sharded(shards) => ShardedFacts { snapshot: self, shards, is_utf8 }.prepare(query),
         }
     }
 
@@ -284,21 +273,16 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
     }
 
     fn select_patched(&self, join: &Join, patch: &Patch) -> Result<Table> {
-        if !is_one_statement(join) || patch.len() > MAX_PATCH || self.tables.shards.is_some() {
-            return patch.select(&BySelect(|part: &Join| self.select(part)), self.meter(), join);
+        match &self.layout {
+            Layout::Plain(tables) if is_one_statement(join) && patch.len() <= MAX_PATCH => {
+                self.solve(&Plan::new(tables, Some(patch), join), join)
+            }
+            _ => patch.select(&BySelect(|part: &Join| self.select(part)), self.meter(), join),
         }
-        self.solve(&Plan::new(&self.tables, Some(patch), join), join)
     }
 
     fn holds(&self, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
-        if let Some(shards) = &self.tables.shards {
-            return shards.holds(&self.connection, facts);
-        }
-        let select = format!(
-            "SELECT * FROM {GIVEN_FACTS} WHERE EXISTS (SELECT FROM {} WHERE {IS_GIVEN} OFFSET 0)",
-            self.tables.fact
-        );
         self.hold()?;
-        self.with_facts(select, facts)
+        self.layout.facts().holds(&self.connection, facts)
     }
 }

@@ -5,7 +5,7 @@ use sqlx::Row;
 use sqlx::postgres::PgRow;
 
 use super::connection::{Connection, CopyRows};
-use super::schema::Tables;
+use super::layout::Layout;
 use super::sharded::Shards;
 use super::text::{self, TermHash};
 use crate::statement::{Parameter, Statement};
@@ -21,27 +21,33 @@ const MAX_UNSENT_BYTES: usize = 8 << 20;
 
 /// A statement for the id of each term that has one, and its place from 1. The hash covers the knowledge base, whose
 /// dictionary has `length` terms.
-pub(super) fn ids_statement(tables: &Tables, length: u64, hashes: &[TermHash]) -> Statement {
+pub(super) fn ids_statement(layout: &Layout, length: u64, hashes: &[TermHash]) -> Statement {
     // Each hash goes as two numbers, since all parameters of a statement are arrays of those.
     let half = |place: usize| hashes.iter().map(|hash| i64::from_be_bytes(hash.as_chunks().0[place])).collect();
-    let text = match &tables.shards {
-        Some(shards) => shards.ids_query(length),
-        None => format!(
+    let text = match layout {
+        Layout::Sharded(shards) => shards.ids_query(length),
+        Layout::Plain(tables) => format!(
             "SELECT * FROM (SELECT (SELECT id FROM {} term WHERE hash = int8send(high) || int8send(low) LIMIT 1), place \
              FROM unnest($1, $2) WITH ORDINALITY AS wanted (high, low, place) OFFSET 0) found WHERE id IS NOT NULL",
             tables.term
         ),
     };
-    Statement { text, parameters: [half(0), half(1)].map(Parameter::Numbers).into(), is_kept: tables.shards.is_none() }
+    Statement {
+        text,
+        parameters: [half(0), half(1)].map(Parameter::Numbers).into(),
+        is_kept: layout.shards().is_none(),
+    }
 }
 
 /// A statement for the id and text of each of the distinct `ids`.
-pub(super) fn texts_statement(tables: &Tables, ids: Vec<i64>) -> Statement {
-    let text = match &tables.shards {
-        Some(shards) => shards.texts_query("$2"),
-        None => format!("SELECT id, text FROM {} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)", tables.term),
+pub(super) fn texts_statement(layout: &Layout, ids: Vec<i64>) -> Statement {
+    let text = match layout {
+        Layout::Sharded(shards) => shards.texts_query("$2"),
+        Layout::Plain(tables) => {
+            format!("SELECT id, text FROM {} WHERE kb = ($1::int8[])[1]::int AND id = ANY ($2)", tables.term)
+        }
     };
-    Statement { text, parameters: [vec![tables.kb.into()], ids].map(Parameter::Numbers).into(), is_kept: true }
+    Statement { text, parameters: [vec![layout.kb().into()], ids].map(Parameter::Numbers).into(), is_kept: true }
 }
 
 /// Puts a row of [`ids_statement`] in its place.
@@ -52,13 +58,13 @@ pub(super) fn take_id(row: &PgRow, ids: &mut [Option<Id>]) -> Result<()> {
 
 fn ids_by_hash(
     connection: &Connection<'_>,
-    tables: &Tables,
+    layout: &Layout,
     length: u64,
     hashes: &[TermHash],
 ) -> Result<Vec<Option<Id>>> {
     let mut ids = vec![None; hashes.len()];
     if !hashes.is_empty() {
-        connection.stream(ids_statement(tables, length, hashes), |row| take_id(row, &mut ids))?;
+        connection.stream(ids_statement(layout, length, hashes), |row| take_id(row, &mut ids))?;
     }
     Ok(ids)
 }
@@ -85,15 +91,15 @@ impl Interner {
     }
 
     /// Follows the dictionary into a table that has no index, by learning all of it.
-    pub fn moved_to(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
+    pub fn moved_to(&mut self, connection: &Connection<'_>, layout: &Layout) -> Result<()> {
         self.lacks_index = true;
-        self.learn_all(connection, tables)
+        self.learn_all(connection, layout)
     }
 
-    fn learn_all(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
-        let text = match &tables.shards {
-            Some(shards) => shards.hashes_query(),
-            None => format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb),
+    fn learn_all(&mut self, connection: &Connection<'_>, layout: &Layout) -> Result<()> {
+        let text = match layout {
+            Layout::Sharded(shards) => shards.hashes_query(),
+            Layout::Plain(tables) => format!("SELECT hash, id FROM {} WHERE kb = {}", tables.term, tables.kb),
         };
         self.knows_all = true;
         connection.stream(Statement { text, parameters: Vec::new(), is_kept: false }, |row| {
@@ -106,24 +112,24 @@ impl Interner {
     pub fn ids(
         &mut self,
         connection: &Connection<'_>,
-        tables: &Tables,
+        layout: &Layout,
         terms: &[Term<'_>],
         is_added: bool,
     ) -> Result<Vec<Option<Id>>> {
         if self.known.len() + terms.len() > MAX_KNOWN {
-            self.flush(connection, tables)?;
+            self.flush(connection, layout)?;
             self.known.clear();
             self.knows_all = false;
         }
-        let hashes: Vec<_> = terms.iter().map(|term| text::hash(tables.kb, term)).collect();
+        let hashes: Vec<_> = terms.iter().map(|term| text::hash(layout.kb(), term)).collect();
         let is_worth_reading = self.lookups > FEW_LOOKUPS && self.lookups * LOOKUP_COST > self.length;
         if !self.knows_all && is_worth_reading && 2 * self.length < MAX_KNOWN {
-            self.learn_all(connection, tables)?;
+            self.learn_all(connection, layout)?;
         }
         if !self.knows_all {
             let missed: Vec<_> = hashes.iter().copied().filter(|hash| !self.known.contains_key(hash)).collect();
             self.lookups += missed.len();
-            let found = ids_by_hash(connection, tables, self.length as u64, &missed)?.into_iter().zip(missed);
+            let found = ids_by_hash(connection, layout, self.length as u64, &missed)?.into_iter().zip(missed);
             self.known.extend(found.filter_map(|(id, hash)| Some((hash, id?))));
         }
         let id = |(term, hash): (&Term<'_>, TermHash)| {
@@ -132,10 +138,10 @@ impl Interner {
                     self.length += 1;
                     let id = Id::new(self.length, term.kind);
                     let text = text::escaped(&term.text);
-                    if tables.shards.is_some() {
+                    if layout.shards().is_some() {
                         Shards::push_term(id, &hash, &text, &mut self.unsent, &mut self.unsent_hashes);
                     } else {
-                        self.unsent.push([&tables.kb.to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
+                        self.unsent.push([&layout.kb().to_be_bytes(), &id.0.to_be_bytes(), &hash, text.as_bytes()]);
                     }
                     id
                 }))
@@ -145,22 +151,22 @@ impl Interner {
         };
         let ids = terms.iter().zip(hashes).map(id).collect();
         if self.unsent.bytes() > MAX_UNSENT_BYTES {
-            self.send(connection, tables)?;
+            self.send(connection, layout)?;
         }
         Ok(ids)
     }
 
-    fn send(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
+    fn send(&mut self, connection: &Connection<'_>, layout: &Layout) -> Result<()> {
         let [terms, hashes] = [&mut self.unsent, &mut self.unsent_hashes].map(std::mem::take);
-        match &tables.shards {
-            Some(shards) => shards.copy_terms(connection, &terms, &hashes),
-            None => connection.copy(&tables.term, &terms, self.lacks_index),
+        match layout {
+            Layout::Sharded(shards) => shards.copy_terms(connection, &terms, &hashes),
+            Layout::Plain(tables) => connection.copy(&tables.term, &terms, self.lacks_index),
         }
     }
 
     /// Lets the database find every term.
-    pub fn flush(&mut self, connection: &Connection<'_>, tables: &Tables) -> Result<()> {
-        self.send(connection, tables)?;
-        if std::mem::take(&mut self.lacks_index) { connection.execute(&tables.index_hashes()) } else { Ok(()) }
+    pub fn flush(&mut self, connection: &Connection<'_>, layout: &Layout) -> Result<()> {
+        self.send(connection, layout)?;
+        if std::mem::take(&mut self.lacks_index) { connection.execute(&layout.index_hashes()) } else { Ok(()) }
     }
 }

@@ -3,6 +3,7 @@
 
 use super::{FEW_KEYS, NEVER, Shards};
 use crate::postgres::connection::{Connection, CopyRows, query};
+use crate::postgres::facts::FactTable;
 use crate::{Id, PredicateId, Result, StoredFact};
 
 const GIVEN: &str = "unnest($1, $2, $3) given (relation, key, other)";
@@ -45,9 +46,8 @@ fn with_rows(connection: &Connection<'_>, statement: String, rows: &[Row]) -> Re
     Ok(found.map(|(relation, key, other)| (PredicateId(relation), Id(key), Id(other))).collect())
 }
 
-impl Shards {
-    /// Those of `facts` that are there.
-    pub fn holds(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+impl FactTable for Shards {
+    fn holds(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
         let rows: Vec<_> = facts.iter().map(Row::by_subject).collect();
         let (fact, is_given, is_alive) = (&self.fact, is_given(&rows), self.is_alive("f"));
         let select =
@@ -55,8 +55,8 @@ impl Shards {
         with_rows(connection, select, &rows).map(crate::plan::sorted_set)
     }
 
-    /// Adds `facts` that are not there.
-    pub fn copy(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<()> {
+    /// Citus cannot freeze.
+    fn copy(&self, connection: &Connection<'_>, facts: &[StoredFact], _frozen: bool) -> Result<()> {
         let (mut rows, mut copied) = (both_ways(facts), CopyRows::default());
         rows.sort_unstable_by_key(|row| (row.relation, row.key));
         let (born, died) = (self.generation.to_be_bytes(), NEVER.to_be_bytes());
@@ -66,8 +66,7 @@ impl Shards {
         connection.copy(&self.fact, &copied, false)
     }
 
-    /// Adds `facts`, and returns those that were not there.
-    pub fn insert(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+    fn insert(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
         let Self { fact, generation, .. } = self;
         let insert = format!(
             "INSERT INTO {fact} SELECT key, other, {generation}, {NEVER}, relation FROM {GIVEN} \
@@ -76,8 +75,8 @@ impl Shards {
         with_rows(connection, insert, &both_ways(facts))
     }
 
-    /// Removes `facts`, and returns those that were there. A row of this generation has had no reader, and goes at once.
-    pub fn remove(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
+    /// A row of this generation has had no reader, and goes at once.
+    fn remove(&self, connection: &Connection<'_>, facts: &[StoredFact]) -> Result<Vec<StoredFact>> {
         let (Self { fact, generation, .. }, rows) = (self, both_ways(facts));
         let (is_it, returning) =
             (format!("{} AND died = {NEVER}", is_given(&rows)), "RETURNING f.relation, f.key, f.other");
@@ -95,7 +94,7 @@ impl Shards {
         Ok(removed)
     }
 
-    pub fn clear(&self, connection: &Connection<'_>) -> Result<()> {
+    fn clear(&self, connection: &Connection<'_>) -> Result<()> {
         let Self { fact, generation, .. } = self;
         connection.execute(&format!(
             "DELETE FROM {fact} WHERE born = {generation}; UPDATE {fact} SET died = {generation} WHERE died = {NEVER}"
@@ -103,8 +102,7 @@ impl Shards {
         self.retire(connection)
     }
 
-    /// A query for each predicate in `$1`, with its numbers of subjects and of objects.
-    pub fn distinct_ends_query(&self) -> String {
+    fn distinct_ends_query(&self) -> String {
         let (fact, is_alive) = (&self.fact, self.is_alive("f"));
         let counts = super::quoted(&format!(
             "SELECT relation, count(DISTINCT key) FROM {fact} f WHERE relation = ANY ($1) AND {is_alive} GROUP BY relation"

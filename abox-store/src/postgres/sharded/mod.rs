@@ -34,7 +34,7 @@ const SETTINGS: &str = "SET LOCAL citus.select_opens_transaction_block = off; \
 /// The tables of one knowledge base, as of one generation.
 #[derive(Clone, Debug)]
 pub(super) struct Shards {
-    kb: i32,
+    pub kb: i32,
     pub count: u32,
     /// For a writer, the one that it is making.
     generation: i64,
