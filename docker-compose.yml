@@ -32,7 +32,13 @@ x-citus: &citus
   profiles: [sharded]
   image: ${CITUS_IMAGE:-citusdata/citus:13.2.0}
   # docs/sharding.md says what these are for.
-  command: [postgres, -c, jit=off, -c, wal_level=logical, -c, max_connections=400, -c, citus.recover_2pc_interval=2s]
+  command:
+    - postgres
+    - --jit=off
+    - --wal_level=logical
+    - --max_connections=400
+    - --citus.recover_2pc_interval=2s
+    - --citus.node_conninfo=sslmode=require tcp_user_timeout=5000 keepalives_idle=2 keepalives_interval=1
   environment:
     POSTGRES_USER: dlog
     POSTGRES_DB: dlog
