@@ -35,6 +35,7 @@ x-citus: &citus
   command:
     - postgres
     - --jit=off
+    - --work_mem=64MB
     - --wal_level=logical
     - --max_connections=400
     - --citus.recover_2pc_interval=2s

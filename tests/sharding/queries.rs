@@ -128,3 +128,17 @@ fn a_selective_query_fetches_few_rows_at_any_size() {
         assert!(small <= 3 * plain && large == small, "{query}: {plain}, {small} and {large}");
     }
 }
+
+#[test]
+fn a_join_that_may_be_small_is_tried_by_lookups_and_is_right_either_way() {
+    let members: String =
+        (0..20_000).map(|k| format!(":p{k} :in :c{} ; :likes :h{} .\n", k / 2000, k % 10_000)).collect();
+    let kb = Kb::from_text(sharded(), turtle(&format!("{members} :c0 a :Large . :c10 a :Small . :p7 :in :c10 .")));
+    let statements = |query: &str| (0..3).map(|_| kb.ask(query, options(json!({}))).stats.statements).min().unwrap();
+    for (class, rows) in [("Small", 1), ("Large", 2000)] {
+        let query = format!("{class}(?c), in(?x, ?c), likes(?x, ?h)");
+        // After the trial comes a statement for the terms, or else one for all solutions.
+        assert_eq!((kb.rows(&query).len(), statements(&query)), (rows, statements("Small(?c)") + 1));
+        assert_eq!(kb.clone().with_limit(Some(5)).query(&query).unwrap().rows.len(), rows.min(5));
+    }
+}

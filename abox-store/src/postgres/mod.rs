@@ -19,6 +19,7 @@ mod sorter;
 mod sql;
 mod terms;
 mod text;
+mod trial;
 mod writing;
 
 use std::sync::Arc;

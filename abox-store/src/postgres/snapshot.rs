@@ -124,19 +124,21 @@ impl<'a, W> PostgresSnapshot<'a, W> {
     }
 
     fn solve(&self, plan: &Plan<'_>, join: &Join) -> Result<Table> {
-        self.by_trial(plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+        self.by_trial(plan.trial(), join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
     }
 
-    /// Enough solutions, if the plan has a [trial](ShardedPlan::trial) and that finds them.
-    fn by_sample(&self, plan: &ShardedPlan<'_>, join: &Join) -> Result<Option<Table>> {
-        let rows = plan.trial().map(|trial| self.table(trial, join.output.len())).transpose()?;
-        Ok(rows.filter(|rows| Some(rows.len()) == plan.limit))
+    /// Enough solutions, if the plan has a [sample](ShardedPlan::sample) or a trial that finds them.
+    fn by_shortcut(&self, plan: &ShardedPlan<'_>, join: &Join) -> Result<Option<Table>> {
+        match plan.sample().map(|sample| self.table(sample, join.output.len())).transpose()? {
+            Some(rows) if Some(rows.len()) == plan.limit => Ok(Some(rows)),
+            _ => self.by_trial(plan.trial(), join),
+        }
     }
 
-    /// The solutions, if the plan has a [trial](Plan::trial) and that finds them.
-    fn by_trial(&self, plan: &Plan<'_>, join: &Join) -> Result<Option<Table>> {
+    /// The solutions, if there is the statement of a [trial](super::trial) and that finds them.
+    fn by_trial(&self, trial: Option<Statement>, join: &Join) -> Result<Option<Table>> {
         let width = join.output.len();
-        let rows = plan.trial().map(|trial| self.table(trial, width + 1)).transpose()?;
+        let rows = trial.map(|trial| self.table(trial, width + 1)).transpose()?;
         let solutions = rows.filter(|rows| rows.rows().all(|row| row[width] == Id(0)));
         Ok(solutions.map(|rows| rows.project(&Vec::from_iter(0..width))))
     }
@@ -223,7 +225,7 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
             Layout::Plain(tables) => self.solve(&Plan::new(tables, None, join), join),
             Layout::Sharded(shards) => {
                 let plan = ShardedPlan::new(shards, join);
-                self.by_sample(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
+                self.by_shortcut(&plan, join)?.map_or_else(|| self.table(plan.ids(), join.output.len()), Ok)
             }
         }
     }
@@ -235,11 +237,11 @@ impl<W> Snapshot for PostgresSnapshot<'_, W> {
         let (tried, statement) = match &self.layout {
             Layout::Plain(tables) => {
                 let plan = Plan::new(tables, None, join);
-                (self.by_trial(&plan, join)?, plan.terms(self.catalog.terms))
+                (self.by_trial(plan.trial(), join)?, plan.terms(self.catalog.terms))
             }
             Layout::Sharded(shards) => {
                 let plan = ShardedPlan::new(shards, join);
-                (self.by_sample(&plan, join)?, plan.terms())
+                (self.by_shortcut(&plan, join)?, plan.terms())
             }
         };
         if let Some(table) = tried {

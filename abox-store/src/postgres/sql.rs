@@ -10,6 +10,7 @@
 
 use super::expressions::SqlBuilder;
 use super::schema::Tables;
+use super::trial::{Trial, is_scan, planned_stages, trial_rows};
 use crate::plan::{Stage, Step};
 use crate::statement::Statement;
 use crate::{Id, Join, Patch};
@@ -18,12 +19,6 @@ use crate::{Id, Join, Patch};
 const TERM_LOOKUP: f64 = 8.0;
 /// PostgreSQL's arrays hold a few times as many ids.
 const MAX_ARRAY: u64 = 30_000_000;
-/// The most that a trial may cost, as a share of the scans that it may save.
-const TRIAL_SHARE: f64 = 0.25;
-/// A trial for a limit lets each stage have this many times as many rows, and some more.
-const LIMIT_MARGIN: f64 = 32.0;
-/// A smaller saving is not worth a statement.
-const MIN_TRIAL_BUDGET: f64 = 2500.0;
 
 /// Planning a larger join would take PostgreSQL longer than solving it in parts takes us.
 const MAX_STATEMENT_SIZE: u64 = 400;
@@ -48,13 +43,8 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(tables: &'a Tables, patch: Option<&'a Patch>, join: &'a Join) -> Self {
-        let (stages, limit) = (join.stages(), if join.output.is_empty() { Some(1) } else { join.limit });
-        let mut rows = 1.0;
-        let given = |stage: Stage| {
-            let given = std::mem::replace(&mut rows, stage.rows);
-            (stage, given)
-        };
-        let stages = stages.into_iter().map(given).collect();
+        let (stages, limit) = (planned_stages(join), if join.output.is_empty() { Some(1) } else { join.limit });
+        let rows = stages.last().map_or(1.0, |(stage, _)| stage.rows);
         Self { tables, patch, join, limit, stages, rows: rows.min(limit.map_or(f64::MAX, |limit| limit as f64)) }
     }
 
@@ -111,23 +101,9 @@ impl<'a> Plan<'a> {
         limit.map_or(String::new(), |limit| format!(" LIMIT {limit}[1]"))
     }
 
-    /// On skewed data a join can be far smaller than its guess, and a limit may be met early. So a plan
-    /// that scans much is worth a trial by lookups alone, in which each stage keeps only so many rows.
-    ///
-    /// Its rows are the ids of solutions and then 0. If some are missing, one more row ends in 1.
+    /// The statement of a [`Trial`], if one is worth its cost.
     pub fn trial(&self) -> Option<Statement> {
-        let scans = self.stages.iter().filter(|(stage, rows)| is_scan(&stage.step, *rows));
-        let budget = TRIAL_SHARE * scans.map(|(stage, _)| stage.step.profile().listing).sum::<f64>();
-        let stages = (budget > MIN_TRIAL_BUDGET).then(|| self.join.hopeful_stages())?;
-        let (first, rest) = stages.split_first()?;
-        let affordable = budget / rest.iter().map(|stage| 1.0 + stage.step.profile().lookup[0]).sum::<f64>().max(1.0);
-        let may_finish = !rest.is_empty() && first.rows < affordable && first.step.profile().listing < budget;
-        let for_limit =
-            self.limit.map(|limit| LIMIT_MARGIN * (limit as f64 + LIMIT_MARGIN)).filter(|&most| most < affordable);
-        let most = if may_finish { affordable } else { for_limit? }.floor();
-        if rest.iter().any(|stage| is_scan(&stage.step, 0.0)) {
-            return None;
-        }
+        let Trial { stages, most } = Trial::of(self.join, &self.stages, self.limit)?;
         let mut builder = SqlBuilder::new(self.tables, self.patch);
         let (mut prefix, mut overflows) = (Prefix::default(), Vec::new());
         for stage in &stages {
@@ -137,20 +113,10 @@ impl<'a> Plan<'a> {
             prefix.take(format!("SELECT * FROM {kept}"), stage);
         }
         let failure = builder.materialised(&format!("SELECT {}", overflows.join(" OR ")));
-        let unless_failed = if self.limit.is_some() { String::new() } else { format!(" WHERE NOT (TABLE {failure})") };
-        let text = format!(
-            "{}{unless_failed} UNION ALL SELECT {}1 WHERE (TABLE {failure}){}",
-            prefix.output(self.join, "0::bigint"),
-            "0, ".repeat(self.join.output.len()),
-            self.limit(&mut builder)
-        );
+        let rows = trial_rows(&prefix.output(self.join, "0::bigint"), &failure, self.join, self.limit.is_some());
+        let text = rows + &self.limit(&mut builder);
         Some(builder.finish(text))
     }
-}
-
-/// Whether `step` reads all its rows, when it is given about `rows`.
-fn is_scan(step: &Step, rows: f64) -> bool {
-    matches!(step, Step::List(..) | Step::ListPairs(..)) || step.profile().prefers_listing(rows, false)
 }
 
 /// Whether `step` is a merge join with the about `rows` rows that it is given.

@@ -3,11 +3,11 @@
 use super::Shards;
 use super::expressions::{Builder, Keys, conjuncts};
 use crate::plan::{PairsKind, SetKind, Stage, Step};
+use crate::postgres::trial::{LIMIT_MARGIN, Trial, planned_stages, trial_rows};
 use crate::statement::Statement;
 use crate::{Join, Pairs, Set};
 
-/// A trial for a limit starts from this many times as many rows, and some more.
-const LIMIT_MARGIN: usize = 32;
+const ONE_ROW: &str = "(SELECT)";
 
 /// Stages in a row that test one variable, and follow one link from it at most.
 struct Group {
@@ -29,14 +29,27 @@ enum Start {
 }
 
 impl Group {
-    fn of(Stage { step, kept, .. }: Stage) -> Self {
-        let (centre, start, sets, link) = match step {
+    /// Those of some stages, each with a guess at the number of rows that it is given.
+    fn all<'a>(stages: impl Iterator<Item = (&'a Stage, f64)>) -> Vec<Self> {
+        let mut groups = Vec::<Self>::new();
+        for (stage, given) in stages {
+            let apart = match groups.last_mut() {
+                Some(last) => last.absorb(Self::of(stage), given),
+                None => Some(Self::of(stage)),
+            };
+            groups.extend(apart);
+        }
+        groups
+    }
+
+    fn of(stage: &Stage) -> Self {
+        let (centre, start, sets, link) = match stage.step.clone() {
             Step::List(set, x) => (x, Start::FirstSet, vec![set], None),
             Step::Test(set, x) => (x, Start::Bound, vec![set], None),
             Step::ListPairs(pairs, x, y) => (x, Start::Link, Vec::new(), Some((pairs, y))),
             Step::Follow(pairs, x, y) | Step::Confirm(pairs, x, y) => (x, Start::Bound, Vec::new(), Some((pairs, y))),
         };
-        Self { centre, start, sets, link, kept }
+        Self { centre, start, sets, link, kept: stage.kept.clone() }
     }
 
     /// Takes in the group after it, which is given about `rows` rows. Returns that if it cannot.
@@ -104,28 +117,16 @@ impl Group {
 pub(in crate::postgres) struct ShardedPlan<'a> {
     shards: &'a Shards,
     join: &'a Join,
-    groups: Vec<Group>,
+    /// Each with a guess at the number of rows that it is given.
+    stages: Vec<(Stage, f64)>,
     /// How many solutions are enough.
     pub limit: Option<usize>,
-    /// A guess at the number of rows that it starts from.
-    first_rows: f64,
 }
 
 impl<'a> ShardedPlan<'a> {
     pub fn new(shards: &'a Shards, join: &'a Join) -> Self {
-        let stages = join.stages();
-        let first_rows = stages.first().map_or(1.0, |stage| stage.rows);
-        let (mut groups, mut rows) = (Vec::<Group>::new(), 1.0);
-        for stage in stages {
-            let given = std::mem::replace(&mut rows, stage.rows);
-            let apart = match groups.last_mut() {
-                Some(last) => last.absorb(Group::of(stage), given),
-                None => Some(Group::of(stage)),
-            };
-            groups.extend(apart);
-        }
         let limit = if join.output.is_empty() { Some(1) } else { join.limit };
-        Self { shards, join, groups, limit, first_rows }
+        Self { shards, join, stages: planned_stages(join), limit }
     }
 
     /// A statement for the ids of the solutions.
@@ -133,11 +134,24 @@ impl<'a> ShardedPlan<'a> {
         self.ids_by(Builder::new(self.shards), Keys::All)
     }
 
-    /// The coordinator waits for all rows of a star, so a limit is worth a trial that starts from a few. It gives the ids
-    /// of some solutions.
+    /// The statement of a [`Trial`] that may find all solutions, if one is worth its cost.
     pub fn trial(&self) -> Option<Statement> {
-        let rows = self.limit?.saturating_add(LIMIT_MARGIN).saturating_mul(LIMIT_MARGIN);
-        (self.first_rows > 4.0 * rows as f64).then(|| self.ids_by(Builder::new(self.shards), Keys::Sample(rows)))
+        let Trial { stages, most } = Trial::of(self.join, &self.stages, None)?;
+        let (mut builder, groups) = (Builder::new(self.shards), Group::all(stages.iter().map(|stage| (stage, 0.0))));
+        let prefixes = prefixes(&mut builder, &groups, Keys::All, Some(most + 1.0));
+        let overflows: Vec<_> =
+            prefixes.iter().map(|rows| format!("EXISTS (SELECT FROM {rows} OFFSET {most})")).collect();
+        let failure = builder.named(&format!("SELECT {}", overflows.join(" OR ")));
+        let rows = trial_rows(&self.output(&prefixes, Some("0::bigint")), &failure, self.join, self.limit.is_some());
+        Some(builder.finish(&(rows + &self.limit_clause())))
+    }
+
+    /// The coordinator waits for all rows of a star, so for a limit it pays to start from a few. This statement gives the
+    /// ids of some solutions.
+    pub fn sample(&self) -> Option<Statement> {
+        let rows = LIMIT_MARGIN * (self.limit? as f64 + LIMIT_MARGIN);
+        let is_worthwhile = self.stages.first()?.0.rows > 4.0 * rows;
+        is_worthwhile.then(|| self.ids_by(Builder::new(self.shards), Keys::Sample(rows as usize)))
     }
 
     pub(super) fn ids_by(&self, mut builder: Builder<'_>, first: Keys<'_>) -> Statement {
@@ -162,20 +176,40 @@ impl<'a> ShardedPlan<'a> {
         builder.finish(&format!("SELECT {} FROM {solutions}{joins}", columns.join(", ")))
     }
 
-    /// A query for the columns `o0`, `o1` and so on.
     fn solutions(&self, builder: &mut Builder<'_>, first: Keys<'_>) -> String {
-        let (mut before, mut bound) = ("(SELECT)".to_owned(), &[][..]);
-        for (number, group) in self.groups.iter().enumerate() {
-            let rows = if group.start == Start::Bound {
-                let keys = builder.column(&before, &format!("v{}", group.centre));
-                group.rows(builder, Keys::In(&keys))
-            } else {
-                group.rows(builder, if number == 0 { first } else { Keys::All })
-            };
-            (before, bound) = (builder.named(&group.joined(&rows, &before, bound)), &group.kept);
-        }
-        let columns = self.join.output.iter().enumerate().map(|(place, variable)| format!("v{variable} AS o{place}"));
-        let limit = self.limit.map_or(String::new(), |limit| format!(" LIMIT {}", limit.min(i64::MAX as usize)));
-        format!("SELECT {} FROM {before} s{limit}", columns.collect::<Vec<_>>().join(", "))
+        let groups = Group::all(self.stages.iter().map(|(stage, given)| (stage, *given)));
+        self.output(&prefixes(builder, &groups, first, None), None) + &self.limit_clause()
     }
+
+    /// A query for the columns `o0`, `o1` and so on, and then any `more`.
+    fn output(&self, prefixes: &[String], more: Option<&str>) -> String {
+        let columns = self.join.output.iter().enumerate().map(|(place, variable)| format!("v{variable} AS o{place}"));
+        let columns: Vec<_> = columns.chain(more.map(str::to_owned)).collect();
+        format!("SELECT {} FROM {} s", columns.join(", "), prefixes.last().map_or(ONE_ROW, String::as_str))
+    }
+
+    fn limit_clause(&self) -> String {
+        self.limit.map_or(String::new(), |limit| format!(" LIMIT {}", limit.min(i64::MAX as usize)))
+    }
+}
+
+/// For each group, the name of a query for the rows up to there, or for the `most` of them. It has a column `v3` for the variable 3.
+fn prefixes(builder: &mut Builder<'_>, groups: &[Group], first: Keys<'_>, most: Option<f64>) -> Vec<String> {
+    let (mut names, mut bound) = (Vec::<String>::new(), &[][..]);
+    for group in groups {
+        let before = names.last().map_or(ONE_ROW, String::as_str);
+        let rows = if group.start == Start::Bound {
+            let keys = builder.column(before, &format!("v{}", group.centre));
+            group.rows(builder, Keys::In(&keys))
+        } else {
+            group.rows(builder, if names.is_empty() { first } else { Keys::All })
+        };
+        let mut query = group.joined(&rows, before, bound);
+        if let Some(most) = most {
+            query = format!("SELECT * FROM ({query}) s LIMIT {most}");
+        }
+        names.push(builder.named(&query));
+        bound = &group.kept;
+    }
+    names
 }
