@@ -120,7 +120,7 @@ def run_suite(bench: Bench, source: Source, arguments: argparse.Namespace, chose
         in_python.against_owlready2(arguments.ontologies, *get(("lubm", 1)))
     if "shards" in chosen and arguments.citus:
         cluster = shards.Cluster(bench, Database(arguments.citus, bench.dlog.launcher))
-        cluster.compare(*get(("lubm", 1), ("lubm", 10)))
+        cluster.compare(*get(("lubm", 10), ("lubm", 100)))
         if arguments.generator:
             sizes = get(("uobm", 1), ("uobm", 10))
             cluster.compare(*(Workload(each.name, each.files, uobm.queries(each)) for each in sizes))
