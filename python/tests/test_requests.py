@@ -138,3 +138,9 @@ def test_mapped_tables(ontologies, database_url):
         starter = dlog.starter_mapping(database_url)
         own = dlog.open(starter.ontology, mapping=dlog.Mapping(starter.mapping, "erp"), sources={"erp": database_url})
         assert own.sparql('ASK { ?x ?p "frame" }')
+
+
+def test_shards_reach_the_store():
+    with pytest.raises(dlog.Error, match="shards need PostgreSQL with Citus"):
+        dlog.open(turtle(":a a :A ."), shards=4)
+    assert dlog.open().describe().shards is None
